@@ -1,0 +1,144 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/drip/api.h>
+#include <gnuradio/drip/array.h>
+#include <gnuradio/drip/matrix.h>
+#include <gnuradio/drip/scene.h>
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace gr::drip {
+
+//! Settings of a designer; the array's size and spacings are inherited.
+struct DRIP_API designer_options : array_geometry {
+    int block_len = 7;
+    //! Limit on any sample's power over the mean power per antenna.
+    double papr_db = 2.5;
+    //! Limit on the distance to the reference: 0 sends the reference, 2 is no limit.
+    double epsilon = 1.115;
+    //! "mui" is |HX - gS|^2; "zf_distance" is the paper's relaxation |X - pinv(H) S|^2.
+    std::string objective = "mui";
+    //! "fast", or "bccd": the paper's Algorithm 1, which minimises zf_distance.
+    std::string method = "fast";
+    //! g, for blocks of unit norm. Empty chooses it at each update.
+    std::optional<double> gain;
+    //! The user SNR at which the automatic gain maximises the sum rate.
+    double snr_db = 25.0;
+    //! n_tx by block_len, at any scale. Empty is the paper's chirp.
+    cmatrix reference;
+    //! Solver threads. The result does not depend on it.
+    int threads = 1;
+
+    //! \throws std::invalid_argument naming the option, its value and the allowed range
+    void validate() const;
+};
+
+//! What gave way in a block. Power and PAPR never do.
+enum class design_status : uint8_t {
+    ok,                 //!< every limit holds
+    sinr_relaxed,       //!< a floor is missed; the worst margin is the best found
+    similarity_relaxed, //!< no waveform within the PAPR limit is that near the reference
+    bad_input           //!< streams only: NaN or infinity came in, the reference went out
+};
+
+DRIP_API const char* to_string(design_status status);
+
+//! What one block achieved. Ratios are linear, which keeps logarithms off the hot path.
+struct block_report {
+    design_status status = design_status::ok;
+    float papr = 0.0F;          //!< peak over the array-wide mean power
+    float antenna_papr = 0.0F;  //!< the worst antenna's peak over its own mean power
+    float similarity = 0.0F;    //!< |x - x0|
+    double mui = 0.0;           //!< |HX - gS|^2 for X of unit norm
+    double symbol_energy = 0.0; //!< |gS|^2, so that EVM^2 = mui / symbol_energy
+};
+
+//! One outer iteration of Algorithm 1.
+struct iteration_record {
+    double cost = 0.0; //!< zf_distance
+    double mui = 0.0;
+    double papr_db = 0.0;
+    double similarity = 0.0;
+    std::vector<double> sinr_db;
+};
+
+//! Reports on consecutive blocks. Reusing one across calls avoids allocation.
+struct design_reports {
+    std::vector<block_report> blocks;
+    int n_targets = 0;
+    std::vector<float> sinr; //!< linear; block b, target q at b * n_targets + q
+    std::vector<std::vector<iteration_record>> history; //!< per block; "bccd" only
+};
+
+struct design_result : design_reports {
+    std::vector<gr_complex> x; //!< (n_blocks, n_tx, block_len); each block has unit norm
+    double gain = 0.0;         //!< the g that was used
+};
+
+/*!
+ * \brief Designs DRIP blocks: data for the users, within limits on PAPR, distance to a
+ * radar reference, and radar SINR.
+ *
+ * Each block depends only on its symbols and the current settings. A setter that throws
+ * std::invalid_argument changes nothing. Not thread-safe.
+ */
+class DRIP_API designer
+{
+public:
+    explicit designer(const designer_options& options);
+    ~designer();
+    designer(designer&&) noexcept;
+    designer& operator=(designer&&) noexcept;
+
+    //! \param channel H, n_users by n_tx
+    void set_channel(const cmatrix& channel);
+    void set_scene(const drip::scene& scene);
+    void set_papr_db(double papr_db);
+    void set_epsilon(double epsilon);
+    void set_gain(std::optional<double> gain);
+
+    const designer_options& options() const;
+    const drip::scene& scene() const;
+    const cmatrix& channel() const;   //!< empty until set
+    const cmatrix& reference() const; //!< at unit norm
+    //! The g in use. \throws std::logic_error without a channel, as all below do
+    double gain();
+
+    /*!
+     * \param symbols (n_blocks, n_users, block_len), of about unit power
+     * \throws std::invalid_argument on NaN or infinity
+     */
+    design_result design(const gr_complex* symbols, size_t n_blocks);
+    design_result design(const std::vector<gr_complex>& symbols);
+
+    /*!
+     * \brief Designs from n_users streams into n_tx streams of unit mean power.
+     *
+     * User p then receives gain() * sqrt(n_tx * block_len) times its symbols. A block
+     * holding NaN or infinity goes out as the reference.
+     */
+    void design_streams(const gr_complex* const* symbols,
+                        gr_complex* const* antennas,
+                        size_t n_blocks,
+                        design_reports& reports);
+
+private:
+    struct impl;
+    std::unique_ptr<impl> d_impl;
+};
+
+//! The paper's reference: exp(j pi l^2 / L) on every antenna, at unit norm.
+DRIP_API cmatrix chirp_reference(int n_tx, int block_len);
+
+//! Chirps shifted in frequency per antenna; orthogonal when n_tx <= block_len.
+DRIP_API cmatrix orthogonal_lfm_reference(int n_tx, int block_len);
+
+//! g_zf = 1 / sqrt(L tr((H H^H)^+)); 1 for a channel that is all zeros.
+DRIP_API double zf_gain(const cmatrix& channel, int block_len);
+
+} // namespace gr::drip

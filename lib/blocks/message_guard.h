@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/logger.h>
+#include <pmt/pmt.h>
+
+#include <atomic>
+#include <functional>
+
+namespace gr::drip {
+
+//! Makes message handlers safe: a message that throws is logged, counted and dropped.
+class message_guard
+{
+public:
+    using handler = std::function<void(const pmt::pmt_t&)>;
+
+    //! set_msg_handler(port, d_guard.wrap(d_logger, port, [this](auto& m) { ... }));
+    handler wrap(const gr::logger_ptr& logger, const pmt::pmt_t& port, handler handle);
+
+    uint64_t dropped() const { return d_dropped; }
+
+private:
+    std::atomic<uint64_t> d_dropped{ 0 };
+};
+
+} // namespace gr::drip

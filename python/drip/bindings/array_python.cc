@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "binding.h"
+
+#include <gnuradio/drip/array.h>
+#include <gnuradio/drip/constellation.h>
+#include <gnuradio/drip/limits.h>
+
+namespace gr::drip::python {
+namespace {
+
+//! Gives a class the repr "name(field=value, ...)".
+template <typename Class>
+void repr_fields(Class& bound, const std::vector<const char*>& fields)
+{
+    bound.def("__repr__", [fields](const py::object& self) {
+        py::list items;
+        for (const char* field : fields)
+            items.append(py::str("{}={!r}").format(field, self.attr(field)));
+        return py::str("{}({})").format(py::type::of(self).attr("__name__"),
+                                        py::str(", ").attr("join")(items));
+    });
+}
+
+void bind_scene(py::module_& m)
+{
+    py::class_<reflector> interferers(m, "interferer", "A reflector to reject.");
+    interferers
+        .def(py::init<double, double, double, double>(), "angle_deg"_a,
+             "power_db"_a = 0.0, "range_m"_a = 0.0, "velocity_mps"_a = 0.0)
+        .def_readwrite("angle_deg", &reflector::angle_deg)
+        .def_readwrite("power_db", &reflector::power_db)
+        .def_readwrite("range_m", &reflector::range_m)
+        .def_readwrite("velocity_mps", &reflector::velocity_mps);
+    repr_fields(interferers, { "angle_deg", "power_db", "range_m", "velocity_mps" });
+
+    py::class_<target, reflector> targets(m, "target", "A reflector to see.");
+    targets
+        .def(py::init([](double angle, double power, std::optional<double> floor,
+                         double range, double velocity, double tolerance) {
+                 return target{ { angle, power, range, velocity },
+                                floor.value_or(no_floor_db),
+                                tolerance };
+             }),
+             "angle_deg"_a, "power_db"_a = 0.0, "min_sinr_db"_a = py::none(),
+             "range_m"_a = 0.0, "velocity_mps"_a = 0.0, "angle_tolerance_deg"_a = 0.0)
+        .def_readwrite("min_sinr_db", &target::min_sinr_db)
+        .def_readwrite("angle_tolerance_deg", &target::angle_tolerance_deg);
+    repr_fields(targets, { "angle_deg", "power_db", "min_sinr_db", "range_m",
+                           "velocity_mps", "angle_tolerance_deg" });
+
+    py::class_<scene> scenes(m, "scene", "What the radar faces.");
+    scenes
+        .def(py::init([](std::vector<target> wanted, std::vector<interferer> unwanted,
+                         double noise_db) {
+                 scene made{ std::move(wanted), std::move(unwanted), noise_db };
+                 made.validate();
+                 return made;
+             }),
+             "targets"_a = py::list(), "interferers"_a = py::list(),
+             "noise_db"_a = scene().noise_db)
+        .def_readwrite("targets", &scene::targets)
+        .def_readwrite("interferers", &scene::interferers)
+        .def_readwrite("noise_db", &scene::noise_db);
+    repr_fields(scenes, { "targets", "interferers", "noise_db" });
+}
+
+void bind_geometry(py::module_& m)
+{
+    py::class_<array_geometry> arrays(m, "array_geometry", "Spacings in wavelengths.");
+    arrays
+        .def(py::init([](int n_tx, int n_rx, double tx_spacing, double rx_spacing) {
+                 const array_geometry made{ n_tx, n_rx, tx_spacing, rx_spacing };
+                 made.validate();
+                 return made;
+             }),
+             "n_tx"_a, "n_rx"_a, "tx_spacing"_a = 0.5, "rx_spacing"_a = 0.5)
+        .def_readwrite("n_tx", &array_geometry::n_tx)
+        .def_readwrite("n_rx", &array_geometry::n_rx)
+        .def_readwrite("tx_spacing", &array_geometry::tx_spacing)
+        .def_readwrite("rx_spacing", &array_geometry::rx_spacing);
+    repr_fields(arrays, { "n_tx", "n_rx", "tx_spacing", "rx_spacing" });
+
+    m.def(
+        "steering_vector",
+        [](int n_antennas, double angle_deg, double spacing) {
+            return to_numpy(steering_vector(n_antennas, angle_deg, spacing));
+        },
+        "n_antennas"_a, "angle_deg"_a, "spacing"_a = 0.5);
+}
+
+void bind_constellation(py::module_& m)
+{
+    py::class_<constellation>(m, "constellation", "Gray-coded points of unit power.")
+        .def(py::init<const std::string&>(), "name"_a)
+        .def_property_readonly("name", &constellation::name)
+        .def_property_readonly("bits_per_symbol", &constellation::bits_per_symbol)
+        .def_property_readonly(
+            "points", [](const constellation& self) { return to_numpy(self.points()); })
+        .def("decide", py::vectorize(&constellation::decide), "samples"_a);
+}
+
+const binding array_binding{ stage::values, [](py::module_& m) {
+                                m.attr("max_antennas") = max_antennas;
+                                m.attr("max_users") = max_users;
+                                m.attr("max_block_len") = max_block_len;
+                                m.attr("max_reflectors") = max_reflectors;
+                                m.attr("no_floor_db") = no_floor_db;
+                                bind_scene(m);
+                                bind_geometry(m);
+                                bind_constellation(m);
+                            } };
+
+} // namespace
+} // namespace gr::drip::python
