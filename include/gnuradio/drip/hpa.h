@@ -1,0 +1,25 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/drip/amplifier.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::drip {
+
+//! A high-power amplifier on each of several streams. Tags pass through.
+class DRIP_API hpa : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<hpa>;
+
+    //! \param interval samples per `metrics` message; 0 sends none
+    static sptr
+    make(int n_channels, const amplifier_options& options, int interval = 70000);
+
+    //! Starts clipped_share() anew.
+    virtual void set_level_db(double level_db) = 0;
+    //! The share of samples that came in above the level, since it was set.
+    virtual double clipped_share() const = 0;
+};
+
+} // namespace gr::drip

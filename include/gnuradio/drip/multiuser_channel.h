@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/drip/downlink_channel.h>
+#include <gnuradio/sync_block.h>
+
+#include <optional>
+
+namespace gr::drip {
+
+/*!
+ * \brief The downlink from n_tx antennas to n_users users, with block fading and noise.
+ *
+ * It publishes H on `channel` at the start and at each change. The `channel` input gives
+ * it a matrix, and `scene` moves the Rician paths. Input 0's tags go to every user.
+ */
+class DRIP_API multiuser_channel : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<multiuser_channel>;
+
+    /*!
+     * \param scene the reflectors of the Rician model
+     * \param snr_db n_tx times the mean of |H|^2, over the noise power; empty is no noise
+     * \param fade_len samples per fade; 0 never fades
+     * \param perfect_csi behind a sequence generator, a new H holds from the first sample
+     *        designed for it, as the paper assumes. Otherwise it holds at once, and the
+     *        samples already in the buffers meet a channel they were not designed for.
+     */
+    static sptr make(const downlink_options& options,
+                     const drip::scene& scene = {},
+                     std::optional<double> snr_db = 30.0,
+                     int fade_len = 0,
+                     bool perfect_csi = true);
+
+    virtual void set_channel(const cmatrix& channel) = 0;
+    virtual void set_scene(const drip::scene& scene) = 0;
+    virtual void set_snr_db(std::optional<double> snr_db) = 0;
+    virtual void set_fade_len(int fade_len) = 0;
+
+    virtual cmatrix channel() const = 0;    //!< the H in force
+    virtual double noise_power() const = 0; //!< per sample
+    virtual uint64_t bad_messages() const = 0;
+};
+
+} // namespace gr::drip
