@@ -2,3 +2,4 @@
 """DRIP waveforms for integrated sensing and communications."""
 
 from .drip_python import *  # noqa: F401, F403
+from .scenarios import load_scenario, scenario_names, scenario_path  # noqa: F401

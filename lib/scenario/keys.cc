@@ -1,0 +1,179 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The format of scenario files. A key is a field in scenario.h, a line here and a row in
+// docs/scenarios.md; reading, overriding, writing and Python all follow from the line.
+#include "scenario/keys.h"
+
+#include <gnuradio/drip/limits.h>
+
+#include <algorithm>
+#include <limits>
+#include <numeric>
+
+namespace gr::drip {
+namespace {
+
+scenario_key
+choice(std::string name, std::string* field, std::vector<std::string> choices)
+{
+    return { std::move(name), field, 0.0, 0.0, std::move(choices) };
+}
+
+scenario_key
+path_or(std::string name, std::string* field, std::vector<std::string> choices)
+{
+    return { std::move(name), field, 0.0, 0.0, std::move(choices), true };
+}
+
+std::vector<scenario_key> fixed_keys(scenario& s)
+{
+    // clang-format off
+    return {
+        { "seed", &s.seed },
+        { "array.n_tx", &s.designer.n_tx, 1, max_antennas },
+        { "array.n_rx", &s.designer.n_rx, 1, max_antennas },
+        { "array.tx_spacing", &s.designer.tx_spacing, 0.001, 100 },
+        { "array.rx_spacing", &s.designer.rx_spacing, 0.001, 100 },
+        { "waveform.block_len", &s.designer.block_len, 1, max_block_len },
+        { "waveform.papr_db", &s.designer.papr_db, 0, 100 },
+        { "waveform.epsilon", &s.designer.epsilon, 0, 2 },
+        { "waveform.constellation", &s.waveform.constellation },
+        choice("waveform.objective", &s.designer.objective, { "mui", "zf_distance" }),
+        { "waveform.method", &s.designer.method },
+        { "waveform.gain", &s.designer.gain, 1e-30, 1e30 },
+        { "waveform.snr_db", &s.waveform.snr_db, -100, 200 },
+        path_or("waveform.reference", &s.waveform.reference, { "chirp", "orthogonal_lfm" }),
+        { "waveform.reference_variable", &s.waveform.reference_variable },
+        { "waveform.threads", &s.designer.threads, 1, 256 },
+        { "users.count", &s.users.count, 1, max_users },
+        { "users.snr_db", &s.users.snr_db, -100, 200 },
+        path_or("users.channel", &s.users.channel, { "rayleigh", "rician", "given" }),
+        { "users.channel_variable", &s.users.channel_variable },
+        { "users.channel_layout", &s.users.channel_layout },
+        { "users.matrix", &s.users.matrix },
+        { "users.k_factor_db", &s.users.k_factor_db, -100, 100 },
+        { "users.reflection_db", &s.users.reflection_db, -200, 100 },
+        { "users.angles_deg", &s.users.angles_deg, -90, 90 },
+        { "users.correlation", &s.users.correlation, 0, 1 },
+        { "users.fade_s", &s.users.fade_s, 0, 1e6 },
+        { "users.clock_offset_ppm", &s.users.clock_offset_ppm, -100, 100 },
+        { "radar.noise_db", &s.radar.noise_db, -200, 100 },
+        { "radio.freq_hz", &s.radio.freq_hz, 1e3, 1e12 },
+        { "radio.samp_rate", &s.radio.samp_rate, 1e3, 1e10 },
+        { "radio.sps", &s.radio.sps, 1, 16 },
+        { "radio.rolloff", &s.radio.rolloff, 0.01, 1 },
+        { "radio.args", &s.radio.args },
+        { "radio.tx_gain_db", &s.radio.tx_gain_db, -100, 100 },
+        { "radio.rx_gain_db", &s.radio.rx_gain_db, -100, 100 },
+        { "radio.clock_source", &s.radio.clock_source },
+        { "radio.time_source", &s.radio.time_source },
+        { "radio.tx_subdev", &s.radio.tx_subdev },
+        { "radio.rx_subdev", &s.radio.rx_subdev },
+        { "radio.tx_antenna", &s.radio.tx_antenna },
+        { "radio.rx_antenna", &s.radio.rx_antenna },
+        { "simulation.delay_samples", &s.simulation.delay_samples, 0, 4000 },
+        { "simulation.leakage_db", &s.simulation.leakage_db, -300, 40 },
+        { "simulation.gain_error_db", &s.simulation.gain_error_db, 0, 20 },
+        { "simulation.phase_error_deg", &s.simulation.phase_error_deg, 0, 180 },
+        choice("amplifier.model", &s.amplifier.model, { "none", "clip", "rapp", "saleh" }),
+        { "amplifier.level_db", &s.amplifier.level_db, -100, 100 },
+        { "amplifier.smoothness", &s.amplifier.smoothness, 0.1, 100 },
+    };
+    // clang-format on
+}
+
+std::vector<scenario_key> reflector_keys(moving_reflector& r, bool is_target)
+{
+    std::vector<scenario_key> keys = {
+        { "angle_deg", &r.angle_deg, -90, 90 },
+        { "power_db", &r.power_db, -200, 100 },
+        { "range_m", &r.range_m, 0, 1e7 },
+        { "velocity_mps", &r.velocity_mps, -1e5, 1e5 },
+        { "angle_rate_deg_per_s", &r.angle_rate_deg_per_s, -1e5, 1e5 },
+    };
+    if (is_target) {
+        keys.push_back({ "min_sinr_db", &r.min_sinr_db, -1000, 300 });
+        keys.push_back({ "angle_tolerance_deg", &r.angle_tolerance_deg, 0, 20 });
+    }
+    return keys;
+}
+
+size_t edit_distance(const std::string& from, const std::string& to)
+{
+    std::vector<size_t> row(to.size() + 1);
+    std::iota(row.begin(), row.end(), 0);
+    for (const unsigned char letter : from) {
+        size_t diagonal = row[0]++;
+        for (size_t j = 1; j < row.size(); ++j) {
+            const size_t replaced = diagonal + (std::tolower(letter) != to[j - 1]);
+            diagonal = row[j];
+            row[j] = std::min({ replaced, row[j] + 1, row[j - 1] + 1 });
+        }
+    }
+    return row.back();
+}
+
+std::string last_part(const std::string& name)
+{
+    return name.substr(name.rfind('.') + 1);
+}
+
+} // namespace
+
+scenario_value scenario_key::value() const
+{
+    return std::visit(
+        [](auto* held) {
+            using type = std::decay_t<decltype(*held)>;
+            return scenario_value(std::in_place_type<type>, *held);
+        },
+        field);
+}
+
+std::vector<moving_reflector>* reflector_list(scenario& settings, const std::string& name)
+{
+    if (name == "radar.targets")
+        return &settings.radar.targets;
+    return name == "radar.interferers" ? &settings.radar.interferers : nullptr;
+}
+
+std::vector<scenario_key> keys_of(scenario& settings)
+{
+    auto keys = fixed_keys(settings);
+    for (const std::string name : { "radar.targets", "radar.interferers" }) {
+        auto& list = *reflector_list(settings, name);
+        for (size_t i = 0; i < list.size(); ++i)
+            for (auto& key : reflector_keys(list[i], &list == &settings.radar.targets)) {
+                key.name = name + "." + std::to_string(i) + "." + key.name;
+                keys.push_back(std::move(key));
+            }
+    }
+    return keys;
+}
+
+std::string nearest_key(const std::string& name, const std::vector<scenario_key>& keys)
+{
+    std::vector<std::string> known = { "radar.targets", "radar.interferers", "version" };
+    for (const auto& key : keys) {
+        known.push_back(key.name);
+        known.push_back(key.name.substr(0, key.name.find('.')));
+    }
+    const std::string wanted = name.substr(0, 100);
+    const auto distance = [&](const std::string& candidate) {
+        // A key with its unit left off, or in the wrong section, is a near miss.
+        const size_t spelling = edit_distance(wanted, candidate);
+        if (candidate.rfind(wanted + "_", 0) == 0)
+            return size_t{ 0 };
+        return last_part(candidate) == last_part(wanted) ? spelling + 100
+                                                         : spelling * 100;
+    };
+    std::string nearest;
+    size_t least = std::numeric_limits<size_t>::max();
+    for (const auto& candidate : known)
+        if (const size_t found = distance(candidate); found < least) {
+            least = found;
+            nearest = candidate;
+        }
+    return nearest;
+}
+
+} // namespace gr::drip

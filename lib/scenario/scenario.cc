@@ -1,0 +1,104 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/drip/scenario.h>
+
+#include "scenario/values.h"
+
+#include <algorithm>
+
+namespace gr::drip {
+namespace {
+
+target moved(const moving_reflector& start, double time_s)
+{
+    target now = static_cast<const target&>(start);
+    now.angle_deg =
+        std::clamp(start.angle_deg + start.angle_rate_deg_per_s * time_s, -90.0, 90.0);
+    now.range_m = std::max(0.0, start.range_m + start.velocity_mps * time_s);
+    return now;
+}
+
+} // namespace
+
+drip::scene scenario::scene(double time_s) const
+{
+    drip::scene now;
+    now.noise_db = radar.noise_db;
+    for (const auto& start : radar.targets)
+        now.targets.push_back(moved(start, time_s));
+    for (const auto& start : radar.interferers)
+        now.interferers.push_back(moved(start, time_s));
+    return now;
+}
+
+downlink_options scenario::downlink() const
+{
+    if (users.channel.find('/') != std::string::npos)
+        throw std::invalid_argument("users.channel is the file " + users.channel +
+                                    ", which only gr_drip and Python read; here, write "
+                                    "'given' and the matrix in users.matrix");
+    downlink_options options;
+    options.n_users = users.count;
+    options.n_tx = designer.n_tx;
+    options.model = users.channel;
+    options.channel = users.matrix;
+    options.k_factor_db = users.k_factor_db;
+    options.reflection_db = users.reflection_db;
+    options.user_angles_deg = users.angles_deg;
+    options.tx_spacing = designer.tx_spacing;
+    options.correlation = users.correlation;
+    options.seed = seed;
+    return options;
+}
+
+std::vector<std::pair<std::string, scenario_value>>
+scenario_values(const scenario& settings)
+{
+    scenario copy = settings;
+    std::vector<std::pair<std::string, scenario_value>> values;
+    for (const auto& key : keys_of(copy))
+        values.emplace_back(key.name, key.value());
+    return values;
+}
+
+std::string to_yaml(const scenario& settings)
+{
+    scenario copy = settings;
+    const auto keys = keys_of(copy);
+    std::vector<std::string> sections;
+    for (const auto& key : keys) {
+        const std::string section = key.name.substr(0, key.name.find('.'));
+        if (std::find(sections.begin(), sections.end(), section) == sections.end())
+            sections.push_back(section);
+    }
+
+    std::string text = "version: " + std::to_string(scenario_format_version) + "\n";
+    for (const auto& section : sections) {
+        std::string parent;
+        for (const auto& key : keys) {
+            if (key.name == section)
+                text += section + ": " + write_value(key) + "\n";
+            if (key.name.rfind(section + ".", 0) != 0)
+                continue;
+            if (parent.empty())
+                text += section + ":\n";
+            // A reflector's key is section.list.index.name.
+            const size_t last_dot = key.name.rfind('.');
+            const size_t list_dot = key.name.find('.', section.size() + 1);
+            const bool in_list = list_dot != last_dot && list_dot != std::string::npos;
+            const bool starts_item = parent != key.name.substr(0, last_dot);
+            parent = key.name.substr(0, last_dot);
+            const std::string name = key.name.substr(section.size() + 1);
+            if (in_list && starts_item && parent.substr(list_dot) == ".0")
+                text += "  " + name.substr(0, name.find('.')) + ":\n";
+            if (in_list)
+                text +=
+                    (starts_item ? "    - " : "      ") + key.name.substr(last_dot + 1);
+            else
+                text += "  " + name;
+            text += ": " + write_value(key) + "\n";
+        }
+    }
+    return text;
+}
+
+} // namespace gr::drip

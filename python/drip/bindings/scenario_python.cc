@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "binding.h"
+
+#include <gnuradio/drip/scenario.h>
+
+namespace gr::drip::python {
+namespace {
+
+py::dict scenario_dict(const scenario& settings)
+{
+    py::dict values;
+    for (const auto& [key, value] : scenario_values(settings))
+        values[py::str(key)] = py::cast(value);
+    return values;
+}
+
+//! A section as a named tuple, which cannot be changed by mistake.
+py::object scenario_section(const scenario& settings, const std::string& section)
+{
+    py::dict fields;
+    for (const auto& [key, value] : scenario_values(settings))
+        if (key.rfind(section + ".", 0) == 0 && key.rfind('.') == section.size())
+            fields[py::str(key.substr(section.size() + 1))] = py::cast(value);
+    if (fields.empty())
+        throw py::attribute_error("a scenario has no section '" + section + "'");
+    return py::module_::import("collections")
+        .attr("namedtuple")(section, fields.attr("keys")())(**fields);
+}
+
+//! Messages quote the file, which need not be UTF-8.
+template <typename Reader>
+scenario with_readable_errors(const Reader& read)
+{
+    try {
+        return read();
+    } catch (const std::invalid_argument& error) {
+        throw py::value_error(
+            py::str(py::bytes(error.what()).attr("decode")("utf-8", "replace")));
+    }
+}
+
+void bind_scenario(py::module_& m)
+{
+    py::class_<scenario>(m, "scenario",
+                         "A scenario file's contents, read-only: s.radio.freq_hz or "
+                         "s['radio.freq_hz'].")
+        .def_readonly("seed", &scenario::seed)
+        .def("scene", &scenario::scene, "time_s"_a = 0.0)
+        .def("designer_options", [](const scenario& self) { return self.designer; })
+        .def("downlink_options", &scenario::downlink)
+        .def("to_dict", &scenario_dict, "Every dotted key with its value.")
+        .def("to_yaml", &to_yaml)
+        .def("__getattr__", &scenario_section)
+        .def("__getitem__",
+             [](const scenario& self, const py::str& key) -> py::object {
+                 return scenario_dict(self)[key];
+             })
+        .def(py::pickle([](const scenario& self) { return to_yaml(self); },
+                        [](const std::string& text) { return parse_scenario(text); }));
+
+    m.def(
+        "read_scenario",
+        [](const std::string& path, const scenario_overrides& overrides) {
+            return with_readable_errors([&] { return read_scenario(path, overrides); });
+        },
+        "path"_a, "overrides"_a = py::list());
+    m.def(
+        "parse_scenario",
+        [](const std::string& text, const scenario_overrides& overrides,
+           const std::string& path) {
+            return with_readable_errors(
+                [&] { return parse_scenario(text, overrides, path); });
+        },
+        "text"_a, "overrides"_a = py::list(), "path"_a = "scenario");
+}
+
+const binding scenario_binding{ stage::classes, bind_scenario };
+
+} // namespace
+} // namespace gr::drip::python
