@@ -24,7 +24,7 @@ public:
 private:
     void refill();
 
-    std::vector<uint64_t> d_state;
+    std::vector<uint32_t> d_state;
     std::vector<gr_complex> d_batch;
     size_t d_used;
 };

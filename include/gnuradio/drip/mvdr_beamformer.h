@@ -51,6 +51,8 @@ public:
                  const gr_complex* const* tx,
                  size_t n_samples,
                  const block_handler& on_block);
+    //! The next sample begins a block.
+    void restart_block();
 
 private:
     void accumulate(size_t first, size_t n_samples);

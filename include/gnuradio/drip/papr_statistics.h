@@ -22,7 +22,7 @@ struct papr_reading {
 class DRIP_API papr_statistics
 {
 public:
-    static constexpr int n_levels = 151; //!< of the CCDF, from 0 dB
+    static constexpr int n_levels = 128; //!< of the CCDF, from 0 dB
     static constexpr double level_step_db = 0.1;
 
     papr_statistics(int n_tx, int block_len);
@@ -34,6 +34,8 @@ public:
     papr_reading reading() const;
     //! Forgets the whole blocks; a block under way goes on.
     void reset();
+    //! The next sample begins a block.
+    void restart_block();
 
 private:
     void end_block();

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/block.h>
 #include <gnuradio/drip/mvdr_beamformer.h>
-#include <gnuradio/sync_decimator.h>
 
 namespace gr::drip {
 
@@ -10,7 +10,7 @@ namespace gr::drip {
  * \brief The space-time MVDR beamformer. Inputs are the n_rx received, then the n_tx
  * transmitted streams. Output q is target q's complex amplitude, one item per block.
  */
-class DRIP_API receive_beamformer : virtual public gr::sync_decimator
+class DRIP_API receive_beamformer : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<receive_beamformer>;

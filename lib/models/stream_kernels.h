@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/drip/matrix.h>
+
+#include <cstdint>
+
+// The inner loops of the models, dispatched at run time to the best instruction set.
+namespace gr::drip {
+
+//! out[i] = the sum over k of weights[k] in[k][i]; at most max_antennas terms.
+void weighted_sum(const cdouble* weights,
+                  const gr_complex* const* in,
+                  int n_terms,
+                  gr_complex* out,
+                  size_t n_samples);
+
+//! out[i] = the sum over k of taps[k] in[i + k]
+void correlate_taps(const std::vector<float>& taps,
+                    const gr_complex* in,
+                    gr_complex* out,
+                    size_t n_samples);
+
+//! Generators run side by side; fixed, so that a seed means the same on every processor.
+constexpr size_t noise_lanes = 16;
+
+/*!
+ * Gaussian samples of unit power, from xoshiro128++ by the Box-Muller transform.
+ * \param state 4 * noise_lanes words
+ * \param n_samples a multiple of noise_lanes
+ */
+void fill_gaussian(uint32_t* state, gr_complex* out, size_t n_samples);
+
+//! samples[i] += factor * addend[i]
+void add_scaled(gr_complex* samples,
+                const gr_complex* addend,
+                float factor,
+                size_t n_samples);
+
+} // namespace gr::drip

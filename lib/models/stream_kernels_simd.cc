@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "models/stream_kernels.h"
+
+#include <gnuradio/drip/limits.h>
+
+#include <algorithm>
+#include <array>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "models/stream_kernels_simd.cc"
+#include <hwy/foreach_target.h> // must precede highway.h
+
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::drip::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+// Each loop finishes on single lanes, with the same arithmetic, so that a sample's value
+// does not depend on where a call ends.
+using whole_vector = hn::ScalableTag<float>;
+using single_lane = hn::CappedTag<float, 1>;
+
+template <class D>
+HWY_INLINE size_t weighted_sum_from(size_t i,
+                                    const gr_complex* weights,
+                                    const gr_complex* const* in,
+                                    int n_terms,
+                                    gr_complex* out,
+                                    size_t n_samples)
+{
+    const D d;
+    for (; i + hn::Lanes(d) <= n_samples; i += hn::Lanes(d)) {
+        auto real = hn::Zero(d);
+        auto imag = hn::Zero(d);
+        for (int k = 0; k < n_terms; ++k) {
+            hn::Vec<D> x;
+            hn::Vec<D> y;
+            hn::LoadInterleaved2(d, reinterpret_cast<const float*>(in[k] + i), x, y);
+            const auto a = hn::Set(d, weights[k].real());
+            const auto b = hn::Set(d, weights[k].imag());
+            real = hn::NegMulAdd(b, y, hn::MulAdd(a, x, real));
+            imag = hn::MulAdd(b, x, hn::MulAdd(a, y, imag));
+        }
+        hn::StoreInterleaved2(real, imag, d, reinterpret_cast<float*>(out + i));
+    }
+    return i;
+}
+
+void weighted_sum_kernel(const gr_complex* weights,
+                         const gr_complex* const* in,
+                         int n_terms,
+                         gr_complex* out,
+                         size_t n_samples)
+{
+    const size_t done =
+        weighted_sum_from<whole_vector>(0, weights, in, n_terms, out, n_samples);
+    weighted_sum_from<single_lane>(done, weights, in, n_terms, out, n_samples);
+}
+
+template <class D>
+HWY_INLINE size_t correlate_from(size_t i,
+                                 const std::vector<float>& taps,
+                                 const float* in,
+                                 float* out,
+                                 size_t n_floats)
+{
+    const D d;
+    for (; i + hn::Lanes(d) <= n_floats; i += hn::Lanes(d)) {
+        auto sum = hn::Zero(d);
+        for (size_t k = 0; k < taps.size(); ++k)
+            sum = hn::MulAdd(hn::Set(d, taps[k]), hn::LoadU(d, in + i + 2 * k), sum);
+        hn::StoreU(sum, d, out + i);
+    }
+    return i;
+}
+
+void correlate_kernel(const std::vector<float>& taps,
+                      const float* in,
+                      float* out,
+                      size_t n_floats)
+{
+    const size_t done = correlate_from<whole_vector>(0, taps, in, out, n_floats);
+    correlate_from<single_lane>(done, taps, in, out, n_floats);
+}
+
+template <class D>
+HWY_INLINE size_t
+add_scaled_from(size_t i, float* sum, const float* addend, float factor, size_t n_floats)
+{
+    const D d;
+    for (; i + hn::Lanes(d) <= n_floats; i += hn::Lanes(d))
+        hn::StoreU(hn::MulAdd(hn::Set(d, factor), hn::LoadU(d, addend + i),
+                              hn::LoadU(d, sum + i)),
+                   d, sum + i);
+    return i;
+}
+
+void add_scaled_kernel(float* sum, const float* addend, float factor, size_t n_floats)
+{
+    const size_t done = add_scaled_from<whole_vector>(0, sum, addend, factor, n_floats);
+    add_scaled_from<single_lane>(done, sum, addend, factor, n_floats);
+}
+
+//! Steps the generators at \p state, and returns numbers uniform on (0, 1].
+template <class D>
+HWY_INLINE hn::Vec<D> next_uniform(D d, uint32_t* state)
+{
+    const hn::RebindToUnsigned<D> words;
+    const auto s0 = hn::LoadU(words, state);
+    const auto s1 = hn::LoadU(words, state + noise_lanes);
+    const auto s2 = hn::Xor(hn::LoadU(words, state + 2 * noise_lanes), s0);
+    const auto s3 = hn::LoadU(words, state + 3 * noise_lanes);
+    const auto bits = hn::Add(hn::RotateRight<25>(hn::Add(s0, s3)), s0);
+    const auto mixed = hn::Xor(s3, s1);
+    hn::StoreU(hn::Xor(s0, mixed), words, state);
+    hn::StoreU(hn::Xor(s1, s2), words, state + noise_lanes);
+    hn::StoreU(hn::Xor(s2, hn::ShiftLeft<9>(s1)), words, state + 2 * noise_lanes);
+    hn::StoreU(hn::RotateRight<21>(mixed), words, state + 3 * noise_lanes);
+
+    const auto positive = hn::BitCast(hn::RebindToSigned<D>(), hn::ShiftRight<1>(bits));
+    return hn::MulAdd(hn::ConvertTo(d, positive), hn::Set(d, 0x1p-31F),
+                      hn::Set(d, 0x1p-32F));
+}
+
+void gaussian_kernel(uint32_t* state, gr_complex* out, size_t n_samples)
+{
+    const hn::CappedTag<float, noise_lanes> d;
+    for (size_t i = 0; i < n_samples; i += hn::Lanes(d)) {
+        uint32_t* lanes = state + i % noise_lanes;
+        const auto radius = hn::Sqrt(hn::Abs(hn::Log(d, next_uniform(d, lanes))));
+        const auto angle = hn::Mul(next_uniform(d, lanes), hn::Set(d, 6.2831853F));
+        hn::StoreInterleaved2(hn::Mul(radius, hn::Cos(d, angle)),
+                              hn::Mul(radius, hn::Sin(d, angle)), d,
+                              reinterpret_cast<float*>(out + i));
+    }
+}
+
+} // namespace gr::drip::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::drip {
+
+HWY_EXPORT(weighted_sum_kernel);
+HWY_EXPORT(correlate_kernel);
+HWY_EXPORT(add_scaled_kernel);
+HWY_EXPORT(gaussian_kernel);
+
+void weighted_sum(const cdouble* weights,
+                  const gr_complex* const* in,
+                  int n_terms,
+                  gr_complex* out,
+                  size_t n_samples)
+{
+    std::array<gr_complex, max_antennas> single;
+    std::copy_n(weights, n_terms, single.begin());
+    HWY_DYNAMIC_DISPATCH(weighted_sum_kernel)(single.data(), in, n_terms, out, n_samples);
+}
+
+void correlate_taps(const std::vector<float>& taps,
+                    const gr_complex* in,
+                    gr_complex* out,
+                    size_t n_samples)
+{
+    const auto kernel = HWY_DYNAMIC_DISPATCH(correlate_kernel);
+    kernel(taps, reinterpret_cast<const float*>(in), reinterpret_cast<float*>(out),
+           2 * n_samples);
+}
+
+void fill_gaussian(uint32_t* state, gr_complex* out, size_t n_samples)
+{
+    HWY_DYNAMIC_DISPATCH(gaussian_kernel)(state, out, n_samples);
+}
+
+void add_scaled(gr_complex* samples,
+                const gr_complex* addend,
+                float factor,
+                size_t n_samples)
+{
+    const auto kernel = HWY_DYNAMIC_DISPATCH(add_scaled_kernel);
+    kernel(reinterpret_cast<float*>(samples), reinterpret_cast<const float*>(addend),
+           factor, 2 * n_samples);
+}
+
+} // namespace gr::drip
+#endif
