@@ -1,0 +1,28 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Removes the files listed in MANIFEST, Python's caches of them, and our empty folders.
+cmake_minimum_required(VERSION 3.18)
+if(NOT EXISTS "${MANIFEST}")
+  message(FATAL_ERROR "Nothing was installed from this build: there is no ${MANIFEST}")
+endif()
+
+file(STRINGS "${MANIFEST}" installed ENCODING UTF-8)
+foreach(name IN LISTS installed)
+  set(path "$ENV{DESTDIR}${name}")
+  get_filename_component(folder "${path}" DIRECTORY)
+  file(REMOVE "${path}")
+  if(EXISTS "${path}")
+    message(FATAL_ERROR "Cannot remove ${path}; uninstall as the user who installed")
+  endif()
+  if(path MATCHES "\\.py$")
+    file(REMOVE_RECURSE "${folder}/__pycache__")
+  endif()
+  # Folders such as bin and lib stay even when empty: they are the prefix's.
+  while(folder MATCHES "/(gnuradio|gnuradio-drip|gr-drip|uhd)(/|$)")
+    execute_process(COMMAND rmdir "${folder}" RESULT_VARIABLE in_use ERROR_QUIET)
+    get_filename_component(leaf "${folder}" NAME)
+    if(in_use OR leaf MATCHES "^(gnuradio|gnuradio-drip|gr-drip|uhd)$")
+      break()
+    endif()
+    get_filename_component(folder "${folder}" DIRECTORY)
+  endwhile()
+endforeach()

@@ -1,0 +1,18 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Reading files as people save them, and writing files that are whole or absent.
+
+A file that cannot be read raises ValueError, or OSError, naming the file and the cause.
+"""
+
+from .arrays import read_array
+from .atomic import atomic_path, check_writable
+from .layout import LAYOUTS
+from .matrices import read_channels, read_reference, read_symbols
+from .writers import (ARRAY_SUFFIXES, FIGURE_SUFFIXES, to_json, write_array, write_csv,
+                      write_figure, write_json)
+
+__all__ = [
+    "ARRAY_SUFFIXES", "FIGURE_SUFFIXES", "LAYOUTS", "atomic_path", "check_writable",
+    "read_array", "read_channels", "read_reference", "read_symbols", "to_json",
+    "write_array", "write_csv", "write_figure", "write_json",
+]

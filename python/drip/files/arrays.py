@@ -1,0 +1,83 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""One array from a file of any kind. The contents tell the kind, not the name."""
+
+import contextlib
+import warnings
+from pathlib import Path
+from typing import Iterator
+
+import numpy as np
+
+from . import containers, text
+from .atomic import PathLike
+from .layout import layout_words
+
+MAX_FILE_BYTES = 2 << 30
+_HDF5_MAGIC = b"\x89HDF"
+
+
+def read_array(path: PathLike, *, variable: str = "", layout: str = "") -> np.ndarray:
+    """The numbers in a .npy, .npz, .mat or text file, as float64 or complex128.
+
+    Text gives two axes. `variable` picks among the arrays of a .mat or .npz file.
+    """
+    words = layout_words(layout)
+    with blame(path):
+        array = _read(Path(path).expanduser(), variable, words)
+        if array.size == 0:
+            raise ValueError("holds an empty array")
+        return _join_columns(array, words) if words & {"pairs", "halves"} else array
+
+
+@contextlib.contextmanager
+def blame(path: PathLike) -> Iterator[None]:
+    """Puts the file's name before the message of a ValueError."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from error
+
+
+def _read(path: Path, variable: str, words: frozenset[str]) -> np.ndarray:
+    size = path.stat().st_size
+    if not path.is_file():
+        raise ValueError("is a folder or a device, not a file")
+    if size > MAX_FILE_BYTES:
+        raise ValueError(f"is larger than {MAX_FILE_BYTES >> 30} GiB")
+    with open(path, "rb") as file:
+        start = file.read(1024)
+    if start.startswith(b"\x93NUMPY"):
+        reader = containers.read_npy
+    elif start.startswith(b"PK\3\4"):
+        reader = containers.read_npz
+    elif _HDF5_MAGIC in (start[:4], start[512:516]):
+        reader = containers.read_hdf5
+    elif b"\0" in start and (start[126:128] in (b"IM", b"MI")
+                             or path.suffix.lower() == ".mat"):
+        reader = containers.read_mat
+    elif size > text.MAX_TEXT_BYTES:
+        raise ValueError(f"is larger than {text.MAX_TEXT_BYTES >> 20} MiB, the limit "
+                         "for text; save it as .npy or .mat")
+    else:
+        def reader(path: Path, variable: str) -> np.ndarray:
+            return text.read_table(path.read_bytes(), words)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return reader(path, variable)
+    except (ValueError, ImportError):
+        raise
+    except Exception as error:  # the libraries raise many types on a damaged file
+        raise ValueError(f"is damaged or cut short ({error})") from error
+
+
+def _join_columns(array: np.ndarray, words: frozenset[str]) -> np.ndarray:
+    if np.iscomplexobj(array):
+        return array
+    if array.ndim == 0 or array.shape[-1] % 2:
+        raise ValueError("has an odd number of columns, so not real and imaginary parts")
+    if "pairs" in words:
+        joined = containers.join_parts(array[..., 0::2], array[..., 1::2])
+    else:
+        joined = containers.join_parts(*np.split(array, 2, axis=-1))
+    return joined[..., 0] if joined.ndim > 2 and joined.shape[-1] == 1 else joined

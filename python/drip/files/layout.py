@@ -1,0 +1,40 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The words with which a user settles what a file leaves open."""
+
+import re
+
+LAYOUTS = {
+    "transposed": "rows and columns are swapped",
+    "stack_first": "the matrices are the last two axes",
+    "stack_last": "the matrices are the first two axes",
+    "stacked_rows": "the matrices stand one beneath the other",
+    "first_rows": "only the first rows of each matrix are wanted",
+    "row_major": "it is a list of entries, row by row",
+    "column_major": "it is a list of entries, column by column",
+    "pairs": "each real part is followed by its imaginary part",
+    "halves": "all real parts come first, then all imaginary parts",
+    "real": "the numbers have no imaginary part",
+    "decimal_comma": "the comma is the decimal mark",
+    "decimal_point": "the point is the decimal mark",
+}
+_EXCLUSIVE = (
+    {"stack_first", "stack_last", "stacked_rows", "row_major", "column_major"},
+    {"pairs", "halves", "real"},
+    {"decimal_comma", "decimal_point"},
+)
+
+
+def layout_words(layout: str) -> frozenset[str]:
+    words = frozenset(re.findall(r"[^\s,]+", layout.lower().replace("-", "_")))
+    for word in sorted(words - LAYOUTS.keys()):
+        raise ValueError(f"no layout {word!r}; the layouts are {', '.join(LAYOUTS)}")
+    for group in _EXCLUSIVE:
+        if len(words & group) > 1:
+            raise ValueError(
+                f"the layouts {' and '.join(sorted(words & group))} exclude each other")
+    return words
+
+
+def advice(*words: str) -> str:
+    return "set the layout to " + ", or to ".join(
+        f"'{word}' if {LAYOUTS[word]}" for word in words)

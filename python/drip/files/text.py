@@ -1,0 +1,196 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Tables of numbers in text, as MATLAB, NumPy, pandas and spreadsheets write them.
+
+Each pairing of separator and decimal mark is tried. One that reads every row wins; two
+that read the file differently make it ambiguous.
+"""
+
+import codecs
+import csv
+import re
+from typing import Optional
+
+import numpy as np
+
+from .containers import join_parts
+from .layout import advice
+
+MAX_TEXT_BYTES = 64 << 20
+_DIALECTS = ((";", "."), (";", ","), ("\t", "."), ("\t", ","), ("|", "."), ("|", ","),
+             (",", "."), (",", ","), (" ", "."), (" ", ","))
+_SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ",
+                        "\ufeff": None, "\x1a": None})
+_SPACED_SIGN = re.compile(r"(?<=[\dNf]) ([+-]) (?=(?:[\d.,eE+-]+|NaN|Inf)[ij])")
+_REAL_NAMES = {"re", "real", "i"}
+_IMAGINARY_NAMES = {"im", "imag", "imaginary", "q"}
+
+Line = tuple[int, str]
+Row = tuple[int, list[str]]
+
+
+class _Misfit(ValueError):
+    """Why a dialect does not read the file, and how many numbers it did read."""
+
+    def __init__(self, message: str, n_numbers: int) -> None:
+        super().__init__(message)
+        self.n_numbers = n_numbers
+
+
+def read_table(data: bytes, words: frozenset[str]) -> np.ndarray:
+    """A complex array if the cells or the header say so, and otherwise a real one."""
+    lines = _lines(_decode(data))
+    refused_mark = {"decimal_comma": ".", "decimal_point": ","}
+    marks = {".", ","} - {refused_mark.get(word) for word in words}
+    body = "".join(text for _, text in lines)
+    tables: list[np.ndarray] = []
+    misfits = [_Misfit("holds no numbers", 0)]
+    for separator, mark in _DIALECTS:
+        needless = mark == "," and "," not in body and "." in marks
+        if mark in marks and not needless and (separator == " " or separator in body):
+            try:
+                tables.append(_read_dialect(lines, separator, mark))
+            except _Misfit as misfit:
+                misfits.append(misfit)
+    closest = max(misfits, key=lambda misfit: misfit.n_numbers)
+    # A wrong dialect can pass most rows off as titles and read the rest.
+    most_rows = max(map(len, tables), default=0)
+    tables = [table for table in tables if len(table) == most_rows]
+    if not tables or closest.n_numbers > 4 * tables[0].size:
+        raise closest
+    if not all(np.array_equal(table, tables[0], equal_nan=True) for table in tables):
+        raise ValueError("its commas may be decimal marks or separators; "
+                         + advice("decimal_comma", "decimal_point"))
+    return tables[0]
+
+
+def _decode(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        text = data.decode("utf-32", "replace")
+    elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = data.decode("utf-16", "replace")
+    elif b"\0" in data[:2]:
+        text = data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", "replace")
+    else:
+        # Numbers are the same in every code page, so titles may come out wrong.
+        text = data.decode("utf-8", "replace")
+    if "\0" in text:
+        raise ValueError("is not .npy, .npz, .mat or a table in text")
+    if re.search(r"^# type: ", text[:1000], re.MULTILINE):
+        raise ValueError("is in Octave's text format; save it with -v7")
+    return text.translate(_SIGNS)
+
+
+def _lines(text: str) -> list[Line]:
+    lines = []
+    for number, line in enumerate(text.splitlines(), 1):
+        if re.fullmatch(r"\s*\d\.0e[+-]\d+ \*\s*", line) or "..." in line[1:-3].split():
+            raise ValueError(f"line {number}: this is a scaled or shortened display of "
+                             "a matrix; save the matrix itself")
+        is_comment = line.lstrip().startswith(("#", "%"))
+        # numpy.savetxt writes its header as a comment.
+        if is_comment and (not lines or lines[-1][1].startswith("#")):
+            lines.append((number, "#" + line.lstrip()[1:].lstrip()))
+        elif not is_comment and line.strip(' \t,;|"'):
+            lines.append((number, _SPACED_SIGN.sub(r"\1", line)))
+    return lines
+
+
+def _number(cell: str, mark: str) -> Optional[complex]:
+    if mark == ",":
+        if "." in cell:
+            return None
+        cell = cell.replace(",", ".")
+    cell = cell.replace("+-", "-").replace("*", "")
+    if cell.endswith(("i", "I")):
+        cell = cell[:-1] + "j"
+    try:
+        return None if "_" in cell else complex(cell)
+    except ValueError:
+        return None
+
+
+def _split(lines: list[Line], separator: str) -> list[Row]:
+    rows = []
+    for number, line in lines:
+        if separator == " ":
+            cells = line.replace("[", " ").replace("]", " ").split()
+        elif '"' in line:
+            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        else:
+            cells = line.split(separator)
+        cells = [cell.strip(" \t[]'\"") for cell in cells]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            rows.append((number, cells))
+    return rows
+
+
+def _is_title(cells: list[str], width: int, mark: str) -> bool:
+    """A row of numbers with a slip in it is no title: dropping it would lose data."""
+    if cells[0].startswith("#"):
+        return True
+    numeric = [_number(cell, mark) is not None for cell in cells
+               if re.search(r"\d|nan|inf", cell, re.IGNORECASE)]
+    if len(cells) != width:
+        return not re.match(r"[(\s]*[+-]?[.,]?\d", cells[0]) and (
+            2 * sum(numeric) <= len(cells)) or (len(cells) == 1 and not any(numeric))
+    return not any(numeric) and not re.match(r"[(\s]*[+-]?[.,]?\d", cells[-1])
+
+
+def _is_pandas_header(cells: list[str], rest: list[Row]) -> bool:
+    names = cells[1:] if cells[0] == "" else cells
+    counts_up = len(names) > 1 and names == [str(n) for n in range(len(names))]
+    return counts_up and bool(rest) and (
+        cells[0] == "" or not any(re.fullmatch(r"-?\d+", cell) for cell in rest[0][1]))
+
+
+def _read_dialect(lines: list[Line], separator: str, mark: str) -> np.ndarray:
+    rows = _split(lines, separator)
+    width = len(rows[-1][1]) if rows else 0
+    start = next((index for index, (_, cells) in enumerate(rows)
+                  if not _is_title(cells, width, mark)), len(rows))
+    if start < len(rows) and _is_pandas_header(rows[start][1], rows[start + 1:start + 2]):
+        start += 1
+    header = rows[start - 1][1] if start else []
+    rows = rows[start:]
+    if not rows:
+        raise _Misfit("holds no numbers", 0)
+
+    width = len(rows[0][1])
+    header = header if len(header) == width else []
+    has_index = bool(header) and header[0] == ""
+    has_labels = width > 1 and all(
+        re.match(r"[^\W\d]|$", cells[0]) and _number(cells[0], mark) is None
+        for _, cells in rows)
+    first = int(has_index or has_labels)
+    table = _numbers(rows, first, width, mark)
+    written_complex = any(cell.rstrip(")").endswith(tuple("ijIJ"))
+                          for _, cells in rows for cell in cells[first:])
+    return table if written_complex else _join_named_parts(table.real, header[first:])
+
+
+def _numbers(rows: list[Row], first: int, width: int, mark: str) -> np.ndarray:
+    values: list[Optional[complex]] = []
+    for number, cells in rows:
+        row = [_number(cell, mark) for cell in cells[first:]]
+        values += row
+        if None in row:
+            column = row.index(None) + first
+            problem = f", column {column + 1}: {cells[column][:40]!r} is not a number"
+        elif len(cells) != width:
+            problem = f": {len(cells)} columns, but line {rows[0][0]} has {width}"
+        else:
+            continue
+        raise _Misfit(f"line {number}{problem}", len(values) - row.count(None))
+    return np.array(values).reshape(len(rows), -1)
+
+
+def _join_named_parts(table: np.ndarray, header: list[str]) -> np.ndarray:
+    """Joins columns named like I and Q, or h1_re and h1_im; others, like time, go."""
+    names = [set(re.findall(r"[a-z]+", name.lower())) for name in header]
+    real = [index for index, name in enumerate(names) if name & _REAL_NAMES]
+    imag = [index for index, name in enumerate(names) if name & _IMAGINARY_NAMES]
+    if not real or len(real) != len(imag) or set(real) & set(imag):
+        return table
+    return join_parts(table[:, real], table[:, imag])
