@@ -60,7 +60,8 @@ struct radio_settings {
     double samp_rate = 2e6;
     int sps = 2; //!< samples per symbol
     double rolloff = 0.25;
-    std::string args; //!< UHD device arguments; empty is the virtual radio
+    int frame_len = 2048; //!< in symbols
+    std::string args;     //!< UHD device arguments; empty is the virtual radio
     double tx_gain_db = 0.0;
     double rx_gain_db = 0.0;
     // Empty keeps the device's default.
@@ -74,10 +75,11 @@ struct radio_settings {
 
 //! The virtual radio's impairments. No receiver may read them.
 struct simulation_settings {
-    double delay_samples = 40.3;    //!< from transmitter to receiver
-    double leakage_db = -30.0;      //!< from each transmit to each receive channel
-    double gain_error_db = 1.0;     //!< per channel, drawn within this at each start
-    double phase_error_deg = 180.0; //!< likewise
+    double delay_samples = 40.3;     //!< from transmitter to receiver
+    double leakage_db = -40.0;       //!< from each transmit to each receive channel
+    double gain_error_db = 1.0;      //!< per channel, drawn within this at each start
+    double phase_error_deg = 180.0;  //!< likewise
+    double delay_skew_samples = 0.0; //!< likewise
 };
 
 //! A scenario file's contents, section by section.

@@ -34,9 +34,9 @@ _SETTINGS = {
 
 @contextlib.contextmanager
 def panels(n_rows: int = 1, n_columns: int = 1,
-           panel_inches: tuple[float, float] = (5.2, 3.8)) -> Iterator[tuple[Figure, Any]]:
+           inches: tuple[float, float] = (5.2, 3.8)) -> Iterator[tuple[Figure, Any]]:
     """Yields a figure and a flat array of its axes. Draw inside the `with`."""
     with matplotlib.rc_context(_SETTINGS):
-        figure = Figure((panel_inches[0] * n_columns, panel_inches[1] * n_rows), dpi=120,
+        figure = Figure((inches[0] * n_columns, inches[1] * n_rows), dpi=120,
                         layout="constrained")
         yield figure, figure.subplots(n_rows, n_columns, squeeze=False).ravel()
