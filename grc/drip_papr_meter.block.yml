@@ -1,0 +1,68 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: drip_papr_meter
+label: DRIP PAPR Meter
+category: '[DRIP]/Meters'
+flags: [python]
+
+parameters:
+-   id: n_tx
+    label: TX Antennas
+    dtype: int
+    default: '12'
+-   id: block_len
+    label: Block Length
+    dtype: int
+    default: '7'
+    hide: part
+-   id: interval
+    label: Interval (samples)
+    dtype: int
+    default: '70000'
+    hide: part
+
+inputs:
+-   label: tx
+    domain: stream
+    dtype: complex
+    multiplicity: ${ n_tx }
+
+outputs:
+-   label: papr
+    domain: stream
+    dtype: float
+    optional: true
+-   label: antenna
+    domain: stream
+    dtype: float
+    optional: true
+-   label: ccdf
+    domain: stream
+    dtype: float
+    vlen: 128
+    optional: true
+-   domain: message
+    id: metrics
+    optional: true
+
+asserts:
+- ${ 1 <= n_tx <= 64 }
+- ${ 1 <= block_len <= 4096 }
+- ${ interval >= block_len }
+
+templates:
+    imports: from gnuradio import drip
+    make: |-
+        drip.papr_meter(
+            n_tx=${n_tx},
+            block_len=${block_len},
+            interval=${interval})
+
+documentation: |-
+    The PAPR of each block. Each interval gives the worst array-wide PAPR in dB (the
+    figure that the generator limits), the worst of any one antenna over its own mean, and
+    the CCDF. Connect outputs from the top, without gaps.
+
+    The CCDF is the share of blocks above each of 128 levels, from 0 dB in steps of 0.1
+    dB. Show it with Log10 and a QT GUI Vector Sink.
+
+file_format: 1

@@ -1,0 +1,127 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: drip_receive_beamformer
+label: DRIP Receive Beamformer
+category: '[DRIP]/Radar'
+flags: [python]
+
+parameters:
+-   id: n_targets
+    label: Targets
+    dtype: int
+    default: '2'
+-   id: n_tx
+    label: TX Antennas
+    dtype: int
+    default: '12'
+-   id: n_rx
+    label: RX Antennas
+    dtype: int
+    default: '7'
+-   id: block_len
+    label: Block Length
+    dtype: int
+    default: '7'
+    hide: part
+-   id: samp_rate
+    label: Sample Rate (Hz)
+    dtype: real
+    default: 'samp_rate'
+    hide: part
+-   id: freq_hz
+    label: Carrier (Hz)
+    dtype: real
+    default: '5.8e9'
+    hide: part
+-   id: tx_spacing
+    label: TX Spacing (wavelengths)
+    category: Array
+    dtype: real
+    default: '0.5'
+    hide: part
+-   id: rx_spacing
+    label: RX Spacing (wavelengths)
+    category: Array
+    dtype: real
+    default: '0.5'
+    hide: part
+-   id: delay_samples
+    label: Fixed Delay (samples)
+    category: Array
+    dtype: real
+    default: '0'
+    hide: part
+-   id: max_delay_samples
+    label: Longest Delay (samples)
+    category: Array
+    dtype: int
+    default: '4096'
+    hide: part
+-   id: scene
+    label: Initial Scene
+    dtype: raw
+    default: 'None'
+    hide: part
+-   id: follow_scene_tags
+    label: Follow Scene Tags
+    dtype: bool
+    default: 'False'
+
+inputs:
+-   label: rx
+    domain: stream
+    dtype: complex
+    multiplicity: ${ n_rx }
+-   label: tx
+    domain: stream
+    dtype: complex
+    multiplicity: ${ n_tx }
+-   domain: message
+    id: scene
+    optional: true
+
+outputs:
+-   label: target
+    domain: stream
+    dtype: complex
+    multiplicity: ${ n_targets }
+
+asserts:
+- ${ 1 <= n_targets <= 32 }
+- ${ 1 <= n_tx <= 64 }
+- ${ 1 <= n_rx <= 64 }
+- ${ 1 <= block_len <= 4096 }
+- ${ samp_rate > 0 and freq_hz > 0 }
+- ${ tx_spacing > 0 and rx_spacing > 0 }
+- ${ 0 <= delay_samples <= max_delay_samples }
+
+templates:
+    imports: from gnuradio import drip
+    make: |-
+        drip.receive_beamformer(
+            n_targets=${n_targets},
+            n_tx=${n_tx},
+            n_rx=${n_rx},
+            block_len=${block_len},
+            samp_rate=${samp_rate},
+            freq_hz=${freq_hz},
+            tx_spacing=${tx_spacing},
+            rx_spacing=${rx_spacing},
+            delay_samples=${delay_samples},
+            max_delay_samples=${max_delay_samples},
+            scene=${scene},
+            follow_scene_tags=${follow_scene_tags})
+    callbacks:
+    - ${ '' if str(scene) == 'None' else 'set_scene(%s)' % scene }
+
+documentation: |-
+    The paper's space-time MVDR beamformer. Each output is one target's complex amplitude,
+    one item per block, with the other reflectors rejected. An output that the scene has
+    no target for gives 0.
+
+    Connect the received streams to rx and the transmitted ones, in step with them, to tx.
+    The scene says where to look. It comes from Initial Scene (a drip.scene), from the
+    scene port, or with Follow Scene Tags from a Radar Scene block's tags: the paper's
+    perfectly known angles, exact to the sample. Sample Rate and Carrier turn its ranges
+    and velocities into delay and Doppler.
+
+file_format: 1

@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: drip_user_equalizer
+label: DRIP User Equalizer
+category: '[DRIP]/Link'
+flags: [python]
+
+parameters:
+-   id: n_users
+    label: Users
+    dtype: int
+    default: '4'
+-   id: method
+    label: Method
+    dtype: enum
+    default: 'zf'
+    options: [zf, mmse]
+    option_labels: [ZF, MMSE]
+-   id: noise_power
+    label: Noise Power
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if method == 'mmse' else 'all' }
+-   id: stream_gain
+    label: Initial Gain
+    dtype: real
+    default: '1'
+    hide: part
+
+inputs:
+-   label: in
+    domain: stream
+    dtype: complex
+    multiplicity: ${ n_users }
+
+outputs:
+-   label: out
+    domain: stream
+    dtype: complex
+    multiplicity: ${ n_users }
+
+asserts:
+- ${ 1 <= n_users <= 32 }
+- ${ noise_power >= 0 }
+- ${ stream_gain > 0 }
+
+templates:
+    imports: from gnuradio import drip
+    make: |-
+        drip.user_equalizer(
+            n_users=${n_users},
+            method='${method}',
+            noise_power=${noise_power},
+            stream_gain=${stream_gain})
+    callbacks:
+    - set_noise_power(${noise_power})
+
+documentation: |-
+    Scales each user's samples back to symbols. It follows the gain g in the sequence
+    generator's drip_update tags, and uses Initial Gain before the first.
+
+    ZF divides by g. MMSE multiplies by g / (g^2 + Noise Power), where Noise Power is per
+    received sample: about TX antennas / SNR on a channel of unit power.
+
+file_format: 1

@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/drip/hpa.h>
+
+#include "array/checks.h"
+#include "blocks/stream_ports.h"
+
+#include <gnuradio/drip/limits.h>
+
+#include <climits>
+#include <mutex>
+
+namespace gr::drip {
+
+class hpa_impl : public hpa
+{
+public:
+    hpa_impl(int n_channels, const amplifier_options& options, int interval)
+        : gr::sync_block("hpa", complex_ports(n_channels), complex_ports(n_channels)),
+          d_amplifiers(n_channels, amplifier(options)),
+          d_interval(check_count("interval", interval, 0, INT_MAX))
+    {
+        set_tag_propagation_policy(TPP_ONE_TO_ONE);
+        message_port_register_out(ports::metrics());
+    }
+
+    void set_level_db(double level_db) override
+    {
+        const std::lock_guard lock(d_mutex);
+        for (amplifier& each : d_amplifiers)
+            each.set_level_db(level_db);
+        d_total = d_latest = {};
+    }
+
+    double clipped_share() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return share(d_total);
+    }
+
+    int work(int noutput_items,
+             gr_vector_const_void_star& input_items,
+             gr_vector_void_star& output_items) override
+    {
+        const std::lock_guard lock(d_mutex);
+        size_t count = noutput_items;
+        if (d_interval > 0)
+            count = std::min<size_t>(count, d_interval - d_latest.samples);
+        const auto in = samples_from(input_items, 0);
+        const auto out = samples_from(output_items, 0);
+        uint64_t clipped = 0;
+        for (size_t n = 0; n < d_amplifiers.size(); ++n)
+            clipped += d_amplifiers[n].process(in[n], out[n], count);
+        for (tally* each : { &d_total, &d_latest }) {
+            each->samples += count;
+            each->clipped += clipped;
+        }
+        if (d_latest.samples == d_interval) {
+            message_port_pub(
+                ports::metrics(),
+                dict_writer().number("clipped_share", share(d_latest)).dict());
+            d_latest = {};
+        }
+        return static_cast<int>(count);
+    }
+
+private:
+    struct tally {
+        uint64_t samples = 0; //!< per channel
+        uint64_t clipped = 0; //!< over all channels
+    };
+
+    double share(const tally& counted) const
+    {
+        return static_cast<double>(counted.clipped) /
+               std::max<uint64_t>(counted.samples * d_amplifiers.size(), 1);
+    }
+
+    mutable std::mutex d_mutex;
+    std::vector<amplifier> d_amplifiers;
+    const uint64_t d_interval;
+    tally d_total;
+    tally d_latest;
+};
+
+hpa::sptr hpa::make(int n_channels, const amplifier_options& options, int interval)
+{
+    check_count("n_channels", n_channels, 1, 16 * max_antennas);
+    return gnuradio::make_block_sptr<hpa_impl>(n_channels, options, interval);
+}
+
+} // namespace gr::drip

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/drip/link_meter.h>
+
+#include "array/checks.h"
+#include "blocks/meter_block.h"
+#include "blocks/stream_ports.h"
+
+#include <gnuradio/drip/limits.h>
+
+namespace gr::drip {
+
+class link_meter_impl : public link_meter, public meter_block
+{
+public:
+    link_meter_impl(int n_users, const std::string& constellation, int interval)
+        : gr::block("link_meter",
+                    complex_ports(2 * check_count("n_users", n_users, 1, max_users)),
+                    gr::io_signature::make(0, 3, sizeof(float))),
+          meter_block(interval, 1),
+          d_open(n_users, constellation),
+          d_closed(d_open)
+    {
+    }
+
+    link_reading reading() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        link_statistics all = d_closed;
+        all.merge(d_open);
+        return all.reading();
+    }
+
+    void reset() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_open.reset();
+        d_closed.reset();
+    }
+
+private:
+    void measure(const gr_vector_const_void_star& input_items,
+                 size_t first,
+                 size_t n_samples) override
+    {
+        const auto in = samples_from(input_items, first);
+        d_open.add(in.data(), in.data() + in.size() / 2, n_samples);
+    }
+
+    report end_interval() override
+    {
+        const link_reading now = d_open.reading();
+        d_closed.merge(d_open);
+        d_open.reset();
+        const auto& errors = now.user_symbol_errors;
+        return { dict_writer()
+                     .count("n_symbols", now.n_symbols)
+                     .number("evm_db", now.evm_db)
+                     .number("symbol_error_rate", now.symbol_error_rate)
+                     .number("sum_rate", now.sum_rate)
+                     .numbers("user_evm_db", now.user_evm_db)
+                     .value("user_symbol_errors",
+                            pmt::init_u64vector(errors.size(), errors.data()))
+                     .numbers("user_rates", now.user_rates)
+                     .dict(),
+                 { { now.evm_db }, { now.symbol_error_rate }, { now.sum_rate } } };
+    }
+
+    link_statistics d_open;
+    link_statistics d_closed;
+};
+
+link_meter::sptr
+link_meter::make(int n_users, const std::string& constellation, int interval)
+{
+    return gnuradio::make_block_sptr<link_meter_impl>(n_users, constellation, interval);
+}
+
+} // namespace gr::drip

@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/drip/papr_meter.h>
+
+#include "array/checks.h"
+#include "blocks/meter_block.h"
+#include "blocks/stream_ports.h"
+
+#include <gnuradio/drip/limits.h>
+
+namespace gr::drip {
+
+class papr_meter_impl : public papr_meter, public meter_block
+{
+public:
+    papr_meter_impl(int n_tx, int block_len, int interval)
+        : gr::block("papr_meter",
+                    complex_ports(check_count("n_tx", n_tx, 1, max_antennas)),
+                    gr::io_signature::make3(0,
+                                            3,
+                                            sizeof(float),
+                                            sizeof(float),
+                                            papr_statistics::n_levels * sizeof(float))),
+          meter_block(interval, check_count("block_len", block_len, 1, max_block_len)),
+          d_open(n_tx, block_len),
+          d_closed(d_open)
+    {
+    }
+
+    papr_reading reading() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        papr_statistics all = d_closed;
+        all.merge(d_open);
+        return all.reading();
+    }
+
+    void reset() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_open.reset();
+        d_closed.reset();
+    }
+
+private:
+    void measure(const gr_vector_const_void_star& input_items,
+                 size_t first,
+                 size_t n_samples) override
+    {
+        if (nitems_read(0) + first == 0)
+            d_open.restart_block();
+        d_open.add(samples_from(input_items, first).data(), n_samples);
+    }
+
+    report end_interval() override
+    {
+        const papr_reading now = d_open.reading();
+        d_closed.merge(d_open);
+        d_open.reset();
+        return { dict_writer()
+                     .count("n_blocks", now.n_blocks)
+                     .number("papr_db", now.papr_db)
+                     .number("antenna_papr_db", now.antenna_papr_db)
+                     .number("mean_power_db", now.mean_power_db)
+                     .numbers("levels_db", now.levels_db)
+                     .numbers("ccdf", now.ccdf)
+                     .dict(),
+                 { { now.papr_db }, { now.antenna_papr_db }, now.ccdf } };
+    }
+
+    papr_statistics d_open;
+    papr_statistics d_closed;
+};
+
+papr_meter::sptr papr_meter::make(int n_tx, int block_len, int interval)
+{
+    return gnuradio::make_block_sptr<papr_meter_impl>(n_tx, block_len, interval);
+}
+
+} // namespace gr::drip

@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/drip/radar_scene.h>
+
+#include "blocks/message_guard.h"
+#include "blocks/stream_ports.h"
+
+#include <gnuradio/drip/gaussian_noise.h>
+
+#include <mutex>
+#include <utility>
+
+namespace gr::drip {
+
+class radar_scene_impl : public radar_scene
+{
+public:
+    radar_scene_impl(const radar_options& options, drip::scene scene, uint64_t seed)
+        : gr::sync_block(
+              "radar_scene", complex_ports(options.n_tx), complex_ports(options.n_rx)),
+          d_options(options),
+          d_echoes(options, seed),
+          d_scene(std::move(scene))
+    {
+        // Numbered above the users' noise, which may have the same seed.
+        for (int m = 0; m < options.n_rx; ++m)
+            d_noise.emplace_back(seed, 1000 + m);
+        set_tag_propagation_policy(TPP_DONT);
+        message_port_register_out(ports::scene());
+        message_port_register_in(ports::scene());
+        set_msg_handler(
+            ports::scene(),
+            d_guard.wrap(d_logger, ports::scene(), [this](const auto& message) {
+                set_scene(parse_scene_message(message, this->scene()));
+            }));
+    }
+
+    void set_scene(const drip::scene& scene) override
+    {
+        d_options.check_scene(scene);
+        const std::lock_guard lock(d_mutex);
+        d_scene = scene;
+        d_scene_is_new = true;
+    }
+
+    drip::scene scene() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_scene;
+    }
+
+    uint64_t bad_messages() const override { return d_guard.dropped(); }
+
+    bool start() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_published = make_scene_message(d_scene);
+        message_port_pub(ports::scene(), d_published);
+        d_scene_is_new = true;
+        return true;
+    }
+
+    int work(int noutput_items,
+             gr_vector_const_void_star& input_items,
+             gr_vector_void_star& output_items) override
+    {
+        apply_new_scene();
+        const auto out = samples_from(output_items, 0);
+        d_echoes.process(samples_from(input_items, 0).data(), out.data(), noutput_items);
+        for (size_t m = 0; m < out.size(); ++m)
+            d_noise[m].add(out[m], noutput_items, d_noise_power);
+        return noutput_items;
+    }
+
+private:
+    void apply_new_scene()
+    {
+        const std::lock_guard lock(d_mutex);
+        if (!std::exchange(d_scene_is_new, false))
+            return;
+        d_echoes.set_reflectors(d_scene.reflectors());
+        d_noise_power = d_options.stream_noise_power(d_scene);
+        const pmt::pmt_t message = make_scene_message(d_scene);
+        for (int m = 0; m < d_options.n_rx; ++m)
+            add_item_tag(m, nitems_written(m), scene_tag_key(), message, alias_pmt());
+        if (!pmt::equal(message, std::exchange(d_published, message)))
+            message_port_pub(ports::scene(), message);
+    }
+
+    const radar_options d_options;
+    echo_model d_echoes;
+    std::vector<gaussian_noise> d_noise;
+    double d_noise_power = 0.0;
+    message_guard d_guard;
+
+    mutable std::mutex d_mutex;
+    drip::scene d_scene;
+    bool d_scene_is_new = true;
+    pmt::pmt_t d_published = pmt::PMT_NIL;
+};
+
+radar_scene::sptr
+radar_scene::make(const radar_options& options, const drip::scene& scene, uint64_t seed)
+{
+    options.validate();
+    options.check_scene(scene);
+    return gnuradio::make_block_sptr<radar_scene_impl>(options, scene, seed);
+}
+
+} // namespace gr::drip

@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/drip/user_equalizer.h>
+
+#include "array/checks.h"
+#include "blocks/message_guard.h"
+#include "blocks/stream_ports.h"
+
+#include <gnuradio/drip/limits.h>
+#include <volk/volk.h>
+
+#include <atomic>
+
+namespace gr::drip {
+
+class user_equalizer_impl : public user_equalizer
+{
+public:
+    user_equalizer_impl(int n_users, double stream_gain)
+        : gr::sync_block(
+              "user_equalizer", complex_ports(n_users), complex_ports(n_users)),
+          d_gains(n_users, check_range("stream_gain", stream_gain, 1e-30, 1e30))
+    {
+        set_tag_propagation_policy(TPP_ONE_TO_ONE);
+    }
+
+    void set_method(const std::string& method) override
+    {
+        d_mmse = check_choice("method", method, { "zf", "mmse" }) == 1;
+    }
+
+    void set_noise_power(double noise_power) override
+    {
+        d_noise_power = check_range("noise_power", noise_power, 0.0, 1e30);
+    }
+
+    uint64_t bad_tags() const override { return d_guard.dropped(); }
+
+    int work(int noutput_items,
+             gr_vector_const_void_star& input_items,
+             gr_vector_void_star& output_items) override
+    {
+        const double noise_power = d_mmse ? d_noise_power.load() : 0.0;
+        for (size_t user = 0; user < d_gains.size(); ++user) {
+            double& gain = d_gains[user];
+            const auto take_gain = [&](const pmt::pmt_t& value) {
+                d_guard.wrap(d_logger, d_tag_key, [&](const pmt::pmt_t& update) {
+                    gain = update_tag::parse(update).stream_gain;
+                })(value);
+            };
+            const auto scale = [&](size_t first, size_t count) {
+                const double weight = std::min(gain / (gain * gain + noise_power), 1e30);
+                volk_32f_s32f_multiply_32f(
+                    static_cast<float*>(output_items[user]) + 2 * first,
+                    static_cast<const float*>(input_items[user]) + 2 * first,
+                    static_cast<float>(weight), 2 * count);
+            };
+            std::vector<gr::tag_t> tags;
+            get_tags_in_window(tags, user, 0, noutput_items, d_tag_key);
+            split_at_tags(tags, nitems_read(user), noutput_items, take_gain, scale);
+        }
+        return noutput_items;
+    }
+
+private:
+    const pmt::pmt_t d_tag_key = update_tag::key();
+    std::vector<double> d_gains;
+    std::atomic<bool> d_mmse{ false };
+    std::atomic<double> d_noise_power{ 0.0 };
+    message_guard d_guard;
+};
+
+user_equalizer::sptr user_equalizer::make(int n_users,
+                                          const std::string& method,
+                                          double noise_power,
+                                          double stream_gain)
+{
+    check_count("n_users", n_users, 1, max_users);
+    auto made = gnuradio::make_block_sptr<user_equalizer_impl>(n_users, stream_gain);
+    made->set_method(method);
+    made->set_noise_power(noise_power);
+    return made;
+}
+
+} // namespace gr::drip
