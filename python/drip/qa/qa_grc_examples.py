@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Compiles every example with grcc, and runs it."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import yaml
+from gnuradio import gr_unittest
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[2]
+
+
+def placed(block_id, **parameters):
+    name = block_id.removeprefix("drip_")
+    return dict(name=name, id=block_id, parameters=parameters, states={})
+
+
+class qa_grc_examples(gr_unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+
+    def call(self, *command):
+        # GRC keeps a cache and settings under HOME.
+        private = dict(HOME=str(self.folder), XDG_RUNTIME_DIR=str(self.folder))
+        done = subprocess.run(
+            ["timeout", "-k", "5", "240", *command],
+            cwd=self.folder,
+            env={**os.environ, **private},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        self.assertEqual(done.returncode, 0, done.stdout)
+        self.assertNotRegex(done.stdout, r"Traceback|:error:|could not be made")
+        return done.stdout
+
+    def compile_and_run(self, path):
+        options = yaml.safe_load(path.read_text())["options"]["parameters"]
+        self.call("grcc", "-o", ".", path)
+        script = self.folder / f"{options['id']}.py"
+        driver = [sys.executable, "-B", HERE / "flowgraph_driver.py", script]
+        if options["generate_options"] == "qt_gui":
+            return self.call("xvfb-run", "-a", *driver)
+        if options.get("run_options") == "run":
+            return self.call(sys.executable, script)
+        return self.call(*driver)
+
+    def test_every_example(self):
+        printed = {}
+        for path in sorted((ROOT / "examples").glob("*.grc")):
+            with self.subTest(path.name):
+                printed[path.stem] = self.compile_and_run(path)
+        self.assertIn("moved 5 sliders", printed["loopback"])
+        report = printed["loopback_headless"]
+        self.assertIn("PAPR 2.50 dB, clipped 0.0%", report)
+        sinr_db = re.findall(r"measured (\S+) dB, predicted (\S+) dB", report)
+        self.assertEqual(len(sinr_db), 2)
+        for measured, predicted in sinr_db:
+            self.assertAlmostEqual(float(measured), float(predicted), delta=0.5)
+
+    def test_the_blocks_that_no_example_uses(self):
+        path = self.folder / "it's a stack.npy"
+        np.save(path, np.ones((3, 4, 2), complex))
+        one_each = dict(n_tx="1", n_rx="1", n_targets="1", samp_rate="1e6")
+        graph = dict(
+            options=dict(
+                parameters=dict(id="others", generate_options="no_gui"), states={}
+            ),
+            blocks=[
+                placed("drip_channel_source", origin="file", path=str(path), n_users="1"),
+                placed("drip_scene_source", interferer_angles_deg="[]"),
+                placed("drip_receive_beamformer", **one_each),
+                placed("drip_multiuser_channel", n_users="1", n_tx="2", model="rician"),
+                placed("blocks_null_source", type="complex"),
+                placed("blocks_null_sink", type="complex"),
+            ],
+            connections=[
+                ["channel_source", "channel", "multiuser_channel", "channel"],
+                ["scene_source", "scene", "receive_beamformer", "scene"],
+                ["blocks_null_source", "0", "multiuser_channel", "0"],
+                ["blocks_null_source", "0", "multiuser_channel", "1"],
+                ["multiuser_channel", "0", "receive_beamformer", "0"],
+                ["blocks_null_source", "0", "receive_beamformer", "1"],
+                ["receive_beamformer", "0", "blocks_null_sink", "0"],
+            ],
+            metadata=dict(file_format=1),
+        )
+        (self.folder / "others.grc").write_text(yaml.safe_dump(graph))
+        self.assertNotIn("dropped", self.compile_and_run(self.folder / "others.grc"))
+
+
+if __name__ == "__main__":
+    gr_unittest.run(qa_grc_examples)
