@@ -2,6 +2,7 @@
 #include <gnuradio/drip/array.h>
 
 #include "array/checks.h"
+#include "array/echo_factors.h"
 #include "array/linear_algebra.h"
 #include "array/units.h"
 
@@ -55,27 +56,12 @@ cmatrix echo_gram(const array_geometry& array, const scene& scene, const cmatrix
     scene.validate();
     check_shape("x", x, array.n_tx, x.cols());
     const std::vector<reflector> reflectors = scene.reflectors();
-    const int count = static_cast<int>(reflectors.size());
-    cmatrix tx(count, array.n_tx);
-    cmatrix rx(count, array.n_rx);
-    for (int k = 0; k < count; ++k) {
-        const double amplitude =
-            std::sqrt(from_db(reflectors[k].power_db - scene.noise_db));
-        const auto towards = array.tx_steering(reflectors[k].angle_deg);
-        const auto back = array.rx_steering(reflectors[k].angle_deg);
-        std::copy(towards.begin(), towards.end(), tx.row(k));
-        for (int m = 0; m < array.n_rx; ++m)
-            rx(k, m) = amplitude * back[m];
-    }
-
-    // An echo is a Kronecker product, so inner products split into time and space.
-    const cmatrix beams = multiply(tx, x);
+    const cmatrix beams = multiply(transmit_steering(array, reflectors), x);
     const cmatrix in_time = multiply(beams, adjoint(beams));
-    const cmatrix in_space = multiply(rx, adjoint(rx));
-    cmatrix gram(count, count);
-    for (int k = 0; k < count; ++k)
-        for (int j = 0; j < count; ++j)
-            gram(k, j) = in_time(j, k) * in_space(j, k);
+    cmatrix gram = receive_coupling(array, reflectors, scene.noise_db);
+    for (int k = 0; k < gram.rows(); ++k)
+        for (int j = 0; j < gram.cols(); ++j)
+            gram(k, j) *= in_time(j, k);
     return gram;
 }
 

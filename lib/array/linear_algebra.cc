@@ -40,6 +40,23 @@ cmatrix scaled(cmatrix a, double factor)
     return a;
 }
 
+cmatrix add_scaled(cmatrix a, double factor, const cmatrix& b)
+{
+    view(a) += factor * view(b);
+    return a;
+}
+
+double real_inner_product(const cmatrix& a, const cmatrix& b)
+{
+    return view(a).conjugate().cwiseProduct(view(b)).sum().real();
+}
+
+cmatrix normalised(const cmatrix& a)
+{
+    const double size = std::sqrt(energy(a));
+    return size > 0.0 ? scaled(a, 1.0 / size) : a;
+}
+
 cmatrix solve_hermitian(const cmatrix& a, const cmatrix& b)
 {
     const Eigen::MatrixXcd solution =
@@ -82,9 +99,10 @@ thin_svd significant_svd(const cmatrix& a)
     return svd;
 }
 
-cmatrix pseudo_inverse(const cmatrix& a)
+cmatrix pseudo_inverse(const cmatrix& a) { return pseudo_inverse(significant_svd(a)); }
+
+cmatrix pseudo_inverse(thin_svd svd)
 {
-    thin_svd svd = significant_svd(a);
     for (int r = 0; r < svd.v.rows(); ++r)
         for (int k = 0; k < svd.v.cols(); ++k)
             svd.v(r, k) /= svd.values[k];

@@ -13,6 +13,12 @@ cmatrix adjoint(const cmatrix& a);
 //! The squared Frobenius norm.
 double energy(const cmatrix& a);
 cmatrix scaled(cmatrix a, double factor);
+//! a + factor b
+cmatrix add_scaled(cmatrix a, double factor, const cmatrix& b);
+//! Re tr(a^H b)
+double real_inner_product(const cmatrix& a, const cmatrix& b);
+//! At unit norm; a zero matrix stays zero.
+cmatrix normalised(const cmatrix& a);
 
 //! Solves a x = b for a Hermitian positive (semi)definite a.
 cmatrix solve_hermitian(const cmatrix& a, const cmatrix& b);
@@ -33,5 +39,6 @@ thin_svd significant_svd(const cmatrix& a);
 
 //! With the rank that significant_svd finds.
 cmatrix pseudo_inverse(const cmatrix& a);
+cmatrix pseudo_inverse(thin_svd svd);
 
 } // namespace gr::drip

@@ -23,7 +23,11 @@ struct DRIP_API designer_options : array_geometry {
     double epsilon = 1.115;
     //! "mui" is |HX - gS|^2; "zf_distance" is the paper's relaxation |X - pinv(H) S|^2.
     std::string objective = "mui";
-    //! "fast", or "bccd": the paper's Algorithm 1, which minimises zf_distance.
+    /*!
+     * "fast"; "bccd", the paper's Algorithm 1; or a baseline: "srip", "bnb", "sqr_bs".
+     * Only "fast" reads the objective: "bccd" and "srip" minimise zf_distance, the other
+     * two MUI. The baselines report SINR but do not steer towards floors.
+     */
     std::string method = "fast";
     //! g, for blocks of unit norm. Empty chooses it at each update.
     std::optional<double> gain;
@@ -33,6 +37,15 @@ struct DRIP_API designer_options : array_geometry {
     cmatrix reference;
     //! Solver threads. The result does not depend on it.
     int threads = 1;
+    //! "array" limits peaks against the array's mean power. "per_antenna" also gives
+    //! every antenna equal power, so that papr_db bounds each antenna's own PAPR.
+    std::string papr_mode = "array";
+    //! Above 0, each block minimises MUI + papr_weight * PAPR (linear), within papr_db.
+    double papr_weight = 0.0;
+    //! Most outer iterations of "bccd".
+    int bccd_iterations = 20;
+    //! Most multiplier updates in each of them.
+    int bccd_updates = 50;
 
     //! \throws std::invalid_argument naming the option, its value and the allowed range
     void validate() const;
@@ -78,6 +91,12 @@ struct design_reports {
 struct design_result : design_reports {
     std::vector<gr_complex> x; //!< (n_blocks, n_tx, block_len); each block has unit norm
     double gain = 0.0;         //!< the g that was used
+};
+
+//! A block's cost under the objective, and a value that no feasible block can beat.
+struct cost_certificate {
+    double cost = 0.0; //!< zf_distance is taken to pinv(H) S at unit norm
+    double lower_bound = 0.0;
 };
 
 /*!
@@ -127,6 +146,13 @@ public:
                         size_t n_blocks,
                         design_reports& reports);
 
+    /*!
+     * \brief Bounds the best cost of one block by duality, in double precision.
+     *
+     * The bound leaves out the SINR floors, so it stays valid but loosens when they bind.
+     */
+    cost_certificate certify(const cmatrix& symbols, const cmatrix& x);
+
 private:
     struct impl;
     std::unique_ptr<impl> d_impl;
@@ -140,5 +166,19 @@ DRIP_API cmatrix orthogonal_lfm_reference(int n_tx, int block_len);
 
 //! g_zf = 1 / sqrt(L tr((H H^H)^+)); 1 for a channel that is all zeros.
 DRIP_API double zf_gain(const cmatrix& channel, int block_len);
+
+//! Plain zero forcing: pinv(H) S at unit norm, within no other limit.
+DRIP_API cmatrix zf_waveform(const cmatrix& channel, const cmatrix& symbols);
+
+//! zf_waveform clipped at \p level_db over its mean power, which loses some power.
+DRIP_API cmatrix clipped_zf_waveform(const cmatrix& channel,
+                                     const cmatrix& symbols,
+                                     double level_db);
+
+//! The instruction sets that the fast method can use on this machine, best first.
+DRIP_API std::vector<std::string> simd_targets();
+
+//! For benchmarks and tests: designers made or updated from now on use this one.
+DRIP_API void set_simd_target(const std::string& name);
 
 } // namespace gr::drip

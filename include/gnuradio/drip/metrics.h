@@ -18,6 +18,9 @@ mui(const cmatrix& channel, const cmatrix& x, const cmatrix& symbols, double gai
 DRIP_API double
 evm_db(const cmatrix& channel, const cmatrix& x, const cmatrix& symbols, double gain);
 
+//! A ratio of energies in dB, kept within 300 dB of 0 so that it is always finite.
+DRIP_API double error_ratio_db(double error_energy, double signal_energy);
+
 //! Bits per symbol time over all users; \p noise_power is per sample of HX.
 DRIP_API double sum_rate(const cmatrix& channel,
                          const cmatrix& x,
@@ -52,5 +55,24 @@ DRIP_API std::vector<double> beampattern(const cmatrix& x,
  * \return columns are delays from -(block_len - 1) to block_len - 1
  */
 DRIP_API rmatrix ambiguity(const cmatrix& x, const std::vector<double>& dopplers);
+
+//! The paper's two upper bounds on MUI, in terms of D = X - g pinv(H) S.
+struct mui_bounds {
+    double frobenius = 0.0;  //!< |H|_F^2 |D|^2
+    double restricted = 0.0; //!< the same with H's largest gain on the range of D
+};
+
+//! Both include the part of gS that a rank-deficient H cannot reach.
+DRIP_API mui_bounds mui_upper_bounds(const cmatrix& channel,
+                                     const cmatrix& x,
+                                     const cmatrix& symbols,
+                                     double gain);
+
+/*!
+ * \brief C(epsilon) in bits per symbol time: water-filling over H with the energy
+ * min(epsilon^2, 1) that a block of unit norm may spend on data.
+ */
+DRIP_API double
+capacity_bound(const cmatrix& channel, int block_len, double epsilon, double noise_power);
 
 } // namespace gr::drip

@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "design/solver.h"
+
+namespace gr::drip {
+
+/*!
+ * \brief The g, at most g_zf, with the highest sum rate at the options' snr_db.
+ *
+ * The rate is predicted by designing fixed training symbols, so the choice is
+ * deterministic. \p fast must be a fast solver of \p problem.
+ */
+double choose_gain(const problem& problem, solver& fast);
+
+} // namespace gr::drip

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Compiles the fast method once per instruction set, and picks one at run time.
+#include "array/checks.h"
+#include "design/solver.h"
+
+// Scalable vectors cannot be members of a class; the others add little but build time.
+#define HWY_DISABLED_TARGETS                                                             \
+    (HWY_SSSE3 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "design/fast_solver_simd.cc"
+#include <hwy/foreach_target.h>
+
+#include "design/simd/splitting-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::drip::HWY_NAMESPACE {
+
+solver* new_fast_solver(const problem& problem) { return new splitting_solver(problem); }
+
+} // namespace gr::drip::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::drip {
+
+HWY_EXPORT(new_fast_solver);
+
+std::unique_ptr<solver> make_fast_solver(const problem& problem)
+{
+    return std::unique_ptr<solver>(HWY_DYNAMIC_DISPATCH(new_fast_solver)(problem));
+}
+
+namespace {
+
+const std::vector<int64_t>& usable_targets()
+{
+    static const std::vector<int64_t> targets = hwy::SupportedAndGeneratedTargets();
+    return targets;
+}
+
+} // namespace
+
+std::vector<std::string> simd_targets()
+{
+    std::vector<std::string> names;
+    for (const int64_t target : usable_targets())
+        names.emplace_back(hwy::TargetName(target));
+    return names;
+}
+
+void set_simd_target(const std::string& name)
+{
+    const int index = check_choice("the SIMD target", name, simd_targets());
+    hwy::GetChosenTarget().Update(usable_targets()[index]);
+}
+
+} // namespace gr::drip
+#endif

@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "array/checks.h"
+#include "array/linear_algebra.h"
+
+#include <gnuradio/drip/designer.h>
+#include <gnuradio/drip/limits.h>
+
+namespace gr::drip {
+
+void designer_options::validate() const
+{
+    array_geometry::validate();
+    check_count("block_len", block_len, 1, max_block_len);
+    check_range("papr_db", papr_db, 0.0, 100.0);
+    check_range("epsilon", epsilon, 0.0, 100.0);
+    check_choice("objective", objective, { "mui", "zf_distance" });
+    check_choice("method", method, { "fast", "bccd", "srip", "bnb", "sqr_bs" });
+    if (gain)
+        check_range("gain", *gain, 1e-30, 1e20);
+    check_range("snr_db", snr_db, -100.0, 300.0);
+    check_count("threads", threads, 1, 256);
+    check_choice("papr_mode", papr_mode, { "array", "per_antenna" });
+    check_range("papr_weight", papr_weight, 0.0, 1e30);
+    check_count("bccd_iterations", bccd_iterations, 1, 10000);
+    check_count("bccd_updates", bccd_updates, 1, 10000);
+    if (reference.rows() == 0 && reference.cols() == 0)
+        return;
+    check_shape("reference (n_tx by block_len)", reference, n_tx, block_len);
+    check_finite("reference", reference);
+    check_range("the energy of the reference", energy(reference), 1e-200, 1e200);
+}
+
+const char* to_string(design_status status)
+{
+    constexpr const char* names[] = { "ok", "sinr_relaxed", "similarity_relaxed",
+                                      "bad_input" };
+    return names[static_cast<int>(status)];
+}
+
+} // namespace gr::drip

@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "array/linear_algebra.h"
+#include "design/projection.h"
+
+#include <gnuradio/drip/designer.h>
+
+namespace gr::drip {
+
+//! The SINR floors, as the solvers see them.
+struct radar_problem {
+    //! One target's SINR within one view.
+    struct look {
+        int view = 0;
+        int target = 0;     //!< its position in the view
+        double floor = 0.0; //!< linear; 0 is no floor
+    };
+
+    cmatrix steering; //!< a row a_T^T per direction
+    cmatrix coupling; //!< sigma_k sigma_j a_R(k)^H a_R(j) / sigma_r^2
+    //! The direction of each reflector. View 0 is the scene as given; each further view
+    //! moves one target within its angle tolerance.
+    std::vector<std::vector<int>> views;
+    std::vector<look> looks; //!< ordered by view, so it starts with the scene's targets
+    int n_targets = 0;
+
+    radar_problem(const array_geometry& array, const scene& scene);
+
+    //! The smallest SINR / floor over all looks, in double precision; infinite if none.
+    double worst_margin(const cmatrix& x) const;
+    //! The scene of each view.
+    std::vector<scene> scenes;
+    array_geometry array;
+};
+
+//! All that stays fixed between updates. Solvers share it and never change it.
+struct problem {
+    problem(const designer_options& options, const cmatrix& channel, const scene& scene);
+
+    designer_options options;
+    cmatrix channel;
+    thin_svd svd;
+    cmatrix zero_forcer; //!< pinv(H)
+    waveform_limits limits;
+    //! False when limits.epsilon had to grow to reach a waveform within the PAPR limit.
+    bool similarity_reachable = true;
+    radar_problem radar;
+
+    int n_users() const { return channel.rows(); }
+    int n_samples() const { return options.n_tx * options.block_len; }
+    bool minimises_mui() const;
+    design_status status(bool floors_met) const;
+};
+
+//! A floor counts as met down to this share of it: 0.004 dB.
+constexpr double floor_tolerance = 0.999;
+
+} // namespace gr::drip

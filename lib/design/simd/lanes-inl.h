@@ -1,0 +1,257 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#if defined(DRIP_DESIGN_SIMD_LANES_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef DRIP_DESIGN_SIMD_LANES_INL_H
+#undef DRIP_DESIGN_SIMD_LANES_INL_H
+#else
+#define DRIP_DESIGN_SIMD_LANES_INL_H
+#endif
+
+#include <cstring>
+#include <gnuradio/drip/matrix.h>
+#include <hwy/aligned_allocator.h>
+#include <hwy/highway.h>
+#include <new>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::drip::HWY_NAMESPACE {
+
+// Vectors of complex numbers, and how a block's samples are spread over their lanes.
+// Nothing that one block computes depends on the blocks in the other lanes.
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr hn::ScalableTag<float> floats;
+using vec = hn::Vec<decltype(floats)>;
+using mask = hn::Mask<decltype(floats)>;
+constexpr int lane_count = hn::MaxLanes(floats);
+
+HWY_INLINE vec splat(float value) { return hn::Set(floats, value); }
+HWY_INLINE bool any(mask which) { return !hn::AllFalse(floats, which); }
+HWY_INLINE mask no_lanes() { return hn::FirstN(floats, 0); }
+HWY_INLINE vec clamp(vec value, vec low, vec high)
+{
+    return hn::Min(hn::Max(value, low), high);
+}
+
+//! numerator / sqrt(value), to 12 bits or more if Rough, else to nearly all 24.
+template <bool Rough = false>
+HWY_INLINE vec inverse_sqrt(vec value, float numerator = 1.0F)
+{
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
+    const vec estimate = hn::ApproximateReciprocalSqrt(value);
+    if (Rough)
+        return splat(numerator) * estimate;
+    return (splat(0.5F * numerator) * estimate) *
+           hn::NegMulAdd(value * estimate, estimate, splat(3));
+#else
+    return splat(numerator) / hn::Sqrt(value);
+#endif
+}
+
+//! The lanes of a vector as plain numbers.
+struct alignas(64) lane_values {
+    explicit lane_values(vec values) { hn::Store(values, floats, at); }
+    explicit lane_values(mask which) : lane_values(hn::IfThenElseZero(which, splat(1))) {}
+    vec load() const { return hn::Load(floats, at); }
+
+    float at[lane_count];
+};
+
+template <typename V>
+struct complex_lanes {
+    complex_lanes() = default;
+    HWY_INLINE complex_lanes(V real, V imag) : re(real), im(imag) {}
+    // Written out because GCC copies the whole struct through the stack, 16 bytes at a
+    // time.
+    HWY_INLINE complex_lanes(const complex_lanes& other) : re(other.re), im(other.im) {}
+    HWY_INLINE complex_lanes& operator=(const complex_lanes& other)
+    {
+        re = other.re;
+        im = other.im;
+        return *this;
+    }
+
+    V re;
+    V im;
+};
+using cvec = complex_lanes<vec>;
+
+template <typename V>
+HWY_INLINE complex_lanes<V> operator+(complex_lanes<V> a, complex_lanes<V> b)
+{
+    return { a.re + b.re, a.im + b.im };
+}
+
+template <typename V>
+HWY_INLINE complex_lanes<V> operator-(complex_lanes<V> a, complex_lanes<V> b)
+{
+    return { a.re - b.re, a.im - b.im };
+}
+
+template <typename V>
+HWY_INLINE complex_lanes<V> operator*(V factor, complex_lanes<V> a)
+{
+    return { factor * a.re, factor * a.im };
+}
+
+template <typename V>
+HWY_INLINE complex_lanes<V> operator*(complex_lanes<V> a, complex_lanes<V> b)
+{
+    return { hn::NegMulAdd(a.im, b.im, a.re * b.re),
+             hn::MulAdd(a.im, b.re, a.re * b.im) };
+}
+
+template <typename V>
+HWY_INLINE complex_lanes<V> conjugate(complex_lanes<V> a)
+{
+    return { a.re, hn::Neg(a.im) };
+}
+
+//! factor a + sum
+template <typename V>
+HWY_INLINE complex_lanes<V> mul_add(V factor, complex_lanes<V> a, complex_lanes<V> sum)
+{
+    return { hn::MulAdd(factor, a.re, sum.re), hn::MulAdd(factor, a.im, sum.im) };
+}
+
+template <typename V>
+HWY_INLINE complex_lanes<V>
+mul_add(complex_lanes<V> a, complex_lanes<V> b, complex_lanes<V> sum)
+{
+    return { hn::NegMulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, sum.re)),
+             hn::MulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, sum.im)) };
+}
+
+//! Re(conj(a) b) + sum
+template <typename V>
+HWY_INLINE V dot_add(complex_lanes<V> a, complex_lanes<V> b, V sum)
+{
+    return hn::MulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, sum));
+}
+
+template <typename V>
+HWY_INLINE V dot(complex_lanes<V> a, complex_lanes<V> b)
+{
+    return hn::MulAdd(a.im, b.im, a.re * b.re);
+}
+
+HWY_INLINE cvec choose(mask which, cvec yes, cvec no)
+{
+    return { hn::IfThenElse(which, yes.re, no.re), hn::IfThenElse(which, yes.im, no.im) };
+}
+
+//! A zeroed, aligned array of vectors.
+template <typename T>
+class lane_array
+{
+public:
+    explicit lane_array(size_t size = 0)
+        : d_size(size), d_bytes(hwy::AllocateAligned<uint8_t>(size * sizeof(T) + 1))
+    {
+        if (!d_bytes)
+            throw std::bad_alloc();
+        clear();
+    }
+
+    void clear() { std::memset(d_bytes.get(), 0, d_size * sizeof(T)); }
+    void copy_from(const T* other)
+    {
+        std::memcpy(d_bytes.get(), other, d_size * sizeof(T));
+    }
+    size_t size() const { return d_size; }
+    T* data() { return reinterpret_cast<T*>(d_bytes.get()); }
+    const T* data() const { return reinterpret_cast<const T*>(d_bytes.get()); }
+    T& operator[](size_t i) { return data()[i]; }
+    const T& operator[](size_t i) const { return data()[i]; }
+
+private:
+    size_t d_size;
+    hwy::AlignedFreeUniquePtr<uint8_t[]> d_bytes;
+};
+
+/*!
+ * A signal of some rows is stored as rows * cols vectors. Short blocks take one lane
+ * each, and a column is an instant. A long block takes all lanes, which then hold
+ * consecutive instants, padded with zeros; per-block numbers are repeated in every lane.
+ */
+struct layout {
+    layout(int n_tx, int block_len)
+        : block_len(block_len),
+          along_time(block_len >= 32 && n_tx * block_len > 512),
+          cols(along_time ? (block_len + lane_count - 1) / lane_count : block_len),
+          blocks(along_time ? 1 : lane_count)
+    {
+    }
+
+    //! From partial sums per lane to sums per block.
+    HWY_INLINE vec total(vec partial) const
+    {
+        return along_time ? hn::SumOfLanes(floats, partial) : partial;
+    }
+
+    HWY_INLINE vec largest(vec partial) const
+    {
+        return along_time ? hn::MaxOfLanes(floats, partial) : partial;
+    }
+
+    vec energy(const cvec* signal, int rows) const
+    {
+        vec sum = splat(0);
+        for (int r = 0; r < rows; ++r, signal += cols) {
+            vec row_sum = splat(0);
+            for (int c = 0; c < cols; ++c)
+                row_sum += dot(signal[c], signal[c]);
+            sum += row_sum;
+        }
+        return total(sum);
+    }
+
+    //! Where a sample's real part is, counted in floats.
+    size_t offset(int block, int row, int instant) const
+    {
+        const int col = along_time ? instant / lane_count : instant;
+        const int lane = along_time ? instant % lane_count : block;
+        return (static_cast<size_t>(row) * cols + col) * 2 * lane_count + lane;
+    }
+
+    void put(const cmatrix& values, int block, cvec* signal) const
+    {
+        for (int r = 0; r < values.rows(); ++r)
+            for (int l = 0; l < block_len; ++l) {
+                float* real = reinterpret_cast<float*>(signal) + offset(block, r, l);
+                real[0] = static_cast<float>(values(r, l).real());
+                real[lane_count] = static_cast<float>(values(r, l).imag());
+            }
+    }
+
+    cmatrix get(const cvec* signal, int rows, int block) const
+    {
+        cmatrix values(rows, block_len);
+        for (int r = 0; r < rows; ++r)
+            for (int l = 0; l < block_len; ++l) {
+                const float* real =
+                    reinterpret_cast<const float*>(signal) + offset(block, r, l);
+                values(r, l) = { real[0], real[lane_count] };
+            }
+        return values;
+    }
+
+    //! The same values for every block.
+    lane_array<cvec> spread(const cmatrix& values) const
+    {
+        lane_array<cvec> signal(static_cast<size_t>(values.rows()) * cols);
+        for (int block = 0; block < blocks; ++block)
+            put(values, block, signal.data());
+        return signal;
+    }
+
+    int block_len;
+    bool along_time;
+    int cols;
+    int blocks; //!< solved at once
+};
+
+} // namespace gr::drip::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "design/solver.h"
+
+#include "design/methods.h"
+
+namespace gr::drip {
+
+packed_blocks::packed_blocks(const problem& problem,
+                             const gr_complex* symbols,
+                             size_t n_blocks)
+    : d_block_len(problem.options.block_len)
+{
+    result.x.resize(n_blocks * problem.n_samples());
+    resize_reports(problem, n_blocks, result);
+    for (int p = 0; n_blocks > 0 && p < problem.n_users(); ++p)
+        d_symbol_rows.push_back(symbols + p * d_block_len);
+    for (int n = 0; n_blocks > 0 && n < problem.options.n_tx; ++n)
+        d_antenna_rows.push_back(result.x.data() + n * d_block_len);
+}
+
+block_batch packed_blocks::batch(double gain)
+{
+    result.gain = gain;
+    return { d_symbol_rows.data(),
+             d_symbol_rows.size() * d_block_len,
+             d_antenna_rows.data(),
+             d_antenna_rows.size() * d_block_len,
+             1.0F,
+             gain,
+             &result };
+}
+
+void resize_reports(const problem& problem, size_t n_blocks, design_reports& reports)
+{
+    reports.blocks.resize(n_blocks);
+    reports.n_targets = problem.radar.n_targets;
+    reports.sinr.resize(n_blocks * reports.n_targets);
+    reports.history.resize(problem.options.method == "bccd" ? n_blocks : 0);
+}
+
+std::unique_ptr<solver> make_solver(const problem& problem)
+{
+    const std::string& method = problem.options.method;
+    if (problem.options.papr_weight > 0.0)
+        return make_weighted_solver(problem);
+    if (method == "fast")
+        return make_fast_solver(problem);
+    if (method == "bccd")
+        return make_block_solver(problem, solve_bccd);
+    const auto baseline = method == "srip"  ? solve_srip
+                          : method == "bnb" ? solve_branch_and_bound
+                                            : solve_sqr_bs;
+    return make_block_solver(problem,
+                             [baseline](const drip::problem& p, const cmatrix& wanted,
+                                        auto&) { return baseline(p, wanted); });
+}
+
+} // namespace gr::drip
