@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/design_updates.h"
+
+#include "array/checks.h"
+#include "blocks/messages.h"
+
+#include <gnuradio/drip/limits.h>
+
+namespace gr::drip {
+
+design_updates::design_updates(int n_users, const designer_options& options)
+    : d_n_users(check_count("n_users", n_users, 1, max_users)),
+      d_n_tx(options.n_tx),
+      d_options(options)
+{
+    d_options.reference = {};
+}
+
+template <typename Change>
+void design_updates::change_options(Change change)
+{
+    const std::lock_guard lock(d_mutex);
+    designer_options changed = d_options;
+    change(changed);
+    changed.validate();
+    d_options = std::move(changed);
+    d_changed = true;
+}
+
+void design_updates::set_channel(const cmatrix& channel)
+{
+    check_shape("channel (n_users by n_tx)", channel, d_n_users, d_n_tx);
+    check_channel(channel, d_n_tx);
+    const std::lock_guard lock(d_mutex);
+    d_channel = channel;
+    d_changed = true;
+}
+
+void design_updates::set_scene(const scene& scene)
+{
+    scene.validate();
+    const std::lock_guard lock(d_mutex);
+    d_scene = scene;
+    d_changed = true;
+}
+
+void design_updates::set_papr_db(double papr_db)
+{
+    change_options([&](designer_options& options) { options.papr_db = papr_db; });
+}
+
+void design_updates::set_epsilon(double epsilon)
+{
+    change_options([&](designer_options& options) { options.epsilon = epsilon; });
+}
+
+void design_updates::set_gain(std::optional<double> gain)
+{
+    change_options([&](designer_options& options) { options.gain = gain; });
+}
+
+void design_updates::handle_channel(const pmt::pmt_t& message)
+{
+    set_channel(parse_channel_message(message));
+}
+
+void design_updates::handle_scene(const pmt::pmt_t& message)
+{
+    const std::lock_guard lock(d_mutex);
+    d_scene = parse_scene_message(message, d_scene);
+    d_changed = true;
+}
+
+void design_updates::handle_cmd(const pmt::pmt_t& message)
+{
+    const dict_reader dict(message);
+    dict.allow_only({ "papr_db", "epsilon", "gain" });
+    change_options([&](designer_options& options) {
+        options.papr_db = dict.number("papr_db").value_or(options.papr_db);
+        options.epsilon = dict.number("epsilon").value_or(options.epsilon);
+        if (const auto gain = dict.find("gain"))
+            options.gain = pmt::is_null(*gain) ? std::nullopt : dict.number("gain");
+    });
+}
+
+bool design_updates::apply(designer& designer)
+{
+    const std::lock_guard lock(d_mutex);
+    if (!d_changed)
+        return false;
+    if (!d_channel.empty())
+        designer.set_channel(d_channel);
+    designer.set_scene(d_scene);
+    designer.set_papr_db(d_options.papr_db);
+    designer.set_epsilon(d_options.epsilon);
+    designer.set_gain(d_options.gain);
+    d_changed = false;
+    return true;
+}
+
+} // namespace gr::drip

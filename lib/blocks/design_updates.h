@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/drip/designer.h>
+#include <pmt/pmt.h>
+
+#include <mutex>
+
+namespace gr::drip {
+
+/*!
+ * \brief The newest settings for a block's designer.
+ *
+ * Setters and message handlers check and store them from any thread, without waiting for
+ * the solver. The block's thread applies them between blocks.
+ */
+class design_updates
+{
+public:
+    design_updates(int n_users, const designer_options& options);
+
+    // Each throws std::invalid_argument and then changes nothing.
+    void set_channel(const cmatrix& channel);
+    void set_scene(const scene& scene);
+    void set_papr_db(double papr_db);
+    void set_epsilon(double epsilon);
+    void set_gain(std::optional<double> gain);
+    void handle_channel(const pmt::pmt_t& message);
+    void handle_scene(const pmt::pmt_t& message);
+    void handle_cmd(const pmt::pmt_t& message);
+
+    //! Returns whether anything was new.
+    bool apply(designer& designer);
+
+private:
+    template <typename Change>
+    void change_options(Change change);
+
+    const int d_n_users;
+    const int d_n_tx;
+    std::mutex d_mutex;
+    designer_options d_options; //!< without the reference, which no update changes
+    cmatrix d_channel;
+    scene d_scene;
+    bool d_changed = false;
+};
+
+} // namespace gr::drip

@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/drip/sequence_generator.h>
+
+#include "array/checks.h"
+#include "blocks/buffers.h"
+#include "blocks/design_summary.h"
+#include "blocks/design_updates.h"
+#include "blocks/message_guard.h"
+
+#include <gnuradio/drip/limits.h>
+#include <gnuradio/io_signature.h>
+
+#include <thread>
+
+namespace gr::drip {
+
+class sequence_generator_impl : public sequence_generator
+{
+public:
+    sequence_generator_impl(int n_users,
+                            const designer_options& options,
+                            int metrics_interval)
+        : gr::block(
+              "sequence_generator",
+              gr::io_signature::make(n_users, n_users, sizeof(gr_complex)),
+              gr::io_signature::make(options.n_tx, options.n_tx, sizeof(gr_complex))),
+          d_designer(options),
+          d_updates(n_users, options),
+          d_block_len(options.block_len),
+          // Short calls keep updates, and stopping, prompt.
+          d_blocks_per_call(options.threads *
+                            (options.method == "fast"
+                                 ? 16 * std::max(1, 4096 / (options.n_tx * d_block_len))
+                                 : 1))
+    {
+        sequence_generator_impl::set_metrics_interval(metrics_interval);
+        set_output_multiple(d_block_len);
+        reserve_output_buffers(*this, options.n_tx, d_block_len);
+        set_tag_propagation_policy(TPP_CUSTOM);
+        listen(ports::channel(), &design_updates::handle_channel);
+        listen(ports::scene(), &design_updates::handle_scene);
+        listen(ports::cmd(), &design_updates::handle_cmd);
+        message_port_register_out(ports::metrics());
+    }
+
+    void set_channel(const cmatrix& channel) override { d_updates.set_channel(channel); }
+    void set_scene(const drip::scene& scene) override { d_updates.set_scene(scene); }
+    void set_papr_db(double papr_db) override { d_updates.set_papr_db(papr_db); }
+    void set_epsilon(double epsilon) override { d_updates.set_epsilon(epsilon); }
+    void set_gain(std::optional<double> gain) override { d_updates.set_gain(gain); }
+    void set_metrics_interval(int n_blocks) override
+    {
+        d_metrics_interval = check_count("metrics_interval", n_blocks, 0, INT32_MAX);
+    }
+
+    double gain() const override { return d_gain; }
+    uint64_t bad_blocks() const override { return d_bad_blocks; }
+    uint64_t bad_messages() const override { return d_guard.dropped(); }
+
+    int general_work(int noutput_items,
+                     gr_vector_int& /*ninput_items*/,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) override
+    {
+        const bool updated = d_updates.apply(d_designer);
+        if (d_designer.channel().empty())
+            return wait_for_channel();
+        if (updated || nitems_written(0) == 0)
+            tag_update();
+
+        const int n_blocks = std::min(noutput_items / d_block_len, d_blocks_per_call);
+        d_designer.design_streams(
+            reinterpret_cast<const gr_complex* const*>(input_items.data()),
+            reinterpret_cast<gr_complex* const*>(output_items.data()), n_blocks,
+            d_reports);
+        account_for_reports();
+
+        // Inputs run in step, so the first one's tags stand for all, as for a USRP sink.
+        const int n_items = n_blocks * d_block_len;
+        get_tags_in_window(d_tags, 0, 0, n_items);
+        for (const gr::tag_t& tag : d_tags)
+            tag_all_outputs(tag.offset - nitems_read(0), tag.key, tag.value);
+        consume_each(n_items);
+        return n_items;
+    }
+
+private:
+    void listen(const pmt::pmt_t& port, void (design_updates::*handle)(const pmt::pmt_t&))
+    {
+        message_port_register_in(port);
+        set_msg_handler(port,
+                        d_guard.wrap(d_logger, port, [this, handle](const auto& message) {
+                            (d_updates.*handle)(message);
+                        }));
+    }
+
+    // Asking the scheduler for more input instead would end a finite flowgraph early.
+    int wait_for_channel()
+    {
+        if (!d_said_waiting)
+            d_logger->info("waiting for a channel, by message or set_channel");
+        d_said_waiting = true;
+        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+        return 0;
+    }
+
+    void tag_all_outputs(uint64_t offset, const pmt::pmt_t& key, const pmt::pmt_t& value)
+    {
+        for (int port = 0; port < d_designer.options().n_tx; ++port)
+            add_item_tag(port, nitems_written(port) + offset, key, value, alias_pmt());
+    }
+
+    void tag_update()
+    {
+        d_gain = d_designer.gain();
+        const double stream_gain = d_gain * std::sqrt(d_designer.reference().size());
+        const update_tag tag{ d_gain, stream_gain, d_sequence++ };
+        tag_all_outputs(0, update_tag::key(),
+                        pmt::dict_add(tag.value(), ports::channel(),
+                                      make_channel_message(d_designer.channel())));
+    }
+
+    void account_for_reports()
+    {
+        const auto bad =
+            std::count_if(d_reports.blocks.begin(), d_reports.blocks.end(),
+                          [](const block_report& block) {
+                              return block.status == design_status::bad_input;
+                          });
+        if (bad > 0 && d_bad_blocks.fetch_add(bad) == 0)
+            d_logger->warn(
+                "NaN or infinite symbols: such blocks go out as the reference");
+
+        const size_t interval = d_metrics_interval;
+        for (size_t done = 0; interval > 0 && done < d_reports.blocks.size();) {
+            const size_t room = interval - std::min(d_summary.n_blocks(), interval - 1);
+            const size_t count = std::min(room, d_reports.blocks.size() - done);
+            d_summary.add(d_reports, done, count);
+            done += count;
+            if (count < room)
+                break;
+            message_port_pub(ports::metrics(), d_summary.fields()
+                                                   .number("gain", d_gain)
+                                                   .count("bad_blocks", d_bad_blocks)
+                                                   .count("bad_messages", bad_messages())
+                                                   .dict());
+            d_summary = {};
+        }
+    }
+
+    designer d_designer;
+    design_updates d_updates;
+    const int d_block_len;
+    const int d_blocks_per_call;
+    message_guard d_guard;
+    design_reports d_reports;
+    design_summary d_summary;
+    std::vector<gr::tag_t> d_tags;
+    std::atomic<int> d_metrics_interval{ 0 };
+    std::atomic<double> d_gain{ 0.0 };
+    std::atomic<uint64_t> d_bad_blocks{ 0 };
+    uint64_t d_sequence = 0;
+    bool d_said_waiting = false;
+};
+
+sequence_generator::sptr sequence_generator::make(int n_users,
+                                                  const designer_options& options,
+                                                  int metrics_interval)
+{
+    check_count("n_users", n_users, 1, max_users);
+    options.validate();
+    return gnuradio::make_block_sptr<sequence_generator_impl>(n_users, options,
+                                                              metrics_interval);
+}
+
+} // namespace gr::drip

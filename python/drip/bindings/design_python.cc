@@ -1,0 +1,281 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "designer_keywords.h"
+
+#include <gnuradio/drip/metrics.h>
+
+#include <mutex>
+
+namespace gr::drip::python {
+
+designer_options designer_options_from(const py::args& args, const py::kwargs& keywords)
+{
+    if (args.size() == 1 && keywords.empty() && py::isinstance<designer_options>(args[0]))
+        return args[0].cast<designer_options>();
+    if (!keywords.contains("options"))
+        return py::type::of<designer_options>()(*args, **keywords)
+            .cast<designer_options>();
+    if (args.size() + keywords.size() > 1)
+        throw py::type_error("give either options= or its keywords, not both");
+    return keywords["options"].cast<designer_options>();
+}
+
+namespace {
+
+cmatrix reference_from(const py::object& reference, int n_tx, int block_len)
+{
+    if (!py::isinstance<py::str>(reference))
+        return reference.cast<cmatrix>();
+    const auto name = reference.cast<std::string>();
+    if (name == "chirp")
+        return {};
+    if (name == "orthogonal_lfm")
+        return orthogonal_lfm_reference(n_tx, block_len);
+    throw py::value_error("reference is '" + name +
+                          "'; it must be chirp, orthogonal_lfm or a matrix");
+}
+
+void bind_designer_options(py::module_& m)
+{
+    using options = designer_options;
+    const options defaults;
+    py::class_<options, array_geometry>(m, "designer_options",
+                                        "Settings of a designer; see docs/designer.md.")
+        .def(
+            py::init([](int n_tx, int n_rx, int block_len, double papr_db, double epsilon,
+                        const std::string& objective, const std::string& method,
+                        std::optional<double> gain, const py::object& reference,
+                        int threads, double snr_db, double tx_spacing, double rx_spacing,
+                        const std::string& papr_mode, double papr_weight,
+                        int bccd_iterations, int bccd_updates) {
+                const options made{ { n_tx, n_rx, tx_spacing, rx_spacing },
+                                    block_len,
+                                    papr_db,
+                                    epsilon,
+                                    objective,
+                                    method,
+                                    gain,
+                                    snr_db,
+                                    reference_from(reference, n_tx, block_len),
+                                    threads,
+                                    papr_mode,
+                                    papr_weight,
+                                    bccd_iterations,
+                                    bccd_updates };
+                made.validate();
+                return made;
+            }),
+            "n_tx"_a = defaults.n_tx, "n_rx"_a = defaults.n_rx,
+            "block_len"_a = defaults.block_len, "papr_db"_a = defaults.papr_db,
+            "epsilon"_a = defaults.epsilon, "objective"_a = defaults.objective,
+            "method"_a = defaults.method, "gain"_a = py::none(),
+            "reference"_a = py::none(), "threads"_a = defaults.threads, py::kw_only(),
+            "snr_db"_a = defaults.snr_db, "tx_spacing"_a = defaults.tx_spacing,
+            "rx_spacing"_a = defaults.rx_spacing, "papr_mode"_a = defaults.papr_mode,
+            "papr_weight"_a = defaults.papr_weight,
+            "bccd_iterations"_a = defaults.bccd_iterations,
+            "bccd_updates"_a = defaults.bccd_updates)
+        .def("__copy__", [](const options& self) { return self; })
+        .def_readwrite("block_len", &options::block_len)
+        .def_readwrite("papr_db", &options::papr_db)
+        .def_readwrite("epsilon", &options::epsilon)
+        .def_readwrite("objective", &options::objective)
+        .def_readwrite("method", &options::method)
+        .def_readwrite("gain", &options::gain)
+        .def_readwrite("snr_db", &options::snr_db)
+        .def_readwrite("reference", &options::reference)
+        .def_readwrite("threads", &options::threads)
+        .def_readwrite("papr_mode", &options::papr_mode)
+        .def_readwrite("papr_weight", &options::papr_weight)
+        .def_readwrite("bccd_iterations", &options::bccd_iterations)
+        .def_readwrite("bccd_updates", &options::bccd_updates);
+}
+
+//! A result with what Python needs to shape it.
+struct shaped_result : design_result {
+    size_t n_tx = 0;
+    size_t block_len = 0;
+    std::vector<cost_certificate> certificates;
+};
+
+double decibels(double ratio) { return error_ratio_db(ratio, 1.0); }
+
+template <typename Field>
+auto per_block(Field field)
+{
+    return [field](const shaped_result& result) {
+        py::array_t<decltype(field(block_report()))> values(result.blocks.size());
+        std::transform(result.blocks.begin(), result.blocks.end(), values.mutable_data(),
+                       field);
+        return values;
+    };
+}
+
+auto per_certificate(double cost_certificate::*field)
+{
+    return [field](const shaped_result& result) -> py::object {
+        if (result.certificates.size() != result.blocks.size())
+            return py::none();
+        std::vector<double> values;
+        values.reserve(result.certificates.size());
+        for (const cost_certificate& each : result.certificates)
+            values.push_back(each.*field);
+        return to_numpy(values);
+    };
+}
+
+void bind_design_result(py::module_& m)
+{
+    py::class_<iteration_record>(m, "iteration_record", "One outer iteration of bccd.")
+        .def_readonly("cost", &iteration_record::cost)
+        .def_readonly("mui", &iteration_record::mui)
+        .def_readonly("papr_db", &iteration_record::papr_db)
+        .def_readonly("similarity", &iteration_record::similarity)
+        .def_readonly("sinr_db", &iteration_record::sinr_db);
+
+    using block = const block_report&;
+    py::class_<shaped_result>(m, "design_result", "Blocks, and arrays of one value each.")
+        .def_property_readonly("x",
+                               [](const py::object& self) {
+                                   const auto& r = self.cast<const shaped_result&>();
+                                   return py::array_t<gr_complex>(
+                                       { r.blocks.size(), r.n_tx, r.block_len },
+                                       r.x.data(), self);
+                               })
+        .def_readonly("gain", &shaped_result::gain)
+        .def_readonly("history", &shaped_result::history)
+        .def_property_readonly(
+            "feasible", per_block([](block b) { return b.status == design_status::ok; }))
+        .def_property_readonly("status",
+                               [](const shaped_result& r) {
+                                   py::list names;
+                                   for (block b : r.blocks)
+                                       names.append(to_string(b.status));
+                                   return py::module_::import("numpy").attr("array")(
+                                       names, "U");
+                               })
+        .def_property_readonly("mui", per_block([](block b) { return b.mui; }))
+        .def_property_readonly("evm_db", per_block([](block b) {
+                                   return error_ratio_db(b.mui, b.symbol_energy);
+                               }))
+        .def_property_readonly("papr_db",
+                               per_block([](block b) { return decibels(b.papr); }))
+        .def_property_readonly("antenna_papr_db", per_block([](block b) {
+                                   return decibels(b.antenna_papr);
+                               }))
+        .def_property_readonly("similarity",
+                               per_block([](block b) { return double(b.similarity); }))
+        .def_property_readonly(
+            "sinr_db",
+            [](const shaped_result& r) {
+                py::array_t<double> values({ r.blocks.size(), size_t(r.n_targets) });
+                std::transform(r.sinr.begin(), r.sinr.end(), values.mutable_data(),
+                               decibels);
+                return values;
+            })
+        .def_property_readonly("cost", per_certificate(&cost_certificate::cost))
+        .def_property_readonly("lower_bound",
+                               per_certificate(&cost_certificate::lower_bound));
+}
+
+//! Solving releases the GIL, so Python threads that share a designer need a lock.
+class shared_designer
+{
+public:
+    explicit shared_designer(const designer_options& options) : d_designer(options) {}
+
+    template <typename Use>
+    auto with(Use use)
+    {
+        const py::gil_scoped_release released;
+        const std::lock_guard lock(d_mutex);
+        return use(d_designer);
+    }
+
+private:
+    std::mutex d_mutex;
+    designer d_designer;
+};
+
+template <typename Value>
+auto locked_setter(void (designer::*set)(Value))
+{
+    return [set](shared_designer& self, Value value) {
+        self.with([&](designer& d) { (d.*set)(value); });
+    };
+}
+
+template <typename Getter>
+auto locked_getter(Getter get)
+{
+    return [get](shared_designer& self) {
+        return self.with([&](designer& d) { return (d.*get)(); });
+    };
+}
+
+shaped_result
+design_array(shared_designer& self, const dense_array<gr_complex>& symbols, bool certify)
+{
+    const std::vector<py::ssize_t> shape(symbols.shape(),
+                                         symbols.shape() + symbols.ndim());
+    const std::string shape_text = py::str(symbols.attr("shape"));
+    const gr_complex* values = symbols.data();
+    return self.with([&](designer& d) {
+        d.gain(); // a missing channel is reported before the shape that it sets
+        const int n_users = d.channel().rows();
+        const int n_tx = d.options().n_tx;
+        const int length = d.options().block_len;
+        if (shape.size() < 2 || shape.size() > 3 || shape.back() != length ||
+            shape[shape.size() - 2] != n_users)
+            throw py::value_error(
+                "symbols has shape " + shape_text +
+                "; it must be (n_blocks, n_users, block_len), with n_users " +
+                std::to_string(n_users) + " and block_len " + std::to_string(length));
+        shaped_result result{ d.design(values, shape.size() == 3 ? shape[0] : 1),
+                              size_t(n_tx),
+                              size_t(length),
+                              {} };
+        for (size_t b = 0; certify && b < result.blocks.size(); ++b)
+            result.certificates.push_back(
+                d.certify(cmatrix::from(n_users, length, values + b * n_users * length),
+                          cmatrix::from(n_tx, length, &result.x[b * n_tx * length])));
+        return result;
+    });
+}
+
+void bind_designer(py::module_& m)
+{
+    bind_design_result(m);
+    py::class_<shared_designer>(
+        m, "designer", "Designs DRIP blocks. Takes the arguments of designer_options.")
+        .def(py::init([](const py::args& args, const py::kwargs& keywords) {
+            return std::make_unique<shared_designer>(
+                designer_options_from(args, keywords));
+        }))
+        .def("set_channel", locked_setter(&designer::set_channel), "channel"_a)
+        .def("set_scene", locked_setter(&designer::set_scene), "scene"_a)
+        .def("set_papr_db", locked_setter(&designer::set_papr_db), "papr_db"_a)
+        .def("set_epsilon", locked_setter(&designer::set_epsilon), "epsilon"_a)
+        .def("set_gain", locked_setter(&designer::set_gain), "gain"_a)
+        .def("options", locked_getter(&designer::options))
+        .def("scene", locked_getter(&designer::scene))
+        .def("channel", locked_getter(&designer::channel))
+        .def("reference", locked_getter(&designer::reference))
+        .def("gain", locked_getter(&designer::gain))
+        .def("design", &design_array, "symbols"_a, "certify"_a = false,
+             "With certify, the result also has each block's cost and lower_bound.");
+
+    m.def("chirp_reference", &chirp_reference, "n_tx"_a, "block_len"_a);
+    m.def("orthogonal_lfm_reference", &orthogonal_lfm_reference, "n_tx"_a, "block_len"_a);
+    m.def("zf_gain", &zf_gain, "channel"_a, "block_len"_a);
+    m.def("zf_waveform", &zf_waveform, "channel"_a, "symbols"_a);
+    m.def("clipped_zf_waveform", &clipped_zf_waveform, "channel"_a, "symbols"_a,
+          "level_db"_a);
+    m.def("simd_targets", &simd_targets);
+    m.def("set_simd_target", &set_simd_target, "name"_a);
+}
+
+const binding designer_options_binding{ stage::options, bind_designer_options };
+const binding designer_binding{ stage::classes, bind_designer };
+
+} // namespace
+} // namespace gr::drip::python
