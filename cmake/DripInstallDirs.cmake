@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Where the Python package goes: a folder under the prefix that the interpreter already
-# searches, if there is one.
-set(GR_PYTHON_DIR "" CACHE STRING "Folder for the Python package; empty chooses it")
-set(DRIP_INSTALL_PYTHONDIR ${GR_PYTHON_DIR})
+# searches, if there is one. GNU Radio's own guess misses Debian's dist-packages, so
+# GR_PYTHON_DIR counts only when the user gave it.
+set(DRIP_INSTALL_PYTHONDIR $CACHE{GR_PYTHON_DIR})
 if(NOT DRIP_INSTALL_PYTHONDIR)
   execute_process(COMMAND ${PYTHON_EXECUTABLE} -c [[
 import os, site, sys
