@@ -26,6 +26,21 @@ parameters:
     dtype: int
     default: '0'
     hide: ${ 'none' if origin == 'file' else 'all' }
+-   id: n_tx
+    label: TX Antennas (0 for any)
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if origin == 'file' else 'all' }
+-   id: variable
+    label: Variable
+    dtype: string
+    default: ''
+    hide: ${ 'part' if origin == 'file' else 'all' }
+-   id: layout
+    label: Layout
+    dtype: string
+    default: ''
+    hide: ${ 'part' if origin == 'file' else 'all' }
 -   id: repeat
     label: Repeat
     dtype: bool
@@ -43,6 +58,7 @@ outputs:
 asserts:
 - ${ origin != 'file' or len(path) > 0 }
 - ${ 0 <= n_users <= 32 }
+- ${ 0 <= n_tx <= 64 }
 
 templates:
     imports: |-
@@ -50,13 +66,13 @@ templates:
         import gnuradio.drip.grc_support
     make: |-
         drip.channel_source(
-            channels=${ 'drip.grc_support.channels_from_file(%s, %s)' % (path, n_users)
-               if origin == 'file' else channels },
+            channels=${ ('drip.grc_support.channels_from_file(%s, %s, %s, %s, %s)' %
+                (path, n_users, n_tx, variable, layout) if origin == 'file' else channels) },
             repeat=${repeat})
     callbacks:
     - |-
-        set_channels(${ 'drip.grc_support.channels_from_file(%s, %s)' % (path, n_users)
-           if origin == 'file' else channels })
+        set_channels(${ ('drip.grc_support.channels_from_file(%s, %s, %s, %s, %s)' %
+            (path, n_users, n_tx, variable, layout) if origin == 'file' else channels) })
 
 documentation: |-
     Publishes H, users by antennas, as a channel message: at the start, and whenever a
@@ -64,7 +80,8 @@ documentation: |-
 
     A stack of matrices is run through in turn, one step for each message on next (from a
     Message Strobe or a button). Files are .npy, .mat or .csv; matrices that hold NaN are
-    skipped with a count.
+    skipped with a count. Give Users and TX Antennas to have the shape checked. If a file
+    is ambiguous, the error says what to put in Variable or Layout.
 
     Like every block without streams, it keeps a flowgraph running until it is stopped.
 

@@ -37,11 +37,15 @@ def scene_from_columns(
     )
 
 
-def channels_from_file(path: str, n_users: int = 0) -> np.ndarray:
-    """A file's stack of channels, cut to the first n_users rows unless that is 0."""
+def channels_from_file(
+    path: str, n_users: int, n_tx: int, variable: str, layout: str
+) -> np.ndarray:
+    """A file's stack of channels. A size of 0 is left to the file."""
     from .files import read_channels  # loads SciPy, which other flowgraphs do without
 
-    stack, skipped = read_channels(path, n_users or None)
+    stack, skipped = read_channels(
+        path, n_users or None, n_tx or None, variable=variable, layout=layout
+    )
     if skipped:
         gr.logger("channel_source").warn(f"skipped {skipped} channels that hold NaN")
     return stack

@@ -5,7 +5,6 @@ import runpy
 import sys
 from pathlib import Path
 
-from gnuradio import gr
 from stream_rig import wait_until
 
 
@@ -17,9 +16,7 @@ def main(script):
     readers = [
         part
         for part in parts
-        if isinstance(part, gr.basic_block)
-        and hasattr(part, "nitems_read")
-        and part.input_signature().min_streams() > 0
+        if hasattr(part, "nitems_read") and part.input_signature().min_streams() > 0
     ]
     assert readers, "no block reads a stream"
 

@@ -69,14 +69,14 @@ class qa_grc_examples(gr_unittest.TestCase):
 
     def test_the_blocks_that_no_example_uses(self):
         path = self.folder / "it's a stack.npy"
-        np.save(path, np.ones((3, 4, 2), complex))
+        np.save(path, np.ones((3, 1, 2), complex))
         one_each = dict(n_tx="1", n_rx="1", n_targets="1", samp_rate="1e6")
         graph = dict(
             options=dict(
                 parameters=dict(id="others", generate_options="no_gui"), states={}
             ),
             blocks=[
-                placed("drip_channel_source", origin="file", path=str(path), n_users="1"),
+                placed("drip_channel_source", origin="file", path=str(path), n_tx="2"),
                 placed("drip_scene_source", interferer_angles_deg="[]"),
                 placed("drip_receive_beamformer", **one_each),
                 placed("drip_multiuser_channel", n_users="1", n_tx="2", model="rician"),
