@@ -63,6 +63,7 @@ documentation: |-
     the CCDF. Connect outputs from the top, without gaps.
 
     The CCDF is the share of blocks above each of 128 levels, from 0 dB in steps of 0.1
-    dB. Show it with Log10 and a QT GUI Vector Sink.
+    dB. Show it with Log10, Repeat by 2 and a QT GUI Vector Sink, which in GNU Radio
+    3.10.5 draws nothing from single items.
 
 file_format: 1

@@ -53,7 +53,7 @@ void papr_statistics::end_block()
                 d_worst_antenna =
                     std::max(d_worst_antenna, d_peaks[n] / d_energies[n] * d_block_len);
         // A block that sits on a level, but for rounding, is not above it.
-        const double exceeded = std::ceil((to_db(papr) - 1e-4) / level_step_db);
+        const double exceeded = std::ceil((to_db(papr) - 1e-3) / level_step_db);
         ++d_histogram[std::clamp(static_cast<int>(exceeded), 0, n_levels)];
     }
     restart_block();

@@ -98,7 +98,8 @@ class qa_downlink_blocks(gr_unittest.TestCase):
             self.assertEqual(reading.n_blocks, papr_db.size)
             self.assertAlmostEqual(reading.papr_db, papr_db.max(), 3)
             self.assertAlmostEqual(reading.antenna_papr_db, own_db.max(), 3)
-            ccdf = (papr_db[:, None] > reading.levels_db).mean(0)
+            # Within 0.001 dB, a block counts as on a level rather than above it.
+            ccdf = (papr_db[:, None] - 1e-3 > reading.levels_db).mean(0)
             assert_allclose(reading.ccdf, ccdf, atol=1e-3)
 
     def test_the_sources_publish_at_the_start_and_on_change(self):
