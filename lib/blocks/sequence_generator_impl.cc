@@ -69,6 +69,8 @@ public:
             tag_update();
 
         const int n_blocks = std::min(noutput_items / d_block_len, d_blocks_per_call);
+        d_reports.status_only = d_metrics_interval == 0 ||
+                                pmt::is_null(message_subscribers(ports::metrics()));
         d_designer.design_streams(
             reinterpret_cast<const gr_complex* const*>(input_items.data()),
             reinterpret_cast<gr_complex* const*>(output_items.data()), n_blocks,
@@ -131,7 +133,7 @@ private:
             d_logger->warn(
                 "NaN or infinite symbols: such blocks go out as the reference");
 
-        const size_t interval = d_metrics_interval;
+        const size_t interval = d_reports.status_only ? 0 : d_metrics_interval.load();
         for (size_t done = 0; interval > 0 && done < d_reports.blocks.size();) {
             const size_t room = interval - std::min(d_summary.n_blocks(), interval - 1);
             const size_t count = std::min(room, d_reports.blocks.size() - done);

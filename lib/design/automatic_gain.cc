@@ -64,6 +64,7 @@ public:
                 symbols.push_back(scale * symbol);
         }
         packed_blocks trial(d_problem, symbols.data(), candidates.size() * d_blocks);
+        trial.result.status_only = true;
         d_solver.solve(trial.batch(d_top_gain), 0, candidates.size() * d_blocks);
 
         const cmatrix sent = side_by_side(d_training.data(), d_problem.n_users());

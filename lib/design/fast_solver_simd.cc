@@ -10,12 +10,12 @@
 #define HWY_TARGET_INCLUDE "design/fast_solver_simd.cc"
 #include <hwy/foreach_target.h>
 
-#include "design/simd/splitting-inl.h"
+#include "design/simd/fast_solver-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
 
-solver* new_fast_solver(const problem& problem) { return new splitting_solver(problem); }
+solver* new_fast_solver(const problem& problem) { return new fast_solver(problem); }
 
 } // namespace gr::drip::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -47,6 +47,8 @@ std::vector<std::string> simd_targets()
         names.emplace_back(hwy::TargetName(target));
     return names;
 }
+
+uint64_t kernel_multiplies() { return multiply_tally; }
 
 void set_simd_target(const std::string& name)
 {

@@ -29,6 +29,10 @@ struct radar_problem {
 
     //! The smallest SINR / floor over all looks, in double precision; infinite if none.
     double worst_margin(const cmatrix& x) const;
+    //! SINR per unit of energy sent to the target, if only the receive array nulls the
+    //! rest.
+    double gain_after_nulling(const look& look) const;
+
     //! The scene of each view.
     std::vector<scene> scenes;
     array_geometry array;

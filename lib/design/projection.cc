@@ -2,6 +2,7 @@
 #include "design/projection.h"
 
 #include "array/linear_algebra.h"
+#include "array/units.h"
 
 #include <boost/math/tools/toms748_solve.hpp>
 
@@ -61,6 +62,32 @@ double clip_and_scale(const cmatrix& z,
 }
 
 } // namespace
+
+projection_guess typical_multipliers(double papr_db, double epsilon)
+{
+    // Channel updates are frequent, and do not change the answer.
+    thread_local std::pair<double, double> last_limits{ -1.0, -1.0 };
+    thread_local projection_guess guess{};
+    if (last_limits == std::pair(papr_db, epsilon))
+        return guess;
+
+    constexpr int radii = 16;
+    constexpr int phases = 4; // the lower half plane mirrors the upper
+    cmatrix z(radii, phases);
+    for (int r = 0; r < radii; ++r)
+        for (int k = 0; k < phases; ++k)
+            z(r, k) = std::polar(std::sqrt(-std::log((r + 0.5) / radii)),
+                                 pi * (k + 0.5) / phases);
+    const waveform_limits limits{ normalised(cmatrix(radii, phases, 1.0)),
+                                  from_db(papr_db) / z.size(), epsilon };
+    const projection typical = project(normalised(z), limits);
+    const double angle = 2.0 * std::asin(std::min(epsilon / 2.0, 0.999));
+    guess.tilt =
+        static_cast<float>(angle < pi / 2.0 ? typical.pull : 1.0 / std::tan(angle));
+    guess.boost = static_cast<float>(typical.scales[0] * std::hypot(1.0, typical.pull));
+    last_limits = { papr_db, epsilon };
+    return guess;
+}
 
 void clip_peaks(cmatrix& x, double peak_power)
 {

@@ -31,6 +31,15 @@ projection project(const cmatrix& z,
                    const waveform_limits& limits,
                    power_limit power = power_limit::exact);
 
+//! Multipliers for a z of unit norm at right angles to x0.
+struct projection_guess {
+    float tilt;  //!< the pull; negative when similarity has room to spare
+    float boost; //!< scale times |z + pull x0|
+};
+
+//! For Gaussian entries and a constant-modulus reference. Starting there saves a pass.
+projection_guess typical_multipliers(double papr_db, double epsilon);
+
 void clip_peaks(cmatrix& x, double peak_power);
 
 //! A fixed pattern of unit norm with no structure, to break ties and symmetries.

@@ -82,6 +82,8 @@ struct iteration_record {
 
 //! Reports on consecutive blocks. Reusing one across calls avoids allocation.
 struct design_reports {
+    //! Set by the caller: fill in each block's status and nothing else, which is faster.
+    bool status_only = false;
     std::vector<block_report> blocks;
     int n_targets = 0;
     std::vector<float> sinr; //!< linear; block b, target q at b * n_targets + q
@@ -180,5 +182,9 @@ DRIP_API std::vector<std::string> simd_targets();
 
 //! For benchmarks and tests: designers made or updated from now on use this one.
 DRIP_API void set_simd_target(const std::string& name);
+
+//! For benchmarks: the real multiplications, fused or not, that the fast method's matrix
+//! products and projections have done on this thread.
+DRIP_API uint64_t kernel_multiplies();
 
 } // namespace gr::drip

@@ -9,6 +9,8 @@
 #include "design/simd/radar-inl.h"
 #include "design/solver.h"
 
+#include <array>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
 
@@ -37,18 +39,20 @@ public:
     //! Lanes that hold a block of finite symbols. The others hold zeros.
     mask usable() const { return d_usable; }
 
-    void load(const block_batch& batch, size_t first, int count)
+    //! \param blocks \p count indices into the batch
+    void load(const block_batch& batch, const size_t* blocks, int count)
     {
-        d_first = first;
+        // Spare lanes repeat the last block, so that every loop is over all lanes.
+        for (int b = 0; b < lane_count; ++b)
+            d_blocks[b] = blocks[std::min(b, count - 1)];
         d_count = count;
-        d_staging.clear();
+        d_staging[d_layout.cols - 1] = { splat(0), splat(0) };
         for (int p = 0; p < d_problem.n_users(); ++p)
-            gather_row(batch.symbols[p] + first * batch.symbol_stride,
-                       batch.symbol_stride, &d_symbols[p * d_layout.cols]);
+            gather_row(batch.symbols[p], batch.symbol_stride,
+                       &d_symbols[p * d_layout.cols]);
 
         d_energy = d_layout.energy(d_symbols.data(), d_problem.n_users());
-        d_usable = hn::And(d_energy <= splat(max_symbol_energy),
-                           hn::FirstN(floats, d_layout.along_time ? lane_count : count));
+        d_usable = d_energy <= splat(max_symbol_energy);
         d_energy = hn::IfThenElseZero(d_usable, d_energy);
         const vec to_unit = inverse_sqrt(d_energy + splat(1e-37F));
         for (size_t i = 0; i < d_symbols.size(); ++i)
@@ -58,11 +62,26 @@ public:
         d_amplitude = hn::Min(splat(gain) * (d_energy * to_unit), splat(max_amplitude));
     }
 
-    //! \p meter must hold the measurement of \p x.
-    void store(const block_batch& batch,
-               const cvec* x,
-               const cvec* reference,
-               const radar_meter& meter)
+    void store(const block_batch& batch, const cvec* x, mask floors_met)
+    {
+        for (int n = 0; n < d_problem.options.n_tx; ++n)
+            scatter_row(x + n * d_layout.cols, splat(batch.output_scale),
+                        batch.antennas[n], batch.antenna_stride);
+        const lane_values usable(d_usable);
+        const lane_values met(floors_met);
+        const design_status statuses[] = { d_problem.status(false),
+                                           d_problem.status(true) };
+        for (int b = 0; b < d_count; ++b)
+            batch.reports->blocks[d_blocks[b]].status = usable.at[b] == 0.0F
+                                                            ? design_status::bad_input
+                                                            : statuses[met.at[b] != 0.0F];
+    }
+
+    //! Fills in the rest of the reports. \p meter must hold the measurement of \p x.
+    void measure(const block_batch& batch,
+                 const cvec* x,
+                 const cvec* reference,
+                 const radar_meter& meter)
     {
         const int cols = d_layout.cols;
         vec peak = splat(0);
@@ -85,9 +104,6 @@ public:
             power += row_power;
             distance += row_distance;
             antenna_papr = hn::Max(antenna_papr, row_peak / row_power);
-            scatter_row(x + n * cols, splat(batch.output_scale),
-                        batch.antennas[n] + d_first * batch.antenna_stride,
-                        batch.antenna_stride);
         }
         report(batch, lane_values(peak * splat(d_problem.n_samples()) / power),
                lane_values(antenna_papr * splat(d_layout.block_len)),
@@ -102,47 +118,51 @@ private:
     // Plain 64-bit moves through a staging row beat gather and scatter instructions.
     void gather_row(const gr_complex* in, size_t stride, cvec* row)
     {
+        const int length = d_layout.block_len;
         auto* staging = reinterpret_cast<gr_complex*>(d_staging.data());
-        if (d_layout.along_time)
-            std::copy_n(in, d_layout.block_len, staging);
-        else if (d_count == lane_count)
-            transpose(in, 1, stride, staging, lane_count, 1, lane_count);
-        else
-            transpose(in, 1, stride, staging, lane_count, 1, d_count);
-        for (int c = 0; c < d_layout.cols; ++c)
-            hn::LoadInterleaved2(floats, reinterpret_cast<float*>(&d_staging[c]),
-                                 row[c].re, row[c].im);
+        if (d_layout.along_time) {
+            std::copy_n(in + d_blocks[0] * stride, length, staging);
+        } else {
+            const auto starts = block_starts(in, stride);
+            for (int l = 0; l < length; ++l, staging += lane_count) {
+                HWY_UNROLL(16)
+                for (int b = 0; b < lane_count; ++b)
+                    std::memcpy(staging + b, starts[b] + l, sizeof(gr_complex));
+            }
+        }
+        const auto* pairs = reinterpret_cast<const float*>(d_staging.data());
+        for (int c = 0, cols = d_layout.cols; c < cols; ++c, pairs += 2 * lane_count)
+            hn::LoadInterleaved2(floats, pairs, row[c].re, row[c].im);
     }
 
     void scatter_row(const cvec* row, vec scale, gr_complex* out, size_t stride)
     {
-        for (int c = 0; c < d_layout.cols; ++c)
-            hn::StoreInterleaved2(scale * row[c].re, scale * row[c].im, floats,
-                                  reinterpret_cast<float*>(&d_staging[c]));
-        const auto* staging = reinterpret_cast<gr_complex*>(d_staging.data());
-        if (d_layout.along_time)
-            std::copy_n(staging, d_layout.block_len, out);
-        else if (d_count == lane_count)
-            transpose(staging, lane_count, 1, out, 1, stride, lane_count);
-        else
-            transpose(staging, lane_count, 1, out, 1, stride, d_count);
+        auto* pairs = reinterpret_cast<float*>(d_staging.data());
+        for (int c = 0, cols = d_layout.cols; c < cols; ++c, pairs += 2 * lane_count)
+            hn::StoreInterleaved2(scale * row[c].re, scale * row[c].im, floats, pairs);
+        const int length = d_layout.block_len;
+        const auto* staging = reinterpret_cast<const gr_complex*>(d_staging.data());
+        if (d_layout.along_time) {
+            std::copy_n(staging, length, out + d_blocks[0] * stride);
+            return;
+        }
+        const auto starts = block_starts(out, stride);
+        for (int l = 0; l < length; ++l, staging += lane_count) {
+            HWY_UNROLL(16)
+            for (int b = 0; b < lane_count; ++b)
+                std::memcpy(starts[b] + l, staging + b, sizeof(gr_complex));
+        }
     }
 
-    //! Inlined, so that the loop over a full group's blocks unrolls.
-    HWY_INLINE void transpose(const gr_complex* in,
-                              size_t in_per_instant,
-                              size_t in_per_block,
-                              gr_complex* out,
-                              size_t out_per_instant,
-                              size_t out_per_block,
-                              int blocks) const
+    template <typename Sample>
+    HWY_INLINE std::array<Sample*, lane_count> block_starts(Sample* row,
+                                                            size_t stride) const
     {
-        const int length = d_layout.block_len;
-        for (int l = 0; l < length; ++l, in += in_per_instant, out += out_per_instant) {
-            HWY_UNROLL(16)
-            for (int b = 0; b < blocks; ++b)
-                std::memcpy(out + b * out_per_block, in + b * in_per_block, sizeof(*in));
-        }
+        std::array<Sample*, lane_count> starts;
+        HWY_UNROLL(16)
+        for (int b = 0; b < lane_count; ++b)
+            starts[b] = row + d_blocks[b] * stride;
+        return starts;
     }
 
     vec mui(const cvec* x)
@@ -160,17 +180,10 @@ private:
                 const lane_values& mui,
                 const radar_meter& meter) const
     {
-        const lane_values usable(d_usable);
         const lane_values energy(d_energy);
         const lane_values amplitude(d_amplitude);
-        const lane_values margin(meter.worst_margin());
-        const design_status met = d_problem.status(true);
-        const design_status missed = d_problem.status(false);
         for (int b = 0; b < d_count; ++b) {
-            block_report& report = batch.reports->blocks[d_first + b];
-            report.status = usable.at[b] == 0.0F              ? design_status::bad_input
-                            : margin.at[b] >= floor_tolerance ? met
-                                                              : missed;
+            block_report& report = batch.reports->blocks[d_blocks[b]];
             report.papr = papr.at[b];
             report.antenna_papr = antenna_papr.at[b];
             report.similarity = similarity.at[b];
@@ -183,7 +196,7 @@ private:
         for (int q = 0; q < n_targets; ++q) {
             const lane_values sinr(meter.sinr(q));
             for (int b = 0; b < d_count; ++b)
-                batch.reports->sinr[(d_first + b) * n_targets + q] = sinr.at[b];
+                batch.reports->sinr[d_blocks[b] * n_targets + q] = sinr.at[b];
         }
     }
 
@@ -197,7 +210,7 @@ private:
     lane_array<cvec> d_staging;
     lane_array<cvec> d_symbols;
     lane_array<cvec> d_received;
-    size_t d_first = 0;
+    std::array<size_t, lane_count> d_blocks{};
     int d_count = 0;
 };
 

@@ -6,8 +6,10 @@
 #define DRIP_DESIGN_SIMD_LANES_INL_H
 #endif
 
+#include "design/multiply_tally.h"
+
 #include <cstring>
-#include <gnuradio/drip/matrix.h>
+
 #include <hwy/aligned_allocator.h>
 #include <hwy/highway.h>
 #include <new>
@@ -15,8 +17,7 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
 
-// Vectors of complex numbers, and how a block's samples are spread over their lanes.
-// Nothing that one block computes depends on the blocks in the other lanes.
+// Vectors of real and complex numbers, and arrays of them.
 
 namespace hn = hwy::HWY_NAMESPACE;
 
@@ -28,9 +29,15 @@ constexpr int lane_count = hn::MaxLanes(floats);
 HWY_INLINE vec splat(float value) { return hn::Set(floats, value); }
 HWY_INLINE bool any(mask which) { return !hn::AllFalse(floats, which); }
 HWY_INLINE mask no_lanes() { return hn::FirstN(floats, 0); }
+HWY_INLINE mask all_lanes() { return hn::Not(no_lanes()); }
 HWY_INLINE vec clamp(vec value, vec low, vec high)
 {
     return hn::Min(hn::Max(value, low), high);
+}
+
+HWY_INLINE void tally_multiplies(size_t vectors)
+{
+    multiply_tally += vectors * lane_count;
 }
 
 //! numerator / sqrt(value), to 12 bits or more if Rough, else to nearly all 24.
@@ -167,88 +174,6 @@ public:
 private:
     size_t d_size;
     hwy::AlignedFreeUniquePtr<uint8_t[]> d_bytes;
-};
-
-/*!
- * A signal of some rows is stored as rows * cols vectors. Short blocks take one lane
- * each, and a column is an instant. A long block takes all lanes, which then hold
- * consecutive instants, padded with zeros; per-block numbers are repeated in every lane.
- */
-struct layout {
-    layout(int n_tx, int block_len)
-        : block_len(block_len),
-          along_time(block_len >= 32 && n_tx * block_len > 512),
-          cols(along_time ? (block_len + lane_count - 1) / lane_count : block_len),
-          blocks(along_time ? 1 : lane_count)
-    {
-    }
-
-    //! From partial sums per lane to sums per block.
-    HWY_INLINE vec total(vec partial) const
-    {
-        return along_time ? hn::SumOfLanes(floats, partial) : partial;
-    }
-
-    HWY_INLINE vec largest(vec partial) const
-    {
-        return along_time ? hn::MaxOfLanes(floats, partial) : partial;
-    }
-
-    vec energy(const cvec* signal, int rows) const
-    {
-        vec sum = splat(0);
-        for (int r = 0; r < rows; ++r, signal += cols) {
-            vec row_sum = splat(0);
-            for (int c = 0; c < cols; ++c)
-                row_sum += dot(signal[c], signal[c]);
-            sum += row_sum;
-        }
-        return total(sum);
-    }
-
-    //! Where a sample's real part is, counted in floats.
-    size_t offset(int block, int row, int instant) const
-    {
-        const int col = along_time ? instant / lane_count : instant;
-        const int lane = along_time ? instant % lane_count : block;
-        return (static_cast<size_t>(row) * cols + col) * 2 * lane_count + lane;
-    }
-
-    void put(const cmatrix& values, int block, cvec* signal) const
-    {
-        for (int r = 0; r < values.rows(); ++r)
-            for (int l = 0; l < block_len; ++l) {
-                float* real = reinterpret_cast<float*>(signal) + offset(block, r, l);
-                real[0] = static_cast<float>(values(r, l).real());
-                real[lane_count] = static_cast<float>(values(r, l).imag());
-            }
-    }
-
-    cmatrix get(const cvec* signal, int rows, int block) const
-    {
-        cmatrix values(rows, block_len);
-        for (int r = 0; r < rows; ++r)
-            for (int l = 0; l < block_len; ++l) {
-                const float* real =
-                    reinterpret_cast<const float*>(signal) + offset(block, r, l);
-                values(r, l) = { real[0], real[lane_count] };
-            }
-        return values;
-    }
-
-    //! The same values for every block.
-    lane_array<cvec> spread(const cmatrix& values) const
-    {
-        lane_array<cvec> signal(static_cast<size_t>(values.rows()) * cols);
-        for (int block = 0; block < blocks; ++block)
-            put(values, block, signal.data());
-        return signal;
-    }
-
-    int block_len;
-    bool along_time;
-    int cols;
-    int blocks; //!< solved at once
 };
 
 } // namespace gr::drip::HWY_NAMESPACE

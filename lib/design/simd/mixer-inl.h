@@ -6,7 +6,7 @@
 #define DRIP_DESIGN_SIMD_MIXER_INL_H
 #endif
 
-#include "design/simd/lanes-inl.h"
+#include "design/simd/layout-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
@@ -21,36 +21,41 @@ public:
     {
     }
 
-    void apply(const cvec* in, cvec* out) const { run<false>(in, out); }
-    void accumulate(const cvec* in, cvec* out) const { run<true>(in, out); }
+    void apply(const cvec* in, cvec* out) const { run<false>(d_cols, in, out); }
+    void apply_to_first(int cols, const cvec* in, cvec* out) const
+    {
+        run<false>(cols, in, out);
+    }
+    void accumulate(const cvec* in, cvec* out) const { run<true>(d_cols, in, out); }
 
 private:
     template <bool Accumulate>
-    void run(const cvec* in, cvec* out) const
+    void run(int cols, const cvec* in, cvec* out) const
     {
+        tally_multiplies(4 * d_values.size() * cols);
         int row = 0;
         for (; row + 4 <= d_values.rows(); row += 4)
-            run_rows<Accumulate, 4, 1>(row, in, out);
+            run_rows<Accumulate, 4, 1>(row, cols, in, out);
         switch (d_values.rows() - row) {
         case 3:
-            return run_rows<Accumulate, 3, 1>(row, in, out);
+            return run_rows<Accumulate, 3, 1>(row, cols, in, out);
         case 2:
-            return run_rows<Accumulate, 2, 2>(row, in, out);
+            return run_rows<Accumulate, 2, 2>(row, cols, in, out);
         case 1:
-            return run_rows<Accumulate, 1, 4>(row, in, out);
+            return run_rows<Accumulate, 1, 4>(row, cols, in, out);
         default:
             return;
         }
     }
 
     template <bool Accumulate, int Rows, int Cols>
-    HWY_INLINE void run_rows(int row, const cvec* in, cvec* out) const
+    HWY_INLINE void run_rows(int row, int cols, const cvec* in, cvec* out) const
     {
         out += static_cast<size_t>(row) * d_cols;
         int col = 0;
-        for (; col + Cols <= d_cols; col += Cols)
+        for (; col + Cols <= cols; col += Cols)
             run_tile<Accumulate, Rows, Cols>(d_values.row(row), in + col, out + col);
-        for (; col < d_cols; ++col)
+        for (; col < cols; ++col)
             run_tile<Accumulate, Rows, 1>(d_values.row(row), in + col, out + col);
     }
 

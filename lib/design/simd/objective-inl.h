@@ -34,6 +34,8 @@ public:
           d_from_modes(d_modes, layout.cols),
           d_filler(d_rank > 0 ? layout.spread(null_space_filler(problem))
                               : lane_array<cvec>()),
+          d_reference_modes(
+              layout.spread(multiply(adjoint(d_modes), problem.limits.reference))),
           d_wanted(static_cast<size_t>(d_rank > 0 ? d_rank : d_n_tx) * layout.cols),
           d_of_x(static_cast<size_t>(d_rank) * layout.cols),
           d_of_z(d_of_x.size()),
@@ -47,6 +49,9 @@ public:
         }
         d_typical_curvature = d_rank > 0 ? std::exp(log_sum / d_rank) : 1.0;
         d_signal_energy = d_gradient_energy = splat(0);
+        d_least_alignment = 1.0 - problem.limits.epsilon * problem.limits.epsilon / 2.0;
+        d_unheard_reference =
+            1.001 - energy(multiply(adjoint(d_modes), problem.limits.reference));
     }
 
     //! Whether one projection of the starting point is already the optimum.
@@ -57,25 +62,29 @@ public:
     //! The cost of sending nothing.
     vec signal_energy() const { return d_signal_energy; }
 
+    //! The geometric mean of sigma^2: 1 for a perfectly conditioned channel.
+    float typical_curvature() const { return d_typical_curvature; }
+
+    //! The power that serving the users in full and meeting similarity would take. Blocks
+    //! that are alike in this need about as many steps.
+    vec power_needed(const cvec* symbols, vec amplitude)
+    {
+        serve_users(symbols, amplitude);
+        vec alignment = splat(0);
+        for (size_t i = 0; i < d_move.size(); ++i)
+            alignment += dot(d_move[i], d_reference_modes[i]);
+        const vec missing =
+            hn::Max(splat(d_least_alignment) - d_layout.total(alignment), splat(0));
+        return d_layout.energy(d_move.data(), d_rank) +
+               missing * missing / splat(d_unheard_reference);
+    }
+
     //! Takes new blocks, and writes the point whose projection starts the search.
     void start(const cvec* symbols, vec amplitude, mask usable, cvec* z)
     {
         if (is_linear())
             return d_from_symbols.apply(symbols, z);
-
-        // Far beyond reach, only the direction of gS matters.
-        amplitude = hn::Min(amplitude, splat(100));
-        d_from_symbols.apply(symbols, d_wanted.data());
-        const float loading = 0.005F * d_typical_curvature;
-        for (int r = 0, i = 0; r < d_rank; ++r) {
-            const vec inverse =
-                splat(d_sigmas[r] / (d_sigmas[r] * d_sigmas[r] + loading));
-            for (int c = 0; c < d_layout.cols; ++c, ++i) {
-                d_wanted[i] = amplitude * d_wanted[i];
-                d_move[i] = inverse * d_wanted[i];
-            }
-        }
-        d_signal_energy = amplitude * amplitude;
+        serve_users(symbols, amplitude);
 
         // Power that the users do not need starts where they cannot hear it.
         const vec spare = splat(1) - d_layout.energy(d_move.data(), d_rank);
@@ -86,10 +95,15 @@ public:
         d_from_modes.accumulate(d_move.data(), z);
     }
 
-    //! For a linear cost: keeps the starting point, once normalised, as the goal.
-    void keep_goal(const cvec* z) { d_wanted.copy_from(z); }
+    //! For a linear cost: keeps the starting point as the goal.
+    void keep_goal(const cvec* z)
+    {
+        const vec to_unit = inverse_sqrt(d_layout.energy(z, d_n_tx));
+        for (size_t i = 0; i < d_wanted.size(); ++i)
+            d_wanted[i] = to_unit * z[i];
+    }
 
-    vec cost(const cvec* x)
+    vec at(const cvec* x)
     {
         vec sum = splat(0);
         if (is_linear()) {
@@ -112,7 +126,7 @@ public:
     }
 
     //! Splitting converges fastest near the geometric mean of the two curvatures: the
-    //! cost's, and the limits', which the gradient at the last cost() estimates.
+    //! cost's, and the limits', which the gradient at the last at() estimates.
     vec good_penalty() const
     {
         if (is_linear())
@@ -125,7 +139,7 @@ public:
 
     //! Tells propose() of a z that has not come from advance().
     void observe(const cvec* z) { d_to_modes.apply(z, d_of_z.data()); }
-    //! The same for z = x + factor (z - x), with the x of the last cost().
+    //! The same for z = x + factor (z - x), with the x of the last at().
     void observe_rescaled(vec factor, mask which)
     {
         for (size_t i = 0; i < d_of_z.size(); ++i)
@@ -134,7 +148,7 @@ public:
     }
     void observe_at_x() { d_of_z.copy_from(d_of_x.data()); }
 
-    //! step = prox(2 x - z) - x, for the x of the last cost().
+    //! step = prox(2 x - z) - x, for the x of the last at().
     void propose(const cvec* x, const cvec* z, vec penalty, cvec* step)
     {
         const size_t size = static_cast<size_t>(d_n_tx) * d_layout.cols;
@@ -167,6 +181,24 @@ public:
     }
 
 private:
+    //! Sets what the modes should carry, and d_move to regularised zero forcing.
+    void serve_users(const cvec* symbols, vec amplitude)
+    {
+        // Far beyond reach, only the direction of gS matters.
+        amplitude = hn::Min(amplitude, splat(100));
+        d_signal_energy = amplitude * amplitude;
+        d_from_symbols.apply(symbols, d_wanted.data());
+        const float loading = 0.005F * d_typical_curvature;
+        for (int r = 0, i = 0; r < d_rank; ++r) {
+            const vec inverse =
+                splat(d_sigmas[r] / (d_sigmas[r] * d_sigmas[r] + loading));
+            for (int c = 0; c < d_layout.cols; ++c, ++i) {
+                d_wanted[i] = amplitude * d_wanted[i];
+                d_move[i] = inverse * d_wanted[i];
+            }
+        }
+    }
+
     //! The step's part in the modes. It also follows z there, which saves a matrix
     //! product, and returns what it adds to |x - z|^2.
     vec move_modes(vec penalty, vec length)
@@ -209,10 +241,13 @@ private:
     int d_rank;
     std::vector<float> d_sigmas;
     float d_typical_curvature;
+    float d_least_alignment;   //!< similarity, as a limit on Re<x, x0>
+    float d_unheard_reference; //!< the energy of x0 outside the modes
     mixer d_from_symbols;
     mixer d_to_modes;
     mixer d_from_modes;
     lane_array<cvec> d_filler;
+    lane_array<cvec> d_reference_modes; //!< V^H x0
     lane_array<cvec> d_wanted;
     lane_array<cvec> d_of_x; //!< V^H x
     lane_array<cvec> d_of_z; //!< V^H z

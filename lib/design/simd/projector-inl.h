@@ -7,7 +7,7 @@
 #endif
 
 #include "design/problem.h"
-#include "design/simd/lanes-inl.h"
+#include "design/simd/layout-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
@@ -41,6 +41,8 @@ public:
           d_reference_power(d_reference.size()),
           d_sums(d_limits.power_groups),
           d_group_size(d_reference.size() / d_limits.power_groups),
+          d_typical(typical_multipliers(problem.options.papr_db, d_limits.epsilon)),
+          d_peak(std::sqrt(d_limits.peak_power)),
           d_constant_modulus(d_limits.peak_power * problem.n_samples() < 1.0 + 1e-5)
     {
         for (size_t i = 0; i < d_reference.size(); ++i)
@@ -62,37 +64,38 @@ public:
                 which, splat(d_constant_modulus ? max_scale : 1.0F), state.scales[g]);
     }
 
-    //! Normalises z, and starts from the closed form that ignores the peak limit.
+    //! Starts from the multipliers of a typical z. A zero z becomes x0.
     void start_cold(cvec* z, multipliers& state) const
     {
-        const size_t size = d_reference.size();
-        const vec z_energy = d_layout.energy(z, d_limits.reference.rows());
-        const mask empty = z_energy < splat(1e-30F);
-        const vec to_unit = hn::IfThenZeroElse(empty, inverse_sqrt(z_energy));
-        const vec filler = hn::IfThenElseZero(empty, splat(1));
+        vec z_energy = splat(0);
         vec along = splat(0);
-        for (size_t i = 0; i < size; ++i) {
-            z[i] = mul_add(filler, d_reference[i], to_unit * z[i]);
+        for (size_t i = 0; i < d_reference.size(); ++i) {
+            z_energy += dot(z[i], z[i]);
             along += dot(z[i], d_reference[i]);
         }
+        z_energy = d_layout.total(z_energy);
         along = d_layout.total(along);
+        const mask empty = z_energy < splat(1e-14F);
+        if (any(empty)) {
+            for (size_t i = 0; i < d_reference.size(); ++i)
+                z[i] = choose(empty, d_reference[i], z[i]);
+            z_energy = hn::IfThenElse(empty, splat(1), z_energy);
+            along = hn::IfThenElse(empty, splat(1), along);
+        }
 
-        const double epsilon = std::min(d_limits.epsilon, 1.999);
-        const double cotangent = (1.0 - epsilon * epsilon / 2.0) /
-                                 (epsilon * std::sqrt(1.0 - epsilon * epsilon / 4.0));
-        const vec across = hn::Sqrt(hn::Max(splat(1) - along * along, splat(1e-12F)));
-        state.pull = hn::Max(splat(cotangent) * across - along, splat(0));
+        const vec across =
+            hn::Sqrt(hn::Max(z_energy - along * along, splat(1e-12F) * z_energy));
+        state.pull = hn::Max(splat(d_typical.tilt) * across - along, splat(0));
         along += state.pull;
-        const vec scale = inverse_sqrt(along * along + across * across);
+        const vec scale = inverse_sqrt(along * along + across * across, d_typical.boost);
         for (size_t g = 0; g < state.scales.size(); ++g)
             state.scales[g] = d_constant_modulus ? splat(max_scale) : scale;
     }
 
     //! Follows z <- x + factor (z - x), which leaves the projection where it is.
-    void rescale(multipliers& state, vec factor) const
+    void rescale(multipliers& state, vec factor, mask changed) const
     {
-        const mask changed = factor != splat(1);
-        state.pull *= factor;
+        state.pull = hn::IfThenElse(changed, factor * state.pull, state.pull);
         for (size_t g = 0; !d_constant_modulus && g < state.scales.size(); ++g) {
             vec& scale = state.scales[g];
             const vec inverse = splat(1) + factor * (splat(1) / scale - splat(1));
@@ -101,36 +104,50 @@ public:
         }
     }
 
-    //! For inner steps: cheaper passes, and multipliers left one Newton step ahead of x.
-    void run_roughly(const cvec* z,
-                     cvec* x,
-                     multipliers& state,
-                     mask active,
-                     vec tolerance,
-                     int max_passes)
+    //! Newton steps on cheap sums, until one starts from an error under \p tolerance.
+    void estimate(const cvec* z,
+                  cvec* x,
+                  multipliers& state,
+                  mask active,
+                  vec tolerance,
+                  int max_passes)
     {
-        // A rough pass takes the distance from Re<x, x0>, too coarse for a small epsilon.
+        // Those sums give the distance by Re<x, x0>, too coarse for a small epsilon.
         const bool rough = d_limits.epsilon > 0.3;
-        tolerance = hn::Max(tolerance, splat(rough ? 2e-4F : final_tolerance));
-        mask moving = active;
-        for (int pass = 1;; ++pass) {
-            const mask open = rough ? evaluate<true>(z, x, state, tolerance)
-                                    : evaluate<false>(z, x, state, tolerance);
-            // A lane that is done waits, so that further passes leave its x as it is.
-            moving = hn::And(moving, open);
-            if (!any(moving) || pass == max_passes)
-                return improve(state, active);
-            improve(state, moving);
+        for (int passes = 0; passes < max_passes && any(active); ++passes) {
+            const mask open = rough ? evaluate<pass::estimate>(z, x, state, tolerance)
+                                    : evaluate<pass::exact>(z, x, state, tolerance);
+            improve(state, active);
+            active = hn::And(active, open);
+        }
+    }
+
+    //! Writes x for the multipliers as they are, to 12 bits.
+    void apply(const cvec* HWY_RESTRICT z,
+               cvec* HWY_RESTRICT x,
+               const multipliers& state) const
+    {
+        const cvec* HWY_RESTRICT reference = d_reference.data();
+        tally_multiplies(d_reference.size() * 7);
+        const vec pull = state.pull;
+        const float peak = d_peak;
+        for (size_t g = 0; g < d_sums.size(); ++g) {
+            const vec scale = state.scales[g];
+            for (size_t i = g * d_group_size, end = i + d_group_size; i < end; ++i) {
+                const cvec w = mul_add(pull, reference[i], z[i]);
+                const vec power = dot_add(w, w, splat(1e-35F));
+                x[i] = hn::Min(inverse_sqrt<true>(power, peak), scale) * w;
+            }
         }
     }
 
     //! Returns the \p active lanes that are not yet within final_tolerance.
     mask run(const cvec* z, cvec* x, multipliers& state, mask active, int max_passes)
     {
-        for (int pass = 1;; ++pass) {
-            const mask open =
-                hn::And(active, evaluate<false>(z, x, state, splat(final_tolerance)));
-            if (!any(open) || pass == max_passes)
+        for (int passes = 1;; ++passes) {
+            const mask open = hn::And(
+                active, evaluate<pass::exact>(z, x, state, splat(final_tolerance)));
+            if (!any(open) || passes == max_passes)
                 return open;
             improve(state, open);
         }
@@ -139,7 +156,10 @@ public:
     //! Leaves the \p active lanes within the limits, whatever z is.
     void finish(const cvec* z, cvec* x, multipliers& state, mask active)
     {
-        const mask open = run(z, x, state, active, 16);
+        mask open =
+            hn::And(active, evaluate<pass::verify>(z, x, state, splat(final_tolerance)));
+        if (any(open))
+            open = run(z, x, state, open, 16);
         if (!any(open))
             return;
         const lane_values failed(open);
@@ -155,19 +175,25 @@ public:
     }
 
 private:
-    static constexpr float max_scale = 1e9F;
+    static constexpr float max_scale = 1e12F;
+
+    enum class pass {
+        estimate, //!< 12 bits, with derivatives; writes nothing
+        exact,    //!< with derivatives
+        verify    //!< without
+    };
 
     //! Sums over one power group, with w = z + pull x0 and x = k w.
     struct sums {
         vec free_energy; //!< |w|^2 where not clipped
         vec free_along;  //!< Re<w, x0> where not clipped
         vec clipped;     //!< a count
-        vec distance;    //!< |x - x0|^2; in a rough pass, Re<x, x0>
+        vec distance;    //!< |x - x0|^2; in an estimate, Re<x, x0>
         vec scale;       //!< k |x0|^2
         vec radial;      //!< the part of that which clipping takes away
     };
 
-    template <bool Rough>
+    template <pass Pass>
     HWY_INLINE void sum_range(const cvec* HWY_RESTRICT z,
                               cvec* HWY_RESTRICT x,
                               size_t begin,
@@ -176,26 +202,33 @@ private:
                               vec pull,
                               sums& total) const
     {
-        const float peak = std::sqrt(static_cast<float>(d_limits.peak_power));
+        constexpr bool rough = Pass == pass::estimate;
+        const float peak = d_peak;
         const cvec* HWY_RESTRICT reference = d_reference.data();
         const vec* HWY_RESTRICT reference_power = d_reference_power.data();
         const vec zero = splat(0);
         sums part{ zero, zero, zero, zero, zero, zero };
         for (size_t i = begin; i < end; ++i) {
             const cvec w = mul_add(pull, reference[i], z[i]);
-            const vec power = dot_add(w, w, splat(1e-30F));
+            const vec power = dot_add(w, w, splat(1e-35F));
             const vec along = dot(w, reference[i]);
-            const vec limit = inverse_sqrt<Rough>(power, peak);
+            const vec limit = inverse_sqrt<rough>(power, peak);
             const mask clipped = limit < scale;
             const vec k = hn::Min(limit, scale);
-            const cvec sample = k * w;
-            x[i] = sample;
-            const cvec offset = sample - reference[i];
             const vec aligned = k * along;
             part.free_energy += hn::IfThenZeroElse(clipped, power);
-            part.free_along += hn::IfThenZeroElse(clipped, along);
             part.clipped += hn::IfThenElseZero(clipped, splat(1));
-            part.distance += Rough ? aligned : dot(offset, offset);
+            if (rough) {
+                part.distance += aligned;
+            } else {
+                const cvec sample = k * w;
+                const cvec offset = sample - reference[i];
+                x[i] = sample;
+                part.distance += dot(offset, offset);
+            }
+            if (Pass == pass::verify)
+                continue;
+            part.free_along += hn::IfThenZeroElse(clipped, along);
             part.scale = hn::MulAdd(k, reference_power[i], part.scale);
             part.radial = hn::MulAdd(hn::IfThenElseZero(clipped, limit),
                                      aligned * aligned, part.radial);
@@ -215,24 +248,28 @@ private:
     }
 
     //! Writes x, and returns the lanes that miss a limit. NaN counts as a miss.
-    template <bool Rough>
+    template <pass Pass>
     mask evaluate(const cvec* z, cvec* x, const multipliers& state, vec tolerance)
     {
         // Summing in runs keeps single precision enough for the longest blocks.
         constexpr size_t run_length = 256;
+        constexpr bool rough = Pass == pass::estimate;
         const vec zero = splat(0);
-        mask good = hn::Not(no_lanes());
-        d_distance = splat(Rough ? 1.0F : 0.0F);
+        mask good = all_lanes();
+        tally_multiplies(d_reference.size() * (Pass == pass::exact ? 18
+                                               : rough             ? 11
+                                                                   : 12));
+        d_distance = splat(rough ? 1.0F : 0.0F);
         d_mean_scale = zero;
         for (size_t g = 0; g < d_sums.size(); ++g) {
             sums group{ zero, zero, zero, zero, zero, zero };
             const size_t end = (g + 1) * d_group_size;
             for (size_t i = g * d_group_size; i < end; i += run_length)
-                sum_range<Rough>(z, x, i, std::min(end, i + run_length), state.scales[g],
-                                 state.pull, group);
+                sum_range<Pass>(z, x, i, std::min(end, i + run_length), state.scales[g],
+                                state.pull, group);
             d_sums[g] = group;
             const vec power = power_of(group, state.scales[g]);
-            d_distance += Rough ? power - splat(2) * group.distance : group.distance;
+            d_distance += rough ? power - splat(2) * group.distance : group.distance;
             d_mean_scale += group.scale;
             good = hn::And(good,
                            hn::Abs(power * splat(d_sums.size()) - splat(1)) <= tolerance);
@@ -297,6 +334,8 @@ private:
     lane_array<vec> d_reference_power;
     lane_array<sums> d_sums;
     size_t d_group_size;
+    projection_guess d_typical;
+    float d_peak;
     bool d_constant_modulus;
 };
 

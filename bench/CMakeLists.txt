@@ -1,0 +1,34 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# The native parts of `gr_drip bench`. Ipopt is optional, and in a module of its own so
+# that nothing else depends on it.
+include(DripInstallDirs)
+
+function(drip_add_bench_module name)
+  pybind11_add_module(${name} NO_EXTRAS ${ARGN})
+  target_include_directories(${name} PRIVATE
+    ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/python/drip/bindings)
+  target_link_libraries(${name} PRIVATE gnuradio-drip)
+  file(RELATIVE_PATH to_lib
+    ${DRIP_INSTALL_FULL_PYTHONDIR}/gnuradio/drip/bench ${CMAKE_INSTALL_FULL_LIBDIR})
+  set_target_properties(${name} PROPERTIES
+    LIBRARY_OUTPUT_DIRECTORY ${DRIP_BUILD_PACKAGE_DIR}/bench
+    INSTALL_RPATH "$ORIGIN/${to_lib}" INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS ${name} DESTINATION ${DRIP_INSTALL_PYTHONDIR}/gnuradio/drip/bench)
+endfunction()
+
+drip_add_bench_module(probes probes.cc peak_rate_simd.cc)
+set_source_files_properties(peak_rate_simd.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_link_libraries(probes PRIVATE gnuradio::gnuradio-blocks hwy::hwy)
+
+option(DRIP_WITH_IPOPT "Build the benchmark's Ipopt peer when Ipopt is installed" ON)
+if(DRIP_WITH_IPOPT)
+  pkg_check_modules(Ipopt QUIET ipopt)
+endif()
+if(DRIP_WITH_IPOPT AND Ipopt_FOUND)
+  drip_add_bench_module(ipopt_peer ipopt_peer.cc)
+  target_include_directories(ipopt_peer SYSTEM PRIVATE ${Ipopt_INCLUDE_DIRS})
+  target_compile_definitions(ipopt_peer PRIVATE HAVE_CSTDDEF)
+  # Debian's ipopt.pc lists libraries that its package does not depend on.
+  target_link_directories(ipopt_peer PRIVATE ${Ipopt_LIBRARY_DIRS})
+  target_link_libraries(ipopt_peer PRIVATE ipopt)
+endif()

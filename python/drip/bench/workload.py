@@ -1,0 +1,98 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The problems that the benchmarks solve, and how they are timed."""
+
+import time
+from dataclasses import dataclass
+from typing import Any, Callable, Optional, Sequence
+
+import numpy as np
+
+from .. import drip_python as drip
+
+
+@dataclass(frozen=True)
+class Workload:
+    """By default the paper's setting, at the zero-forcing gain."""
+
+    n_tx: int = 12
+    n_users: int = 4
+    block_len: int = 7
+    papr_db: float = 2.5
+    epsilon: float = 1.115
+    floor_db: float = 20.0
+    seed: int = 1
+
+    def channel(self) -> np.ndarray:
+        parts = np.random.default_rng(self.seed).normal(size=(2, self.n_users, self.n_tx))
+        return (parts[0] + 1j * parts[1]) / np.sqrt(2)
+
+    def symbols(self, n_blocks: int) -> np.ndarray:
+        return np.random.default_rng([self.seed, 1]).choice(
+            drip.constellation("16qam").points, (n_blocks, self.n_users, self.block_len))
+
+    def streams(self, n_blocks: int) -> np.ndarray:
+        return np.concatenate(self.symbols(n_blocks), axis=1)
+
+    def scene(self) -> Any:
+        return drip.scene([drip.target(angle, 0, self.floor_db) for angle in (10, 30)],
+                          [drip.interferer(-50, 0)], noise_db=-40)
+
+    def options(self, **changes: Any) -> Any:
+        return drip.designer_options(**{
+            "n_tx": self.n_tx, "n_rx": 7, "block_len": self.block_len,
+            "papr_db": self.papr_db, "epsilon": self.epsilon,
+            "gain": drip.zf_gain(self.channel(), self.block_len), **changes})
+
+    def designer(self, **changes: Any) -> Any:
+        designer = drip.designer(self.options(**changes))
+        designer.set_channel(self.channel())
+        designer.set_scene(self.scene())
+        return designer
+
+    def generator(self, **changes: Any) -> Any:
+        return drip.sequence_generator(self.n_users, options=self.options(**changes),
+                                       channel=self.channel(), scene=self.scene())
+
+
+def seconds(job: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    job()
+    return time.perf_counter() - start
+
+
+def in_turn(jobs: Sequence[Callable[[], float]], rounds: int) -> np.ndarray:
+    """Each job's median result. They take turns, so a slow spell hits all alike."""
+    return np.median([[job() for job in jobs] for _ in range(rounds)], axis=0)
+
+
+def design_timer(designer: Any, symbols: np.ndarray) -> Callable[[], float]:
+    """Seconds per block of design(), reports included, after one call to warm up."""
+    designer.design(symbols[:1])
+    return lambda: seconds(lambda: designer.design(symbols)) / len(symbols)
+
+
+def stream_seconds(block: Any, streams: np.ndarray, n_outputs: int, n_items: int,
+                   listen_to: Optional[str] = None) -> float:
+    """Seconds per item of a block between repeating sources and a null sink."""
+    from gnuradio import blocks, gr
+
+    graph = gr.top_block()
+    size = gr.sizeof_gr_complex
+    for port, stream in enumerate(streams):
+        graph.connect(blocks.vector_source_c(stream, True), blocks.head(size, n_items),
+                      (block, port))
+    sink = blocks.null_sink(size)
+    for port in range(n_outputs):
+        graph.connect((block, port), (sink, port))
+    if listen_to:
+        graph.msg_connect(block, listen_to, blocks.message_debug(), "store")
+    return seconds(graph.run) / n_items
+
+
+def matrix_seconds(workload: Workload, streams: np.ndarray, n_items: int) -> float:
+    """The yardstick: GNU Radio's plain linear precoder on the same shape."""
+    from gnuradio import blocks, gr
+
+    precoder = np.linalg.pinv(workload.channel()).tolist()
+    return stream_seconds(blocks.multiply_matrix_cc(precoder, gr.TPP_DONT), streams,
+                          workload.n_tx, n_items)
