@@ -140,7 +140,7 @@ void read_document(scenario& settings, const std::string& text, const std::strin
                 "not a scenario: expected sections such as 'array:' and 'waveform:'");
         reader.read_section("", root);
     } catch (const YAML::Exception& error) {
-        refuse_at(path, error.mark.line + 1, error.msg);
+        refuse_at(path, error.mark.line + 1, "unusable YAML: " + error.msg);
     } catch (const std::invalid_argument& error) {
         refuse_at(path, reader.line(), error.what());
     }

@@ -21,9 +21,10 @@ constexpr int scenario_format_version = 1;
 //! The keys of `waveform` that are not designer options.
 struct waveform_settings {
     std::string constellation = "16qam";
-    //! "chirp", "orthogonal_lfm", or an absolute path, which the caller reads.
+    //! "chirp", "orthogonal_lfm" or an absolute path. The caller sets designer.reference.
     std::string reference = "chirp";
     std::string reference_variable; //!< which matrix of that file
+    std::string reference_layout;   //!< how to read it, where that is ambiguous
     std::optional<double> snr_db;   //!< for the automatic gain; empty is the users'
 };
 
@@ -33,7 +34,7 @@ struct user_settings {
     //! "rayleigh", "rician", "given", or an absolute path, which the caller reads.
     std::string channel = "rayleigh";
     std::string channel_variable; //!< which matrix of that file
-    std::string channel_layout;   //!< the order of its axes, where that is ambiguous
+    std::string channel_layout;   //!< how to read it, where that is ambiguous
     cmatrix matrix;               //!< H for "given"
     double k_factor_db = 3.0;
     double reflection_db = -10.0;

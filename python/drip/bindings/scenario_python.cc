@@ -27,6 +27,17 @@ py::object scenario_section(const scenario& settings, const std::string& section
         .attr("namedtuple")(section, fields.attr("keys")())(**fields);
 }
 
+std::vector<cmatrix> draw_channels(const scenario& settings, size_t count)
+{
+    downlink_channel model(settings.downlink(), settings.scene().reflectors());
+    std::vector<cmatrix> fades(count);
+    for (cmatrix& fade : fades) {
+        fade = model.channel();
+        model.fade();
+    }
+    return fades;
+}
+
 //! Messages quote the file, which need not be UTF-8.
 template <typename Reader>
 scenario with_readable_errors(const Reader& read)
@@ -47,7 +58,7 @@ void bind_scenario(py::module_& m)
         .def_readonly("seed", &scenario::seed)
         .def("scene", &scenario::scene, "time_s"_a = 0.0)
         .def("designer_options", [](const scenario& self) { return self.designer; })
-        .def("downlink_options", &scenario::downlink)
+        .def("draw_channels", &draw_channels, "count"_a, "Consecutive fades of H.")
         .def("to_dict", &scenario_dict, "Every dotted key with its value.")
         .def("to_yaml", &to_yaml)
         .def("__getattr__", &scenario_section)

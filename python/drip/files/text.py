@@ -7,6 +7,7 @@ that read the file differently make it ambiguous.
 
 import codecs
 import csv
+import logging
 import re
 from typing import Optional
 
@@ -15,12 +16,16 @@ import numpy as np
 from .containers import join_parts
 from .layout import advice
 
+_log = logging.getLogger(__name__)
+
 MAX_TEXT_BYTES = 64 << 20
 _DIALECTS = ((";", "."), (";", ","), ("\t", "."), ("\t", ","), ("|", "."), ("|", ","),
              (",", "."), (",", ","), (" ", "."), (" ", ","))
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ",
                         "\ufeff": None, "\x1a": None})
 _SPACED_SIGN = re.compile(r"(?<=[\dNf]) ([+-]) (?=(?:[\d.,eE+-]+|NaN|Inf)[ij])")
+_STARTS_AS_NUMBER = re.compile(r"[(\s]*[+-]?[.,]?\d")
+_CELL_ERROR = re.compile(r"\s*#(N/A|NV|[A-Z/0]+[!?]|#+(?=[,;\t]))")
 _REAL_NAMES = {"re", "real", "i"}
 _IMAGINARY_NAMES = {"im", "imag", "imaginary", "q"}
 
@@ -45,7 +50,8 @@ def read_table(data: bytes, words: frozenset[str]) -> np.ndarray:
     tables: list[np.ndarray] = []
     misfits = [_Misfit("holds no numbers", 0)]
     for separator, mark in _DIALECTS:
-        needless = mark == "," and "," not in body and "." in marks
+        needless = mark == "," and (("," not in body and "." in marks)
+                                    or (separator == "," and '"' not in body))
         if mark in marks and not needless and (separator == " " or separator in body):
             try:
                 tables.append(_read_dialect(lines, separator, mark))
@@ -86,7 +92,7 @@ def _lines(text: str) -> list[Line]:
         if re.fullmatch(r"\s*\d\.0e[+-]\d+ \*\s*", line) or "..." in line[1:-3].split():
             raise ValueError(f"line {number}: this is a scaled or shortened display of "
                              "a matrix; save the matrix itself")
-        is_comment = line.lstrip().startswith(("#", "%"))
+        is_comment = line.lstrip().startswith(("#", "%")) and not _CELL_ERROR.match(line)
         # numpy.savetxt writes its header as a comment.
         if is_comment and (not lines or lines[-1][1].startswith("#")):
             lines.append((number, "#" + line.lstrip()[1:].lstrip()))
@@ -96,6 +102,8 @@ def _lines(text: str) -> list[Line]:
 
 
 def _number(cell: str, mark: str) -> Optional[complex]:
+    if cell.startswith("(") and not cell.endswith(("j)", "i)")):
+        return None  # a spreadsheet's way of showing a negative number
     if mark == ",":
         if "." in cell:
             return None
@@ -129,13 +137,14 @@ def _split(lines: list[Line], separator: str) -> list[Row]:
 def _is_title(cells: list[str], width: int, mark: str) -> bool:
     """A row of numbers with a slip in it is no title: dropping it would lose data."""
     if cells[0].startswith("#"):
-        return True
+        return not _CELL_ERROR.match(cells[0])
     numeric = [_number(cell, mark) is not None for cell in cells
                if re.search(r"\d|nan|inf", cell, re.IGNORECASE)]
-    if len(cells) != width:
-        return not re.match(r"[(\s]*[+-]?[.,]?\d", cells[0]) and (
-            2 * sum(numeric) <= len(cells)) or (len(cells) == 1 and not any(numeric))
-    return not any(numeric) and not re.match(r"[(\s]*[+-]?[.,]?\d", cells[-1])
+    if len(cells) == width:
+        return not any(numeric) and not _STARTS_AS_NUMBER.match(cells[-1])
+    if len(cells) == 1:
+        return not any(numeric)
+    return not _STARTS_AS_NUMBER.match(cells[0]) and 2 * sum(numeric) <= len(cells)
 
 
 def _is_pandas_header(cells: list[str], rest: list[Row]) -> bool:
@@ -152,22 +161,30 @@ def _read_dialect(lines: list[Line], separator: str, mark: str) -> np.ndarray:
                   if not _is_title(cells, width, mark)), len(rows))
     if start < len(rows) and _is_pandas_header(rows[start][1], rows[start + 1:start + 2]):
         start += 1
-    header = rows[start - 1][1] if start else []
-    rows = rows[start:]
+    titles, rows = [cells for _, cells in rows[:start]], rows[start:]
     if not rows:
         raise _Misfit("holds no numbers", 0)
 
     width = len(rows[0][1])
-    header = header if len(header) == width else []
-    has_index = bool(header) and header[0] == ""
-    has_labels = width > 1 and all(
-        re.match(r"[^\W\d]|$", cells[0]) and _number(cells[0], mark) is None
-        for _, cells in rows)
-    first = int(has_index or has_labels)
+    headers = [cells for cells in titles if len(cells) == width]
+    has_index = bool(headers) and headers[0][0] == ""
+    first = int(has_index or (width > 1 and _is_text_column(rows, 0, mark)))
+    if headers and width > 1 and _is_text_column(rows, width - 1, mark):
+        width -= 1
+        rows = [(number, cells[:width] + cells[width + 1:]) for number, cells in rows]
     table = _numbers(rows, first, width, mark)
     written_complex = any(cell.rstrip(")").endswith(tuple("ijIJ"))
                           for _, cells in rows for cell in cells[first:])
-    return table if written_complex else _join_named_parts(table.real, header[first:])
+    if written_complex:
+        return table
+    joined = (_join_named_parts(table.real, cells[first:width]) for cells in headers)
+    return next(filter(np.iscomplexobj, joined), table.real)
+
+
+def _is_text_column(rows: list[Row], column: int, mark: str) -> bool:
+    """Labels or remarks."""
+    return all(re.match(r"[^\W\d]|$", cell) and _number(cell, mark) is None
+               for _, cells in rows for cell in cells[column:column + 1])
 
 
 def _numbers(rows: list[Row], first: int, width: int, mark: str) -> np.ndarray:
@@ -193,4 +210,9 @@ def _join_named_parts(table: np.ndarray, header: list[str]) -> np.ndarray:
     imag = [index for index, name in enumerate(names) if name & _IMAGINARY_NAMES]
     if not real or len(real) != len(imag) or set(real) & set(imag):
         return table
+    order = [[int(n) for n in re.findall(r"\d+", header[index])] for index in real + imag]
+    if order[:len(real)] != order[len(real):]:
+        raise ValueError("its real and imaginary columns are not in the same order")
+    if order[:len(real)] != sorted(order[:len(real)]):
+        _log.warning("columns are read in the file's order, not by their numbers")
     return join_parts(table[:, real], table[:, imag])

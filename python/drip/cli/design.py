@@ -1,0 +1,122 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Design a scenario's waveform and save it.
+
+The output is (blocks, antennas, block length), and each block has unit norm. A stack of
+channels is run through in turn: first all blocks of the first channel, and so on.
+"""
+
+import argparse
+import collections
+import os
+
+import numpy as np
+
+from .. import drip_python as drip
+from .. import files
+from ..scenarios import inputs, scenario_path
+from . import _options, _report
+
+_USUAL_BLOCKS = 100
+_SAMPLES_PER_CALL = 1 << 12
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    _options.add_scenario_arguments(parser)
+    _options.add_file_arguments(parser, "symbols", "what to send over each channel")
+    parser.add_argument("--blocks", metavar="N", type=_options.count(1, 10**7),
+                        help="blocks of random symbols per channel (default: "
+                        f"{_USUAL_BLOCKS} in all, and at least 1 per channel)")
+    parser.add_argument("--out", metavar="FILE",
+                        help="the waveform: " + ", ".join(files.ARRAY_SUFFIXES))
+    parser.add_argument("--out-symbols", metavar="FILE", help="the symbols it carries")
+    parser.add_argument("--out-channel", metavar="FILE", help="the channels (.npy, .mat)")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def run(args: argparse.Namespace) -> None:
+    scenario = _options.scenario_from(args)
+    _check_outputs(args, scenario)
+    channels, skipped = inputs.channels(scenario)
+    symbols = _symbols(args, scenario, len(channels))
+    results = _design(scenario, channels, symbols)
+
+    statuses = collections.Counter(map(str, results["status"]))
+    summary = {
+        "format_version": 1, "blocks": len(results["x"]), "channels": len(channels),
+        "channels_skipped": skipped, "feasible_blocks": int(results["feasible"].sum()),
+        "statuses": statuses,
+        **_report.limit_summary(
+            scenario, results["papr_db"].max(), results["antenna_papr_db"].max(),
+            results["similarity"].max(), results["sinr_db"].min(axis=0)),
+        "evm_db": 10 * np.log10(np.mean(10 ** (results["evm_db"] / 10)) + 1e-30),
+    }
+    if args.out:
+        files.write_array(
+            args.out, results["x"], freq_hz=scenario["radio.freq_hz"],
+            samp_rate=scenario["radio.samp_rate"] / scenario["radio.sps"],
+            metadata={"block_len": scenario["waveform.block_len"],
+                      "gain": results["gain"], "feasible": results["feasible"],
+                      "scenario": scenario.to_yaml()})
+    if args.out_symbols:
+        files.write_array(args.out_symbols, np.concatenate(symbols), variable="S")
+    if args.out_channel:
+        files.write_array(args.out_channel, channels, variable="H")
+
+    if args.json:
+        print(files.to_json(summary))
+        return
+    _report.print_setting(scenario, summary)
+    _report.print_table(_report.limit_rows(summary))
+    print(f"\nMean EVM without noise: {summary['evm_db']:.2f} dB. Status: "
+          + ", ".join(f"{count} {status}" for status, count in statuses.items()) + ".")
+    print(f"Wrote {args.out}" if args.out else "Give --out FILE to save the waveform.")
+
+
+def _check_outputs(args: argparse.Namespace, scenario: drip.scenario) -> None:
+    taken = {os.path.realpath(path) for path in (
+        scenario_path(args.scenario), scenario["users.channel"],
+        scenario["waveform.reference"], args.symbols) if path}
+    for path, suffixes in ((args.out, files.ARRAY_SUFFIXES),
+                           (args.out_symbols, files.ARRAY_SUFFIXES),
+                           (args.out_channel, (".npy", ".mat"))):
+        if path is not None:
+            files.check_writable(path, suffixes)
+            if os.path.realpath(path) in taken:
+                raise ValueError(f"{path}: is also an input or another output")
+            taken.add(os.path.realpath(path))
+
+
+def _symbols(args: argparse.Namespace, scenario: drip.scenario,
+             n_channels: int) -> np.ndarray:
+    """(n_channels, n_blocks, n_users, block_len)"""
+    shape = (scenario["users.count"], scenario["waveform.block_len"])
+    if args.symbols is None:
+        n_blocks = args.blocks or max(1, _USUAL_BLOCKS // n_channels)
+        symbols = inputs.random_symbols(scenario, n_channels * n_blocks)
+        return symbols.reshape(n_channels, n_blocks, *shape)
+    if args.blocks:
+        raise ValueError("give --symbols or --blocks, not both")
+    symbols = files.read_symbols(args.symbols, *shape, variable=args.symbols_variable,
+                                 layout=args.symbols_layout)
+    inputs.check_size(scenario, n_channels * len(symbols))
+    return np.broadcast_to(symbols, (n_channels, *symbols.shape))
+
+
+def _design(scenario: drip.scenario, channels: np.ndarray,
+            symbols: np.ndarray) -> dict[str, np.ndarray]:
+    """The designer's results, with one entry per block."""
+    designer = drip.designer(options=inputs.designer_options(scenario))
+    designer.set_scene(scenario.scene())
+    # Ctrl-C is seen between calls, so keep them short.
+    is_fast = scenario["waveform.method"] == "fast"
+    step = max(1, _SAMPLES_PER_CALL // symbols.shape[-1]) if is_fast else 1
+    fields = collections.defaultdict(list)
+    for channel, blocks in zip(channels, symbols):
+        designer.set_channel(channel)
+        for first in range(0, len(blocks), step):
+            result = designer.design(blocks[first:first + step])
+            fields["gain"].append(np.full(len(result.x), result.gain))
+            for name in ("x", "feasible", "status", "evm_db", "papr_db",
+                         "antenna_papr_db", "similarity", "sinr_db"):
+                fields[name].append(getattr(result, name))
+    return {name: np.concatenate(parts) for name, parts in fields.items()}
