@@ -170,6 +170,7 @@ void check_one_per_user(const std::string& name, size_t length, int n_users)
 void check_together(const scenario& settings)
 {
     const user_settings& users = settings.users;
+    settings.designer.validate();
     settings.scene().validate();
     if (!users.angles_deg.empty())
         check_one_per_user("users.angles_deg", users.angles_deg.size(), users.count);
@@ -193,6 +194,9 @@ scenario parse_scenario(const std::string& text,
     for (const auto& [key, value] : overrides)
         apply_override(settings, key, value);
     settings.designer.snr_db = settings.waveform.snr_db.value_or(settings.users.snr_db);
+    if (settings.waveform.reference == "orthogonal_lfm")
+        settings.designer.reference =
+            orthogonal_lfm_reference(settings.designer.n_tx, settings.designer.block_len);
     try {
         check_together(settings);
     } catch (const std::invalid_argument& error) {

@@ -8,7 +8,7 @@
 
 import threading
 from dataclasses import dataclass
-from typing import Any, Callable
+from typing import Any, Callable, Optional
 
 import numpy as np
 from gnuradio import blocks, gr
@@ -51,6 +51,7 @@ class _Feeder(gr.sync_block):
         self._progress = threading.Condition()
         self._n_sent = 0
         self._n_arrived = 0
+        self.error: Optional[ValueError] = None
 
     def arrived(self, n_symbols: int) -> None:
         with self._progress:
@@ -59,14 +60,19 @@ class _Feeder(gr.sync_block):
 
     def work(self, _: list, outputs: list) -> int:
         if self._n_sent == self._streams.shape[1]:
-            return gr.WORK_DONE
+            return int(gr.WORK_DONE)
         index, offset = divmod(self._n_sent, self._per_channel)
         if offset == 0 and index > 0:
             with self._progress:
                 if not self._progress.wait_for(lambda: self._n_arrived == self._n_sent,
                                                timeout=0.1):
                     return 0
-            self._select_channel(index)
+            try:
+                self._select_channel(index)
+            except ValueError as error:
+                # An exception here would end this thread and leave the others waiting.
+                self.error = ValueError(f"channel {index} (from 0): {error}")
+                return int(gr.WORK_DONE)
         count = min(len(outputs[0]), self._per_channel - offset)
         for output, stream in zip(outputs, self._streams):
             output[:count] = stream[self._n_sent:self._n_sent + count]
@@ -158,7 +164,7 @@ def run_loopback(scenario: drip.scenario, channels: np.ndarray,
 
     graph.start()
     try:
-        # The base class waits in C++, where Ctrl-C would not be seen.
+        # Called from this thread, wait() would swallow Ctrl-C.
         waiter = threading.Thread(target=graph.wait)
         waiter.start()
         while waiter.is_alive():
@@ -166,6 +172,8 @@ def run_loopback(scenario: drip.scenario, channels: np.ndarray,
     finally:
         graph.stop()
         graph.wait()
+    if feeder.error:
+        raise feeder.error
     return LoopbackResult(transmitted.samples, equalized.samples, echoes.samples,
                           radar["delay_samples"], amplifier["level_db"],
                           hpa.clipped_share(), papr_meter.reading(), link_meter.reading(),

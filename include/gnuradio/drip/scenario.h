@@ -21,7 +21,7 @@ constexpr int scenario_format_version = 1;
 //! The keys of `waveform` that are not designer options.
 struct waveform_settings {
     std::string constellation = "16qam";
-    //! "chirp", "orthogonal_lfm" or an absolute path. The caller sets designer.reference.
+    //! "chirp", "orthogonal_lfm", or an absolute path, which the caller reads.
     std::string reference = "chirp";
     std::string reference_variable; //!< which matrix of that file
     std::string reference_layout;   //!< how to read it, where that is ambiguous

@@ -13,7 +13,7 @@ Row = tuple[str, str, str, str]
 def print_table(rows: Sequence[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*rows)]
     for row in rows:
-        print("  " + "   ".join(map(str.ljust, row, widths)).rstrip())
+        print(("  " + "   ".join(map(str.ljust, row, widths))).rstrip())
 
 
 def print_setting(scenario: drip.scenario, summary: dict) -> None:

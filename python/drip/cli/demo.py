@@ -80,7 +80,7 @@ def _print_summary(scenario: drip.scenario, summary: dict) -> None:
     _report.print_setting(scenario, summary)
     rows = _report.limit_rows(summary) + [
         ("", "", "", ""),
-        ("Whole run", "Predicted", "Measured", ""),
+        ("Mean over the run", "Predicted", "Measured", ""),
         *((f"SINR, target at {target['angle_deg']:g} deg",
            f"{target['predicted_sinr_db']:.2f} dB",
            f"{target['measured_sinr_db']:.2f} dB", "") for target in summary["targets"]),

@@ -56,14 +56,14 @@ def _draw_ccdf(axes: Any, scenario: drip.scenario, blocks: np.ndarray,
         worst = np.sort(_decibels(papr.reshape(len(x), -1).max(axis=1).clip(1)))
         axes.semilogy([0, *worst], [1, *np.arange(len(x), 0, -1) / len(x)], **look)
 
-    draw(blocks, (1, 2), label="DRIP, over the array", linewidth=2.6)
-    draw(blocks, (2,), label="DRIP, worst antenna alone")
-    draw(zero_forced, (1, 2), label="zero forcing, over the array", color=style.BASELINE)
+    draw(blocks, (1, 2), label="DRIP", linewidth=2.6)
+    draw(blocks, (2,), label="DRIP, one antenna")
+    draw(zero_forced, (1, 2), label="zero forcing", color=style.BASELINE)
     axes.axvline(scenario["waveform.papr_db"], color=style.LIMIT, linestyle=":",
                  linewidth=1.2, label="limit")
-    axes.set(title="PAPR", xlabel="PAPR (dB)", ylabel="Share of blocks above",
-             xlim=(0, None), ylim=(min(0.1, 1 / len(blocks)), 1.5))
-    axes.legend(loc="lower right")
+    axes.set(title="PAPR over the array", xlabel="PAPR (dB)", ylabel="Share of blocks above",
+             xlim=(0, 1.2 * axes.get_xlim()[1]), ylim=(min(0.1, 1 / len(blocks)), 1.5))
+    axes.legend(loc="upper right")
 
 
 def _draw_beampattern(axes: Any, scenario: drip.scenario, blocks: np.ndarray,
@@ -118,6 +118,7 @@ def _draw_range_profile(axes: Any, scenario: drip.scenario,
     peak = _decibels(np.max(profiles))
     for (name, item), profile in zip(looks, profiles):
         line, = axes.plot(lags * cell_m, _decibels(profile) - peak, linewidth=1.3,
+                          color=style.CLUTTER if name == "clutter" else None,
                           label=f"{name} at {item.angle_deg:g}°")
         axes.plot(item.range_m, 3, "v", color=line.get_color())
     axes.set(title="Range profile in each direction (▼ true range)", xlabel="Range (m)",

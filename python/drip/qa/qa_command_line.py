@@ -38,8 +38,8 @@ class qa_command_line(gr_unittest.TestCase):
         return json.loads(out)
 
     def test_design_writes_what_it_reports(self):
-        summary = self.summary("design testbed --channel stack.npy --blocks 3 --out x.mat "
-                               "--out-symbols s.npy --set waveform.papr_db=2")
+        summary = self.summary("design testbed --channel stack.npy --blocks 3 "
+                               "--out x.mat --out-symbols s.npy --set waveform.papr_db=2")
         self.assertEqual((summary["channels"], summary["channels_skipped"]), (5, 1))
         saved = scipy.io.loadmat("x.mat")
         x, gain, symbols = saved["x"], saved["gain"].reshape(-1, 1, 1), np.load("s.npy")
@@ -54,12 +54,12 @@ class qa_command_line(gr_unittest.TestCase):
         reference = np.exp(1j * RANDOM.uniform(0, 6, (4, 64)))
         np.savetxt("reference.txt", reference)
         np.save("s.npy", np.full((2, 128), 1j))
-        self.summary("design testbed --symbols s.npy --out x.npy --set waveform.epsilon=0 "
-                     "--set waveform.reference=reference.txt")
+        self.summary("design testbed --symbols s.npy --out x.npy "
+                     "--set waveform.epsilon=0 --set waveform.reference=reference.txt")
         np.testing.assert_allclose(np.load("x.npy"), [reference / 16] * 2, atol=1e-5)
 
     def test_a_missed_floor_is_shown(self):
-        _, out, _ = gr_drip("design paper --blocks 2 --set radar.targets.0.min_sinr_db=90")
+        _, out, _ = gr_drip("design paper --set radar.targets.0.min_sinr_db=90")
         self.assertRegex(out, r"at 10 deg +>= 90.00 dB .* MISSED")
 
     def check_demo(self, line):
@@ -106,7 +106,8 @@ class qa_command_line(gr_unittest.TestCase):
                 ("design paper --channel gone.mat", "gone.mat: No such file"),
                 ("design paper --channel stack.npy", "6x2x4.* 4x12"),
                 ("design paper --blocks 1e7", "too many"),
-                ("design paper --out x.xlsx", ".npy"), ("demo --out no/a.png", "no folder"),
+                ("design paper --out x.xlsx", ".npy"),
+                ("demo --out no/a.png", "no folder"),
                 ("design testbed --channel stack.npy --out stack.npy", "also an input")):
             with self.subTest(line):
                 status, out, err = gr_drip(line)
@@ -116,8 +117,8 @@ class qa_command_line(gr_unittest.TestCase):
 
     def test_launcher_finds_its_package(self):
         environment = {key: os.environ[key] for key in os.environ.keys() - {"PYTHONPATH"}}
-        out = subprocess.check_output(["gr_drip", "--version"], env=environment, text=True,
-                                      timeout=60)
+        out = subprocess.check_output(["gr_drip", "--version"], env=environment,
+                                      text=True, timeout=60)
         self.assertEqual(out, f"gr-drip {drip.version}\n")
 
     def test_ctrl_c_ends_a_running_flowgraph(self):

@@ -52,7 +52,7 @@ class qa_install(gr_unittest.TestCase):
         examples = prefix / "share/gnuradio/examples/drip"
         self.check_example(self.command(sys.executable, examples / "design_waveform.py",
                                         PYTHONPATH=module.parents[2]))
-        self.command("cmake", "-S", examples, "-B", "out", f"-DCMAKE_PREFIX_PATH={prefix}")
+        self.command("cmake", "-S", examples, "-Bout", f"-DCMAKE_PREFIX_PATH={prefix}")
         self.command("cmake", "--build", "out")
         self.check_example(self.command(self.work / "out/design_waveform"))
 

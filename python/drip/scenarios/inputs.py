@@ -11,13 +11,11 @@ from .. import files
 MAX_SAMPLES = 1 << 26
 
 
-def designer_options(scenario: drip.scenario) -> "drip.designer_options":
+def designer_options(scenario: drip.scenario) -> drip.designer_options:
     """The scenario's options, with its reference."""
     options = scenario.designer_options()
     waveform = scenario.waveform
-    if waveform.reference == "orthogonal_lfm":
-        options.reference = drip.orthogonal_lfm_reference(options.n_tx, options.block_len)
-    elif waveform.reference != "chirp":
+    if os.path.isabs(waveform.reference):
         options.reference = files.read_reference(
             waveform.reference, options.n_tx, options.block_len,
             variable=waveform.reference_variable, layout=waveform.reference_layout)
