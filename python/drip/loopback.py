@@ -162,13 +162,9 @@ def run_loopback(scenario: drip.scenario, channels: np.ndarray,
         connect(world, estimator, n_rx)
         connect(generator, estimator, n_tx, first_input=n_rx)
 
-    graph.start()
+    graph.handle_sigint = False  # or Ctrl-C would pass for the end of the run
     try:
-        # Called from this thread, wait() would swallow Ctrl-C.
-        waiter = threading.Thread(target=graph.wait)
-        waiter.start()
-        while waiter.is_alive():
-            waiter.join(0.1)
+        graph.run()
     finally:
         graph.stop()
         graph.wait()

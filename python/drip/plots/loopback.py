@@ -57,12 +57,13 @@ def _draw_ccdf(axes: Any, scenario: drip.scenario, blocks: np.ndarray,
         axes.semilogy([0, *worst], [1, *np.arange(len(x), 0, -1) / len(x)], **look)
 
     draw(blocks, (1, 2), label="DRIP", linewidth=2.6)
-    draw(blocks, (2,), label="DRIP, one antenna")
+    draw(blocks, (2,), label="DRIP, worst antenna")
     draw(zero_forced, (1, 2), label="zero forcing", color=style.BASELINE)
     axes.axvline(scenario["waveform.papr_db"], color=style.LIMIT, linestyle=":",
                  linewidth=1.2, label="limit")
-    axes.set(title="PAPR over the array", xlabel="PAPR (dB)", ylabel="Share of blocks above",
-             xlim=(0, 1.2 * axes.get_xlim()[1]), ylim=(min(0.1, 1 / len(blocks)), 1.5))
+    axes.set(title="PAPR", xlabel="PAPR (dB)", ylabel="Share of blocks above",
+             xlim=(0, 1.2 * axes.get_xlim()[1]),
+             ylim=(min(0.1, 1 / len(blocks)), 1.5))
     axes.legend(loc="upper right")
 
 

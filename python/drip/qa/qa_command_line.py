@@ -127,7 +127,8 @@ class qa_command_line(gr_unittest.TestCase):
                                    env={**os.environ, "OPENBLAS_NUM_THREADS": "1"})
         self.addCleanup(process.kill)
         deadline = time.monotonic() + 60
-        while len(os.listdir(f"/proc/{process.pid}/task")) < 10:  # a thread per block
+        threads = Path(f"/proc/{process.pid}/task")
+        while not any("feeder" in name.read_text() for name in threads.glob("*/comm")):
             self.assertLess(time.monotonic(), deadline)
             time.sleep(0.01)
         process.send_signal(signal.SIGINT)
