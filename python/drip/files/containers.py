@@ -62,7 +62,7 @@ def read_mat(path: Path, variable: str) -> np.ndarray:
 def read_hdf5(path: Path, variable: str) -> np.ndarray:
     """MATLAB's -v7.3, which stores the axes in reverse, or plain HDF5."""
     import h5py
-    variables = []
+    variables: list[Variable] = []
 
     def visit(name: str, item: Any) -> None:
         if not isinstance(item, h5py.Dataset) or name.startswith("#") or item.external:

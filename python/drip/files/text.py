@@ -87,7 +87,7 @@ def _decode(data: bytes) -> str:
 
 
 def _lines(text: str) -> list[Line]:
-    lines = []
+    lines: list[Line] = []
     for number, line in enumerate(text.splitlines(), 1):
         if re.fullmatch(r"\s*\d\.0e[+-]\d+ \*\s*", line) or "..." in line[1:-3].split():
             raise ValueError(f"line {number}: this is a scaled or shortened display of "
