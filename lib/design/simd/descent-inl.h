@@ -19,7 +19,7 @@ inline float descent_tolerance(const workspace& work, int step)
     if (step >= 20)
         return 1e-3F;
     const float conditioning = std::clamp(work.cost.typical_curvature(), 0.1F, 0.4F);
-    return 0.06F * conditioning * conditioning;
+    return (step >= 3 && step < 8 ? 0.15F : 0.06F) * conditioning * conditioning;
 }
 
 //! Minimises MUI within power, peak and similarity. Each block stops by itself.
@@ -54,9 +54,9 @@ inline void descend(workspace& work)
         const vec residual =
             work.cost.advance(work.x.data(), work.z.data(), work.penalty,
                               hn::IfThenElseZero(active, splat(relaxation)));
-        active = hn::AndNot(
-            work.settled(cost, work.penalty * residual, descent_tolerance(work, step)),
-            active);
+        active = hn::AndNot(work.settled(cost, work.penalty * residual,
+                                         descent_tolerance(work, step), step),
+                            active);
         if (!any(active))
             return;
         work.project_roughly(work.z.data(), active);

@@ -17,7 +17,8 @@ class floor_stepper
 {
 public:
     explicit floor_stepper(workspace& work)
-        : corrector(work.problem.radar, work.cost.modes(), work.layout),
+        : corrector(
+              work.problem.radar, work.problem.limits, work.cost.modes(), work.layout),
           d_work(work),
           d_nudge(work.layout.spread(
               scaled(dither(work.problem.options.n_tx, work.layout.block_len), 1e-3))),
@@ -85,7 +86,7 @@ public:
         d_least_penalty = d_steps_since_best = d_steps_since_gain = splat(0);
 
         search(wanted);
-        work.limits.finish(d_best_z.data(), work.x.data(), d_best_state, wanted);
+        work.limits.finish(d_best_z.data(), work.x.data(), d_best_state, wanted, false);
         for (size_t i = 0; i < work.x.size(); ++i)
             work.x[i] = choose(wanted, work.x[i], d_saved_x[i]);
     }
@@ -112,10 +113,10 @@ private:
 
             const vec residual =
                 d_stepper.advance(hn::IfThenElseZero(active, splat(relaxation)));
-            const mask done =
-                hn::And(feasible, work.settled(cost, work.penalty * residual, tolerance));
+            const mask done = hn::And(
+                feasible, work.settled(cost, work.penalty * residual, tolerance, step));
             const mask hopeless = hn::And(work.penalty >= splat(workspace::max_penalty),
-                                          d_steps_since_gain > splat(8));
+                                          d_steps_since_gain > splat(12));
             active = hn::AndNot(hn::Or(done, hopeless), active);
         }
     }
@@ -156,6 +157,8 @@ private:
         factor = hn::IfThenElse(d_work.out_of_balance(), splat(2), factor);
         factor = hn::IfThenElse(d_stepper.corrector.strained(), splat(3), factor);
         d_work.change_penalty(active, hn::Max(factor * penalty, d_least_penalty));
+        d_steps_since_gain =
+            hn::IfThenZeroElse(d_work.penalty > penalty, d_steps_since_gain);
     }
 
     void keep_as_best(mask which)

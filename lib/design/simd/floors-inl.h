@@ -25,6 +25,7 @@ class alignas(64) floor_corrector
 public:
     //! \param modes V: the directions in which the objective resists a step
     floor_corrector(const radar_problem& radar,
+                    const waveform_limits& limits,
                     const cmatrix& modes,
                     const layout& layout)
         : d_radar(radar),
@@ -51,9 +52,14 @@ public:
     {
         // Floors far out of reach are all lowered by one factor, which keeps the numbers
         // near 1 and does not change which margin is worst.
+        const cmatrix of_reference = multiply(radar.steering, limits.reference);
+        const double most_gain = std::sqrt(radar.steering.cols());
         for (const size_t look : d_looks) {
             const int q = radar.looks[look].target;
-            const double most = radar.coupling(q, q).real() * radar.steering.cols();
+            const double sent = std::sqrt(
+                energy(cmatrix::from(1, of_reference.cols(), of_reference.row(q))));
+            const double beam = std::min(most_gain, sent + limits.epsilon * most_gain);
+            const double most = radar.coupling(q, q).real() * beam * beam;
             d_lowering = std::max(d_lowering, radar.looks[look].floor / most / 4.0);
         }
         d_unspent = splat(0);

@@ -9,6 +9,8 @@
 #include "design/simd/radar-inl.h"
 #include "design/solver.h"
 
+#include <hwy/cache_control.h>
+
 #include <array>
 
 HWY_BEFORE_NAMESPACE();
@@ -124,6 +126,7 @@ private:
             std::copy_n(in + d_blocks[0] * stride, length, staging);
         } else {
             const auto starts = block_starts(in, stride);
+            prefetch_next_group(starts.back());
             for (int l = 0; l < length; ++l, staging += lane_count) {
                 HWY_UNROLL(16)
                 for (int b = 0; b < lane_count; ++b)
@@ -147,11 +150,22 @@ private:
             return;
         }
         const auto starts = block_starts(out, stride);
+        prefetch_next_group(starts.back());
         for (int l = 0; l < length; ++l, staging += lane_count) {
             HWY_UNROLL(16)
             for (int b = 0; b < lane_count; ++b)
                 std::memcpy(starts[b] + l, staging + b, sizeof(gr_complex));
         }
+    }
+
+    //! A stream's next blocks were last touched by another core.
+    HWY_INLINE void prefetch_next_group(const gr_complex* last_block) const
+    {
+        const auto next = reinterpret_cast<uintptr_t>(last_block + d_layout.block_len);
+        const int lines = std::min(d_layout.block_len * lane_count / 8, 16);
+        for (int line = 0; line < lines; ++line)
+            hwy::Prefetch(reinterpret_cast<const char*>(
+                next + 64 * line)); // NOLINT(performance-no-int-to-ptr)
     }
 
     template <typename Sample>

@@ -147,20 +147,20 @@ HWY_INLINE cvec choose(mask which, cvec yes, cvec no)
     return { hn::IfThenElse(which, yes.re, no.re), hn::IfThenElse(which, yes.im, no.im) };
 }
 
-//! A zeroed, aligned array of vectors.
+//! A zeroed, aligned array of vectors, with a spare one for loops that read ahead.
 template <typename T>
 class lane_array
 {
 public:
     explicit lane_array(size_t size = 0)
-        : d_size(size), d_bytes(hwy::AllocateAligned<uint8_t>(size * sizeof(T) + 1))
+        : d_size(size), d_bytes(hwy::AllocateAligned<uint8_t>((size + 1) * sizeof(T)))
     {
         if (!d_bytes)
             throw std::bad_alloc();
         clear();
     }
 
-    void clear() { std::memset(d_bytes.get(), 0, d_size * sizeof(T)); }
+    void clear() { std::memset(d_bytes.get(), 0, (d_size + 1) * sizeof(T)); }
     void copy_from(const T* other)
     {
         std::memcpy(d_bytes.get(), other, d_size * sizeof(T));

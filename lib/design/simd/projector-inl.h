@@ -115,10 +115,11 @@ public:
         // Those sums give the distance by Re<x, x0>, too coarse for a small epsilon.
         const bool rough = d_limits.epsilon > 0.3;
         for (int passes = 0; passes < max_passes && any(active); ++passes) {
-            const mask open = rough ? evaluate<pass::estimate>(z, x, state, tolerance)
-                                    : evaluate<pass::exact>(z, x, state, tolerance);
+            const mask open =
+                rough ? evaluate<pass::estimate>(z, x, state, active, tolerance)
+                      : evaluate<pass::exact>(z, x, state, active, tolerance);
             improve(state, active);
-            active = hn::And(active, open);
+            active = open;
         }
     }
 
@@ -145,19 +146,22 @@ public:
     mask run(const cvec* z, cvec* x, multipliers& state, mask active, int max_passes)
     {
         for (int passes = 1;; ++passes) {
-            const mask open = hn::And(
-                active, evaluate<pass::exact>(z, x, state, splat(final_tolerance)));
-            if (!any(open) || passes == max_passes)
-                return open;
-            improve(state, open);
+            active = evaluate<pass::exact>(z, x, state, active, splat(final_tolerance));
+            if (!any(active) || passes == max_passes)
+                return active;
+            improve(state, active);
         }
     }
 
     //! Leaves the \p active lanes within the limits, whatever z is.
-    void finish(const cvec* z, cvec* x, multipliers& state, mask active)
+    //! \param has_slopes whether estimate() has just run on this z
+    void finish(const cvec* z, cvec* x, multipliers& state, mask active, bool has_slopes)
     {
-        mask open =
-            hn::And(active, evaluate<pass::verify>(z, x, state, splat(final_tolerance)));
+        mask open = evaluate<pass::verify>(z, x, state, active, splat(final_tolerance));
+        if (any(open) && has_slopes) {
+            improve(state, open);
+            open = evaluate<pass::verify>(z, x, state, open, splat(final_tolerance));
+        }
         if (any(open))
             open = run(z, x, state, open, 16);
         if (!any(open))
@@ -183,16 +187,33 @@ private:
         verify    //!< without
     };
 
-    //! Sums over one power group, with w = z + pull x0 and x = k w.
+    //! Sums over one power group, with w = z + pull x0.
     struct sums {
         vec free_energy; //!< |w|^2 where not clipped
         vec free_along;  //!< Re<w, x0> where not clipped
         vec clipped;     //!< a count
         vec distance;    //!< |x - x0|^2; in an estimate, Re<x, x0>
-        vec scale;       //!< k |x0|^2
+        vec scale;       //!< |x0|^2 |x| / |w|
         vec radial;      //!< the part of that which clipping takes away
     };
 
+    //! The first half of the work on one sample: |w|^2, 1 / |w| and Re<w, x0>.
+    template <pass Pass>
+    static HWY_INLINE void stage(const cvec& z,
+                                 const cvec& reference,
+                                 vec pull,
+                                 vec& power,
+                                 vec& inverse,
+                                 vec& along)
+    {
+        const vec re = hn::MulAdd(pull, reference.re, z.re);
+        const vec im = hn::MulAdd(pull, reference.im, z.im);
+        power = hn::MulAdd(im, im, hn::MulAdd(re, re, splat(1e-35F)));
+        inverse = inverse_sqrt<Pass == pass::estimate>(power);
+        along = hn::MulAdd(im, reference.im, re * reference.re);
+    }
+
+    // Staging each sample a turn early halves the chain of dependent instructions.
     template <pass Pass>
     HWY_INLINE void sum_range(const cvec* HWY_RESTRICT z,
                               cvec* HWY_RESTRICT x,
@@ -203,25 +224,33 @@ private:
                               sums& total) const
     {
         constexpr bool rough = Pass == pass::estimate;
-        const float peak = d_peak;
         const cvec* HWY_RESTRICT reference = d_reference.data();
         const vec* HWY_RESTRICT reference_power = d_reference_power.data();
+        const vec peak = splat(d_peak);
+        const vec threshold = scale / peak;
         const vec zero = splat(0);
         sums part{ zero, zero, zero, zero, zero, zero };
+        vec next_power = zero;
+        vec next_inverse = zero;
+        vec next_along = zero;
+        stage<Pass>(z[begin], reference[begin], pull, next_power, next_inverse,
+                    next_along);
         for (size_t i = begin; i < end; ++i) {
-            const cvec w = mul_add(pull, reference[i], z[i]);
-            const vec power = dot_add(w, w, splat(1e-35F));
-            const vec along = dot(w, reference[i]);
-            const vec limit = inverse_sqrt<rough>(power, peak);
-            const mask clipped = limit < scale;
-            const vec k = hn::Min(limit, scale);
+            const vec power = next_power;
+            const vec inverse = next_inverse;
+            const vec along = next_along;
+            stage<Pass>(z[i + 1], reference[i + 1], pull, next_power, next_inverse,
+                        next_along);
+
+            const mask clipped = inverse < threshold;
+            const vec k = hn::Min(inverse, threshold); // over the peak
             const vec aligned = k * along;
             part.free_energy += hn::IfThenZeroElse(clipped, power);
             part.clipped += hn::IfThenElseZero(clipped, splat(1));
             if (rough) {
                 part.distance += aligned;
             } else {
-                const cvec sample = k * w;
+                const cvec sample = (k * peak) * mul_add(pull, reference[i], z[i]);
                 const cvec offset = sample - reference[i];
                 x[i] = sample;
                 part.distance += dot(offset, offset);
@@ -230,15 +259,15 @@ private:
                 continue;
             part.free_along += hn::IfThenZeroElse(clipped, along);
             part.scale = hn::MulAdd(k, reference_power[i], part.scale);
-            part.radial = hn::MulAdd(hn::IfThenElseZero(clipped, limit),
-                                     aligned * aligned, part.radial);
+            part.radial = hn::MulAdd(hn::IfThenElseZero(clipped, k), aligned * aligned,
+                                     part.radial);
         }
         total.free_energy += d_layout.total(part.free_energy);
         total.free_along += d_layout.total(part.free_along);
         total.clipped += d_layout.total(part.clipped);
-        total.distance += d_layout.total(part.distance);
-        total.scale += d_layout.total(part.scale);
-        total.radial += d_layout.total(part.radial) * splat(1.0F / (peak * peak));
+        total.distance += d_layout.total(rough ? peak * part.distance : part.distance);
+        total.scale += d_layout.total(peak * part.scale);
+        total.radial += d_layout.total(peak * part.radial);
     }
 
     HWY_INLINE vec power_of(const sums& group, vec scale) const
@@ -247,18 +276,19 @@ private:
                splat(d_limits.peak_power) * group.clipped;
     }
 
-    //! Writes x, and returns the lanes that miss a limit. NaN counts as a miss.
+    //! Writes x, and returns the \p active lanes that miss a limit. NaN counts as a miss.
     template <pass Pass>
-    mask evaluate(const cvec* z, cvec* x, const multipliers& state, vec tolerance)
+    mask
+    evaluate(const cvec* z, cvec* x, const multipliers& state, mask active, vec tolerance)
     {
         // Summing in runs keeps single precision enough for the longest blocks.
         constexpr size_t run_length = 256;
         constexpr bool rough = Pass == pass::estimate;
         const vec zero = splat(0);
         mask good = all_lanes();
-        tally_multiplies(d_reference.size() * (Pass == pass::exact ? 18
-                                               : rough             ? 11
-                                                                   : 12));
+        tally_multiplies(d_reference.size() * (Pass == pass::exact ? 20
+                                               : rough             ? 10
+                                                                   : 15));
         d_distance = splat(rough ? 1.0F : 0.0F);
         d_mean_scale = zero;
         for (size_t g = 0; g < d_sums.size(); ++g) {
@@ -267,10 +297,17 @@ private:
             for (size_t i = g * d_group_size; i < end; i += run_length)
                 sum_range<Pass>(z, x, i, std::min(end, i + run_length), state.scales[g],
                                 state.pull, group);
-            d_sums[g] = group;
+            // Idle lanes keep their slopes, or they would depend on their neighbours.
+            const mask fresh = Pass == pass::verify ? no_lanes() : active;
+            sums& kept = d_sums[g];
+            kept.free_along = hn::IfThenElse(fresh, group.free_along, kept.free_along);
+            kept.scale = hn::IfThenElse(fresh, group.scale, kept.scale);
+            kept.radial = hn::IfThenElse(fresh, group.radial, kept.radial);
+            kept.free_energy = group.free_energy;
+            kept.clipped = group.clipped;
             const vec power = power_of(group, state.scales[g]);
             d_distance += rough ? power - splat(2) * group.distance : group.distance;
-            d_mean_scale += group.scale;
+            d_mean_scale += kept.scale;
             good = hn::And(good,
                            hn::Abs(power * splat(d_sums.size()) - splat(1)) <= tolerance);
         }
@@ -278,7 +315,7 @@ private:
         const vec excess = d_distance - splat(d_limits.epsilon);
         const mask pulled_enough = excess <= tolerance;
         const mask not_too_far = hn::Or(state.pull == zero, excess >= hn::Neg(tolerance));
-        return hn::Not(hn::And(good, hn::And(pulled_enough, not_too_far)));
+        return hn::AndNot(hn::And(good, hn::And(pulled_enough, not_too_far)), active);
     }
 
     //! scale^2 that gives the group its power if the same samples stay clipped.

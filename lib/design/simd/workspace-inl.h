@@ -56,7 +56,7 @@ struct alignas(64) workspace {
     void project_finally()
     {
         limits.estimate(z.data(), x.data(), state, all_lanes(), splat(5e-3F), 6);
-        limits.finish(z.data(), x.data(), state, all_lanes());
+        limits.finish(z.data(), x.data(), state, all_lanes(), true);
     }
 
     //! Forgets the multiplier: z = x.
@@ -81,10 +81,11 @@ struct alignas(64) workspace {
     }
 
     //! \param progress about what one more step would take off the cost \p now
-    mask settled(vec now, vec progress, float tolerance) const
+    mask settled(vec now, vec progress, float tolerance, int step) const
     {
-        // An EVM of -50 dB is as good as none.
-        const vec negligible = splat(1e-5F) * cost.signal_energy() + splat(1e-10F);
+        // An EVM of -50 dB is as good as none, but while steps gain much they go on.
+        const vec negligible =
+            splat(step < 8 ? 1e-9F : 1e-5F) * cost.signal_energy() + splat(1e-10F);
         return hn::Or(now <= negligible, progress <= splat(tolerance) * now);
     }
 

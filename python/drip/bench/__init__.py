@@ -19,7 +19,9 @@ class Table:
         widths = [max(map(len, column)) for column in zip(*cells)]
         cells.insert(1, ["-" * width for width in widths])
         lines = ["| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in cells]
-        return "\n\n".join(filter(None, [f"## {self.title}", "\n".join(lines), self.note]))
+        return "\n\n".join(
+            filter(None, [f"## {self.title}", "\n".join(lines), self.note])
+        )
 
 
 def _format(cell: Cell) -> str:

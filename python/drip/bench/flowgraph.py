@@ -15,18 +15,31 @@ def run(quick: bool) -> Table:
 
     def generator(objective: str, port: Optional[str], seeds: Iterator[int]) -> float:
         workload = Workload(seed=next(seeds))
-        return stream_seconds(workload.generator(objective=objective), streams,
-                              workload.n_tx, n_items // (2 if objective == "mui" else 1), port)
+        return stream_seconds(
+            workload.generator(objective=objective),
+            streams,
+            workload.n_tx,
+            n_items // (2 if objective == "mui" else 1),
+            port,
+        )
 
-    cases = [(objective, port) for port in (None, "metrics")
-             for objective in ("zf_distance", "mui")]
+    cases = [
+        (objective, port)
+        for port in (None, "metrics")
+        for objective in ("zf_distance", "mui")
+    ]
     yardstick, *times = in_turn(
         [partial(matrix_seconds, Workload(), streams, n_items)]
-        + [partial(generator, *case, count(1)) for case in cases], 1 if quick else 7)
+        + [partial(generator, *case, count(1)) for case in cases],
+        1 if quick else 7,
+    )
 
-    table = Table("Sample rate in a flowgraph", ["block", "MS/s", "ratio"],
-                  [["multiply_matrix_cc", 1e-6 / yardstick, 1.0]],
-                  "The paper's setting and scene, one solver thread; medians over channels.")
+    table = Table(
+        "Sample rate in a flowgraph",
+        ["block", "MS/s", "ratio"],
+        [["multiply_matrix_cc", 1e-6 / yardstick, 1.0]],
+        "The paper's setting and scene, one solver thread; medians over channels.",
+    )
     for (objective, port), time in zip(cases, times):
         name = f"generator, {objective}" + (", metrics connected" if port else "")
         table.rows.append([name, 1e-6 / time, yardstick / time])

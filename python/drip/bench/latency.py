@@ -12,11 +12,16 @@ from .workload import Workload
 
 
 def run(quick: bool) -> Table:
-    table = Table("Latency of a channel update", ["gain", "median, us", "99th percentile, us"],
-                  note="From posting the message until its first sample reaches the next "
-                  "block, with the generator running flat out in the paper's setting (mui).")
+    table = Table(
+        "Latency of a channel update",
+        ["gain", "median, us", "99th percentile, us"],
+        note="From posting the message until its first sample reaches the next "
+        "block, with the generator running flat out in the paper's setting (mui).",
+    )
     workload = Workload()
-    messages = [_message(Workload(seed=seed).channel()) for seed in range(10 if quick else 1000)]
+    messages = [
+        _message(Workload(seed=seed).channel()) for seed in range(10 if quick else 1000)
+    ]
     for name, changes in (("fixed", {}), ("automatic", {"gain": None})):
         graph = gr.top_block()
         generator, probe = workload.generator(**changes), probes.update_probe()
@@ -35,5 +40,7 @@ def run(quick: bool) -> Table:
 
 
 def _message(channel: np.ndarray) -> Any:
-    return pmt.cons(pmt.to_pmt({"n_users": channel.shape[0], "n_tx": channel.shape[1]}),
-                    pmt.init_c32vector(channel.size, channel.ravel().tolist()))
+    return pmt.cons(
+        pmt.to_pmt({"n_users": channel.shape[0], "n_tx": channel.shape[1]}),
+        pmt.init_c32vector(channel.size, channel.ravel().tolist()),
+    )

@@ -17,48 +17,83 @@ EQUAL_DB = 0.2
 
 
 def run(quick: bool) -> Table:
-    table = Table("Time per block beside other solvers",
-                  ["floors", "objective", "solver", "us per block", "times slower",
-                   "MUI over fast, dB", "feasible"],
-                  note="The paper's setting. Binding floors are 52 dB, slack ones 20 dB.")
+    table = Table(
+        "Time per block beside other solvers",
+        [
+            "floors",
+            "objective",
+            "solver",
+            "us per block",
+            "times slower",
+            "MUI over fast, dB",
+            "feasible",
+        ],
+        note="The paper's setting. Binding floors are 52 dB, slack ones 20 dB.",
+    )
     for floors, floor_db in (("slack", 20.0), ("binding", 52.0)):
         for objective in ("mui", "zf_distance"):
-            workloads = [Workload(floor_db=floor_db, seed=seed)
-                         for seed in range(1, 2 if quick else 7)]
-            table.rows += [[floors, objective, *row]
-                           for row in _compare(workloads, objective, 1 if quick else 3)]
+            workloads = [
+                Workload(floor_db=floor_db, seed=seed)
+                for seed in range(1, 2 if quick else 7)
+            ]
+            table.rows += [
+                [floors, objective, *row]
+                for row in _compare(workloads, objective, 1 if quick else 3)
+            ]
     if find_spec("gnuradio.drip.bench.ipopt_peer") is None:
         table.note += " Ipopt is left out: install coinor-libipopt-dev and build again."
     return table
 
 
-def _compare(workloads: list[Workload], objective: str, n_blocks: int) -> Iterator[list[Cell]]:
+def _compare(
+    workloads: list[Workload], objective: str, n_blocks: int
+) -> Iterator[list[Cell]]:
     designers = [each.designer(objective=objective) for each in workloads]
     symbols = [each.symbols(512) for each in workloads]
-    fast_time = in_turn([design_timer(*case) for case in zip(designers, symbols)], 9).mean()
-    programmes = [Programme(designer, block) for designer, blocks in zip(designers, symbols)
-                  for block in blocks[:n_blocks]]
+    fast_time = in_turn(
+        [design_timer(*case) for case in zip(designers, symbols)], 9
+    ).mean()
+    programmes = [
+        Programme(designer, block)
+        for designer, blocks in zip(designers, symbols)
+        for block in blocks[:n_blocks]
+    ]
 
     def quality(blocks: list[np.ndarray]) -> tuple[float, int]:
         cases = list(zip(programmes, blocks))
-        return (10 * np.log10(np.mean([programme.mui(x) for programme, x in cases])),
-                sum(programme.is_feasible(x.astype(complex)) for programme, x in cases))
+        return (
+            10 * np.log10(np.mean([programme.mui(x) for programme, x in cases])),
+            sum(programme.is_feasible(x.astype(complex)) for programme, x in cases),
+        )
 
     def design(method: str) -> list[np.ndarray]:
-        return [x for each, blocks in zip(workloads, symbols) for x in
-                each.designer(objective=objective, method=method).design(blocks[:n_blocks]).x]
+        return [
+            x
+            for each, blocks in zip(workloads, symbols)
+            for x in each.designer(objective=objective, method=method)
+            .design(blocks[:n_blocks])
+            .x
+        ]
 
     fast_db, fast_feasible = quality(design("fast"))
 
-    def row(name: str, solve: Callable[[], list[np.ndarray]],
-            took: Optional[float] = None) -> tuple[list[Cell], bool]:
+    def row(
+        name: str, solve: Callable[[], list[np.ndarray]], took: Optional[float] = None
+    ) -> tuple[list[Cell], bool]:
         start = time.perf_counter()
         blocks = solve()
         took = took or (time.perf_counter() - start) / len(programmes)
         mui_db, feasible = quality(blocks)
-        return ([name, 1e6 * took, took / fast_time, round(mui_db - fast_db, 2) + 0.0,
-                 f"{feasible}/{len(programmes)}"],
-                mui_db - fast_db <= EQUAL_DB and feasible >= fast_feasible)
+        return (
+            [
+                name,
+                1e6 * took,
+                took / fast_time,
+                round(mui_db - fast_db, 2) + 0.0,
+                f"{feasible}/{len(programmes)}",
+            ],
+            mui_db - fast_db <= EQUAL_DB and feasible >= fast_feasible,
+        )
 
     yield row("fast", lambda: design("fast"), fast_time)[0]
     if objective == "zf_distance":
@@ -70,8 +105,10 @@ def _compare(workloads: list[Workload], objective: str, n_blocks: int) -> Iterat
         programmes[0].ipopt(1e-2)  # loads the library
     for name, solve in general.items():
         for tolerance in TOLERANCES:
-            cells, equal = row(f"{name}, tolerance {tolerance:.0e}",
-                               lambda: [solve(each, tolerance) for each in programmes])
+            cells, equal = row(
+                f"{name}, tolerance {tolerance:.0e}",
+                lambda: [solve(each, tolerance) for each in programmes],
+            )
             if equal:
                 break
         yield cells

@@ -9,10 +9,15 @@ SECTIONS = ("flowgraph", "peers", "kernel", "scaling", "latency")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("sections", metavar="SECTION", nargs="*",
-                        help=f"any of {', '.join(SECTIONS)} (default: all)")
-    parser.add_argument("--quick", action="store_true",
-                        help="check that it runs; the figures mean little")
+    parser.add_argument(
+        "sections",
+        metavar="SECTION",
+        nargs="*",
+        help=f"any of {', '.join(SECTIONS)} (default: all)",
+    )
+    parser.add_argument(
+        "--quick", action="store_true", help="check that it runs; the figures mean little"
+    )
     parser.add_argument("--json", action="store_true", help="print JSON, not tables")
 
 
@@ -21,7 +26,9 @@ def run(args: argparse.Namespace) -> None:
 
     for name in args.sections:
         if name not in SECTIONS:
-            raise ValueError(f"there is no section {name!r}; choose from {', '.join(SECTIONS)}")
+            raise ValueError(
+                f"there is no section {name!r}; choose from {', '.join(SECTIONS)}"
+            )
     tables = {}
     for name in args.sections or SECTIONS:
         table = import_module(f"..bench.{name}", __package__).run(args.quick)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The paper's formulas as written, in double precision, sharing no code with the product."""
+"""The paper's formulas as written, sharing no code with the product."""
 
 import os
 
@@ -33,12 +33,20 @@ def zf_gain(channel, length):
 
 
 def paper_scene(floor_db=20, tolerance_deg=0):
-    return drip.scene([drip.target(angle, 0, floor_db, angle_tolerance_deg=tolerance_deg)
-                       for angle in (10, 30)], [drip.interferer(-50, 0)], -40)
+    return drip.scene(
+        [
+            drip.target(angle, 0, floor_db, angle_tolerance_deg=tolerance_deg)
+            for angle in (10, 30)
+        ],
+        [drip.interferer(-50, 0)],
+        -40,
+    )
 
 
 def measured_channels(n_users):
-    stack = loadmat(os.path.join(DATA, "ubilocate_csi_4x4.mat"))["csi_data"].reshape(-1, 4, 4)
+    stack = loadmat(os.path.join(DATA, "ubilocate_csi_4x4.mat"))["csi_data"].reshape(
+        -1, 4, 4
+    )
     return stack[np.isfinite(stack).all(axis=(1, 2)), :n_users]
 
 
@@ -49,14 +57,19 @@ def steering(count, angle_deg, spacing=0.5):
 def dense_sinr_db(x, scene, n_rx):
     """sigma_q^2 e^H T_2^-1 e, with T_2 formed in full."""
     x = x.astype(complex)
-    echoes = [10 ** (each.power_db / 20) * (np.outer(
-        steering(n_rx, each.angle_deg), steering(len(x), each.angle_deg)) @ x).ravel("F")
-        for each in [*scene.targets, *scene.interferers]]
+    echoes = [
+        10 ** (each.power_db / 20)
+        * (
+            np.outer(steering(n_rx, each.angle_deg), steering(len(x), each.angle_deg)) @ x
+        ).ravel("F")
+        for each in [*scene.targets, *scene.interferers]
+    ]
     result = []
     for q in range(len(scene.targets)):
         others = np.reshape(echoes[:q] + echoes[q + 1:], (-1, len(echoes[q])))
         covariance = others.T @ others.conj() + 10 ** (scene.noise_db / 10) * np.eye(
-            len(echoes[q]))
+            len(echoes[q])
+        )
         result.append(np.vdot(echoes[q], np.linalg.solve(covariance, echoes[q])).real)
     return db(np.array(result))
 
@@ -73,13 +86,18 @@ def check_result(made, block_symbols, result, check_sinr=True):
     """Every promise of a result, and that each status is the truth."""
     options, scene = made.options(), made.scene()
     reference = options.reference
-    reference = (chirp(options.n_tx, options.block_len) if reference is None
-                 else reference / np.linalg.norm(reference))
+    reference = (
+        chirp(options.n_tx, options.block_len)
+        if reference is None
+        else reference / np.linalg.norm(reference)
+    )
     floors = np.array([target.min_sinr_db for target in scene.targets])
     for b, (x, status) in enumerate(zip(result.x.astype(complex), result.status)):
         power = np.abs(x) ** 2
         assert abs(power.sum() - 1) <= 1e-4, power.sum()
-        assert power.max() * x.size <= 10 ** (options.papr_db / 10), db(power.max() * x.size)
+        assert power.max() * x.size <= 10 ** (options.papr_db / 10), db(
+            power.max() * x.size
+        )
         assert abs(result.papr_db[b] - db(power.max() / power.mean())) < 1e-3
         distance = np.linalg.norm(x - reference)
         assert abs(result.similarity[b] - distance) < 1e-4
@@ -96,9 +114,12 @@ def check_result(made, block_symbols, result, check_sinr=True):
             sinr_db = dense_sinr_db(x, scene, options.n_rx)
             audible = sinr_db > -30
             assert np.all(np.abs(result.sinr_db[b] - sinr_db)[audible] < 0.01), (
-                result.sinr_db[b], sinr_db)
+                result.sinr_db[b],
+                sinr_db,
+            )
             if status == "ok":
                 assert np.all(sinr_db >= floors - 0.01), (sinr_db, floors)
             elif status == "sinr_relaxed" and not any(
-                    target.angle_tolerance_deg for target in scene.targets):
+                target.angle_tolerance_deg for target in scene.targets
+            ):
                 assert np.any(sinr_db < floors), (sinr_db, floors)

@@ -9,8 +9,14 @@ from gnuradio import gr_unittest
 
 class qa_bench(gr_unittest.TestCase):
     def test_quick_run(self):
-        tables = json.loads(subprocess.run(["gr_drip", "bench", "--quick", "--json"], check=True,
-                                           stdout=subprocess.PIPE, timeout=400).stdout)
+        tables = json.loads(
+            subprocess.run(
+                ["gr_drip", "bench", "--quick", "--json"],
+                check=True,
+                stdout=subprocess.PIPE,
+                timeout=400,
+            ).stdout
+        )
         for table in tables.values():
             self.assertEqual({len(row) for row in table["rows"]}, {len(table["columns"])})
         general = [row for row in tables["peers"]["rows"] if "tolerance" in row[2]]

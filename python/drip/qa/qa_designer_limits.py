@@ -4,8 +4,16 @@
 from collections import Counter
 
 import numpy as np
-from design_oracle import (check_result, chirp, db, dense_sinr_db, designer, paper_scene,
-                           rayleigh, symbols)
+from design_oracle import (
+    check_result,
+    chirp,
+    db,
+    dense_sinr_db,
+    designer,
+    paper_scene,
+    rayleigh,
+    symbols,
+)
 from gnuradio import drip, gr_unittest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -30,16 +38,24 @@ def random_problem(seed):
     floors = powers - noise_db + db(n_tx * n_rx) - rng.uniform(0, 6, n_targets) ** 2
     scene = drip.scene(
         [drip.target(rng.uniform(-80, 80), *pair) for pair in zip(powers, floors)],
-        [drip.interferer(rng.uniform(-80, 80), rng.uniform(-10, 20))
-         for _ in range(n_interferers)], noise_db)
+        [
+            drip.interferer(rng.uniform(-80, 80), rng.uniform(-10, 20))
+            for _ in range(n_interferers)
+        ],
+        noise_db,
+    )
     made = designer(
-        channel, scene, n_rx=n_rx, block_len=length,
+        channel,
+        scene,
+        n_rx=n_rx,
+        block_len=length,
         papr_db=rng.choice([0, 0.05, *rng.uniform(0, 8, 6)]),
         epsilon=rng.choice([0, 10 ** rng.uniform(-4, -1), 2, *rng.uniform(0.1, 1.6, 9)]),
         objective=rng.choice(["mui", "zf_distance"]),
         papr_mode=rng.choice(["array"] * 5 + ["per_antenna"]),
         gain=drip.zf_gain(channel, length) * 10 ** rng.uniform(-1, 0.3),
-        reference=[None, None, "orthogonal_lfm", rayleigh(rng, n_tx, length)][seed % 4])
+        reference=[None, None, "orthogonal_lfm", rayleigh(rng, n_tx, length)][seed % 4],
+    )
     return made, symbols(rng, rng.choice(["bpsk", "qpsk", "64qam"]), 1, n_users, length)
 
 
@@ -54,10 +70,22 @@ class qa_designer_limits(gr_unittest.TestCase):
         channel = self.channel if channel is None else channel
         block_symbols = self.symbols if block_symbols is None else block_symbols
         seen = set()
-        for method, objective in (("fast", "mui"), ("fast", "zf_distance"), ("bccd", "mui"),
-                                  ("srip", "mui"), ("sqr_bs", "mui")):
-            made = designer(channel, scene or paper_scene(), method=method,
-                            objective=objective, bccd_iterations=2, bccd_updates=5, **options)
+        for method, objective in (
+            ("fast", "mui"),
+            ("fast", "zf_distance"),
+            ("bccd", "mui"),
+            ("srip", "mui"),
+            ("sqr_bs", "mui"),
+        ):
+            made = designer(
+                channel,
+                scene or paper_scene(),
+                method=method,
+                objective=objective,
+                bccd_iterations=2,
+                bccd_updates=5,
+                **options
+            )
             result = made.design(block_symbols)
             check_result(made, block_symbols, result)
             seen.update(result.status if method == "fast" else [])
@@ -73,7 +101,9 @@ class qa_designer_limits(gr_unittest.TestCase):
                 statuses.update(result.status)
         print(dict(statuses))
         self.assertGreater(statuses["ok"], 5000)
-        self.assertGreater(min(statuses["sinr_relaxed"], statuses["similarity_relaxed"]), 200)
+        self.assertGreater(
+            min(statuses["sinr_relaxed"], statuses["similarity_relaxed"]), 200
+        )
 
     def test_every_simd_target(self):
         self.addCleanup(drip.set_simd_target, drip.simd_targets()[0])
@@ -85,20 +115,38 @@ class qa_designer_limits(gr_unittest.TestCase):
                     check_result(made, block_symbols, made.design(block_symbols))
 
     @settings(max_examples=150, deadline=None, derandomize=True, database=None)
-    @given(st.lists(st.sampled_from([0, 1, -1, 1j, 1e-20, 1e9]), min_size=6, max_size=6),
-           st.sampled_from([0, 1e-3, 1, 30]), st.sampled_from([0, 1e-4, 0.5, 2 ** 0.5, 2]),
-           st.sampled_from(["mui", "zf_distance"]), st.sampled_from([None, 1e-12, 1, 1e12]))
-    def test_sparse_and_symmetric_symbols(self, values, papr_db, epsilon, objective, gain):
-        made = designer(np.eye(2), block_len=3, papr_db=papr_db, epsilon=epsilon,
-                        objective=objective, gain=gain, reference=np.ones((2, 3)))
+    @given(
+        st.lists(st.sampled_from([0, 1, -1, 1j, 1e-20, 1e9]), min_size=6, max_size=6),
+        st.sampled_from([0, 1e-3, 1, 30]),
+        st.sampled_from([0, 1e-4, 0.5, 2**0.5, 2]),
+        st.sampled_from(["mui", "zf_distance"]),
+        st.sampled_from([None, 1e-12, 1, 1e12]),
+    )
+    def test_sparse_and_symmetric_symbols(
+        self, values, papr_db, epsilon, objective, gain
+    ):
+        made = designer(
+            np.eye(2),
+            block_len=3,
+            papr_db=papr_db,
+            epsilon=epsilon,
+            objective=objective,
+            gain=gain,
+            reference=np.ones((2, 3)),
+        )
         block_symbols = np.reshape(values, (1, 2, 3)).astype(np.complex64)
         check_result(made, block_symbols, made.design(block_symbols))
 
     def test_degenerate_channels(self):
         repeated, silent = self.channel.copy(), self.channel.copy()
         repeated[1], silent[2] = repeated[0], 0
-        for channel in (repeated, silent, 0 * self.channel, 1e-6 * self.channel,
-                        1e4 * self.channel):
+        for channel in (
+            repeated,
+            silent,
+            0 * self.channel,
+            1e-6 * self.channel,
+            1e4 * self.channel,
+        ):
             self.assertEqual(self.statuses(channel), {"ok"})
         self.assertEqual(self.statuses(self.channel[:, :2]), {"ok"})
 
@@ -115,7 +163,9 @@ class qa_designer_limits(gr_unittest.TestCase):
 
     def test_two_reflectors_at_one_angle_cannot_be_told_apart(self):
         for floor_db, status in ((20, "sinr_relaxed"), (-1, "ok")):
-            scene = drip.scene([drip.target(10, 0, floor_db)], [drip.interferer(10, 0)], -70)
+            scene = drip.scene(
+                [drip.target(10, 0, floor_db)], [drip.interferer(10, 0)], -70
+            )
             self.assertEqual(self.statuses(scene=scene), {status})
 
     def test_limits_give_way_in_order(self):
@@ -123,19 +173,31 @@ class qa_designer_limits(gr_unittest.TestCase):
         self.assertEqual(self.statuses(epsilon=0), {"sinr_relaxed"})
         spike = np.zeros((12, 7))
         spike[0, 0] = 1
-        self.assertEqual(self.statuses(reference=spike, epsilon=0.5), {"similarity_relaxed"})
+        self.assertEqual(
+            self.statuses(reference=spike, epsilon=0.5), {"similarity_relaxed"}
+        )
 
     def test_a_floor_out_of_reach_gets_the_full_array_gain(self):
         for objective in ("mui", "zf_distance"):
             scene = drip.scene([drip.target(25, 0, 70)], noise_db=-40)
             result = designer(self.channel, scene, epsilon=2, objective=objective).design(
-                self.symbols)
+                self.symbols
+            )
             np.testing.assert_allclose(result.sinr_db, 40 + db(12 * 7), atol=0.02)
+
+    def test_the_worst_margin_does_not_depend_on_how_far_out_of_reach(self):
+        for epsilon, near_db in ((0.01, 20), (0.23, 46)):
+            near, far = (
+                designer(self.channel, paper_scene(floor_db), epsilon=epsilon)
+                .design(self.symbols).sinr_db.min(axis=1) for floor_db in (near_db, 90))
+            self.assertLess(near.max(), near_db)
+            np.testing.assert_allclose(far, near, atol=0.05)
 
     def test_floors_hold_across_the_angle_tolerance(self):
         def worst_db(tolerance_deg):
-            result = designer(self.channel, paper_scene(51, tolerance_deg),
-                              epsilon=1.34).design(self.symbols)
+            result = designer(
+                self.channel, paper_scene(51, tolerance_deg), epsilon=1.34
+            ).design(self.symbols)
             self.assertTrue(result.feasible.all())
             found = []
             for q in range(2):
@@ -152,20 +214,35 @@ class qa_designer_limits(gr_unittest.TestCase):
 
     def test_the_largest_problem(self):
         angles = np.linspace(-70, 70, 32)
-        scene = drip.scene([drip.target(angle, 0, 30) for angle in angles[::2]],
-                           [drip.interferer(angle) for angle in angles[1::2]])
-        made = designer(rayleigh(self.rng, 32, 64), scene, n_rx=64, block_len=4096, gain=0.01)
+        scene = drip.scene(
+            [drip.target(angle, 0, 30) for angle in angles[::2]],
+            [drip.interferer(angle) for angle in angles[1::2]],
+        )
+        made = designer(
+            rayleigh(self.rng, 32, 64), scene, n_rx=64, block_len=4096, gain=0.01
+        )
         block_symbols = symbols(self.rng, "qpsk", 1, 32, 4096)
         result = made.design(block_symbols)
         check_result(made, block_symbols, result, check_sinr=False)
         np.testing.assert_allclose(
-            result.sinr_db[0], drip.sinr_db(made.options(), scene, result.x[0]), atol=0.01)
+            result.sinr_db[0], drip.sinr_db(made.options(), scene, result.x[0]), atol=0.01
+        )
 
     def test_bad_arguments_name_the_cause(self):
-        for name, value in (("n_tx", 65), ("n_rx", 0), ("block_len", 4097), ("papr_db", -1),
-                            ("epsilon", np.nan), ("objective", "best"), ("method", "slow"),
-                            ("gain", 0), ("threads", 0), ("reference", np.ones((2, 2))),
-                            ("reference", np.zeros((12, 7))), ("reference", "sine")):
+        for name, value in (
+            ("n_tx", 65),
+            ("n_rx", 0),
+            ("block_len", 4097),
+            ("papr_db", -1),
+            ("epsilon", np.nan),
+            ("objective", "best"),
+            ("method", "slow"),
+            ("gain", 0),
+            ("threads", 0),
+            ("reference", np.ones((2, 2))),
+            ("reference", np.zeros((12, 7))),
+            ("reference", "sine"),
+        ):
             with self.assertRaisesRegex(ValueError, name):
                 drip.designer(**{name: value})
         with self.assertRaisesRegex(RuntimeError, "set_channel"):
@@ -178,12 +255,14 @@ class qa_designer_limits(gr_unittest.TestCase):
         before = made.design(self.symbols).x
         poisoned = self.symbols.copy()
         poisoned[1, 2, 3] = np.inf
-        for call, value, cause in ((made.set_channel, self.channel * np.nan, "NaN"),
-                                   (made.set_channel, self.channel.T, "n_tx"),
-                                   (made.set_channel, np.ones((33, 12)), "n_users"),
-                                   (made.set_papr_db, -3, "papr_db"),
-                                   (made.design, poisoned, "block 1"),
-                                   (made.design, self.symbols[:, :3], "shape")):
+        for call, value, cause in (
+            (made.set_channel, self.channel * np.nan, "NaN"),
+            (made.set_channel, self.channel.T, "n_tx"),
+            (made.set_channel, np.ones((33, 12)), "n_users"),
+            (made.set_papr_db, -3, "papr_db"),
+            (made.design, poisoned, "block 1"),
+            (made.design, self.symbols[:, :3], "shape"),
+        ):
             with self.assertRaisesRegex(ValueError, cause):
                 call(value)
         np.testing.assert_array_equal(made.design(self.symbols).x, before)

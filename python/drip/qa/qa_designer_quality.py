@@ -2,15 +2,22 @@
 """The fast method finds the optimum, and finds the same one however it is called."""
 
 import numpy as np
-from design_oracle import (LONG, db, designer, paper_scene, rayleigh, symbols, zf_gain)
+from design_oracle import LONG, db, designer, paper_scene, rayleigh, symbols, zf_gain
 from gnuradio import drip, gr_unittest
 from gnuradio.drip.bench.general_solvers import Programme
 
 # Antennas, users, block length, PAPR, epsilon, gain over g_zf in dB, SINR floor.
-SETTINGS = [(12, 4, 7, 2.5, 1.115, 0, 20), (12, 4, 7, 2.5, 0.4, 0, 20),
-            (12, 4, 7, 2.5, 1.3367, -1, 20), (12, 4, 7, 2.5, 1.115, 0, 50),
-            (12, 4, 7, 2.5, 1.3367, 0, 52), (12, 4, 7, 2.5, 1.3367, 0, 54),
-            (4, 2, 7, 1, 1.025, 0, 20), (4, 4, 5, 3, 1.3, 0, 20), (2, 1, 16, 3, 1.2, -1, 45)]
+SETTINGS = [
+    (12, 4, 7, 2.5, 1.115, 0, 20),
+    (12, 4, 7, 2.5, 0.4, 0, 20),
+    (12, 4, 7, 2.5, 1.3367, -1, 20),
+    (12, 4, 7, 2.5, 1.115, 0, 50),
+    (12, 4, 7, 2.5, 1.3367, 0, 52),
+    (12, 4, 7, 2.5, 1.3367, 0, 54),
+    (4, 2, 7, 1, 1.025, 0, 20),
+    (4, 4, 5, 3, 1.3, 0, 20),
+    (2, 1, 16, 3, 1.2, -1, 45),
+]
 
 
 class qa_designer_quality(gr_unittest.TestCase):
@@ -23,9 +30,15 @@ class qa_designer_quality(gr_unittest.TestCase):
                 ours, theirs = [], []
                 for _ in range(25 if LONG else 3):
                     channel = rayleigh(self.rng, n_users, n_tx)
-                    made = designer(channel, paper_scene(floor_db), block_len=length,
-                                    papr_db=papr_db, epsilon=epsilon, objective=objective,
-                                    gain=zf_gain(channel, length) * 10 ** (gain_db / 20))
+                    made = designer(
+                        channel,
+                        paper_scene(floor_db),
+                        block_len=length,
+                        papr_db=papr_db,
+                        epsilon=epsilon,
+                        objective=objective,
+                        gain=zf_gain(channel, length) * 10 ** (gain_db / 20),
+                    )
                     block = symbols(self.rng, "16qam", n_users, length)
                     programme = Programme(made, block)
                     best = programme.slsqp(1e-8 if LONG else 1e-6)
@@ -36,8 +49,11 @@ class qa_designer_quality(gr_unittest.TestCase):
                     theirs.append(max(programme.mui(best) / signal, 1e-4))
                 excess_db = db(np.mean(ours) / np.mean(theirs))
                 case = (n_tx, n_users, epsilon, floor_db, objective)
-                print(case, f"mean {excess_db:+.3f} dB, worst block "
-                      f"{db(np.max(np.divide(ours, theirs))):+.3f} dB")
+                print(
+                    case,
+                    f"mean {excess_db:+.3f} dB, worst block "
+                    f"{db(np.max(np.divide(ours, theirs))):+.3f} dB",
+                )
                 with self.subTest(case):
                     self.assertLess(excess_db, 0.2)
 
@@ -54,7 +70,9 @@ class qa_designer_quality(gr_unittest.TestCase):
         channel, blocks = rayleigh(self.rng, 3, 5), symbols(self.rng, "qpsk", 9, 3, 7)
         expected = np.linalg.pinv(channel) @ blocks
         expected /= np.linalg.norm(expected, axis=(1, 2), keepdims=True)
-        result = designer(channel, objective="zf_distance", papr_db=30, epsilon=2).design(blocks)
+        result = designer(channel, objective="zf_distance", papr_db=30, epsilon=2).design(
+            blocks
+        )
         np.testing.assert_allclose(result.x, expected, atol=1e-5)
 
     def test_threads_and_cuts_change_no_bit(self):
@@ -65,23 +83,36 @@ class qa_designer_quality(gr_unittest.TestCase):
             cuts = np.sort(self.rng.integers(0, n_blocks, 12))
             for objective in ("mui", "zf_distance"):
                 for floor_db, papr_db in ((20, 2.5), (47, 2.5), (47, 0)):
+
                     def make(threads):
-                        return designer(channel, paper_scene(floor_db), block_len=length,
-                                        papr_db=papr_db, objective=objective, threads=threads)
+                        return designer(
+                            channel,
+                            paper_scene(floor_db),
+                            block_len=length,
+                            papr_db=papr_db,
+                            objective=objective,
+                            threads=threads,
+                        )
 
                     whole = make(1).design(blocks).x
                     np.testing.assert_array_equal(make(3).design(blocks).x, whole)
                     made = make(1)
-                    np.testing.assert_array_equal(np.concatenate(
-                        [made.design(part).x for part in np.split(blocks, cuts)]), whole)
+                    np.testing.assert_array_equal(
+                        np.concatenate(
+                            [made.design(part).x for part in np.split(blocks, cuts)]
+                        ),
+                        whole,
+                    )
 
     def test_any_dtype_and_memory_order(self):
         channel = rayleigh(self.rng, 4, 12).astype(np.complex64)
         blocks = symbols(self.rng, "qpsk", 2, 4, 7)
         np.testing.assert_array_equal(
-            designer(np.asfortranarray(channel, complex)).design(
-                np.asfortranarray(blocks, complex)).x,
-            designer(channel).design(blocks).x)
+            designer(np.asfortranarray(channel, complex))
+            .design(np.asfortranarray(blocks, complex))
+            .x,
+            designer(channel).design(blocks).x,
+        )
 
     def test_the_automatic_gain_is_near_the_best_sum_rate(self):
         for snr_db, length in ((10, 7), (30, 7), (25, 64)):
@@ -90,18 +121,23 @@ class qa_designer_quality(gr_unittest.TestCase):
             noise = np.mean(np.abs(channel) ** 2) / length / 10 ** (snr_db / 10)
 
             def rate(gain):
-                result = designer(channel, block_len=length, gain=gain,
-                                  snr_db=snr_db).design(blocks)
+                result = designer(
+                    channel, block_len=length, gain=gain, snr_db=snr_db
+                ).design(blocks)
                 errors = np.abs(channel @ result.x - result.gain * blocks) ** 2
                 self.assertLessEqual(result.gain, zf_gain(channel, length) * (1 + 1e-9))
-                return np.log2(1 + result.gain ** 2 / (errors.mean(axis=(0, 2)) + noise)).sum()
+                return np.log2(
+                    1 + result.gain**2 / (errors.mean(axis=(0, 2)) + noise)
+                ).sum()
 
             scan = zf_gain(channel, length) * 10 ** (-np.arange(0, 10, 0.25) / 20)
             self.assertGreater(rate(None), 0.97 * max(map(rate, scan)))
 
     def test_the_orthogonal_reference(self):
         reference = drip.orthogonal_lfm_reference(5, 16)
-        np.testing.assert_allclose(reference @ reference.conj().T, np.eye(5) / 5, atol=1e-12)
+        np.testing.assert_allclose(
+            reference @ reference.conj().T, np.eye(5) / 5, atol=1e-12
+        )
         np.testing.assert_allclose(np.abs(reference), 1 / np.sqrt(80))
 
 
