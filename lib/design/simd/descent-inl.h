@@ -54,9 +54,9 @@ inline void descend(workspace& work)
         const vec residual =
             work.cost.advance(work.x.data(), work.z.data(), work.penalty,
                               hn::IfThenElseZero(active, splat(relaxation)));
-        active = hn::AndNot(work.settled(cost, work.penalty * residual,
-                                         descent_tolerance(work, step), step),
-                            active);
+        active = hn::AndNot(
+            work.settled(cost, work.penalty * residual, descent_tolerance(work, step)),
+            active);
         if (!any(active))
             return;
         work.project_roughly(work.z.data(), active);

@@ -65,8 +65,8 @@ public:
           d_best_z(work.x.size()),
           d_saved_x(work.x.size())
     {
-        d_best_merit = d_least_penalty = d_steps_since_best = d_steps_since_gain =
-            splat(0);
+        d_best_merit = d_merit_at_gain = splat(0);
+        d_least_penalty = d_steps_since_best = d_steps_since_gain = splat(0);
         d_best_is_feasible = no_lanes();
     }
 
@@ -81,7 +81,7 @@ public:
         d_stepper.nudge(wanted);
         d_stepper.corrector.restart();
         keep_as_best(wanted);
-        d_best_merit = splat(INFINITY);
+        d_best_merit = d_merit_at_gain = splat(INFINITY);
         d_best_is_feasible = no_lanes();
         d_least_penalty = d_steps_since_best = d_steps_since_gain = splat(0);
 
@@ -100,6 +100,7 @@ private:
         // zf_distance is far from zero at its optimum, so a share of it is a coarser
         // test.
         const float tolerance = work.cost.is_linear() ? 5e-5F : 5e-4F;
+        mask frozen = no_lanes();
         for (int step = 0; step < max_steps && any(active); ++step) {
             const mask rough =
                 work.limits.run(work.z.data(), work.x.data(), work.state, active, 8);
@@ -113,10 +114,16 @@ private:
 
             const vec residual =
                 d_stepper.advance(hn::IfThenElseZero(active, splat(relaxation)));
-            const mask done = hn::And(
-                feasible, work.settled(cost, work.penalty * residual, tolerance, step));
-            const mask hopeless = hn::And(work.penalty >= splat(workspace::max_penalty),
-                                          d_steps_since_gain > splat(12));
+            const mask done =
+                hn::And(feasible, work.settled(cost, work.penalty * residual, tolerance));
+            // Until the budget binds, the floors share their shortfall unevenly.
+            const mask stalled = hn::And(work.penalty >= splat(workspace::max_penalty),
+                                         d_steps_since_gain > splat(12));
+            const mask hopeless =
+                hn::And(stalled, hn::Or(frozen, d_stepper.corrector.strained()));
+            d_stepper.corrector.freeze_budget(stalled, work.meter.parts());
+            d_steps_since_gain = hn::IfThenZeroElse(stalled, d_steps_since_gain);
+            frozen = hn::Or(frozen, stalled);
             active = hn::AndNot(hn::Or(done, hopeless), active);
         }
     }
@@ -135,7 +142,8 @@ private:
         const mask better = hn::Or(hn::And(rivals, merit < d_best_merit),
                                    hn::AndNot(d_best_is_feasible, feasible));
         const mask gained =
-            hn::And(better, merit < d_best_merit - splat(1.5e-4F) * price);
+            hn::And(better, merit < d_merit_at_gain - splat(1.5e-4F) * price);
+        d_merit_at_gain = hn::IfThenElse(gained, merit, d_merit_at_gain);
         keep_as_best(better);
         d_best_merit = hn::IfThenElse(better, merit, d_best_merit);
         d_best_is_feasible = hn::Or(d_best_is_feasible, feasible);
@@ -171,6 +179,7 @@ private:
     }
 
     vec d_best_merit;
+    vec d_merit_at_gain;
     vec d_least_penalty;
     vec d_steps_since_best;
     vec d_steps_since_gain; //!< one worth 0.001 dB of margin

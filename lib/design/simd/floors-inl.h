@@ -79,6 +79,14 @@ public:
         d_unspent = splat(budget);
     }
 
+    //! Makes what the lanes spend now their whole budget.
+    void freeze_budget(mask which, int parts)
+    {
+        const vec kept = hn::IfThenZeroElse(which, splat(1));
+        for (int part = 0; part < parts; ++part)
+            d_multipliers[part * (d_count + 1) + d_count] *= widen(kept, part);
+    }
+
     //! \p meter must hold the measurement of the point that \p step starts from.
     void correct(radar_meter& meter, const vec* resistance, cvec* step)
     {

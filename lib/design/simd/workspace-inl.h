@@ -81,11 +81,10 @@ struct alignas(64) workspace {
     }
 
     //! \param progress about what one more step would take off the cost \p now
-    mask settled(vec now, vec progress, float tolerance, int step) const
+    mask settled(vec now, vec progress, float tolerance) const
     {
-        // An EVM of -50 dB is as good as none, but while steps gain much they go on.
-        const vec negligible =
-            splat(step < 8 ? 1e-9F : 1e-5F) * cost.signal_energy() + splat(1e-10F);
+        // An EVM of -50 dB is as good as none.
+        const vec negligible = splat(1e-5F) * cost.signal_energy() + splat(1e-10F);
         return hn::Or(now <= negligible, progress <= splat(tolerance) * now);
     }
 
