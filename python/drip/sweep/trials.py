@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The work that is sent to other processes. A trial is one channel and its blocks."""
+
+import dataclasses
+import hashlib
+from typing import Optional
+
+import numpy as np
+
+from .. import drip_python as drip
+
+Measures = dict[str, float]
+
+
+@dataclasses.dataclass(frozen=True)
+class Task:
+    """Consecutive trials at one point. It holds all it needs: a worker reads no file."""
+    scenario_yaml: str
+    reference: Optional[np.ndarray]
+    channels: np.ndarray
+    first_trial: int
+    n_blocks: int
+    version: str = drip.version
+
+    def fingerprint(self) -> str:
+        """Differs whenever the results could."""
+        digest = hashlib.sha256(repr(
+            (self.version, self.scenario_yaml, self.first_trial, self.n_blocks)).encode())
+        for array in (self.channels, self.reference):
+            digest.update(b"" if array is None else array.tobytes())
+        return digest.hexdigest()
+
+
+def run_task(task: Task) -> list[Measures]:
+    if task.version != drip.version:
+        raise ValueError(f"a worker has gr-drip {drip.version}, not {task.version}")
+    scenario = drip.parse_scenario(task.scenario_yaml)
+    options = scenario.designer_options()
+    options.reference = task.reference
+    designer = drip.designer(options=options)
+    designer.set_scene(scenario.scene())
+    points = drip.constellation(scenario["waveform.constellation"]).points
+    results = []
+    for trial, channel in enumerate(task.channels, task.first_trial):
+        # Seeded by the trial alone, so that it matters neither where nor when it runs.
+        symbols = np.random.default_rng([scenario.seed, trial]).choice(
+            points, (task.n_blocks, len(channel), options.block_len))
+        designer.set_channel(channel)
+        results.append(_measure(scenario, channel, symbols, designer.design(symbols)))
+    return results
+
+
+def _measure(scenario: drip.scenario, channel: np.ndarray, symbols: np.ndarray,
+             design: drip.design_result) -> Measures:
+    """Rate, EVM and SINR are those behind the amplifier; the rest are the designer's."""
+    sent = design.x
+    _, n_tx, block_len = sent.shape
+    amplifier = scenario.amplifier
+    if amplifier.model != "none":
+        scale = (n_tx * block_len) ** 0.5
+        sent = drip.amplify(sent * scale, amplifier.model, amplifier.level_db,
+                            amplifier.smoothness) / scale
+    link = (channel, np.hstack(list(sent)), np.hstack(list(symbols)), design.gain)
+    noise_power = drip.user_noise_power(channel, block_len, scenario["users.snr_db"])
+    measures = {
+        "sum_rate": drip.sum_rate(*link, noise_power), "evm_db": drip.evm_db(*link),
+        "papr_db": design.papr_db.max(), "antenna_papr_db": design.antenna_papr_db.max(),
+        "similarity": design.similarity.mean(), "feasible_share": design.feasible.mean()}
+    array, scene = scenario.designer_options(), scenario.scene()
+    if scene.targets:
+        measures["sinr_db"] = np.mean([drip.sinr_db(array, scene, x).min() for x in sent])
+    return {name: float(value) for name, value in measures.items()}
