@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/certificate.h"
 
+#include "array/units.h"
 #include "design/methods.h"
 
 namespace gr::drip {
@@ -11,11 +12,13 @@ namespace {
  * ball. It is the Lagrangian dual, so it holds for any multipliers; the projection only
  * supplies good ones.
  */
-double support_bound(const cmatrix& direction, const waveform_limits& limits)
+double support_bound(const cmatrix& direction, const problem& problem)
 {
+    const waveform_limits& limits = problem.limits;
     const projection nearest = project(direction, limits);
     const cmatrix pulled = add_scaled(direction, nearest.pull, limits.reference);
-    const double peak = std::sqrt(limits.peak_power);
+    // The limit as it was asked for: the solvers' own is rounded inwards.
+    const double peak = std::sqrt(from_db(problem.options.papr_db) / problem.n_samples());
     const size_t count = pulled.size() / limits.power_groups;
     double bound = -nearest.pull * (1.0 - limits.epsilon * limits.epsilon / 2.0);
     for (int group = 0; group < limits.power_groups; ++group) {
@@ -37,7 +40,7 @@ double mui_bound(const problem& problem, const cmatrix& wanted, const cmatrix& x
         normalised(add_scaled(wanted, -1.0, multiply(problem.channel, x)));
     const cmatrix direction = multiply(adjoint(problem.channel), residual);
     const double reach =
-        energy(direction) > 0.0 ? support_bound(direction, problem.limits) : 0.0;
+        energy(direction) > 0.0 ? support_bound(direction, problem) : 0.0;
     const double distance = std::max(real_inner_product(residual, wanted) - reach, 0.0);
     return distance * distance;
 }
@@ -83,7 +86,7 @@ certify_block(const problem& problem, const cmatrix& wanted, const cmatrix& x)
     }
     const cmatrix goal = zero_forcing_direction(problem, wanted);
     return { energy(add_scaled(x, -1.0, goal)),
-             std::max(2.0 - 2.0 * support_bound(goal, problem.limits), 0.0) };
+             std::max(2.0 - 2.0 * support_bound(goal, problem), 0.0) };
 }
 
 } // namespace gr::drip

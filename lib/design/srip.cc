@@ -32,8 +32,11 @@ void into_ball(cmatrix& x, const cmatrix& centre, double radius)
 
 cmatrix solve_srip(const problem& problem, const cmatrix& wanted)
 {
-    constexpr double rho = 5.0;
     const waveform_limits& limits = problem.limits;
+    // The sphere's copy cycles unless rho exceeds its multiplier, which goes as
+    // 1 / epsilon. The slow growth catches the blocks for which this start is too low.
+    double rho = 5.0 / std::min(limits.epsilon, 1.0);
+    constexpr double rho_growth = 1.003;
     const cmatrix x_comm = zero_forcing_direction(problem, wanted);
     cmatrix x = x_comm;
     std::array<cmatrix, 3> copies;
@@ -41,7 +44,7 @@ cmatrix solve_srip(const problem& problem, const cmatrix& wanted)
     copies.fill(x);
     duals.fill(cmatrix(x.rows(), x.cols()));
 
-    for (int step = 0; step < 300; ++step) {
+    for (int step = 0; step < 1500; ++step) {
         for (size_t c = 0; c < copies.size(); ++c)
             for (size_t i = 0; i < x.size(); ++i)
                 copies[c].data()[i] = x.data()[i] + duals[c].data()[i];
@@ -57,6 +60,7 @@ cmatrix solve_srip(const problem& problem, const cmatrix& wanted)
                 duals[c].data()[i] += gap;
                 residual += std::norm(gap);
                 sum += rho * (copies[c].data()[i] - duals[c].data()[i]);
+                duals[c].data()[i] /= rho_growth;
             }
             const cdouble next = sum / (2.0 + 3.0 * rho);
             residual += std::norm(next - x.data()[i]);
@@ -64,6 +68,7 @@ cmatrix solve_srip(const problem& problem, const cmatrix& wanted)
         }
         if (residual < 1e-12)
             break;
+        rho *= rho_growth;
     }
     return x;
 }

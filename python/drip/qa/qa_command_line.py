@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import contextlib
-import io
 import json
 import os
 import signal
@@ -11,19 +10,12 @@ from pathlib import Path
 
 import numpy as np
 import scipy.io
+from command_rig import gr_drip
 from gnuradio import drip, gr_unittest
-from gnuradio.drip import cli
 
 RANDOM = np.random.default_rng(5)
 STACK = RANDOM.normal(size=(6, 2, 4)) + 1j * RANDOM.normal(size=(6, 2, 4))
 STACK[2, 1, 1] = np.nan
-
-
-def gr_drip(line):
-    out, err = io.StringIO(), io.StringIO()
-    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
-        status = cli.main(line.split())
-    return status, out.getvalue(), err.getvalue()
 
 
 class qa_command_line(gr_unittest.TestCase):
