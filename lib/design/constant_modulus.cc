@@ -78,13 +78,21 @@ phasors successive_refinement(const instant_problem& instant)
 {
     std::vector<arc> arcs = instant.arcs();
     phasors x = arc_centres(instant);
+    phasors best = x;
+    double best_cost = INFINITY;
     for (int halving = 0; halving < 10; ++halving) {
         instant.relax(arcs, x, INFINITY);
+        // A halving cannot be undone, so an earlier stage may round to a better point.
+        phasors rounded = x;
+        const double cost = instant.round(instant.arcs(), rounded, 10);
+        if (cost < best_cost) {
+            best = std::move(rounded);
+            best_cost = cost;
+        }
         for (size_t n = 0; n < arcs.size(); ++n)
             arcs[n] = arcs[n].half((x[n] * std::conj(arcs[n].centre)).imag() >= 0.0);
     }
-    instant.round(arcs, x, 1);
-    return x;
+    return best;
 }
 
 } // namespace

@@ -16,7 +16,8 @@ TITLES = {"zf_distance": "zf_distance (the paper's cost)", "mui": "mui",
           "zf": "Plain ZF (no limits)", "clipped_zf": "Clipped ZF (no ε)",
           "chirp": "Chirp alone", "capacity": "Capacity bound C(ε)"}
 _LOOKS: dict[str, dict[str, Any]] = {
-    "zf_distance": {"color": COLORS[0]}, "mui": {"color": COLORS[5], "lw": 2.4},
+    "zf_distance": {"color": COLORS[0], "lw": 1.3, "zorder": 3},
+    "mui": {"color": COLORS[5], "lw": 3},
     "bccd": {"color": COLORS[0], "ls": "", "marker": "o", "mfc": "none"},
     "srip": {"color": COLORS[1], "ls": "", "marker": "x"},
     "bnb": {"color": COLORS[2]}, "sqr_bs": {"color": COLORS[3], "ls": "--"},

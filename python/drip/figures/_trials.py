@@ -43,6 +43,8 @@ class Designs:
     sinr_db: np.ndarray
     feasible: np.ndarray
     history: list
+    cost: np.ndarray  # this and the bound are empty unless certified
+    lower_bound: np.ndarray
 
 
 @dataclasses.dataclass
@@ -59,7 +61,8 @@ class Trials:
         self.zero_forcing = self.gains[:, None, None] * ideal
 
     def design(self, method: str, epsilon: float, papr_db: float,
-               scene: Optional[drip.scene] = None, **options: Any) -> Designs:
+               scene: Optional[drip.scene] = None, certify: bool = False,
+               **options: Any) -> Designs:
         """`method` is one of the designer's, or an objective of the fast method."""
         choice = {"objective" if method in COSTS else "method": method}
         designer = drip.designer(
@@ -70,9 +73,10 @@ class Trials:
         parts = collections.defaultdict(list)
         for first in range(0, len(wanted), self.fade_len):
             designer.set_channel(self.channels[first])
-            result = designer.design(wanted[first:first + self.fade_len])
+            result = designer.design(wanted[first:first + self.fade_len], certify)
             for field in dataclasses.fields(Designs):
-                parts[field.name].append(getattr(result, field.name))
+                values = getattr(result, field.name)
+                parts[field.name].append([] if values is None else values)
             self.heartbeat()
         history = [block for fade in parts.pop("history") for block in fade]
         designs = Designs(history=history, **{

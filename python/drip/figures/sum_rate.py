@@ -15,7 +15,7 @@ SIMILARITY_LIMITS = (0.05, 0.25, 0.45, 0.65, 0.85, 1.025, 1.225, 1.4, 1.6, 1.8, 
 
 
 def compute(run: Run) -> Rows:
-    trials = run.trials(300, 1, "qpsk", n_users=2, n_tx=4)
+    trials = run.trials(1000, 1, "qpsk", n_users=2, n_tx=4)
     rows = []
     for epsilon in SIMILARITY_LIMITS:
         # Constant modulus is within every PAPR limit, so once is enough.
@@ -47,10 +47,11 @@ def _reference_points(trials: Trials, papr_db: float) -> dict[str, np.ndarray]:
 
 
 def draw(rows: Rows) -> Figure:
-    with panels(1, 3, (4.8, 4.8)) as (figure, axes):
+    with panels(2, 2) as (figure, axes):
         for panel, (papr_db, part) in zip(axes, groups(rows, "papr_limit_db")):
             method_curves(panel, part, "epsilon", "sum_rate")
             panel.set(title=f"η = {papr_db} dB", xlabel=EPSILON,
                       ylabel="Sum rate (bit/s/Hz)")
-        axes[0].legend(loc="lower right", fontsize=7.5, framealpha=1)
+        axes[3].legend(*axes[0].get_legend_handles_labels(), loc="center", fontsize=11)
+        axes[3].set_axis_off()
     return figure

@@ -22,8 +22,8 @@ def exhaustive_mui(case, epsilon, n_phases):
         best = np.zeros(n_tx)
         for span in (width, 4 * width / n_phases):
             phases = np.clip(best + span * offsets, -width, width)
-            costs = np.sum(
-                abs(reference * np.exp(1j * phases) @ case.channel.T - wanted) ** 2, axis=1)
+            received = reference * np.exp(1j * phases) @ case.channel.T
+            costs = np.sum(abs(received - wanted) ** 2, axis=1)
             best = phases[costs.argmin()]
         total += costs.min()
     return total

@@ -32,7 +32,8 @@ class qa_bounds(gr_unittest.TestCase):
                 case = Case(seed, 3, 2, 3)
                 result = case.design(certify=True, **setting)
                 best = case.general_solution(**setting)
-                assert_allclose(result.cost, getattr(case, objective)(result.x), atol=1e-6)
+                cost = getattr(case, objective)(result.x)
+                assert_allclose(result.cost, cost, atol=1e-6)
                 self.assertLess(result.lower_bound[0], best + 1e-6)
                 if objective == "zf_distance" or epsilon < 0.5:  # the relaxation is exact
                     self.assertGreater(result.lower_bound[0], best - 1e-3)
@@ -63,9 +64,9 @@ class qa_bounds(gr_unittest.TestCase):
         for channel, epsilon, noise_power in itertools.product(
                 (gaussian(random, 2, 3), gaussian(random, 3, 2), np.ones((2, 3))),
                 (0.1, 0.7, 2), (1e-3, 0.3)):
-            assert_allclose(
-                drip.capacity_bound(channel, 7, epsilon, noise_power),
-                general_capacity(channel, min(epsilon ** 2, 1) / 7, noise_power), atol=1e-4)
+            power = min(epsilon ** 2, 1) / 7
+            assert_allclose(drip.capacity_bound(channel, 7, epsilon, noise_power),
+                            general_capacity(channel, power, noise_power), atol=1e-4)
         self.assertEqual(drip.capacity_bound(np.ones((2, 3)), 7, 0, 0.1), 0)
         self.assertEqual(drip.capacity_bound(np.zeros((2, 3)), 7, 1, 0.1), 0)
 
