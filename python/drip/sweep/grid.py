@@ -43,7 +43,8 @@ def parse_axis(text: str) -> Axis:
 def _spaced_values(text: str) -> list[str]:
     try:
         start, stop, count = map(float, text.split(":"))
-        if count.is_integer() and 2 <= count <= MAX_POINTS and math.isfinite(stop - start):
+        is_count = count.is_integer() and 2 <= count <= MAX_POINTS
+        if is_count and math.isfinite(stop - start):
             return [f"{value:.12g}" for value in np.linspace(start, stop, int(count))]
     except ValueError:
         pass

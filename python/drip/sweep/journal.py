@@ -41,8 +41,8 @@ def open_journal(path: Path) -> Iterator[Journal]:
             database.execute("PRAGMA journal_mode = WAL")
             database.execute("PRAGMA synchronous = NORMAL")
             database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
-            database.execute(
-                "CREATE TABLE IF NOT EXISTS tasks (fingerprint TEXT PRIMARY KEY, results)")
+            database.execute("CREATE TABLE IF NOT EXISTS tasks "
+                             "(fingerprint TEXT PRIMARY KEY, results)")
             yield Journal(database)
     except sqlite3.Error as error:
         advice = ("another sweep is writing the same file" if "locked" in str(error)
