@@ -30,8 +30,8 @@ def draw(rows: Rows) -> Figure:
                 curves(panel, part, "epsilon", f"sinr_{angle_deg}_deg_db",
                        "constellation", f"{{}}, target at {angle_deg}°", ls=line)
             panel.axhline(20, color=LIMIT, ls=":", label="Floor")
-            for line in panel.lines[0:4:2]:  # else PSK hides QAM
-                line.set(marker="o", mfc="none")
+            for qam in panel.lines[0:4:2]:  # else PSK hides QAM
+                qam.set(marker="o", mfc="none")
             finish(panel, TITLES[method], EPSILON, SINR)
         share_y(axes)
     return figure
