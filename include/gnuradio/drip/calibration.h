@@ -1,0 +1,59 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/drip/api.h>
+#include <gnuradio/drip/matrix.h>
+
+#include <string>
+#include <vector>
+
+namespace gr::drip {
+
+//! What one transmit or receive chain does to a signal.
+struct DRIP_API chain_response {
+    double gain_db = 0.0;
+    double phase_deg = 0.0;
+    double delay_samples = 0.0;
+
+    cdouble factor() const;
+};
+
+/*!
+ * \brief The measured responses of a radio's chains, which the link undoes.
+ *
+ * Only products of a transmit and a receive chain can be measured. So the transmit
+ * chains have a mean gain of 0 dB and a mean delay of 0, and the first has phase 0.
+ */
+struct DRIP_API calibration {
+    std::string device;
+    double freq_hz = 0.0;
+    double samp_rate = 0.0;
+    std::vector<chain_response> tx; //!< empty corrects nothing
+    std::vector<chain_response> rx;
+    double residual_db = 0.0; //!< what the fit left over, relative to what was received
+
+    bool empty() const { return tx.empty() && rx.empty(); }
+    //! One sentence for each way in which this radio is not the one measured.
+    std::vector<std::string>
+    mismatches(const std::string& device_now, double freq_now_hz, double rate_now) const;
+    //! \throws std::invalid_argument naming the first value out of range
+    void validate() const;
+};
+
+//! The one path from all transmit to all receive antennas while calibrating.
+struct calibration_reference {
+    double angle_deg = 0.0; //!< a combiner cabled to a splitter is at 0 degrees
+    double range_m = 0.0;
+    double power_db = 0.0; //!< what it will read afterwards: sets the scale of all echoes
+};
+
+//! \throws std::invalid_argument naming the cause
+DRIP_API calibration parse_calibration(const std::string& json);
+DRIP_API std::string to_json(const calibration& measured);
+
+//! \throws std::invalid_argument naming the file and the cause
+DRIP_API calibration read_calibration(const std::string& path);
+//! Replaces the file whole or not at all.
+DRIP_API void write_calibration(const std::string& path, const calibration& measured);
+
+} // namespace gr::drip

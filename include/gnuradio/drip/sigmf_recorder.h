@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/drip/api.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::drip {
+
+/*!
+ * \brief Records vectors of n_channels samples to SigMF, with their times and frames.
+ *
+ * The metadata is replaced whole a few times a second, so a recording opens whenever
+ * it is cut off. If the disk fills, recording stops and the flowgraph goes on.
+ */
+class DRIP_API sigmf_recorder : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<sigmf_recorder>;
+
+    //! \param path with or without .sigmf-meta or .sigmf-data
+    static sptr make(const std::string& path,
+                     int n_channels,
+                     double samp_rate,
+                     double freq_hz,
+                     const std::string& description = "");
+
+    //! Why recording stopped; empty while all is well.
+    virtual std::string error() const = 0;
+};
+
+} // namespace gr::drip

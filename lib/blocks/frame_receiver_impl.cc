@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/drip/frame_receiver.h>
+
+#include "array/units.h"
+#include "blocks/link_messages.h"
+#include "link/frame_demodulator.h"
+
+#include <gnuradio/io_signature.h>
+
+#include <mutex>
+
+namespace gr::drip {
+
+class frame_receiver_impl : public frame_receiver
+{
+public:
+    frame_receiver_impl(const frame_layout& layout, int user)
+        : sync_block("frame_receiver",
+                     io_signature::make(1, 1, sizeof(gr_complex)),
+                     io_signature::make(0, 0, 0)),
+          d_user(user),
+          d_frames_per_picture(std::max(1L, std::lround(picture_s / layout.frame_s()))),
+          d_synchronizer(layout),
+          d_demodulator(layout, user)
+    {
+        for (const auto& port :
+             { ports::data(), ports::reports(), ports::symbols(), ports::metrics() })
+            message_port_register_out(port);
+    }
+
+    receiver_reading reading() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_reading;
+    }
+
+    void reset() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_reading = {};
+        d_error_sum = 0.0;
+        d_payloads = 0;
+    }
+
+    int work(int noutput_items,
+             gr_vector_const_void_star& input_items,
+             gr_vector_void_star& /*output_items*/) override
+    {
+        // A time tag follows an overflow: stop before it, and start afresh on it.
+        int count = noutput_items;
+        get_tags_in_window(d_tags, 0, 0, count, tag_keys::rx_time());
+        for (const tag_t& tag : d_tags) {
+            if (tag.offset == nitems_read(0))
+                d_synchronizer.reset();
+            else
+                count = std::min(count, static_cast<int>(tag.offset - nitems_read(0)));
+        }
+        d_synchronizer.push(static_cast<const gr_complex*>(input_items[0]), count);
+        while (const synchronized_frame* frame = d_synchronizer.next())
+            receive(*frame);
+        return count;
+    }
+
+private:
+    static constexpr double picture_s = 0.05; // between `symbols` messages
+
+    void receive(const synchronized_frame& found)
+    {
+        const demodulated_frame& frame = d_demodulator.demodulate(found);
+        std::vector<bytes> pdus;
+        if (frame.header)
+            pdus = d_segments.accept(*frame.header,
+                                     frame.payload_ok ? frame.payload.data() : nullptr);
+        // Data go out before their acknowledgement.
+        for (const bytes& pdu : pdus)
+            message_port_pub(ports::data(),
+                             pmt::cons(dict_writer().count("user", d_user).dict(),
+                                       pmt::init_u8vector(pdu.size(), pdu.data())));
+        count_frame(found, frame, pdus);
+        message_port_pub(
+            ports::reports(),
+            user_report{ d_user, found.channel, d_segments.status() }.message());
+        if (frame.header)
+            publish_metrics(found, frame);
+    }
+
+    void count_frame(const synchronized_frame& found,
+                     const demodulated_frame& frame,
+                     const std::vector<bytes>& pdus)
+    {
+        const std::lock_guard lock(d_mutex);
+        ++(frame.sounding     ? d_reading.sounding_frames
+           : frame.payload_ok ? d_reading.frames_ok
+                              : d_reading.frames_bad);
+        d_reading.pdus += pdus.size();
+        for (const bytes& pdu : pdus)
+            d_reading.pdu_bytes += pdu.size();
+        d_reading.snr_db = found.snr_db;
+        d_reading.carrier_offset_hz = found.carrier_offset_hz;
+        if (frame.header) {
+            d_error_sum += frame.error_power;
+            d_reading.evm_db = to_db(d_error_sum / static_cast<double>(++d_payloads));
+        }
+    }
+
+    void publish_metrics(const synchronized_frame& found, const demodulated_frame& frame)
+    {
+        message_port_pub(ports::metrics(),
+                         dict_writer()
+                             .count("frame", frame.header->frame)
+                             .value("ok", pmt::from_bool(frame.payload_ok))
+                             .number("evm_db", to_db(frame.error_power))
+                             .number("snr_db", found.snr_db)
+                             .number("carrier_offset_hz", found.carrier_offset_hz)
+                             .dict());
+        if (d_headers++ % d_frames_per_picture == 0)
+            message_port_pub(ports::symbols(),
+                             pmt::cons(pmt::make_dict(),
+                                       pmt::init_c32vector(frame.symbols.size(),
+                                                           frame.symbols.data())));
+    }
+
+    const int d_user;
+    const long d_frames_per_picture;
+    frame_synchronizer d_synchronizer;
+    frame_demodulator d_demodulator;
+    segment_receiver d_segments;
+    std::vector<tag_t> d_tags;
+    long d_headers = 0;
+
+    mutable std::mutex d_mutex;
+    receiver_reading d_reading;
+    double d_error_sum = 0.0;
+    uint64_t d_payloads = 0;
+};
+
+frame_receiver::sptr frame_receiver::make(const frame_options& frame, int user)
+{
+    return gnuradio::make_block_sptr<frame_receiver_impl>(frame_layout(frame), user);
+}
+
+} // namespace gr::drip

@@ -1,0 +1,324 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/frame_transmitter_impl.h"
+
+#include "array/checks.h"
+#include "blocks/link_messages.h"
+
+#include <gnuradio/drip/limits.h>
+#include <gnuradio/io_signature.h>
+
+#include <random>
+
+namespace gr::drip {
+namespace {
+
+constexpr uint64_t frames_per_metrics = 100;
+
+io_signature::sptr transmitter_outputs(int n_tx)
+{
+    std::vector<int> sizes(n_tx, sizeof(gr_complex));
+    sizes.push_back(n_tx * static_cast<int>(sizeof(gr_complex)));
+    return io_signature::makev(n_tx, n_tx + 1, sizes);
+}
+
+std::vector<segment_sender> make_senders(const transmitter_options& options)
+{
+    const int n_users = check_count("n_users", options.n_users, 1, max_users);
+    return std::vector(n_users,
+                       segment_sender(options.repeat_lost, std::random_device()()));
+}
+
+} // namespace
+
+frame_transmitter::sptr frame_transmitter::make(const frame_options& frame,
+                                                const designer_options& design,
+                                                const transmitter_options& options)
+{
+    return gnuradio::make_block_sptr<frame_transmitter_impl>(frame_layout(frame), design,
+                                                             options);
+}
+
+frame_transmitter_impl::frame_transmitter_impl(const frame_layout& layout,
+                                               const designer_options& design,
+                                               const transmitter_options& options)
+    : block("frame_transmitter",
+            io_signature::make(0, 0, 0),
+            transmitter_outputs(layout.n_tx)),
+      d_layout(layout),
+      d_options(options),
+      d_builder(layout, design, constellation(options.constellation), make_senders(options)),
+      d_shaper(layout, options.amplitude)
+{
+    check_range("lead_s", options.lead_s, 0.0, 60.0);
+    frame_transmitter_impl::set_start_time(options.start_time_s);
+    // The front end must see frames that the radio has yet to send.
+    set_min_output_buffer(layout.n_tx, std::max(4L * layout.frame_len, 8192L));
+
+    message_port_register_out(ports::frames());
+    message_port_register_out(ports::metrics());
+    // GRC numbers a port's name only when there are several.
+    listen(ports::data(), [this](const auto& message) { on_pdu(0, message); });
+    for (int user = 0; user < options.n_users; ++user)
+        listen(pmt::intern("data" + std::to_string(user)),
+               [this, user](const auto& message) { on_pdu(user, message); });
+    listen(ports::cmd(), [this](const auto& message) { on_command(message); });
+    listen(ports::async_msgs(), [this](const auto& message) { on_radio_event(message); });
+    listen(ports::channel(),
+           [this](const auto& message) { set_channel(parse_channel_message(message)); });
+    listen(ports::scene(), [this](const auto& message) {
+        change_design([&](designer& design) {
+            design.set_scene(parse_scene_message(message, design.scene()));
+        });
+    });
+    listen(ports::reports(), [this](const auto& message) {
+        const auto report = user_report::parse(message);
+        const std::lock_guard lock(d_mutex);
+        if (report.received)
+            d_builder.sender(report.user).acknowledge(*report.received);
+    });
+    listen(ports::calibration(), [this](const auto& message) {
+        const auto order = calibration_order::parse(message);
+        const std::lock_guard lock(d_mutex);
+        d_shaper.set_chains(order.tx);
+        d_measuring = order.measuring;
+    });
+}
+
+void frame_transmitter_impl::listen(const pmt::pmt_t& port,
+                                    const message_guard::handler& handle)
+{
+    message_port_register_in(port);
+    set_msg_handler(port, d_guard.wrap(d_logger, port, handle));
+}
+
+bool frame_transmitter_impl::send(int user, const std::vector<uint8_t>& pdu)
+{
+    const std::lock_guard lock(d_mutex);
+    return d_builder.sender(user).push(pdu.data(), pdu.size());
+}
+
+size_t frame_transmitter_impl::pending_bytes(int user)
+{
+    const std::lock_guard lock(d_mutex);
+    return d_builder.sender(user).pending_bytes();
+}
+
+void frame_transmitter_impl::change_design(const std::function<void(designer&)>& change)
+{
+    const std::lock_guard lock(d_mutex);
+    change(d_builder.designer());
+    d_settings_changed = true;
+}
+
+void frame_transmitter_impl::set_channel(const cmatrix& channel)
+{
+    change_design([&](designer&) { d_builder.set_channel(channel); });
+}
+
+void frame_transmitter_impl::set_scene(const drip::scene& scene)
+{
+    change_design([&](designer& design) { design.set_scene(scene); });
+}
+
+void frame_transmitter_impl::set_papr_db(double papr_db)
+{
+    change_design([&](designer& design) { design.set_papr_db(papr_db); });
+}
+
+void frame_transmitter_impl::set_epsilon(double epsilon)
+{
+    change_design([&](designer& design) { design.set_epsilon(epsilon); });
+}
+
+void frame_transmitter_impl::set_gain(std::optional<double> gain)
+{
+    change_design([&](designer& design) { design.set_gain(gain); });
+}
+
+void frame_transmitter_impl::sound(int n_frames)
+{
+    const std::lock_guard lock(d_mutex);
+    d_sounding_left = check_count("sounding_frames", n_frames, 0, INT32_MAX);
+}
+
+void frame_transmitter_impl::set_start_time(double time_s)
+{
+    check_range("start_time_s", time_s, 0.0, device_time::latest_s);
+    const std::lock_guard lock(d_mutex);
+    d_reading.next_frame = static_cast<int64_t>(std::ceil(time_s / d_layout.frame_s()));
+}
+
+transmitter_reading frame_transmitter_impl::reading() const
+{
+    const std::lock_guard lock(d_mutex);
+    return d_reading;
+}
+
+void frame_transmitter_impl::on_pdu(int user, const pmt::pmt_t& message)
+{
+    if (!pmt::is_pair(message) || !pmt::is_u8vector(pmt::cdr(message)))
+        throw std::invalid_argument("expected a PDU holding a u8vector");
+    if (send(user, pmt::u8vector_elements(pmt::cdr(message))))
+        return;
+    const std::lock_guard lock(d_mutex);
+    ++d_reading.dropped_pdus;
+    throw std::length_error("16 MiB are already waiting for this user");
+}
+
+void frame_transmitter_impl::on_command(const pmt::pmt_t& message)
+{
+    const dict_reader dict(message);
+    dict.allow_only({ "papr_db", "epsilon", "gain", "sounding_frames" });
+    const std::lock_guard lock(d_mutex);
+    designer& design = d_builder.designer();
+    designer_options next = design.options();
+    next.papr_db = dict.number("papr_db").value_or(next.papr_db);
+    next.epsilon = dict.number("epsilon").value_or(next.epsilon);
+    if (const auto gain = dict.find("gain"))
+        next.gain = pmt::is_null(*gain) ? std::nullopt : dict.number("gain");
+    next.validate();
+    if (dict.find("sounding_frames"))
+        d_sounding_left = dict.required_count("sounding_frames", 0, INT32_MAX);
+    if (dict.find("papr_db") || dict.find("epsilon") || dict.find("gain")) {
+        design.set_papr_db(next.papr_db);
+        design.set_epsilon(next.epsilon);
+        design.set_gain(next.gain);
+        d_settings_changed = true;
+    }
+}
+
+// The radio drops late bursts at once, so a host that is fast enough catches up by
+// itself. Only one whose next frame is already in the past has to skip ahead.
+void frame_transmitter_impl::on_radio_event(const pmt::pmt_t& message)
+{
+    const auto event = radio_event::parse(message);
+    if (!event.late && !event.underflow)
+        return;
+    const int64_t sample = event.time ? event.time->sample(d_layout.samp_rate) : -1;
+    const std::lock_guard lock(d_mutex);
+    if (event.time && sample == d_last_fault_sample)
+        return; // each channel reports the same fault
+    d_last_fault_sample = sample;
+    ++(event.late ? d_reading.late_bursts : d_reading.underflows);
+    const uint64_t faults = d_reading.late_bursts + d_reading.underflows;
+    if ((faults & (faults - 1)) == 0)
+        d_logger->warn("{} late bursts and {} underflows so far", d_reading.late_bursts,
+                       d_reading.underflows);
+
+    const int64_t now = sample / d_layout.frame_samples();
+    if (event.time && d_reading.next_frame <= now) {
+        d_reading.next_frame = now + 1 + std::lround(d_options.lead_s / d_layout.frame_s());
+        ++d_reading.restarts;
+    }
+}
+
+frame_kind frame_transmitter_impl::next_kind()
+{
+    if (d_measuring)
+        return frame_kind::calibration;
+    ++d_reading.frames;
+    if (d_sounding_left == 0 && d_builder.has_users())
+        return frame_kind::data;
+    d_sounding_left = std::max(d_sounding_left - 1, 0);
+    ++d_reading.sounding_frames;
+    return frame_kind::sounding;
+}
+
+void frame_transmitter_impl::begin_frame(bool has_sent_output)
+{
+    const frame_info info{ d_reading.next_frame++, next_kind() };
+    designer& design = d_builder.designer();
+    stream_matrix& frame = d_builder.build(info);
+    d_burst = &d_shaper.shape(frame, design.options().papr_db, !d_measuring);
+    d_frame = &frame;
+    d_samples_left = d_burst->cols();
+    d_symbols_left = has_sent_output ? frame.cols() : 0;
+
+    const auto time =
+        device_time::of_sample(info.number * d_layout.frame_samples(), d_layout.samp_rate);
+    add_item_tag(0, nitems_written(0), tag_keys::tx_time(), make_time_tag(time));
+    add_item_tag(0, nitems_written(0), tag_keys::packet_len(),
+                 pmt::from_long(d_samples_left));
+    const pmt::pmt_t tag = write_frame_tag(info).dict();
+    const int sent = d_layout.n_tx;
+    if (has_sent_output)
+        add_item_tag(sent, nitems_written(sent), tag_keys::frame(), tag);
+    if (info.kind == frame_kind::data) {
+        if (has_sent_output && std::exchange(d_settings_changed, false))
+            add_item_tag(sent, nitems_written(sent), tag_keys::settings(),
+                         dict_writer()
+                             .value("channel", make_channel_message(design.channel()))
+                             .value("scene", make_scene_message(design.scene()))
+                             .number("papr_db", design.options().papr_db)
+                             .number("epsilon", design.options().epsilon)
+                             .number("gain", design.gain())
+                             .dict());
+        d_reading.blocks += d_builder.reports().blocks.size();
+        for (const block_report& block : d_builder.reports().blocks)
+            d_reading.relaxed_blocks += block.status != design_status::ok;
+        d_reading.repeats = 0;
+        for (int user = 0; user < d_builder.n_users(); ++user)
+            d_reading.repeats += d_builder.sender(user).repeats();
+    }
+    if (info.kind == frame_kind::calibration)
+        return; // users cannot answer these, so they are no tick of the collector's clock
+    message_port_pub(ports::frames(), tag);
+    if (d_reading.frames % frames_per_metrics == 0)
+        publish_metrics();
+}
+
+void frame_transmitter_impl::publish_metrics()
+{
+    message_port_pub(ports::metrics(),
+                     dict_writer()
+                         .count("frames", d_reading.frames)
+                         .count("late_bursts", d_reading.late_bursts)
+                         .count("underflows", d_reading.underflows)
+                         .count("restarts", d_reading.restarts)
+                         .count("repeats", d_reading.repeats)
+                         .count("dropped_pdus", d_reading.dropped_pdus)
+                         .count("relaxed_blocks", d_reading.relaxed_blocks)
+                         .dict());
+}
+
+bool frame_transmitter_impl::start()
+{
+    d_samples_left = d_symbols_left = 0; // the sink forgets a burst that a stop cut short
+    return block::start();
+}
+
+int frame_transmitter_impl::general_work(int noutput_items,
+                                         gr_vector_int& /*ninput_items*/,
+                                         gr_vector_const_void_star& /*input_items*/,
+                                         gr_vector_void_star& output_items)
+{
+    const int n_tx = d_layout.n_tx;
+    if (d_samples_left == 0 && d_symbols_left == 0) {
+        const std::lock_guard lock(d_mutex);
+        if (d_options.max_frames > 0 && d_reading.frames >= d_options.max_frames)
+            return WORK_DONE;
+        begin_frame(static_cast<int>(output_items.size()) > n_tx);
+    }
+
+    if (const int count = std::min(d_symbols_left, noutput_items)) {
+        auto* out = static_cast<gr_complex*>(output_items[n_tx]);
+        for (int n = 0; n < n_tx; ++n) {
+            const gr_complex* in = d_frame->row(n + 1) - d_symbols_left;
+            for (int i = 0; i < count; ++i)
+                out[i * n_tx + n] = in[i];
+        }
+        d_symbols_left -= count;
+        produce(n_tx, count);
+    }
+    if (const int count = std::min(d_samples_left, noutput_items)) {
+        for (int n = 0; n < n_tx; ++n) {
+            std::copy_n(d_burst->row(n + 1) - d_samples_left, count,
+                        static_cast<gr_complex*>(output_items[n]));
+            produce(n, count);
+        }
+        d_samples_left -= count;
+    }
+    return WORK_CALLED_PRODUCE;
+}
+
+} // namespace gr::drip

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "blocks/message_guard.h"
+#include "link/burst_shaper.h"
+#include "link/frame_builder.h"
+
+#include <gnuradio/drip/frame_transmitter.h>
+
+#include <mutex>
+
+namespace gr::drip {
+
+class frame_transmitter_impl : public frame_transmitter
+{
+public:
+    frame_transmitter_impl(const frame_layout& layout,
+                           const designer_options& design,
+                           const transmitter_options& options);
+
+    bool send(int user, const std::vector<uint8_t>& pdu) override;
+    size_t pending_bytes(int user) override;
+    void set_channel(const cmatrix& channel) override;
+    void set_scene(const drip::scene& scene) override;
+    void set_papr_db(double papr_db) override;
+    void set_epsilon(double epsilon) override;
+    void set_gain(std::optional<double> gain) override;
+    void sound(int n_frames) override;
+    void set_start_time(double time_s) override;
+    transmitter_reading reading() const override;
+    uint64_t bad_messages() const override { return d_guard.dropped(); }
+
+    bool start() override;
+    int general_work(int noutput_items,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) override;
+
+private:
+    void listen(const pmt::pmt_t& port, const message_guard::handler& handle);
+    void change_design(const std::function<void(designer&)>& change);
+    void on_pdu(int user, const pmt::pmt_t& message);
+    void on_command(const pmt::pmt_t& message);
+    void on_radio_event(const pmt::pmt_t& message);
+    frame_kind next_kind();
+    void begin_frame(bool has_sent_output);
+    void publish_metrics();
+
+    const frame_layout d_layout;
+    const transmitter_options d_options;
+    message_guard d_guard;
+
+    mutable std::mutex d_mutex;
+    frame_builder d_builder;
+    burst_shaper d_shaper;
+    transmitter_reading d_reading;
+    int d_sounding_left = 0;
+    bool d_measuring = false;
+    bool d_settings_changed = true;
+    int64_t d_last_fault_sample = -1;
+
+    // The frame on its way out.
+    const stream_matrix* d_frame = nullptr;
+    const stream_matrix* d_burst = nullptr;
+    int d_symbols_left = 0;
+    int d_samples_left = 0;
+};
+
+} // namespace gr::drip

@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/link_messages.h"
+
+#include "array/checks.h"
+
+#include <gnuradio/drip/limits.h>
+
+namespace gr::drip {
+namespace {
+
+constexpr int report_version = 1;
+
+uint64_t whole_number(const dict_reader& dict, const std::string& key, double most)
+{
+    return static_cast<uint64_t>(check_range(key, dict.required_number(key), 0.0, most));
+}
+
+} // namespace
+
+pmt::pmt_t make_time_tag(const device_time& time)
+{
+    return pmt::make_tuple(pmt::from_uint64(time.whole_s),
+                           pmt::from_double(time.fraction_s));
+}
+
+device_time parse_time(const pmt::pmt_t& value)
+{
+    const bool is_tuple = pmt::is_tuple(value) && pmt::length(value) == 2;
+    if (!is_tuple && !pmt::is_pair(value))
+        throw std::invalid_argument("a time must be whole seconds and a fraction");
+    const dict_reader parts(
+        dict_writer()
+            .value("seconds", is_tuple ? pmt::tuple_ref(value, 0) : pmt::car(value))
+            .value("fraction", is_tuple ? pmt::tuple_ref(value, 1) : pmt::cdr(value))
+            .dict());
+    return { whole_number(parts, "seconds", device_time::latest_s),
+             check_range("fraction", parts.required_number("fraction"), 0.0, 1.0) };
+}
+
+dict_writer write_frame_tag(const frame_info& frame)
+{
+    return dict_writer()
+        .count("frame", frame.number)
+        .value("kind", pmt::intern(to_string(frame.kind)));
+}
+
+frame_info parse_frame_tag(const pmt::pmt_t& value)
+{
+    const dict_reader dict(value);
+    const auto kind = dict.find("kind");
+    if (!kind || !pmt::is_symbol(*kind))
+        throw std::invalid_argument("kind must be a symbol");
+    return { static_cast<int64_t>(whole_number(dict, "frame", 8e15)),
+             parse_frame_kind(pmt::symbol_to_string(*kind)) };
+}
+
+pmt::pmt_t user_report::message() const
+{
+    dict_writer header;
+    header.count("version", report_version).count("user", user);
+    if (received) {
+        std::vector<double> held;
+        for (size_t i = 0; i < received->held.size(); ++i)
+            if (received->held[i])
+                held.push_back(static_cast<double>(i));
+        header.count("frame", received->frame)
+            .count("next_segment", received->next_segment);
+        if (!held.empty())
+            header.numbers("held", held);
+    }
+    const std::vector<gr_complex> row(channel.begin(), channel.end());
+    return pmt::cons(header.dict(), pmt::init_c32vector(row.size(), row.data()));
+}
+
+user_report user_report::parse(const pmt::pmt_t& message)
+{
+    if (!pmt::is_pair(message) || !pmt::is_c32vector(pmt::cdr(message)))
+        throw std::invalid_argument("expected a PDU holding a c32vector");
+    const dict_reader header(pmt::car(message));
+    header.required_count("version", report_version, report_version);
+    user_report report;
+    report.user = header.required_count("user", 0, max_users - 1);
+    size_t length = 0;
+    const gr_complex* row = pmt::c32vector_elements(pmt::cdr(message), length);
+    check_count("the vector's length", static_cast<long long>(length), 1, max_antennas);
+    report.channel.assign(row, row + length);
+    if (!header.find("next_segment"))
+        return report;
+
+    acknowledgement received;
+    received.frame = whole_number(header, "frame", UINT32_MAX);
+    received.next_segment = whole_number(header, "next_segment", UINT32_MAX);
+    for (const double index : header.numbers("held").value_or(std::vector<double>()))
+        received.held.set(static_cast<size_t>(check_range("held", index, 0, 255)));
+    report.received = received;
+    return report;
+}
+
+pmt::pmt_t calibration_order::message() const
+{
+    const auto column = [this](double chain_response::*field) {
+        std::vector<double> values(tx.size());
+        for (size_t n = 0; n < tx.size(); ++n)
+            values[n] = tx[n].*field;
+        return values;
+    };
+    return dict_writer()
+        .count("measuring", measuring)
+        .numbers("gains_db", column(&chain_response::gain_db))
+        .numbers("phases_deg", column(&chain_response::phase_deg))
+        .numbers("delays_samples", column(&chain_response::delay_samples))
+        .dict();
+}
+
+calibration_order calibration_order::parse(const pmt::pmt_t& message)
+{
+    const dict_reader dict(message);
+    dict.allow_only({ "measuring", "gains_db", "phases_deg", "delays_samples" });
+    const auto gains = dict.numbers("gains_db");
+    const auto phases = dict.numbers("phases_deg");
+    const auto delays = dict.numbers("delays_samples");
+    if (!gains || !phases || !delays || gains->size() != phases->size() ||
+        gains->size() != delays->size())
+        throw std::invalid_argument(
+            "gains_db, phases_deg and delays_samples must have one length");
+    drip::calibration checked;
+    for (size_t n = 0; n < gains->size(); ++n)
+        checked.tx.push_back({ (*gains)[n], (*phases)[n], (*delays)[n] });
+    checked.validate();
+    return { dict.required_count("measuring", 0, 1) == 1, checked.tx };
+}
+
+radio_event radio_event::parse(const pmt::pmt_t& message)
+{
+    if (!pmt::is_pair(message) || !pmt::eq(pmt::car(message), pmt::mp("uhd_async_msg")))
+        throw std::invalid_argument("expected a uhd_async_msg");
+    const dict_reader dict(pmt::cdr(message));
+    radio_event event;
+    for (auto codes = dict.find("event_code").value_or(pmt::PMT_NIL); pmt::is_pair(codes);
+         codes = pmt::cdr(codes)) {
+        const auto is = [&](const char* code) {
+            return pmt::eq(pmt::car(codes), pmt::intern(code));
+        };
+        event.late = event.late || is("time_error");
+        event.underflow = event.underflow || is("underflow") || is("underflow_in_packet");
+    }
+    if (const auto time = dict.find("time_spec"))
+        event.time = parse_time(*time);
+    return event;
+}
+
+} // namespace gr::drip

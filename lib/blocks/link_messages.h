@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "blocks/messages.h"
+#include "link/device_time.h"
+#include "link/segments.h"
+
+#include <gnuradio/drip/calibration.h>
+#include <gnuradio/drip/frame_format.h>
+
+// The messages and tags of the link. Parsers throw std::invalid_argument naming the fault.
+namespace gr::drip {
+
+namespace ports {
+inline pmt::pmt_t data() { return pmt::intern("data"); }
+inline pmt::pmt_t reports() { return pmt::intern("reports"); }
+inline pmt::pmt_t frames() { return pmt::intern("frames"); }
+inline pmt::pmt_t symbols() { return pmt::intern("symbols"); }
+inline pmt::pmt_t async_msgs() { return pmt::intern("async_msgs"); }
+inline pmt::pmt_t calibrate() { return pmt::intern("calibrate"); }
+inline pmt::pmt_t calibration() { return pmt::intern("calibration"); }
+inline pmt::pmt_t command() { return pmt::intern("command"); }
+} // namespace ports
+
+namespace tag_keys {
+inline pmt::pmt_t rx_time() { return pmt::intern("rx_time"); }
+inline pmt::pmt_t tx_time() { return pmt::intern("tx_time"); }
+inline pmt::pmt_t packet_len() { return pmt::intern("packet_len"); }
+inline pmt::pmt_t frame() { return pmt::intern("drip_frame"); }
+inline pmt::pmt_t settings() { return pmt::intern("drip_settings"); }
+} // namespace tag_keys
+
+pmt::pmt_t make_time_tag(const device_time& time);
+//! Takes a tuple, as in tags, or a pair, as in messages.
+device_time parse_time(const pmt::pmt_t& value);
+
+dict_writer write_frame_tag(const frame_info& frame);
+frame_info parse_frame_tag(const pmt::pmt_t& value);
+
+//! What a user tells the base station after each frame.
+struct user_report {
+    int user = 0;
+    std::vector<cdouble> channel;
+    std::optional<acknowledgement> received;
+
+    static user_report parse(const pmt::pmt_t& message);
+    pmt::pmt_t message() const;
+};
+
+//! What the radar front end tells the transmitter.
+struct calibration_order {
+    bool measuring = false; //!< send calibration frames until told otherwise
+    std::vector<chain_response> tx;
+
+    static calibration_order parse(const pmt::pmt_t& message);
+    pmt::pmt_t message() const;
+};
+
+//! A message from the UHD sink's `async_msgs` port.
+struct radio_event {
+    bool late = false;
+    bool underflow = false;
+    std::optional<device_time> time;
+
+    static radio_event parse(const pmt::pmt_t& message);
+};
+
+} // namespace gr::drip

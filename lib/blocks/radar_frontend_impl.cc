@@ -1,0 +1,282 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/radar_frontend_impl.h"
+
+#include "array/checks.h"
+#include "blocks/buffers.h"
+#include "blocks/link_messages.h"
+#include "link/calibration_estimator.h"
+
+#include <gnuradio/io_signature.h>
+
+namespace gr::drip {
+namespace {
+
+constexpr int measured_frames = 8;
+constexpr double least_settle_samples = 32768; // the buffers from the radio to here
+constexpr size_t most_waiting_symbols = 1 << 22;
+
+io_signature::sptr frontend_inputs(int n_rx, int n_tx)
+{
+    std::vector<int> sizes(n_rx, sizeof(gr_complex));
+    sizes.push_back(n_tx * static_cast<int>(sizeof(gr_complex)));
+    return io_signature::makev(n_rx + 1, n_rx + 1, sizes);
+}
+
+int frames_to_settle(const frame_layout& layout, double settle_s)
+{
+    const double samples = check_range("settle_s", settle_s, 0.0, 60.0) * layout.samp_rate;
+    return 2 + static_cast<int>(std::max(samples, least_settle_samples) /
+                                layout.frame_samples());
+}
+
+} // namespace
+
+radar_frontend::sptr radar_frontend::make(const frame_options& frame,
+                                          const frontend_options& options)
+{
+    const frame_layout layout(frame);
+    const echo_options radio{
+        { frame.n_tx, options.n_rx, options.tx_spacing, options.rx_spacing },
+        frame.samp_rate,
+        options.freq_hz
+    };
+    radio.validate();
+    check_range("the reference's angle_deg", options.reference.angle_deg, -90.0, 90.0);
+    check_range("the reference's range_m", options.reference.range_m, 0.0, 1e5);
+    check_range("the reference's power_db", options.reference.power_db, -100.0, 100.0);
+    return gnuradio::make_block_sptr<radar_frontend_impl>(layout, radio, options);
+}
+
+radar_frontend_impl::radar_frontend_impl(const frame_layout& layout,
+                                         const echo_options& radio,
+                                         const frontend_options& options)
+    : block("radar_frontend",
+            frontend_inputs(radio.n_rx, radio.n_tx),
+            io_signature::make(
+                radio.n_rx + radio.n_tx, radio.n_rx + radio.n_tx, sizeof(gr_complex))),
+      d_layout(layout),
+      d_radio(radio),
+      d_options(options),
+      d_settle_frames(frames_to_settle(layout, options.settle_s)),
+      d_aligner(layout, radio.n_rx),
+      d_requested(options.calibrate_at_start)
+{
+    if (!options.load_path.empty()) {
+        d_calibration = read_calibration(options.load_path);
+        check_count("the calibration's number of transmit channels",
+                    static_cast<long long>(d_calibration.tx.size()), radio.n_tx,
+                    radio.n_tx);
+        d_aligner.set_chains(d_calibration.rx);
+        for (const std::string& mismatch :
+             d_calibration.mismatches(options.device, radio.freq_hz, radio.samp_rate))
+            d_logger->warn("{}: {}", options.load_path, mismatch);
+    }
+    set_tag_propagation_policy(TPP_DONT);
+    reserve_output_buffers(*this, radio.n_rx + radio.n_tx, layout.frame_len);
+    message_port_register_out(ports::calibration());
+    message_port_register_out(ports::command());
+    message_port_register_in(ports::calibrate());
+    set_msg_handler(ports::calibrate(), [this](const pmt::pmt_t&) { d_requested = true; });
+}
+
+calibration radar_frontend_impl::calibration() const
+{
+    const std::lock_guard lock(d_mutex);
+    return d_calibration;
+}
+
+frontend_reading radar_frontend_impl::reading() const
+{
+    const std::lock_guard lock(d_mutex);
+    return d_reading;
+}
+
+bool radar_frontend_impl::start()
+{
+    d_aligner.reset();
+    d_has_time = false;
+    d_incoming_info.reset();
+    d_calibration_frames = 0;
+    d_measured.clear();
+    order_transmitter(d_requested.exchange(false) || d_measuring);
+    return block::start();
+}
+
+void radar_frontend_impl::order_transmitter(bool measuring)
+{
+    d_measuring = measuring;
+    message_port_pub(ports::calibration(),
+                     calibration_order{ measuring, d_calibration.tx }.message());
+}
+
+void radar_frontend_impl::select_antenna(const std::string& antenna)
+{
+    if (!d_options.calibration_antenna.empty())
+        message_port_pub(ports::command(),
+                         dict_writer().value("antenna", pmt::intern(antenna)).dict());
+}
+
+// Each step follows from the frames received alone, so a replay takes the same steps.
+void radar_frontend_impl::step_calibration(aligned_frame frame)
+{
+    const int step = d_calibration_frames++;
+    if (step == 0)
+        select_antenna(d_options.calibration_antenna);
+    if (step >= d_settle_frames && step < d_settle_frames + measured_frames)
+        d_measured.push_back(std::move(frame.received));
+    if (d_measured.size() == measured_frames) {
+        select_antenna(d_options.radar_antenna);
+        finish_calibration(frame.sent);
+        d_measured.clear();
+    }
+    if (step == 2 * d_settle_frames + measured_frames)
+        order_transmitter(false);
+}
+
+void radar_frontend_impl::finish_calibration(const stream_matrix& sent)
+{
+    std::optional<drip::calibration> result;
+    std::string error;
+    try {
+        auto fitted =
+            estimate_calibration(d_layout, d_radio, d_options.reference, sent, d_measured);
+        fitted.device = d_options.device;
+        fitted.validate();
+        d_aligner.set_chains(fitted.rx);
+        result = fitted;
+        if (!d_options.save_path.empty())
+            write_calibration(d_options.save_path, fitted);
+    } catch (const std::exception& fault) {
+        error = fault.what();
+        d_logger->error("calibration: {}", error);
+    }
+    const std::lock_guard lock(d_mutex);
+    ++(result ? d_reading.calibrations : d_reading.failed_calibrations);
+    d_reading.calibration_error = error;
+    d_calibration = result.value_or(d_calibration);
+}
+
+void radar_frontend_impl::take_sent(const gr_complex* in, int available)
+{
+    const int port = d_radio.n_rx;
+    const int n_tx = d_radio.n_tx;
+    get_tags_in_window(d_tags, port, 0, available, tag_keys::frame());
+    auto tag = d_tags.begin();
+    int used = 0;
+    for (; used < available; ++used) {
+        if (!d_incoming_info &&
+            d_aligner.frames_waiting() * d_layout.frame_len > most_waiting_symbols / n_tx)
+            break;
+        for (; tag != d_tags.end() && tag->offset == nitems_read(port) + used; ++tag) {
+            try {
+                d_incoming_info = parse_frame_tag(tag->value);
+            } catch (const std::invalid_argument&) {
+                d_incoming_info.reset(); // its samples are skipped
+            }
+            if (d_incoming_info &&
+                d_incoming_info->number > INT64_MAX / 2 / d_layout.frame_samples())
+                d_incoming_info.reset();
+            d_incoming = stream_matrix(n_tx, d_layout.frame_len);
+            d_incoming_len = 0;
+        }
+        if (!d_incoming_info)
+            continue;
+        for (int n = 0; n < n_tx; ++n)
+            d_incoming(n, d_incoming_len) = in[used * n_tx + n];
+        if (++d_incoming_len == d_layout.frame_len) {
+            d_aligner.push_sent(*d_incoming_info, std::exchange(d_incoming, {}));
+            d_incoming_info.reset();
+        }
+    }
+    consume(port, used);
+}
+
+void radar_frontend_impl::take_received(const gr_vector_const_void_star& input_items,
+                                        int available)
+{
+    int count = static_cast<int>(std::min<int64_t>(available, d_aligner.samples_wanted()));
+    if (count == 0)
+        return;
+    get_tags_in_window(d_tags, 0, 0, count, tag_keys::rx_time());
+    bool overflowed = false;
+    for (const tag_t& tag : d_tags) {
+        if (tag.offset > nitems_read(0)) {
+            count = std::min(count, static_cast<int>(tag.offset - nitems_read(0)));
+            continue;
+        }
+        try {
+            d_aligner.set_time(parse_time(tag.value).sample(d_layout.samp_rate));
+            overflowed = std::exchange(d_has_time, true) || overflowed;
+        } catch (const std::invalid_argument& fault) {
+            d_logger->warn("ignored a bad rx_time tag: {}", fault.what());
+        }
+    }
+    d_aligner.push_received(reinterpret_cast<const gr_complex* const*>(input_items.data()),
+                            0, count);
+    for (int port = 0; port < d_radio.n_rx; ++port)
+        consume(port, count);
+    const std::lock_guard lock(d_mutex);
+    d_reading.overflows += overflowed;
+}
+
+void radar_frontend_impl::begin_output(aligned_frame frame)
+{
+    d_calibration_frames = 0;
+    d_measured.clear();
+    if (!d_measuring && d_requested.exchange(false))
+        order_transmitter(true);
+
+    const int64_t number = frame.info.number;
+    const pmt::pmt_t tag =
+        write_frame_tag(frame.info)
+            .number("time_s", static_cast<double>(number) * d_layout.frame_s())
+            .count("gap", std::max<int64_t>(0, number - d_last_frame.value_or(number) - 1))
+            .dict();
+    for (int port = 0; port < d_radio.n_rx + d_radio.n_tx; ++port)
+        add_item_tag(port, nitems_written(port), tag_keys::frame(), tag);
+    d_last_frame = number;
+    d_outgoing = std::move(frame);
+    d_outgoing_left = d_layout.frame_len;
+}
+
+void radar_frontend_impl::forecast(int /*noutput_items*/, gr_vector_int& required)
+{
+    const bool idle = d_outgoing_left == 0;
+    std::fill(required.begin(), required.end(), idle && d_aligner.samples_wanted() > 0);
+    required.back() = idle && d_aligner.frames_waiting() == 0;
+}
+
+int radar_frontend_impl::general_work(int noutput_items,
+                                      gr_vector_int& ninput_items,
+                                      gr_vector_const_void_star& input_items,
+                                      gr_vector_void_star& output_items)
+{
+    const int n_rx = d_radio.n_rx;
+    take_sent(static_cast<const gr_complex*>(input_items[n_rx]), ninput_items[n_rx]);
+    if (d_outgoing_left == 0) {
+        take_received(input_items,
+                      *std::min_element(ninput_items.begin(), ninput_items.end() - 1));
+        if (auto frame = d_aligner.next()) {
+            if (frame->info.kind == frame_kind::calibration)
+                step_calibration(std::move(*frame));
+            else
+                begin_output(std::move(*frame));
+        }
+        const std::lock_guard lock(d_mutex);
+        d_reading.frames += d_outgoing_left > 0;
+        d_reading.frames_missed = d_aligner.frames_missed();
+        d_reading.frames_unsent = d_aligner.frames_unsent();
+    }
+
+    const int count = std::min(d_outgoing_left, noutput_items);
+    for (int port = 0; count > 0 && port < n_rx + d_radio.n_tx; ++port) {
+        const gr_complex* end = port < n_rx ? d_outgoing.received.row(port + 1)
+                                            : d_outgoing.sent.row(port - n_rx + 1);
+        std::copy_n(end - d_outgoing_left, count,
+                    static_cast<gr_complex*>(output_items[port]));
+    }
+    d_outgoing_left -= count;
+    return count;
+}
+
+} // namespace gr::drip

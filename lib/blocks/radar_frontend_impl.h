@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/frame_aligner.h"
+
+#include <gnuradio/drip/echo_model.h>
+#include <gnuradio/drip/radar_frontend.h>
+
+#include <atomic>
+#include <mutex>
+
+namespace gr::drip {
+
+class radar_frontend_impl : public radar_frontend
+{
+public:
+    radar_frontend_impl(const frame_layout& layout,
+                        const echo_options& radio,
+                        const frontend_options& options);
+
+    void calibrate() override { d_requested = true; }
+    drip::calibration calibration() const override;
+    frontend_reading reading() const override;
+
+    bool start() override;
+    void forecast(int noutput_items, gr_vector_int& required) override;
+    int general_work(int noutput_items,
+                     gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) override;
+
+private:
+    void take_sent(const gr_complex* in, int available);
+    void take_received(const gr_vector_const_void_star& input_items, int available);
+    void begin_output(aligned_frame frame);
+    void step_calibration(aligned_frame frame);
+    void finish_calibration(const stream_matrix& sent);
+    void order_transmitter(bool measuring);
+    void select_antenna(const std::string& antenna);
+
+    const frame_layout d_layout;
+    const echo_options d_radio;
+    const frontend_options d_options;
+    const int d_settle_frames;
+    frame_aligner d_aligner;
+    std::vector<tag_t> d_tags;
+    bool d_has_time = false;
+
+    std::optional<frame_info> d_incoming_info; //!< of the sent frame being read
+    stream_matrix d_incoming;
+    int d_incoming_len = 0;
+
+    aligned_frame d_outgoing;
+    int d_outgoing_left = 0;
+    std::optional<int64_t> d_last_frame;
+
+    std::atomic<bool> d_requested{ false };
+    bool d_measuring = false;
+    int d_calibration_frames = 0; //!< in a row
+    std::vector<stream_matrix> d_measured;
+
+    mutable std::mutex d_mutex;
+    drip::calibration d_calibration;
+    frontend_reading d_reading;
+};
+
+} // namespace gr::drip

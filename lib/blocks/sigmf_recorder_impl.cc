@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/drip/sigmf_recorder.h>
+
+#include "blocks/link_messages.h"
+#include "link/json_file.h"
+#include "link/sigmf_files.h"
+
+#include <gnuradio/io_signature.h>
+
+#include <chrono>
+#include <mutex>
+
+namespace gr::drip {
+namespace {
+
+std::string settings_as_json(const pmt::pmt_t& tag)
+{
+    const dict_reader settings(tag);
+    json fields;
+    for (const char* key : { "papr_db", "epsilon", "gain" })
+        fields[key] = settings.required_number(key);
+
+    const cmatrix channel =
+        parse_channel_message(settings.find("channel").value_or(pmt::PMT_NIL));
+    for (int user = 0; user < channel.rows(); ++user)
+        for (int n = 0; n < channel.cols(); ++n)
+            fields["channel"][user][n] = { channel(user, n).real(),
+                                           channel(user, n).imag() };
+
+    pmt::pmt_t items = settings.find("scene").value_or(pmt::PMT_NIL);
+    const dict_reader scene(items);
+    for (; pmt::is_pair(items); items = pmt::cdr(items)) {
+        const std::string key = pmt::symbol_to_string(pmt::caar(items));
+        fields["scene"][key] = scene.numbers(key).value_or(std::vector<double>());
+    }
+    return dump_json(fields);
+}
+
+} // namespace
+
+class sigmf_recorder_impl : public sigmf_recorder
+{
+public:
+    sigmf_recorder_impl(sigmf_writer writer, int n_channels)
+        : sync_block("sigmf_recorder",
+                     io_signature::make(1, 1, n_channels * int{ sizeof(gr_complex) }),
+                     io_signature::make(0, 0, 0)),
+          d_writer(std::move(writer)),
+          d_n_channels(n_channels)
+    {
+    }
+
+    std::string error() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_error;
+    }
+
+    bool stop() override
+    {
+        const std::lock_guard lock(d_mutex);
+        commit();
+        return true;
+    }
+
+    int work(int noutput_items,
+             gr_vector_const_void_star& input_items,
+             gr_vector_void_star& /*output_items*/) override
+    {
+        const std::lock_guard lock(d_mutex);
+        if (!d_error.empty())
+            return noutput_items;
+        const auto* in = static_cast<const gr_complex*>(input_items[0]);
+        get_tags_in_window(d_tags, 0, 0, noutput_items);
+        size_t written = 0;
+        for (const tag_t& tag : d_tags) {
+            const size_t position = tag.offset - nitems_read(0);
+            d_writer.write(in + written * d_n_channels, position - written);
+            written = position;
+            mark(tag);
+        }
+        d_writer.write(in + written * d_n_channels, noutput_items - written);
+        if (clock::now() >= d_next_commit)
+            commit();
+        return noutput_items;
+    }
+
+private:
+    using clock = std::chrono::steady_clock;
+
+    void mark(const tag_t& tag)
+    {
+        try {
+            if (pmt::eq(tag.key, tag_keys::rx_time()))
+                d_writer.mark_time(parse_time(tag.value));
+            else if (pmt::eq(tag.key, tag_keys::frame()))
+                d_writer.mark_frame(parse_frame_tag(tag.value));
+            else if (pmt::eq(tag.key, tag_keys::settings()))
+                d_writer.mark_settings(settings_as_json(tag.value));
+        } catch (const std::exception& fault) {
+            d_logger->warn("left out a bad tag: {}", fault.what());
+        }
+    }
+
+    void commit()
+    {
+        const auto began = clock::now();
+        try {
+            if (d_error.empty())
+                d_writer.commit();
+        } catch (const std::runtime_error& fault) {
+            d_error = fault.what();
+            d_logger->error("recording stopped: {}", d_error);
+        }
+        // The metadata grows; rewriting it never takes more than a twentieth of the time.
+        d_next_commit = began + std::max<clock::duration>(std::chrono::milliseconds(250),
+                                                          20 * (clock::now() - began));
+    }
+
+    mutable std::mutex d_mutex;
+    sigmf_writer d_writer;
+    const int d_n_channels;
+    std::vector<tag_t> d_tags;
+    clock::time_point d_next_commit;
+    std::string d_error;
+};
+
+sigmf_recorder::sptr sigmf_recorder::make(const std::string& path,
+                                          int n_channels,
+                                          double samp_rate,
+                                          double freq_hz,
+                                          const std::string& description)
+{
+    return gnuradio::make_block_sptr<sigmf_recorder_impl>(
+        sigmf_writer(path, n_channels, samp_rate, freq_hz, description), n_channels);
+}
+
+} // namespace gr::drip

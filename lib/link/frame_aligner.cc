@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/frame_aligner.h"
+
+#include "array/checks.h"
+#include "link/stream_math.h"
+#include "models/stream_kernels.h"
+
+namespace gr::drip {
+namespace {
+
+//! Whether \p level is within 10 dB of the median of the last few, which it then joins.
+bool is_usual_level(std::deque<double>& recent, double level)
+{
+    std::vector<double> sorted(recent.begin(), recent.end());
+    std::sort(sorted.begin(), sorted.end());
+    recent.push_back(level);
+    if (recent.size() > 9)
+        recent.pop_front();
+    return sorted.empty() || level >= 0.1 * sorted[sorted.size() / 2];
+}
+
+} // namespace
+
+frame_aligner::frame_aligner(const frame_layout& layout, int n_rx)
+    : d_layout(layout),
+      d_sampler(layout.sps, layout.rolloff),
+      d_chains(n_rx),
+      d_samples(n_rx)
+{
+}
+
+void frame_aligner::set_chains(const std::vector<chain_response>& chains)
+{
+    const int n_rx = static_cast<int>(d_samples.size());
+    if (!chains.empty())
+        check_count("the calibration's number of receive channels",
+                    static_cast<long long>(chains.size()), n_rx, n_rx);
+    d_chains = chains;
+    d_chains.resize(n_rx);
+    d_levels = {};
+}
+
+void frame_aligner::reset()
+{
+    d_waiting.clear();
+    d_end.reset();
+}
+
+void frame_aligner::push_sent(const frame_info& info, stream_matrix symbols)
+{
+    d_waiting.push_back({ info, std::move(symbols), {} });
+}
+
+void frame_aligner::set_time(int64_t sample)
+{
+    if (d_end != sample)
+        for (auto& channel : d_samples)
+            channel.clear();
+    d_end = sample;
+}
+
+//! The first sample that a frame needs, and the one after its last.
+std::pair<int64_t, int64_t> frame_aligner::window(const frame_info& frame) const
+{
+    double earliest = 0.0;
+    double latest = 0.0;
+    for (const chain_response& chain : d_chains) {
+        earliest = std::min(earliest, chain.delay_samples);
+        latest = std::max(latest, chain.delay_samples);
+    }
+    const int64_t start = frame.number * d_layout.frame_samples();
+    return { start + static_cast<int64_t>(std::floor(earliest)) - d_sampler.margin(),
+             start + d_layout.frame_samples() + static_cast<int64_t>(latest) +
+                 d_sampler.margin() };
+}
+
+int64_t frame_aligner::samples_wanted() const
+{
+    if (d_waiting.empty())
+        return 0;
+    if (!d_end)
+        return d_layout.frame_samples();
+    return std::max<int64_t>(0, window(d_waiting.front().info).second - *d_end);
+}
+
+void frame_aligner::push_received(const gr_complex* const* channels,
+                                  size_t first,
+                                  size_t n_samples)
+{
+    if (!d_end || d_waiting.empty())
+        return;
+    *d_end += static_cast<int64_t>(n_samples);
+    const int64_t needed = *d_end - window(d_waiting.front().info).first;
+    for (size_t m = 0; m < d_samples.size(); ++m) {
+        auto& held = d_samples[m];
+        append_finite(held, channels[m] + first, n_samples);
+        held.erase(held.begin(),
+                   held.end() - std::clamp<int64_t>(needed, 0, held.size()));
+    }
+}
+
+void frame_aligner::filter(aligned_frame& frame)
+{
+    const int len = d_layout.frame_len;
+    const int64_t start = frame.info.number * d_layout.frame_samples() - *d_end +
+                          static_cast<int64_t>(d_samples[0].size());
+    frame.received = stream_matrix(static_cast<int>(d_samples.size()), len);
+    for (int m = 0; m < frame.received.rows(); ++m) {
+        const chain_response chain =
+            frame.info.kind == frame_kind::calibration ? chain_response() : d_chains[m];
+        gr_complex* out = frame.received.row(m);
+        d_sampler.sample(d_samples[m].data() + start, chain.delay_samples, out, len);
+        const cdouble correction = 1.0 / chain.factor();
+        weighted_sum(&correction, &out, 1, out, len);
+    }
+}
+
+// The radio reports a late or cut burst too late to wait for, and a recording not at
+// all. But pilots and postamble are the same in every frame, and so are their echoes.
+bool frame_aligner::was_sent(const aligned_frame& frame)
+{
+    if (frame.info.kind == frame_kind::calibration)
+        return true;
+    const auto level = [&](int first, int len) {
+        double received = 0.0;
+        for (int m = 0; m < frame.received.rows(); ++m)
+            received += stream_energy(frame.received.row(m) + first, len);
+        return received / (stream_energy(frame.sent.row(0) + first, len) + 1e-30);
+    };
+    auto& recent = d_levels[frame.info.kind == frame_kind::sounding];
+    const bool began =
+        is_usual_level(recent[0], level(d_layout.preamble_start, 2 * d_layout.pilot_len));
+    const bool ended = is_usual_level(
+        recent[1], level(d_layout.postamble_start(), frame_layout::postamble_len));
+    return began && ended;
+}
+
+std::optional<aligned_frame> frame_aligner::next()
+{
+    while (!d_waiting.empty() && d_end && samples_wanted() == 0) {
+        aligned_frame frame = std::move(d_waiting.front());
+        d_waiting.pop_front();
+        if (*d_end - window(frame.info).first > static_cast<int64_t>(d_samples[0].size())) {
+            ++d_missed;
+            continue;
+        }
+        filter(frame);
+        if (was_sent(frame))
+            return frame;
+        ++d_unsent;
+    }
+    return std::nullopt;
+}
+
+} // namespace gr::drip

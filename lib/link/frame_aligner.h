@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/frame_sequences.h"
+#include "link/rrc_filter.h"
+
+#include <gnuradio/drip/calibration.h>
+
+#include <array>
+#include <deque>
+#include <optional>
+
+namespace gr::drip {
+
+//! What was sent in one frame's time, and what came back, at one sample per symbol.
+struct aligned_frame {
+    frame_info info;
+    stream_matrix sent;
+    stream_matrix received; //!< a reflector at range 0 lines up with `sent`
+};
+
+//! Pairs each frame sent with the samples received at its time on the device's clock.
+class frame_aligner
+{
+public:
+    frame_aligner(const frame_layout& layout, int n_rx);
+
+    //! Calibration frames stay uncorrected. \throws std::invalid_argument
+    void set_chains(const std::vector<chain_response>& chains);
+
+    void push_sent(const frame_info& info, stream_matrix symbols);
+    size_t frames_waiting() const { return d_waiting.size(); }
+
+    //! The number, on the device's clock, of the next sample received. Samples before
+    //! the first call are dropped.
+    void set_time(int64_t sample);
+    //! How many more samples the oldest waiting frame needs.
+    int64_t samples_wanted() const;
+    void push_received(const gr_complex* const* channels, size_t first, size_t n_samples);
+
+    //! The next frame that was both sent and received whole.
+    std::optional<aligned_frame> next();
+    //! Frames passed over because samples were missing.
+    uint64_t frames_missed() const { return d_missed; }
+    //! Frames passed over because nothing came back: a late or a cut burst.
+    uint64_t frames_unsent() const { return d_unsent; }
+    //! Forgets frames, samples and the time.
+    void reset();
+
+private:
+    std::pair<int64_t, int64_t> window(const frame_info& frame) const;
+    void filter(aligned_frame& frame);
+    bool was_sent(const aligned_frame& frame);
+
+    frame_layout d_layout;
+    rrc_sampler d_sampler;
+    std::vector<chain_response> d_chains;
+    std::deque<aligned_frame> d_waiting;
+    std::vector<std::vector<gr_complex>> d_samples;
+    std::optional<int64_t> d_end; //!< the number of the sample after the last one held
+    //! Recent energies of the pilots and of the postamble, for data and sounding frames.
+    std::array<std::array<std::deque<double>, 2>, 2> d_levels;
+    uint64_t d_missed = 0;
+    uint64_t d_unsent = 0;
+};
+
+} // namespace gr::drip

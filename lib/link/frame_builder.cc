@@ -1,0 +1,126 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/frame_builder.h"
+
+#include "array/checks.h"
+#include "array/units.h"
+#include "link/rrc_filter.h"
+#include "models/stream_kernels.h"
+
+namespace gr::drip {
+namespace {
+
+//! The highest power between the samples too, as an amplifier sees it.
+double shaped_peak(const stream_matrix& symbols, double rolloff)
+{
+    constexpr int oversampling = 8;
+    rrc_shaper shaper(oversampling, rolloff);
+    std::vector<gr_complex> shaped(oversampling * symbols.cols());
+    float peak = 1.0F;
+    for (int n = 0; n < symbols.rows(); ++n) {
+        shaper.shape(symbols.row(n), symbols.cols(), 1.0F, shaped.data());
+        for (const gr_complex sample : shaped)
+            peak = std::max(peak, std::norm(sample));
+    }
+    return peak;
+}
+
+} // namespace
+
+frame_builder::frame_builder(const frame_layout& layout,
+                             const designer_options& design,
+                             const constellation& alphabet,
+                             std::vector<segment_sender> senders)
+    : d_layout(layout),
+      d_designer(design),
+      d_modulation(modulation_of(alphabet)),
+      d_senders(std::move(senders)),
+      d_present(d_senders.size()),
+      d_pilots(antenna_pilots(layout)),
+      d_sounding(sounding_sequences(layout)),
+      d_known_peak(std::max(shaped_peak(d_pilots, layout.rolloff),
+                            shaped_peak(d_sounding, layout.rolloff))),
+      d_symbols(static_cast<int>(d_senders.size()), layout.body_len),
+      d_frame(layout.n_tx, layout.frame_len)
+{
+    check_count("the designer's n_tx", design.n_tx, layout.n_tx, layout.n_tx);
+    check_count("the designer's block_len", design.block_len, layout.block_len,
+                layout.block_len);
+    for (int user = 0; user < n_users(); ++user) {
+        const auto pilots = precoded_pilots(user);
+        std::copy(pilots.begin(), pilots.end(), d_symbols.row(user));
+    }
+}
+
+segment_sender& frame_builder::sender(int user)
+{
+    return d_senders[check_count("user", user, 0, n_users() - 1)];
+}
+
+void frame_builder::set_channel(const cmatrix& channel)
+{
+    check_shape("channel", channel, n_users(), d_layout.n_tx);
+    d_designer.set_channel(channel);
+    for (int user = 0; user < n_users(); ++user)
+        d_present[user] = std::any_of(channel.row(user), channel.row(user + 1),
+                                      [](cdouble entry) { return entry != 0.0; });
+}
+
+bool frame_builder::has_users() const
+{
+    return std::find(d_present.begin(), d_present.end(), true) != d_present.end();
+}
+
+void frame_builder::write_user_symbols(int user, int64_t frame_number)
+{
+    const constellation& alphabet = constellation_of(d_modulation);
+    const size_t capacity = d_layout.payload_bytes(alphabet.bits_per_symbol());
+    frame_header header;
+    header.modulation = d_modulation;
+    header.user = static_cast<uint8_t>(user);
+    header.frame = static_cast<uint32_t>(frame_number);
+    bytes payload = d_senders[user].next(header, d_present[user] ? capacity : 0);
+    payload.resize(capacity);
+    append_checksum(payload);
+    scramble(payload, header.payload_seed());
+
+    gr_complex* out = d_symbols.row(user) + frame_layout::precoded_pilot_len;
+    map_bytes(header.encode(), constellation_of(frame_header().modulation), out,
+              frame_layout::header_len);
+    map_bytes(payload, alphabet, out + frame_layout::header_len, d_layout.payload_len());
+}
+
+void frame_builder::write_known(const stream_matrix& source,
+                                int first,
+                                int len,
+                                int position)
+{
+    const double limit = from_db(d_designer.options().papr_db);
+    const cdouble amplitude = std::sqrt(std::min(1.0, limit / d_known_peak));
+    for (int n = 0; n < d_layout.n_tx; ++n) {
+        const gr_complex* in = source.row(n) + first;
+        weighted_sum(&amplitude, &in, 1, d_frame.row(n) + position, len);
+    }
+}
+
+stream_matrix& frame_builder::build(const frame_info& frame)
+{
+    // Users must not report a channel that the calibration is about to change.
+    if (frame.kind == frame_kind::calibration)
+        std::fill(d_frame.begin(), d_frame.end(), 0.0F);
+    else
+        write_known(d_pilots, 0, d_pilots.cols(), d_layout.preamble_start);
+    write_known(d_sounding, d_layout.body_len, frame_layout::postamble_len,
+                d_layout.postamble_start());
+    if (frame.kind != frame_kind::data) {
+        write_known(d_sounding, 0, d_layout.body_len, d_layout.body_start);
+        return d_frame;
+    }
+    for (int user = 0; user < n_users(); ++user)
+        write_user_symbols(user, frame.number);
+    d_designer.design_streams(row_pointers(d_symbols).data(),
+                              row_pointers(d_frame, d_layout.body_start).data(),
+                              d_layout.body_len / d_layout.block_len, d_reports);
+    return d_frame;
+}
+
+} // namespace gr::drip

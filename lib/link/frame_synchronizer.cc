@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/frame_synchronizer.h"
+
+#include "array/units.h"
+#include "link/stream_math.h"
+
+#include <volk/volk.h>
+
+#include <numeric>
+
+namespace gr::drip {
+namespace {
+
+constexpr int search_len = 32;    // symbols searched at a time
+constexpr int search_overlap = 2; // so that a peak's flank is not taken for the peak
+constexpr int refine_reach = 2;   // symbols by which refining can move a guess
+// A preamble gives about SNR / (SNR + 1); noise reaches this once in 400,000 tries.
+constexpr float detection_threshold = 0.45F;
+constexpr double worst_misfit = 0.6;
+
+//! Moves \p value towards the minimum of cost(), by a parabola through three points.
+template <typename Cost>
+void descend(double& value, double step, Cost cost)
+{
+    const double centre = value;
+    const double middle = cost();
+    value = centre - step;
+    const double below = cost();
+    value = centre + step;
+    const double above = cost();
+    const double curvature = below - 2 * middle + above;
+    const double move = curvature > 0.0 ? 0.5 * (below - above) / curvature : 0.0;
+    value = centre + step * std::clamp(move, -2.0, 2.0);
+}
+
+} // namespace
+
+frame_synchronizer::frame_synchronizer(const frame_layout& layout)
+    : d_layout(layout),
+      d_sampler(layout.sps, layout.rolloff),
+      d_pilots(antenna_pilots(layout))
+{
+    // Without its mean, the template does not answer to a tone or to a DC offset.
+    const auto carrier = pilot_carrier(layout);
+    for (size_t i = 1; i < carrier.size(); ++i)
+        d_turns.push_back(carrier[i] * std::conj(carrier[i - 1]));
+    const gr_complex mean = std::accumulate(d_turns.begin(), d_turns.end(), gr_complex()) /
+                            static_cast<float>(d_turns.size());
+    for (gr_complex& turn : d_turns)
+        turn = (turn - mean) / (1.0F - std::norm(mean));
+    d_frame.channel.resize(layout.n_tx);
+    reset();
+}
+
+void frame_synchronizer::reset()
+{
+    d_cursor = d_sampler.margin() + refine_reach * d_layout.sps;
+    d_samples.assign(d_cursor, 0.0F);
+    d_found.reset();
+}
+
+void frame_synchronizer::push(const gr_complex* samples, size_t n_samples)
+{
+    const long keep_from = d_cursor - d_sampler.margin() - refine_reach * d_layout.sps;
+    if (!d_found && keep_from > 0) {
+        const long used = std::min<long>(keep_from, d_samples.size());
+        d_samples.erase(d_samples.begin(), d_samples.begin() + used);
+        d_cursor -= used;
+    }
+    append_finite(d_samples, samples, n_samples);
+}
+
+// Products of neighbouring symbols lose the carrier offset and the channel's phase, and
+// keep the turns that the pilots of all antennas share.
+std::optional<frame_synchronizer::timing> frame_synchronizer::search()
+{
+    const int n_turns = static_cast<int>(d_turns.size());
+    const int n_lags = search_len + search_overlap;
+    const int n_products = n_lags + n_turns;
+    d_symbols.resize(n_products + 1);
+    d_products.resize(n_products);
+    d_magnitudes.resize(n_products);
+
+    gr_complex best = 0.0F;
+    double best_lag = search_len;
+    for (const double half : { 0.0, 0.5 }) {
+        d_sampler.sample(d_samples.data(), d_cursor + half * d_layout.sps,
+                         d_symbols.data(), n_products + 1);
+        volk_32fc_x2_multiply_conjugate_32fc(d_products.data(), d_symbols.data() + 1,
+                                             d_symbols.data(), n_products);
+        volk_32fc_magnitude_32f(d_magnitudes.data(), d_products.data(), n_products);
+        double level = std::accumulate(&d_magnitudes[0], &d_magnitudes[n_turns], 0.0);
+        for (int lag = 0; lag < n_lags; ++lag) {
+            const gr_complex match = correlation(&d_products[lag], d_turns.data(), n_turns);
+            const double least = detection_threshold * level;
+            if (std::norm(match) > std::max<double>(least * least, std::norm(best))) {
+                best = match;
+                best_lag = lag + half;
+            }
+            level += d_magnitudes[lag + n_turns] - d_magnitudes[lag];
+        }
+    }
+    if (best_lag >= search_len)
+        return std::nullopt;
+    return timing{ d_cursor + best_lag * d_layout.sps, std::arg(best) / (2 * pi) };
+}
+
+void frame_synchronizer::extract(const timing& at, int n_symbols)
+{
+    const long first = static_cast<long>(at.position) - d_sampler.margin();
+    d_rotated.resize((n_symbols - 1) * d_layout.sps + 2 * d_sampler.margin());
+    gr_complex phase = 1.0F;
+    const gr_complex step(std::polar(1.0, -2 * pi * at.offset / d_layout.sps));
+    volk_32fc_s32fc_x2_rotator_32fc(d_rotated.data(), &d_samples[first], step, &phase,
+                                    d_rotated.size());
+    d_symbols.resize(n_symbols);
+    d_sampler.sample(d_rotated.data(), at.position - first, d_symbols.data(), n_symbols);
+}
+
+//! Estimates the channel, and returns the share of the energy that it leaves unexplained.
+double frame_synchronizer::misfit(const timing& guess)
+{
+    const int len = d_pilots.cols();
+    extract(guess, len);
+    double explained = 0.0;
+    for (int n = 0; n < d_layout.n_tx; ++n) {
+        d_frame.channel[n] =
+            cdouble(correlation(d_symbols.data(), d_pilots.row(n), len)) / (1.0 * len);
+        explained += len * std::norm(d_frame.channel[n]);
+    }
+    const double total = stream_energy(d_symbols.data(), len);
+    return total > 0.0 ? 1.0 - explained / total : 1.0;
+}
+
+// Maximum likelihood over timing, carrier offset and channel, one coordinate at a time.
+bool frame_synchronizer::refine(timing& guess)
+{
+    const double grid = 0.25 / d_layout.pilot_len;
+    const int reach = std::max(2, static_cast<int>(0.004 / grid));
+    const double coarse = guess.offset;
+    double least = 1.0;
+    for (int k = -reach; k <= reach; ++k) {
+        const double tried = misfit({ guess.position, coarse + k * grid });
+        if (tried < least) {
+            least = tried;
+            guess.offset = coarse + k * grid;
+        }
+    }
+    if (least > (1.0 + worst_misfit) / 2)
+        return false;
+
+    const auto cost = [&] { return misfit(guess); };
+    for (const double scale : { 1.0, 0.25 }) {
+        descend(guess.offset, 0.5 * scale * grid, cost);
+        descend(guess.position, 0.25 * scale * d_layout.sps, cost);
+    }
+    const double left = std::max(cost(), 1e-7);
+    d_frame.snr_db = to_db((1.0 - left) / left);
+    d_frame.carrier_offset_hz = guess.offset * d_layout.samp_rate / d_layout.sps;
+    return left < worst_misfit;
+}
+
+const synchronized_frame* frame_synchronizer::next()
+{
+    const int sps = d_layout.sps;
+    const auto holds = [&](double position, int n_symbols) {
+        return position + n_symbols * sps + d_sampler.margin() <= d_samples.size();
+    };
+    const int n_pilots = d_pilots.cols();
+    while (!d_found) {
+        if (!holds(d_cursor, search_len + search_overlap + refine_reach + n_pilots))
+            return nullptr;
+        auto guess = search();
+        d_cursor = guess ? std::lround(guess->position) + sps : d_cursor + search_len * sps;
+        if (guess && refine(*guess))
+            d_found = guess;
+    }
+    if (!holds(d_found->position, n_pilots + d_layout.body_len))
+        return nullptr;
+    extract(*d_found, n_pilots + d_layout.body_len);
+    d_frame.body.assign(d_symbols.begin() + n_pilots, d_symbols.end());
+    d_cursor = std::lround(d_found->position) + (d_layout.frame_len - search_len / 2) * sps;
+    d_found.reset();
+    return &d_frame;
+}
+
+} // namespace gr::drip

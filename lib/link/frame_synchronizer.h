@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/frame_sequences.h"
+#include "link/rrc_filter.h"
+
+#include <optional>
+
+namespace gr::drip {
+
+//! One frame at one sample per symbol, on time and with the carrier offset removed.
+struct synchronized_frame {
+    std::vector<cdouble> channel; //!< this user's row of H, up to a common phase
+    double snr_db = 0.0;          //!< of the pilots
+    double carrier_offset_hz = 0.0;
+    std::vector<gr_complex> body;
+};
+
+//! Finds frames in one antenna's samples, knowing neither clock nor channel.
+class frame_synchronizer
+{
+public:
+    explicit frame_synchronizer(const frame_layout& layout);
+
+    //! NaN and infinity count as silence.
+    void push(const gr_complex* samples, size_t n_samples);
+    //! The next frame that has come in whole; null if there is none.
+    const synchronized_frame* next();
+    //! Call where samples are missing.
+    void reset();
+
+private:
+    struct timing {
+        double position; //!< of the preamble's first symbol in d_samples
+        double offset;   //!< of the carrier, in cycles per symbol
+    };
+
+    std::optional<timing> search();
+    bool refine(timing& guess);
+    double misfit(const timing& guess);
+    void extract(const timing& at, int n_symbols);
+
+    frame_layout d_layout;
+    rrc_sampler d_sampler;
+    stream_matrix d_pilots;
+    std::vector<gr_complex> d_turns; //!< the pilots' steps in phase, less their mean
+    std::vector<gr_complex> d_samples;
+    long d_cursor = 0; //!< where the search goes on
+    std::optional<timing> d_found;
+    std::vector<gr_complex> d_rotated;
+    std::vector<gr_complex> d_symbols;
+    std::vector<gr_complex> d_products;
+    std::vector<float> d_magnitudes;
+    synchronized_frame d_frame;
+};
+
+} // namespace gr::drip

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/device_time.h"
+
+#include <gnuradio/drip/frame_format.h>
+#include <gnuradio/gr_complex.h>
+
+#include <fstream>
+#include <map>
+#include <optional>
+
+// SigMF recordings of interleaved cf32_le channels. docs/link.md describes our fields.
+namespace gr::drip {
+
+//! Throws std::runtime_error, naming the file, when it cannot write.
+class sigmf_writer
+{
+public:
+    sigmf_writer(const std::string& path,
+                 int n_channels,
+                 double samp_rate,
+                 double freq_hz,
+                 const std::string& description);
+
+    void write(const gr_complex* items, size_t n_items);
+    // These three describe the next item written.
+    void mark_time(const device_time& time);
+    void mark_frame(const frame_info& frame);
+    //! \param settings a JSON object
+    void mark_settings(const std::string& settings);
+    //! Makes the metadata cover all that was written.
+    void commit();
+
+private:
+    void annotate(const std::string& fields);
+
+    std::string d_base;
+    int d_n_channels;
+    double d_freq_hz;
+    std::string d_global_fields;
+    std::ofstream d_data;
+    uint64_t d_written = 0;
+    std::map<uint64_t, std::optional<device_time>> d_captures;
+    std::string d_annotations;
+};
+
+//! What the metadata says, by item.
+struct sigmf_index {
+    std::string data_path;
+    uint64_t n_items = 0; //!< that are both described and there
+    std::map<uint64_t, device_time> times;
+    std::map<uint64_t, frame_info> frames;
+};
+
+//! \throws std::invalid_argument naming the cause
+sigmf_index parse_sigmf(const std::string& metadata, int n_channels);
+//! \throws std::invalid_argument naming the file and the cause
+sigmf_index read_sigmf(const std::string& path, int n_channels);
+
+} // namespace gr::drip

@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "properties.h"
+
+#include <uhd/device.hpp>
+#include <uhd/utils/static.hpp>
+
+namespace gr::drip::sim {
+namespace {
+
+//! Radios share the air through a file, or in one process by having the same serial.
+std::shared_ptr<sample_ring> open_air(const settings& options)
+{
+    if (!options.air_path.empty())
+        return std::make_shared<sample_ring>(options.air_path);
+    static std::mutex mutex;
+    static std::map<std::string, std::weak_ptr<sample_ring>> airs;
+    const std::lock_guard lock(mutex);
+    auto air = airs[options.serial].lock();
+    if (!air)
+        airs[options.serial] = air = std::make_shared<sample_ring>("");
+    return air;
+}
+
+device_parts assemble(const uhd::device_addr_t& address)
+{
+    std::map<std::string, std::string> args;
+    for (const std::string& key : address.keys())
+        args[key] = address[key];
+    const settings options(args);
+    if (options.user)
+        return { options, std::make_shared<controls>(1, 1), open_air(options), nullptr };
+    const array_geometry& array = options.world.designer;
+    auto knobs = std::make_shared<controls>(array.n_tx, array.n_rx);
+    auto radar = std::make_shared<sample_ring>("");
+    return { options, knobs, radar,
+             std::make_shared<base_station>(options, knobs, radar, open_air(options)) };
+}
+
+class virtual_usrp : public uhd::device
+{
+public:
+    explicit virtual_usrp(const uhd::device_addr_t& address) : d_parts(assemble(address))
+    {
+        _type = USRP;
+        _tree = uhd::property_tree::make();
+        publish_properties(*_tree, d_parts);
+    }
+
+    uhd::rx_streamer::sptr get_rx_stream(const uhd::stream_args_t& args) override
+    {
+        return make_rx_streamer(d_parts, args);
+    }
+
+    uhd::tx_streamer::sptr get_tx_stream(const uhd::stream_args_t& args) override
+    {
+        return make_tx_streamer(d_parts, args);
+    }
+
+    bool recv_async_msg(uhd::async_metadata_t& event, double timeout_s) override
+    {
+        if (d_parts.station)
+            return d_parts.station->next_event(event, timeout_s);
+        std::this_thread::sleep_until(deadline_in(timeout_s));
+        return false;
+    }
+
+private:
+    const device_parts d_parts;
+};
+
+//! Sink and source get one device when their arguments are the same.
+uhd::device_addrs_t find_virtual_usrp(const uhd::device_addr_t& hint)
+{
+    if (hint.get("type", "") != "drip_sim")
+        return {};
+    return { hint };
+}
+
+} // namespace
+
+UHD_STATIC_BLOCK(register_drip_sim)
+{
+    uhd::device::register_device(
+        find_virtual_usrp,
+        [](const uhd::device_addr_t& address) {
+            return std::make_shared<virtual_usrp>(address);
+        },
+        uhd::device::USRP);
+}
+
+} // namespace gr::drip::sim

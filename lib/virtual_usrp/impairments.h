@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/gr_complex.h>
+
+#include <vector>
+
+namespace gr::drip::sim {
+
+//! The RMS, in full scale, that the world takes for unit power at a gain of 0 dB.
+constexpr double nominal_amplitude = 0.25;
+
+//! A 16-bit converter: scales by \p gain, then rounds and saturates I and Q apart.
+void convert(const gr_complex* in, gr_complex* out, size_t n_samples, double gain);
+
+//! Delays a stream by any number of samples from least_delay up.
+class delay_line
+{
+public:
+    static constexpr double least_delay = 16.0;
+
+    explicit delay_line(double delay_samples);
+    //! \p out may be \p in.
+    void process(const gr_complex* in, gr_complex* out, size_t n_samples);
+
+private:
+    std::vector<float> d_taps;
+    size_t d_history_len;
+    std::vector<gr_complex> d_samples;
+};
+
+//! The taps that give the signal at least_delay - 1 + \p fraction into their window.
+std::vector<float> taps_between_samples(double fraction);
+
+} // namespace gr::drip::sim

@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "streamers.h"
+
+#include "user_chain.h"
+
+#include <uhd/exception.hpp>
+
+namespace gr::drip::sim {
+namespace {
+
+constexpr size_t packet_len = 4096;
+
+std::vector<size_t> channels_of(const uhd::stream_args_t& args, size_t n_channels)
+{
+    if (args.cpu_format != "fc32")
+        throw uhd::value_error("drip_sim streams only fc32, not " + args.cpu_format);
+    for (const size_t channel : args.channels)
+        if (channel >= n_channels)
+            throw uhd::value_error("drip_sim has no channel " + std::to_string(channel) +
+                                   "; see the array in its scenario");
+    return args.channels.empty() ? std::vector<size_t>{ 0 } : args.channels;
+}
+
+class ring_streamer : public uhd::rx_streamer
+{
+public:
+    ring_streamer(const device_parts& device, const uhd::stream_args_t& args)
+        : d_device(device),
+          d_channels(channels_of(args, device.knobs->rx_gains_db.size())),
+          d_listener(device.options.user.value_or(0)),
+          d_rate(device.options.world.radio.samp_rate)
+    {
+        if (device.options.user)
+            d_user.emplace(device.options.world, d_listener, device.options.start_seed);
+    }
+
+    ~ring_streamer() override { halt(); }
+
+    size_t get_num_channels() const override { return d_channels.size(); }
+    size_t get_max_num_samps() const override { return packet_len; }
+
+    void issue_stream_cmd(const uhd::stream_cmd_t& command) override
+    {
+        const std::lock_guard lock(d_mutex);
+        halt();
+        if (command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS)
+            return;
+        const bool endless =
+            command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS;
+        d_left = endless ? UINT64_MAX : command.num_samps;
+        d_position = d_device.ring->attach(d_listener);
+        d_attached = true;
+        const int64_t start =
+            to_sample(command.time_spec, d_rate) - d_device.knobs->clock_offset;
+        if (!command.stream_now && start > static_cast<int64_t>(d_position))
+            d_position = start;
+    }
+
+    size_t recv(const buffs_type& buffers,
+                const size_t n_samples,
+                uhd::rx_metadata_t& metadata,
+                const double timeout_s,
+                const bool one_packet) override
+    {
+        const deadline until = deadline_in(timeout_s);
+        metadata.reset();
+        std::unique_lock lock(d_mutex);
+        if (d_attached && d_device.station)
+            d_device.station->expect_silence();
+        size_t done = 0;
+        while (d_attached && done < n_samples && !(one_packet && done > 0)) {
+            const size_t reserve = d_user ? user_chain::look_ahead : 0;
+            size_t readable =
+                d_device.ring->wait_for_samples(d_listener, d_position, reserve + 1, until);
+            if (readable <= reserve)
+                break;
+            readable -= reserve;
+            if (const auto resume = d_device.ring->find_loss(d_position, readable)) {
+                if (done > 0)
+                    break;
+                d_position = *resume;
+                metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_OVERFLOW;
+                return 0;
+            }
+            if (done == 0) {
+                metadata.has_time_spec = true;
+                metadata.time_spec = to_time_spec(
+                    static_cast<int64_t>(d_position) + d_device.knobs->clock_offset, d_rate);
+            }
+            done += deliver(buffers, done,
+                            std::min<uint64_t>({ readable, n_samples - done, d_left }));
+        }
+        if (done > 0 || n_samples == 0)
+            return done;
+        lock.unlock();
+        std::this_thread::sleep_until(until);
+        metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_TIMEOUT;
+        return 0;
+    }
+
+private:
+    void halt()
+    {
+        if (std::exchange(d_attached, false))
+            d_device.ring->detach(d_listener);
+    }
+
+    size_t deliver(const buffs_type& buffers, size_t first, size_t count)
+    {
+        const auto out = [&](size_t port) {
+            return static_cast<gr_complex*>(buffers[port]) + first;
+        };
+        if (d_user) {
+            count = d_user->read(*d_device.ring, d_position, out(0), count,
+                                 d_device.knobs->rx_gains_db[0]);
+        } else {
+            for (size_t port = 0; port < d_channels.size(); ++port)
+                d_device.ring->read(static_cast<int>(d_channels[port]), d_position,
+                                    out(port), count);
+            d_position += count;
+        }
+        d_left -= count;
+        if (d_left == 0)
+            halt();
+        return count;
+    }
+
+    const device_parts d_device;
+    const std::vector<size_t> d_channels;
+    const int d_listener;
+    const double d_rate;
+    std::mutex d_mutex;
+    std::optional<user_chain> d_user;
+    bool d_attached = false;
+    uint64_t d_position = 0;
+    uint64_t d_left = 0;
+};
+
+class station_streamer : public uhd::tx_streamer
+{
+public:
+    station_streamer(const device_parts& device, const uhd::stream_args_t& args)
+        : d_station(device.station),
+          d_n_tx(device.knobs->tx_gains_db.size()),
+          d_channels(channels_of(args, d_n_tx))
+    {
+        d_station->expect_bursts();
+    }
+
+    size_t get_num_channels() const override { return d_channels.size(); }
+    size_t get_max_num_samps() const override { return packet_len; }
+
+    size_t send(const buffs_type& buffers,
+                const size_t n_samples,
+                const uhd::tx_metadata_t& metadata,
+                const double timeout_s) override
+    {
+        std::vector<const gr_complex*> channels(d_n_tx, nullptr);
+        for (size_t port = 0; n_samples > 0 && port < d_channels.size(); ++port)
+            channels[d_channels[port]] = static_cast<const gr_complex*>(buffers[port]);
+        return d_station->send(std::move(channels), n_samples, metadata, timeout_s);
+    }
+
+    bool recv_async_msg(uhd::async_metadata_t& event, double timeout_s) override
+    {
+        return d_station->next_event(event, timeout_s);
+    }
+
+private:
+    const std::shared_ptr<base_station> d_station;
+    const size_t d_n_tx;
+    const std::vector<size_t> d_channels;
+};
+
+} // namespace
+
+uhd::rx_streamer::sptr make_rx_streamer(const device_parts& device,
+                                        const uhd::stream_args_t& args)
+{
+    return std::make_shared<ring_streamer>(device, args);
+}
+
+uhd::tx_streamer::sptr make_tx_streamer(const device_parts& device,
+                                        const uhd::stream_args_t& args)
+{
+    if (!device.station)
+        throw uhd::value_error("a user's drip_sim radio only receives");
+    return std::make_shared<station_streamer>(device, args);
+}
+
+} // namespace gr::drip::sim

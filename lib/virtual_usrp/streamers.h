@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "base_station.h"
+
+#include <uhd/stream.hpp>
+
+namespace gr::drip::sim {
+
+//! What the streamers of one device share.
+struct device_parts {
+    settings options;
+    std::shared_ptr<controls> knobs;
+    std::shared_ptr<sample_ring> ring;    //!< that it receives from
+    std::shared_ptr<base_station> station; //!< null in a user's radio
+};
+
+//! These throw uhd::value_error on a format or a channel that the device lacks.
+uhd::rx_streamer::sptr make_rx_streamer(const device_parts& device,
+                                        const uhd::stream_args_t& args);
+uhd::tx_streamer::sptr make_tx_streamer(const device_parts& device,
+                                        const uhd::stream_args_t& args);
+
+} // namespace gr::drip::sim
