@@ -46,6 +46,7 @@ frame_transmitter_impl::frame_transmitter_impl(const frame_layout& layout,
             transmitter_outputs(layout.n_tx)),
       d_layout(layout),
       d_options(options),
+      d_updates(options.n_users, design),
       d_builder(layout, design, constellation(options.constellation), make_senders(options)),
       d_shaper(layout, options.amplitude)
 {
@@ -61,15 +62,13 @@ frame_transmitter_impl::frame_transmitter_impl(const frame_layout& layout,
     for (int user = 0; user < options.n_users; ++user)
         listen(pmt::intern("data" + std::to_string(user)),
                [this, user](const auto& message) { on_pdu(user, message); });
-    listen(ports::cmd(), [this](const auto& message) { on_command(message); });
-    listen(ports::async_msgs(), [this](const auto& message) { on_radio_event(message); });
-    listen(ports::channel(),
-           [this](const auto& message) { set_channel(parse_channel_message(message)); });
-    listen(ports::scene(), [this](const auto& message) {
-        change_design([&](designer& design) {
-            design.set_scene(parse_scene_message(message, design.scene()));
-        });
+    listen(ports::cmd(), [this](const auto& message) { d_updates.handle_cmd(message); });
+    listen(ports::sound(), [this](const auto& message) {
+        sound(dict_reader(message).required_count("frames", 0, INT32_MAX));
     });
+    listen(ports::async_msgs(), [this](const auto& message) { on_radio_event(message); });
+    listen(ports::channel(), [this](const auto& message) { d_updates.handle_channel(message); });
+    listen(ports::scene(), [this](const auto& message) { d_updates.handle_scene(message); });
     listen(ports::reports(), [this](const auto& message) {
         const auto report = user_report::parse(message);
         const std::lock_guard lock(d_mutex);
@@ -103,42 +102,10 @@ size_t frame_transmitter_impl::pending_bytes(int user)
     return d_builder.sender(user).pending_bytes();
 }
 
-void frame_transmitter_impl::change_design(const std::function<void(designer&)>& change)
-{
-    const std::lock_guard lock(d_mutex);
-    change(d_builder.designer());
-    d_settings_changed = true;
-}
-
-void frame_transmitter_impl::set_channel(const cmatrix& channel)
-{
-    change_design([&](designer&) { d_builder.set_channel(channel); });
-}
-
-void frame_transmitter_impl::set_scene(const drip::scene& scene)
-{
-    change_design([&](designer& design) { design.set_scene(scene); });
-}
-
-void frame_transmitter_impl::set_papr_db(double papr_db)
-{
-    change_design([&](designer& design) { design.set_papr_db(papr_db); });
-}
-
-void frame_transmitter_impl::set_epsilon(double epsilon)
-{
-    change_design([&](designer& design) { design.set_epsilon(epsilon); });
-}
-
-void frame_transmitter_impl::set_gain(std::optional<double> gain)
-{
-    change_design([&](designer& design) { design.set_gain(gain); });
-}
-
 void frame_transmitter_impl::sound(int n_frames)
 {
     const std::lock_guard lock(d_mutex);
-    d_sounding_left = check_count("sounding_frames", n_frames, 0, INT32_MAX);
+    d_sounding_left = check_count("n_frames", n_frames, 0, INT32_MAX);
 }
 
 void frame_transmitter_impl::set_start_time(double time_s)
@@ -163,28 +130,6 @@ void frame_transmitter_impl::on_pdu(int user, const pmt::pmt_t& message)
     const std::lock_guard lock(d_mutex);
     ++d_reading.dropped_pdus;
     throw std::length_error("16 MiB are already waiting for this user");
-}
-
-void frame_transmitter_impl::on_command(const pmt::pmt_t& message)
-{
-    const dict_reader dict(message);
-    dict.allow_only({ "papr_db", "epsilon", "gain", "sounding_frames" });
-    const std::lock_guard lock(d_mutex);
-    designer& design = d_builder.designer();
-    designer_options next = design.options();
-    next.papr_db = dict.number("papr_db").value_or(next.papr_db);
-    next.epsilon = dict.number("epsilon").value_or(next.epsilon);
-    if (const auto gain = dict.find("gain"))
-        next.gain = pmt::is_null(*gain) ? std::nullopt : dict.number("gain");
-    next.validate();
-    if (dict.find("sounding_frames"))
-        d_sounding_left = dict.required_count("sounding_frames", 0, INT32_MAX);
-    if (dict.find("papr_db") || dict.find("epsilon") || dict.find("gain")) {
-        design.set_papr_db(next.papr_db);
-        design.set_epsilon(next.epsilon);
-        design.set_gain(next.gain);
-        d_settings_changed = true;
-    }
 }
 
 // The radio drops late bursts at once, so a host that is fast enough catches up by
@@ -226,8 +171,9 @@ frame_kind frame_transmitter_impl::next_kind()
 
 void frame_transmitter_impl::begin_frame(bool has_sent_output)
 {
-    const frame_info info{ d_reading.next_frame++, next_kind() };
     designer& design = d_builder.designer();
+    d_settings_changed = d_updates.apply(design) || d_settings_changed;
+    const frame_info info{ d_reading.next_frame++, next_kind() };
     stream_matrix& frame = d_builder.build(info);
     d_burst = &d_shaper.shape(frame, design.options().papr_db, !d_measuring);
     d_frame = &frame;
@@ -253,12 +199,7 @@ void frame_transmitter_impl::begin_frame(bool has_sent_output)
                              .number("epsilon", design.options().epsilon)
                              .number("gain", design.gain())
                              .dict());
-        d_reading.blocks += d_builder.reports().blocks.size();
-        for (const block_report& block : d_builder.reports().blocks)
-            d_reading.relaxed_blocks += block.status != design_status::ok;
-        d_reading.repeats = 0;
-        for (int user = 0; user < d_builder.n_users(); ++user)
-            d_reading.repeats += d_builder.sender(user).repeats();
+        count_data_frame();
     }
     if (info.kind == frame_kind::calibration)
         return; // users cannot answer these, so they are no tick of the collector's clock
@@ -267,17 +208,30 @@ void frame_transmitter_impl::begin_frame(bool has_sent_output)
         publish_metrics();
 }
 
+void frame_transmitter_impl::count_data_frame()
+{
+    const design_reports& reports = d_builder.reports();
+    d_summary.add(reports, 0, reports.blocks.size());
+    d_reading.blocks += reports.blocks.size();
+    for (const block_report& block : reports.blocks)
+        d_reading.relaxed_blocks += block.status != design_status::ok;
+    d_reading.repeats = 0;
+    for (int user = 0; user < d_builder.n_users(); ++user)
+        d_reading.repeats += d_builder.sender(user).repeats();
+}
+
 void frame_transmitter_impl::publish_metrics()
 {
+    dict_writer fields = d_summary.n_blocks() > 0 ? d_summary.fields() : dict_writer();
+    d_summary = {};
     message_port_pub(ports::metrics(),
-                     dict_writer()
+                     fields
                          .count("frames", d_reading.frames)
                          .count("late_bursts", d_reading.late_bursts)
                          .count("underflows", d_reading.underflows)
                          .count("restarts", d_reading.restarts)
                          .count("repeats", d_reading.repeats)
                          .count("dropped_pdus", d_reading.dropped_pdus)
-                         .count("relaxed_blocks", d_reading.relaxed_blocks)
                          .dict());
 }
 

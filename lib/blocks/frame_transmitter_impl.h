@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/design_summary.h"
+#include "blocks/design_updates.h"
 #include "blocks/message_guard.h"
 #include "link/burst_shaper.h"
 #include "link/frame_builder.h"
@@ -20,11 +22,11 @@ public:
 
     bool send(int user, const std::vector<uint8_t>& pdu) override;
     size_t pending_bytes(int user) override;
-    void set_channel(const cmatrix& channel) override;
-    void set_scene(const drip::scene& scene) override;
-    void set_papr_db(double papr_db) override;
-    void set_epsilon(double epsilon) override;
-    void set_gain(std::optional<double> gain) override;
+    void set_channel(const cmatrix& channel) override { d_updates.set_channel(channel); }
+    void set_scene(const drip::scene& scene) override { d_updates.set_scene(scene); }
+    void set_papr_db(double papr_db) override { d_updates.set_papr_db(papr_db); }
+    void set_epsilon(double epsilon) override { d_updates.set_epsilon(epsilon); }
+    void set_gain(std::optional<double> gain) override { d_updates.set_gain(gain); }
     void sound(int n_frames) override;
     void set_start_time(double time_s) override;
     transmitter_reading reading() const override;
@@ -38,22 +40,23 @@ public:
 
 private:
     void listen(const pmt::pmt_t& port, const message_guard::handler& handle);
-    void change_design(const std::function<void(designer&)>& change);
     void on_pdu(int user, const pmt::pmt_t& message);
-    void on_command(const pmt::pmt_t& message);
     void on_radio_event(const pmt::pmt_t& message);
     frame_kind next_kind();
     void begin_frame(bool has_sent_output);
+    void count_data_frame();
     void publish_metrics();
 
     const frame_layout d_layout;
     const transmitter_options d_options;
     message_guard d_guard;
+    design_updates d_updates;
 
     mutable std::mutex d_mutex;
     frame_builder d_builder;
     burst_shaper d_shaper;
     transmitter_reading d_reading;
+    design_summary d_summary;
     int d_sounding_left = 0;
     bool d_measuring = false;
     bool d_settings_changed = true;

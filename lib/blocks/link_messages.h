@@ -15,6 +15,7 @@ namespace ports {
 inline pmt::pmt_t data() { return pmt::intern("data"); }
 inline pmt::pmt_t reports() { return pmt::intern("reports"); }
 inline pmt::pmt_t frames() { return pmt::intern("frames"); }
+inline pmt::pmt_t sound() { return pmt::intern("sound"); }
 inline pmt::pmt_t symbols() { return pmt::intern("symbols"); }
 inline pmt::pmt_t async_msgs() { return pmt::intern("async_msgs"); }
 inline pmt::pmt_t calibrate() { return pmt::intern("calibrate"); }

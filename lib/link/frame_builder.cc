@@ -2,6 +2,7 @@
 #include "link/frame_builder.h"
 
 #include "array/checks.h"
+#include "array/linear_algebra.h"
 #include "array/units.h"
 #include "link/rrc_filter.h"
 #include "models/stream_kernels.h"
@@ -34,7 +35,6 @@ frame_builder::frame_builder(const frame_layout& layout,
       d_designer(design),
       d_modulation(modulation_of(alphabet)),
       d_senders(std::move(senders)),
-      d_present(d_senders.size()),
       d_pilots(antenna_pilots(layout)),
       d_sounding(sounding_sequences(layout)),
       d_known_peak(std::max(shaped_peak(d_pilots, layout.rolloff),
@@ -56,19 +56,14 @@ segment_sender& frame_builder::sender(int user)
     return d_senders[check_count("user", user, 0, n_users() - 1)];
 }
 
-void frame_builder::set_channel(const cmatrix& channel)
+bool frame_builder::is_present(int user) const
 {
-    check_shape("channel", channel, n_users(), d_layout.n_tx);
-    d_designer.set_channel(channel);
-    for (int user = 0; user < n_users(); ++user)
-        d_present[user] = std::any_of(channel.row(user), channel.row(user + 1),
-                                      [](cdouble entry) { return entry != 0.0; });
+    const cmatrix& channel = d_designer.channel();
+    return std::any_of(channel.row(user), channel.row(user + 1),
+                       [](cdouble entry) { return entry != 0.0; });
 }
 
-bool frame_builder::has_users() const
-{
-    return std::find(d_present.begin(), d_present.end(), true) != d_present.end();
-}
+bool frame_builder::has_users() const { return energy(d_designer.channel()) > 0.0; }
 
 void frame_builder::write_user_symbols(int user, int64_t frame_number)
 {
@@ -78,7 +73,7 @@ void frame_builder::write_user_symbols(int user, int64_t frame_number)
     header.modulation = d_modulation;
     header.user = static_cast<uint8_t>(user);
     header.frame = static_cast<uint32_t>(frame_number);
-    bytes payload = d_senders[user].next(header, d_present[user] ? capacity : 0);
+    bytes payload = d_senders[user].next(header, is_present(user) ? capacity : 0);
     payload.resize(capacity);
     append_checksum(payload);
     scramble(payload, header.payload_seed());

@@ -17,13 +17,11 @@ public:
                   const constellation& alphabet,
                   std::vector<segment_sender> senders);
 
-    //! Limits and scene are set here; the channel through set_channel().
+    //! A row of zeros in its channel is an absent user, whose data wait.
     drip::designer& designer() { return d_designer; }
     segment_sender& sender(int user);
     int n_users() const { return d_symbols.rows(); }
 
-    //! A row of zeros is an absent user, whose data wait.
-    void set_channel(const cmatrix& channel);
     //! Whether a data frame can be built.
     bool has_users() const;
 
@@ -33,6 +31,7 @@ public:
     const design_reports& reports() const { return d_reports; }
 
 private:
+    bool is_present(int user) const;
     void write_user_symbols(int user, int64_t frame_number);
     void write_known(const stream_matrix& source, int first, int len, int position);
 
@@ -40,7 +39,6 @@ private:
     drip::designer d_designer;
     uint8_t d_modulation;
     std::vector<segment_sender> d_senders;
-    std::vector<bool> d_present;
     stream_matrix d_pilots;
     stream_matrix d_sounding;
     double d_known_peak; //!< of those two after pulse shaping, as a power

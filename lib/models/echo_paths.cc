@@ -15,10 +15,8 @@ namespace {
 
 constexpr int max_half_taps = 16;
 
-/*!
- * A Kaiser-windowed sinc, oldest sample first, that delays by half_taps - 1 + fraction.
- * At full length its error is under -60 dB up to 0.42 of the sample rate.
- */
+} // namespace
+
 std::vector<float> interpolator_taps(int half_taps, double fraction)
 {
     const double beta = std::min(2.0 + half_taps / 2.0, 7.5);
@@ -34,8 +32,6 @@ std::vector<float> interpolator_taps(int half_taps, double fraction)
         tap /= sum;
     return taps;
 }
-
-} // namespace
 
 echo_paths::echo_paths(const echo_options& options) : d_options(options)
 {

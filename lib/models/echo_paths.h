@@ -6,6 +6,12 @@
 namespace gr::drip {
 
 /*!
+ * A Kaiser-windowed sinc, oldest sample first, that delays by half_taps - 1 + fraction.
+ * At full length its error is under -60 dB up to 0.42 of the sample rate.
+ */
+DRIP_API std::vector<float> interpolator_taps(int half_taps, double fraction);
+
+/*!
  * \brief What reaches each reflector and comes back, before its gain and the receive
  * array: the transmit beam at its angle, delayed and Doppler shifted.
  *

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/drip/api.h>
 #include <gnuradio/drip/matrix.h>
 
 #include <cstdint>
@@ -9,14 +10,14 @@
 namespace gr::drip {
 
 //! out[i] = the sum over k of weights[k] in[k][i]; at most max_antennas terms.
-void weighted_sum(const cdouble* weights,
+DRIP_API void weighted_sum(const cdouble* weights,
                   const gr_complex* const* in,
                   int n_terms,
                   gr_complex* out,
                   size_t n_samples);
 
 //! out[i] = the sum over k of taps[k] in[i + k]
-void correlate_taps(const std::vector<float>& taps,
+DRIP_API void correlate_taps(const std::vector<float>& taps,
                     const gr_complex* in,
                     gr_complex* out,
                     size_t n_samples);
@@ -32,7 +33,7 @@ constexpr size_t noise_lanes = 16;
 void fill_gaussian(uint32_t* state, gr_complex* out, size_t n_samples);
 
 //! samples[i] += factor * addend[i]
-void add_scaled(gr_complex* samples,
+DRIP_API void add_scaled(gr_complex* samples,
                 const gr_complex* addend,
                 float factor,
                 size_t n_samples);

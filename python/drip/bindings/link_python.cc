@@ -1,0 +1,231 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "designer_keywords.h"
+
+#include <gnuradio/drip/channel_collector.h>
+#include <gnuradio/drip/frame_receiver.h>
+#include <gnuradio/drip/frame_transmitter.h>
+#include <gnuradio/drip/radar_frontend.h>
+#include <gnuradio/drip/sigmf_player.h>
+#include <gnuradio/drip/sigmf_recorder.h>
+
+namespace gr::drip::python {
+namespace {
+
+template <typename Block>
+using link_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+void bind_frame_layout(py::module_& m)
+{
+    const frame_options usual;
+    py::class_<frame_layout>(m, "frame_layout",
+                             "What a transmitter and its receivers agree on, and where "
+                             "that puts each field; see docs/frame.md.")
+        .def(py::init([](int n_tx, int block_len, int frame_len, int sps, double rolloff,
+                         double samp_rate) {
+                 return frame_layout({ n_tx, block_len, frame_len, sps, rolloff, samp_rate });
+             }),
+             "n_tx"_a = usual.n_tx, "block_len"_a = usual.block_len,
+             "frame_len"_a = usual.frame_len, "sps"_a = usual.sps,
+             "rolloff"_a = usual.rolloff, "samp_rate"_a = usual.samp_rate)
+        .def_readonly("n_tx", &frame_layout::n_tx)
+        .def_readonly("block_len", &frame_layout::block_len)
+        .def_readonly("frame_len", &frame_layout::frame_len)
+        .def_readonly("sps", &frame_layout::sps)
+        .def_readonly("rolloff", &frame_layout::rolloff)
+        .def_readonly("samp_rate", &frame_layout::samp_rate)
+        .def_readonly("pilot_len", &frame_layout::pilot_len)
+        .def_readonly("preamble_start", &frame_layout::preamble_start)
+        .def_readonly("body_start", &frame_layout::body_start)
+        .def_readonly("body_len", &frame_layout::body_len)
+        .def_readonly("burst_len", &frame_layout::burst_len)
+        .def_property_readonly("frame_samples", &frame_layout::frame_samples)
+        .def_property_readonly("frame_s", &frame_layout::frame_s)
+        .def("payload_bytes", &frame_layout::payload_bytes, "bits_per_symbol"_a);
+}
+
+void bind_calibration(py::module_& m)
+{
+    py::class_<chain_response>(m, "chain_response")
+        .def_readonly("gain_db", &chain_response::gain_db)
+        .def_readonly("phase_deg", &chain_response::phase_deg)
+        .def_readonly("delay_samples", &chain_response::delay_samples);
+    py::class_<calibration>(m, "calibration", "The measured responses of a radio.")
+        .def_readonly("device", &calibration::device)
+        .def_readonly("freq_hz", &calibration::freq_hz)
+        .def_readonly("samp_rate", &calibration::samp_rate)
+        .def_readonly("tx", &calibration::tx)
+        .def_readonly("rx", &calibration::rx)
+        .def_readonly("residual_db", &calibration::residual_db)
+        .def("mismatches", &calibration::mismatches, "device"_a, "freq_hz"_a, "samp_rate"_a)
+        .def("to_json", [](const calibration& self) { return to_json(self); });
+    m.def("parse_calibration", &parse_calibration, "json"_a);
+    m.def("read_calibration", &read_calibration, "path"_a);
+}
+
+template <typename Reading>
+class reading_class : public py::class_<Reading>
+{
+public:
+    //! A reading's fields are attributes, and the keys of its to_dict().
+    reading_class(py::module_& m, const char* name) : py::class_<Reading>(m, name)
+    {
+        this->attr("fields") = py::list();
+        this->def("to_dict", [](const py::object& self) {
+            py::dict values;
+            for (const py::handle field : self.attr("fields"))
+                values[field] = self.attr(field);
+            return values;
+        });
+    }
+
+    template <typename Value>
+    reading_class& field(const char* name, Value Reading::*member)
+    {
+        this->def_readonly(name, member);
+        this->attr("fields").attr("append")(name);
+        return *this;
+    }
+};
+
+void bind_link_readings(py::module_& m)
+{
+    reading_class<transmitter_reading>(m, "transmitter_reading")
+        .field("frames", &transmitter_reading::frames)
+        .field("sounding_frames", &transmitter_reading::sounding_frames)
+        .field("next_frame", &transmitter_reading::next_frame)
+        .field("late_bursts", &transmitter_reading::late_bursts)
+        .field("underflows", &transmitter_reading::underflows)
+        .field("restarts", &transmitter_reading::restarts)
+        .field("repeats", &transmitter_reading::repeats)
+        .field("dropped_pdus", &transmitter_reading::dropped_pdus)
+        .field("blocks", &transmitter_reading::blocks)
+        .field("relaxed_blocks", &transmitter_reading::relaxed_blocks);
+    reading_class<receiver_reading>(m, "receiver_reading")
+        .field("frames_ok", &receiver_reading::frames_ok)
+        .field("frames_bad", &receiver_reading::frames_bad)
+        .field("evm_db", &receiver_reading::evm_db)
+        .field("sounding_frames", &receiver_reading::sounding_frames)
+        .field("pdus", &receiver_reading::pdus)
+        .field("pdu_bytes", &receiver_reading::pdu_bytes)
+        .field("snr_db", &receiver_reading::snr_db)
+        .field("carrier_offset_hz", &receiver_reading::carrier_offset_hz);
+    reading_class<frontend_reading>(m, "frontend_reading")
+        .field("frames", &frontend_reading::frames)
+        .field("frames_missed", &frontend_reading::frames_missed)
+        .field("frames_unsent", &frontend_reading::frames_unsent)
+        .field("overflows", &frontend_reading::overflows)
+        .field("calibrations", &frontend_reading::calibrations)
+        .field("failed_calibrations", &frontend_reading::failed_calibrations)
+        .field("calibration_error", &frontend_reading::calibration_error);
+}
+
+void bind_frame_transmitter(py::module_& m)
+{
+    using block = frame_transmitter;
+    const transmitter_options usual;
+    link_class<block>(m, "frame_transmitter",
+                      "Frames PDUs as DRIP blocks in timed bursts. Also takes the "
+                      "designer's keywords, but for n_tx and block_len: the frame's.")
+        .def(py::init([](const frame_layout& frame, int n_users,
+                         const std::string& constellation, double amplitude,
+                         bool repeat_lost, double start_time_s, double lead_s,
+                         uint64_t max_frames, const std::optional<scene>& scene,
+                         const py::kwargs& keywords) {
+                 if (!keywords.contains("options")) {
+                     keywords.attr("setdefault")("n_tx", frame.n_tx);
+                     keywords.attr("setdefault")("block_len", frame.block_len);
+                 }
+                 auto made = block::make(frame, designer_options_from(py::args(), keywords),
+                                         { n_users, constellation, amplitude, repeat_lost,
+                                           start_time_s, lead_s, max_frames });
+                 if (scene)
+                     made->set_scene(*scene);
+                 return made;
+             }),
+             "frame"_a, "n_users"_a = usual.n_users, py::kw_only(),
+             "constellation"_a = usual.constellation, "amplitude"_a = usual.amplitude,
+             "repeat_lost"_a = usual.repeat_lost, "start_time_s"_a = usual.start_time_s,
+             "lead_s"_a = usual.lead_s, "max_frames"_a = usual.max_frames,
+             "scene"_a = py::none())
+        .def(
+            "send",
+            [](block& self, int user, const py::bytes& pdu) {
+                const std::string data = pdu;
+                const py::gil_scoped_release unlocked;
+                return self.send(user, { data.begin(), data.end() });
+            },
+            "user"_a, "pdu"_a)
+        .def("pending_bytes", &block::pending_bytes, "user"_a, without_gil())
+        .def("set_channel", &block::set_channel, "channel"_a)
+        .def("set_scene", &block::set_scene, "scene"_a)
+        .def("set_papr_db", &block::set_papr_db, "papr_db"_a)
+        .def("set_epsilon", &block::set_epsilon, "epsilon"_a)
+        .def("set_gain", &block::set_gain, "gain"_a)
+        .def("sound", &block::sound, "n_frames"_a, without_gil())
+        .def("set_start_time", &block::set_start_time, "time_s"_a, without_gil())
+        .def("reading", &block::reading, without_gil())
+        .def("bad_messages", &block::bad_messages);
+}
+
+void bind_radar_frontend(py::module_& m)
+{
+    using block = radar_frontend;
+    using text = const std::string&;
+    const frontend_options usual;
+    link_class<block>(m, "radar_frontend", "Aligns and calibrates the radar's channels.")
+        .def(py::init([](const frame_layout& frame, int n_rx, double tx_spacing,
+                         double rx_spacing, double freq_hz, text device, bool at_start,
+                         double angle_deg, double range_m, double power_db,
+                         text calibration_antenna, text radar_antenna, double settle_s,
+                         text load_path, text save_path) {
+                 return block::make(frame, { n_rx, tx_spacing, rx_spacing, freq_hz, device,
+                                             at_start, { angle_deg, range_m, power_db },
+                                             calibration_antenna, radar_antenna, settle_s,
+                                             load_path, save_path });
+             }),
+             "frame"_a, "n_rx"_a = usual.n_rx, py::kw_only(),
+             "tx_spacing"_a = usual.tx_spacing, "rx_spacing"_a = usual.rx_spacing,
+             "freq_hz"_a = usual.freq_hz, "device"_a = "",
+             "calibrate_at_start"_a = usual.calibrate_at_start,
+             "reference_angle_deg"_a = 0.0, "reference_range_m"_a = 0.0,
+             "reference_power_db"_a = 0.0, "calibration_antenna"_a = "",
+             "radar_antenna"_a = usual.radar_antenna, "settle_s"_a = usual.settle_s,
+             "load_path"_a = "", "save_path"_a = "")
+        .def("calibrate", &block::calibrate)
+        .def("calibration", &block::calibration, without_gil())
+        .def("reading", &block::reading, without_gil());
+}
+
+void bind_link_blocks(py::module_& m)
+{
+    bind_frame_transmitter(m);
+    bind_radar_frontend(m);
+    link_class<frame_receiver>(m, "frame_receiver", "One user's receiver.")
+        .def(py::init([](const frame_layout& frame, int user) {
+                 return frame_receiver::make(frame, user);
+             }),
+             "frame"_a, "user"_a = 0)
+        .def("reading", &frame_receiver::reading, without_gil())
+        .def("reset", &frame_receiver::reset, without_gil());
+    link_class<channel_collector>(m, "channel_collector", "Builds H from users' reports.")
+        .def(py::init(&channel_collector::make), "n_users"_a, "n_tx"_a,
+             "timeout_frames"_a = 250, "min_change_db"_a = -33.0)
+        .def("present", &channel_collector::present, without_gil())
+        .def("bad_messages", &channel_collector::bad_messages);
+    link_class<sigmf_recorder>(m, "sigmf_recorder", "Records vectors of samples to SigMF.")
+        .def(py::init(&sigmf_recorder::make), "path"_a, "n_channels"_a, "samp_rate"_a,
+             "freq_hz"_a, "description"_a = "")
+        .def("error", &sigmf_recorder::error, without_gil());
+    link_class<sigmf_player>(m, "sigmf_player", "Plays a recording with its tags.")
+        .def(py::init(&sigmf_player::make), "path"_a, "n_channels"_a);
+}
+
+const binding link_values_binding{ stage::values, [](py::module_& m) {
+                                      bind_frame_layout(m);
+                                      bind_calibration(m);
+                                      bind_link_readings(m);
+                                  } };
+const binding link_blocks_binding{ stage::blocks, bind_link_blocks };
+
+} // namespace
+} // namespace gr::drip::python

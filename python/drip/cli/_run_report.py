@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The results of `gr_drip run`, as text."""
+
+from typing import Any, Iterator
+
+
+def _user_line(figures: dict[str, Any]) -> str:
+    if figures["frames_ok"] is None:
+        heard = {True: ", reporting", False: ", silent", None: ""}
+        return "received elsewhere" + heard[figures.get("reporting")]
+    if figures["evm_db"] is None and not figures["frames_bad"]:
+        return f"no data frame, {figures['sounding_frames']} sounding frames"
+    evm = "unknown" if figures["evm_db"] is None else f"{figures['evm_db']:.1f} dB"
+    return (f"{figures['frames_ok']} frames good, {figures['frames_bad']} bad, "
+            f"EVM {evm}, SNR {figures['snr_db']:.1f} dB, "
+            f"carrier {figures['carrier_offset_hz'] / 1e3:+.1f} kHz, "
+            f"{figures['pdu_bytes']} bytes")
+
+
+def lines(summary: dict[str, Any]) -> Iterator[str]:
+    if sent := summary.get("transmitter"):
+        yield (f"Transmitter: {sent['frames']} frames ({sent['sounding_frames']} sounding), "
+               f"{sent['late_bursts']} late, {sent['underflows']} underflows, "
+               f"{sent['repeats']} payloads repeated")
+        if sent["relaxed_blocks"]:
+            yield (f"  an SINR floor or epsilon gave way in {sent['relaxed_blocks']} of "
+                   f"{sent['blocks']} blocks")
+    for user, figures in enumerate(summary["users"]):
+        yield f"User {user}: {_user_line(figures)}"
+        if figures.get("pending_bytes"):
+            yield f"  at least {figures['pending_bytes']} bytes were not acknowledged"
+    if radar := summary.get("radar"):
+        yield (f"Radar: {radar['frames']} frames, {radar['frames_missed']} missed in "
+               f"{radar['overflows']} overflows, {radar['frames_unsent']} not sent whole")
+        if radar["calibration_error"]:
+            yield f"  calibration failed: {radar['calibration_error']}"
+        pairs = zip(radar.get("sinr_db", []), radar.get("predicted_sinr_db", []))
+        for index, (measured, predicted) in enumerate(pairs):
+            yield f"  target {index}: SINR {measured:.1f} dB, predicted {predicted:.1f} dB"

@@ -1,0 +1,219 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Run the link and the radar on a USRP, or on the virtual radio.
+
+  gr_drip run testbed                              200 frames on the virtual radio
+  gr_drip run testbed --send a.bin --save inbox    a file to each user
+  gr_drip run testbed --device n310 --feedback 5555 --reference 0
+  gr_drip run testbed --user 0 --args type=b200 --feedback 5555
+
+Ctrl-C ends a run and prints its results. The exit status is 1 if a file was not
+delivered, or if a recording or the calibration failed.
+"""
+
+import argparse
+import contextlib
+import dataclasses
+import logging
+import threading
+from pathlib import Path
+from typing import Any, Optional
+
+from ..link.receivers import CalibrationPlan, Receivers
+from ..link.virtual import is_virtual
+from . import _run_report
+from ._options import count
+from ._radio import add_radio_arguments, calibration_plan, radio_scenario
+
+VIRTUAL_FRAMES = 200
+STALL_FRAMES = 2000
+log = logging.getLogger(__name__)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    calibration = add_radio_arguments(parser).add_mutually_exclusive_group()
+    calibration.add_argument("--calibration", metavar="FILE",
+                             help="use this one, and measure none")
+    calibration.add_argument("--no-calibration", action="store_true")
+    parser.add_argument("--frames", metavar="N", type=count(0, 10**15),
+                        help="0 runs until Ctrl-C (default: until the files are "
+                        f"delivered; without files {VIRTUAL_FRAMES} if virtual, else 0)")
+    parser.add_argument("--json", action="store_true", help="print the results as JSON")
+
+    data = parser.add_argument_group("data and recordings")
+    data.add_argument("--send", metavar="FILE", nargs="+", default=[],
+                      help="one file for all users, or one for each")
+    data.add_argument("--save", metavar="DIR", help="write what user K gets to userK.bin")
+    role = data.add_mutually_exclusive_group()
+    role.add_argument("--record", metavar="DIR", help="record all channels as SigMF")
+    role.add_argument("--replay", metavar="DIR", help="receive a recording, with no radio")
+    role.add_argument("--user", metavar="K", type=count(0, 31),
+                      help="be user K alone, on the radio of --args")
+
+    users = parser.add_argument_group("users in other processes")
+    users.add_argument("--feedback", metavar="[HOST:]PORT",
+                       help="where the base station listens for reports; a port alone is "
+                       "on loopback")
+    users.add_argument("--remote-users", metavar="K", nargs="+", type=count(0, 31),
+                       default=[], help="users that this process does not receive")
+    users.add_argument("--user-args", metavar="UHD_ARGS", nargs="+", default=[],
+                       help="the radios of the other users, in their order")
+
+
+def _local_users(args: argparse.Namespace, n_users: int, virtual: bool) -> dict[int, str]:
+    for user in [*args.remote_users, args.user or 0]:
+        if user >= n_users:
+            raise ValueError(f"there is no user {user}: users.count is {n_users}")
+    local = [user for user in range(n_users) if user not in args.remote_users]
+    if len(args.user_args) > len(local):
+        raise ValueError(f"--user-args names more radios than the {len(local)} users")
+    if virtual and not args.user_args:
+        return dict.fromkeys(local, "")
+    return dict(zip(local, args.user_args))
+
+
+def _plan(args: argparse.Namespace, uhd_args: str) -> CalibrationPlan:
+    plan = calibration_plan(args, uhd_args)
+    if args.calibration or args.no_calibration:
+        return dataclasses.replace(plan, calibrate_at_start=False,
+                                   load_path=args.calibration or "")
+    if not plan.calibrate_at_start:
+        log.warning("the radar is not calibrated; see --reference and --calibration")
+    return plan
+
+
+class _Session:
+    """One run: its flowgraph, its open files, and what went wrong."""
+
+    def __init__(self, args: argparse.Namespace, files: contextlib.ExitStack):
+        from ..link import recording, testbed
+
+        self.args = args
+        self.files = files
+        self.sender: Any = None
+        self.recording: Any = None
+        self.writers: dict[int, Any] = {}
+        self.undelivered = False
+        scenario, uhd_args = radio_scenario(args)
+        virtual = is_virtual(uhd_args)
+        n_users = scenario.users.count
+        local = _local_users(args, n_users, virtual)
+        if args.send and (args.replay or args.user is not None):
+            raise ValueError("only a base station can --send")
+        self.frames = args.frames or 0
+
+        self.graph: Receivers
+        if args.replay:
+            self.graph = recording.Replay(args.replay, scenario)
+        elif args.user is not None:
+            self.graph = testbed.UserStation(scenario, args.user, uhd_args, args.feedback)
+        else:
+            if len(local) < n_users and not args.feedback:
+                log.warning("users elsewhere cannot report; see --feedback")
+            if args.frames is None and virtual and not (args.send or args.feedback):
+                self.frames = VIRTUAL_FRAMES
+            outgoing = self._open_outgoing(n_users)
+            self.graph = testbed.Testbed(
+                scenario, uhd_args, user_args=local, calibration=_plan(args, uhd_args),
+                max_frames=self.frames, feedback=args.feedback)
+            self._add_sender(outgoing)
+            if args.record:
+                self.recording = recording.Recording(self.graph, args.record)
+        if args.save:
+            self._add_writers(Path(args.save))
+
+    def _open_outgoing(self, n_users: int) -> dict[int, Any]:
+        paths = self.args.send * (n_users if len(self.args.send) == 1 else 1)
+        if len(paths) not in (0, n_users):
+            raise ValueError(f"--send takes one file, or {n_users}: one for each user")
+        return {user: self.files.enter_context(open(path, "rb"))
+                for user, path in enumerate(paths)}
+
+    def _add_sender(self, outgoing: dict[int, Any]) -> None:
+        from ..link.transfer import FileSender
+
+        if outgoing:
+            self.sender = FileSender(self.graph.transmitter, outgoing)
+            self.undelivered = not self.sender.feed()
+
+    def _add_writers(self, folder: Path) -> None:
+        from ..link.transfer import PduWriter
+
+        folder.mkdir(parents=True, exist_ok=True)
+        paths = {user: folder / f"user{user}.bin" for user in self.graph.users}
+        if any(path.exists() and path.samefile(sent)
+               for path in paths.values() for sent in self.args.send):
+            raise ValueError(f"--save {folder} would overwrite a file that is being sent")
+        for user, path in paths.items():
+            self.writers[user] = PduWriter(self.files.enter_context(open(path, "wb")))
+            self.graph.msg_connect(self.graph.users[user], "data", self.writers[user],
+                                   "data")
+
+    def wait(self) -> None:
+        from ..link.testbed import wait_for
+
+        if self.args.replay:
+            # In the background, so that Ctrl-C is heard.
+            waiter = threading.Thread(target=self.graph.wait, daemon=True)
+            waiter.start()
+            wait_for(lambda: not waiter.is_alive())
+        elif self.args.user is not None:
+            wait_for(lambda: 0 < self.frames <= self.graph.frames_found())
+        else:
+            self._wait_for_transmitter()
+
+    def _wait_for_transmitter(self) -> None:
+        from ..link.testbed import wait_for
+
+        progress, progress_frame = None, 0
+
+        def done() -> bool:
+            nonlocal progress, progress_frame
+            frames = self.graph.frames_sent()
+            if self.sender is not None:
+                self.undelivered = not self.sender.feed()
+                if self.sender.progress() != progress:
+                    progress, progress_frame = self.sender.progress(), frames
+            if self.sender is None or self.args.frames is not None:
+                return 0 < self.frames <= frames
+            # A user elsewhere may yet come; one in this process will not get better.
+            return not self.undelivered or (
+                not self.args.feedback and frames > progress_frame + STALL_FRAMES)
+
+        wait_for(done)
+        if self.frames:
+            self.graph.drain()
+
+    def flush(self) -> None:
+        """Gives the files a moment to catch up with the receivers."""
+        from ..link.testbed import wait_for
+
+        wanted = {user: self.graph.users[user].reading().pdu_bytes for user in self.writers}
+        wait_for(lambda: all(self.writers[user].n_bytes >= wanted[user] for user in wanted),
+                 timeout_s=1.0)
+
+    def faults(self) -> list[str]:
+        found = [writer.error for writer in self.writers.values() if writer.error]
+        if self.recording is not None:
+            found += self.recording.errors()
+        if self.undelivered:
+            found.append("not every byte was delivered")
+        if self.graph.frontend is not None and self.graph.frontend.reading().calibration_error:
+            found.append("the calibration failed")
+        return found
+
+
+def run(args: argparse.Namespace) -> Optional[int]:
+    from ..files import to_json
+    from ..link.testbed import running
+
+    with contextlib.ExitStack() as files:
+        session = _Session(args, files)
+        with running(session.graph):
+            with contextlib.suppress(KeyboardInterrupt):
+                session.wait()
+            session.flush()
+    summary = session.graph.summary()
+    print(to_json(summary) if args.json else "\n".join(_run_report.lines(summary)))
+    for fault in session.faults():
+        log.error("%s", fault)
+    return 1 if session.faults() else None

@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A run's channels as a folder of SigMF recordings, and their replay."""
+
+import dataclasses
+import json
+import os
+from pathlib import Path
+from typing import Any, Union
+
+from gnuradio import blocks, gr
+
+from .. import drip_python as drip
+from ..files import atomic_path, write_json
+from ..scenarios import load_scenario
+from .receivers import CalibrationPlan, Receivers
+from .testbed import Testbed
+
+VERSION = 1
+# What a replay needs of the plan; it switches no antenna and orders no frames.
+PLAN_FIELDS = ("reference_angle_deg", "reference_range_m", "reference_power_db",
+               "settle_s")
+
+
+class Recording:
+    """Adds recorders to a testbed that has not started. The folder must be new or empty."""
+
+    def __init__(self, testbed: Testbed, folder: Union[str, os.PathLike]):
+        self.folder = Path(folder)
+        self.folder.mkdir(parents=True, exist_ok=True)
+        if any(self.folder.iterdir()):
+            raise ValueError(f"{folder} is not empty; record into a new folder")
+        self._testbed = testbed
+        self._recorders: list[Any] = []
+        self._write_settings()
+
+        frame, n_rx = testbed.frame, len(testbed.received_ports)
+        self._record("sent", testbed.sent_port, frame.n_tx, frame.samp_rate / frame.sps,
+                     "Transmitted symbols, before pulse shaping")
+        vectors = blocks.streams_to_vector(gr.sizeof_gr_complex, n_rx)
+        for index, port in enumerate(testbed.received_ports):
+            testbed.connect(port, (vectors, index))
+        self._record("radar", vectors, n_rx, frame.samp_rate, "Radar, uncalibrated")
+        for user, source in testbed.user_sources.items():
+            self._record(f"user{user}", source, 1, frame.samp_rate, f"User {user}")
+
+    def errors(self) -> list[str]:
+        return [recorder.error() for recorder in self._recorders if recorder.error()]
+
+    def _write_settings(self) -> None:
+        testbed = self._testbed
+        texts = {"scenario.yml": testbed.scenario.to_yaml()}
+        if testbed.plan.load_path:
+            texts["calibration.json"] = testbed.frontend.calibration().to_json()
+        for name, text in texts.items():
+            with atomic_path(self.folder / name) as path:
+                path.write_text(text, encoding="utf-8")
+        plan = {name: getattr(testbed.plan, name) for name in PLAN_FIELDS}
+        write_json(self.folder / "recording.json",
+                   {"version": VERSION, "device": testbed.radio.name, **plan})
+
+    def _record(self, name: str, port: Any, n_channels: int, samp_rate: float,
+                about: str) -> None:
+        try:
+            recorder = drip.sigmf_recorder(str(self.folder / name), n_channels, samp_rate,
+                                           self._testbed.scenario.radio.freq_hz, about)
+        except RuntimeError as error:
+            raise OSError(str(error)) from None
+        self._testbed.connect(port, recorder)
+        self._recorders.append(recorder)
+
+
+def _read_settings(folder: Path) -> tuple[str, CalibrationPlan]:
+    path = folder / "recording.json"
+    try:
+        settings = json.loads(path.read_bytes())
+        if settings["version"] != VERSION:
+            raise ValueError(f"its version is not {VERSION}")
+        fields: dict[str, Any] = {name: float(settings[name]) for name in PLAN_FIELDS}
+        return str(settings["device"]), CalibrationPlan(**fields)
+    except (ValueError, KeyError, TypeError, OverflowError, RecursionError) as error:
+        raise ValueError(f"{path} does not describe a recording: {error!r}") from None
+
+
+class Replay(Receivers):
+    """Plays a recording through the receive chains of a live run, and then finishes."""
+
+    def __init__(self, folder: Union[str, os.PathLike], scenario: Any = None, *,
+                 open_loop: bool = True):
+        folder = Path(folder)
+        device, plan = _read_settings(folder)
+        recorded = load_scenario(folder / "scenario.yml")
+        super().__init__(scenario or recorded)
+        for key in ("array.n_tx", "array.n_rx", "waveform.block_len", "radio.frame_len",
+                    "radio.sps", "radio.rolloff", "radio.samp_rate", "radio.freq_hz"):
+            if self.scenario[key] != recorded[key]:
+                raise ValueError(f"{folder} was recorded with {key} = {recorded[key]}; "
+                                 f"replay it with {folder / 'scenario.yml'}")
+        if (folder / "calibration.json").exists():
+            plan = dataclasses.replace(plan, load_path=str(folder / "calibration.json"))
+
+        array = self.scenario.array
+        streams = blocks.vector_to_streams(gr.sizeof_gr_complex, array.n_rx)
+        self.connect(drip.sigmf_player(str(folder / "radar"), array.n_rx), streams)
+        self.add_radar([(streams, k) for k in range(array.n_rx)],
+                       (drip.sigmf_player(str(folder / "sent"), array.n_tx), 0), plan,
+                       device=device)
+        if open_loop:
+            self.measure_sinr(self.scenario.scene())
+        for user in range(self.scenario.users.count):
+            if (folder / f"user{user}.sigmf-meta").exists():
+                self.add_user(user, drip.sigmf_player(str(folder / f"user{user}"), 1))
+
+    def summary(self) -> dict[str, Any]:
+        radar = self.frontend.reading()
+        frames = radar.frames + radar.frames_missed + radar.frames_unsent
+        return {**super().summary(), "frames": frames}

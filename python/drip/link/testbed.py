@@ -1,0 +1,147 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The flowgraphs of `gr_drip run`: a base station with its users, and a user alone."""
+
+import contextlib
+import itertools
+import time
+from typing import Any, Callable, Iterator, Mapping, Optional
+
+from .. import drip_python as drip
+from ..scenarios.inputs import designer_options
+from .hierarchical import Address, transmitter
+from .radios import BaseRadio, user_source
+from .receivers import CalibrationPlan, Receivers
+from .virtual import is_virtual, parse_args, virtual_args
+
+VIRTUAL_CALIBRATION = CalibrationPlan(calibrate_at_start=True, calibration_antenna="CAL")
+# More than the buffers from a virtual radio to a receiver's output hold.
+DRAIN_SAMPLES = 40000
+_serials = itertools.count()
+
+
+def wait_for(done: Callable[[], Any], timeout_s: float = float("inf")) -> bool:
+    """Polls, so that Ctrl-C is heard. False if the time ran out."""
+    deadline = time.monotonic() + timeout_s
+    while not done():
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(0.005)
+    return True
+
+
+@contextlib.contextmanager
+def running(graph: Any) -> Iterator[Any]:
+    """Starts a flowgraph, and stops it whatever happens."""
+    try:
+        graph.start()
+        yield graph
+    finally:
+        graph.stop()
+        graph.wait()
+
+
+class Testbed(Receivers):
+    """A base station on a radio, real or virtual, and the users received in this process.
+
+    args: UHD arguments; None takes the scenario's, and empty is the virtual radio.
+    user_args: each local user's radio; an empty text is a virtual one. None is all users
+        on the virtual radio, and none on hardware.
+    calibration: None calibrates at the start on the virtual radio, and not on hardware.
+    open_loop: whether the designer and an SINR estimator are told the scenario's scene.
+    Other keywords go to `transmitter`, such as max_frames and feedback.
+    """
+
+    def __init__(self, scenario: drip.scenario, args: Optional[str] = None, *,
+                 user_args: Optional[Mapping[int, str]] = None,
+                 calibration: Optional[CalibrationPlan] = None, open_loop: bool = True,
+                 **keywords: Any):
+        super().__init__(scenario)
+        args = scenario.radio.args if args is None else args
+        virtual = {"serial": f"run{next(_serials)}", **parse_args(args)}
+        self.transmitter = transmitter(
+            self.frame, scenario.users.count, options=designer_options(scenario),
+            constellation=scenario.waveform.constellation, **keywords)
+        self.radio = BaseRadio(
+            scenario, virtual_args(scenario, **virtual) if is_virtual(args) else args)
+        self.plan = calibration or (
+            VIRTUAL_CALIBRATION if self.radio.virtual else CalibrationPlan())
+        self._connect_radio()
+        if open_loop:
+            self.transmitter.set_scene(scenario.scene())
+            self.measure_sinr(scenario.scene())
+
+        if user_args is None:
+            local = range(scenario.users.count if self.radio.virtual else 0)
+            user_args = dict.fromkeys(local, "")
+        self.user_sources = {}
+        for user, own in user_args.items():
+            if is_virtual(own) and not self.radio.virtual:
+                raise ValueError(f"user {user}'s virtual radio cannot hear real hardware")
+            if is_virtual(own):
+                own = virtual_args(scenario, **{**virtual, "user": user})
+            self.user_sources[user] = user_source(scenario, own)
+            self.msg_connect(self.add_user(user, self.user_sources[user]), "reports",
+                             self.transmitter, "reports")
+
+    def _connect_radio(self) -> None:
+        sink, source = self.radio.sink, self.radio.source
+        for channel in range(self.frame.n_tx):
+            self.connect((self.transmitter, channel), (sink, channel))
+        self.received_ports = [(source, k) for k in range(self.scenario.array.n_rx)]
+        self.sent_port = (self.transmitter, self.frame.n_tx)
+        self.add_radar(self.received_ports, self.sent_port, self.plan,
+                       device=self.radio.name, radar_antenna=source.get_antenna(0))
+        self.msg_connect(sink, "async_msgs", self.transmitter, "async_msgs")
+        self.msg_connect(self.frontend, "calibration", self.transmitter, "calibration")
+        self.msg_connect(self.frontend, "command", source, "command")
+
+    def start(self, *limits: int) -> None:
+        self.transmitter.set_start_time(self.radio.schedule_start())
+        super().start(*limits)
+
+    def frames_sent(self) -> int:
+        return self.transmitter.reading().frames
+
+    def drain(self, timeout_s: float = 20.0) -> bool:
+        """After the transmitter's last frame, waits until all receivers have had it."""
+        sent = self.transmitter.reading()
+        end_s = sent.next_frame * self.frame.frame_s + max(
+            DRAIN_SAMPLES / self.frame.samp_rate, self.radio.lead_s)
+
+        def drained() -> bool:
+            radar = self.frontend.reading()
+            symbols = radar.frames * self.frame.frame_len
+            return (radar.frames + radar.frames_missed + radar.frames_unsent >= sent.frames
+                    and (self.estimator is None or self.estimator.nitems_read(0) >= symbols)
+                    and (not self.users or self.radio.now_s() >= end_s))
+
+        return wait_for(drained, timeout_s)
+
+    def summary(self) -> dict[str, Any]:
+        sent = self.transmitter.reading().to_dict()
+        result = {**super().summary(), "frames": sent["frames"], "transmitter": sent}
+        for user, present in enumerate(self.transmitter.collector.present()):
+            result["users"][user].update(
+                reporting=present, pending_bytes=self.transmitter.pending_bytes(user))
+        return result
+
+
+class UserStation(Receivers):
+    """One user on a radio of its own, reporting to a base station over ZeroMQ."""
+
+    def __init__(self, scenario: drip.scenario, user: int, args: str, feedback: Address):
+        super().__init__(scenario)
+        if is_virtual(args):
+            if "air" not in parse_args(args):
+                raise ValueError("a virtual user hears the base station through a file: "
+                                 "give both --args type=drip_sim,air=FILE")
+            args = virtual_args(scenario, **{**parse_args(args), "user": user})
+        self.user_sources = {user: user_source(scenario, args)}
+        self.receiver = self.add_user(user, self.user_sources[user], feedback)
+
+    def frames_found(self) -> int:
+        reading = self.receiver.reading()
+        return reading.frames_ok + reading.frames_bad + reading.sounding_frames
+
+    def summary(self) -> dict[str, Any]:
+        return {**super().summary(), "frames": self.frames_found()}

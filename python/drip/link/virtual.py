@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Device arguments for the virtual radio."""
+
+import os
+import tempfile
+from pathlib import Path
+from typing import Any, Union
+
+from .. import drip_python as drip
+from ..scenarios import load_scenario
+
+TYPE = "drip_sim"
+_folders: list[tempfile.TemporaryDirectory] = []
+
+
+def parse_args(args: str) -> dict[str, str]:
+    pairs = (item.partition("=") for item in args.split(",") if item.strip())
+    return {key.strip(): value.strip() for key, _, value in pairs}
+
+
+def is_virtual(args: str) -> bool:
+    """Empty arguments mean the virtual radio: UHD would search the network."""
+    found = parse_args(args)
+    return found.get("type", "") == TYPE or not found
+
+
+def virtual_args(world: Union[str, os.PathLike, drip.scenario], **args: Any) -> str:
+    """UHD arguments for a virtual radio that plays `world`: a scenario, name or path.
+
+    Keywords are further arguments, such as user=0; see docs/virtual-radio.md. Give a sink
+    and a source the same text, and they share one device.
+    """
+    args = {"type": TYPE, **args}
+    if "scenario" not in args:
+        args["scenario"] = _written(load_scenario(world))
+    for key, value in args.items():
+        if set(str(value)) & set(",="):
+            raise ValueError(f"UHD cannot take a comma or '=' in {key}={value}")
+    return ",".join(f"{key}={value}" for key, value in args.items())
+
+
+def _written(world: drip.scenario) -> Path:
+    """A file that holds the whole world, until this process ends."""
+    if os.path.isabs(world.users.channel):
+        from ..scenarios.inputs import channels
+
+        rows = [[str(complex(entry)).strip("()") for entry in row]
+                for row in channels(world)[0][0]]
+        world = load_scenario(world, {"users.channel": "given", "users.matrix": rows})
+    if not _folders:
+        _folders.append(tempfile.TemporaryDirectory(prefix="gr-drip-"))
+    text = world.to_yaml()
+    path = Path(_folders[0].name) / f"{hash(text) % 2**64:x}.yml"
+    path.write_text(text, encoding="utf-8")
+    return path
