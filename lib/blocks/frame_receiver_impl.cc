@@ -114,10 +114,10 @@ private:
                              .number("carrier_offset_hz", found.carrier_offset_hz)
                              .dict());
         if (d_headers++ % d_frames_per_picture == 0)
-            message_port_pub(ports::symbols(),
-                             pmt::cons(pmt::make_dict(),
-                                       pmt::init_c32vector(frame.symbols.size(),
-                                                           frame.symbols.data())));
+            message_port_pub(
+                ports::symbols(),
+                pmt::cons(pmt::make_dict(), pmt::init_c32vector(frame.symbols.size(),
+                                                                frame.symbols.data())));
     }
 
     const int d_user;

@@ -47,7 +47,8 @@ frame_transmitter_impl::frame_transmitter_impl(const frame_layout& layout,
       d_layout(layout),
       d_options(options),
       d_updates(options.n_users, design),
-      d_builder(layout, design, constellation(options.constellation), make_senders(options)),
+      d_builder(
+          layout, design, constellation(options.constellation), make_senders(options)),
       d_shaper(layout, options.amplitude)
 {
     check_range("lead_s", options.lead_s, 0.0, 60.0);
@@ -67,8 +68,10 @@ frame_transmitter_impl::frame_transmitter_impl(const frame_layout& layout,
         sound(dict_reader(message).required_count("frames", 0, INT32_MAX));
     });
     listen(ports::async_msgs(), [this](const auto& message) { on_radio_event(message); });
-    listen(ports::channel(), [this](const auto& message) { d_updates.handle_channel(message); });
-    listen(ports::scene(), [this](const auto& message) { d_updates.handle_scene(message); });
+    listen(ports::channel(),
+           [this](const auto& message) { d_updates.handle_channel(message); });
+    listen(ports::scene(),
+           [this](const auto& message) { d_updates.handle_scene(message); });
     listen(ports::reports(), [this](const auto& message) {
         const auto report = user_report::parse(message);
         const std::lock_guard lock(d_mutex);
@@ -152,7 +155,8 @@ void frame_transmitter_impl::on_radio_event(const pmt::pmt_t& message)
 
     const int64_t now = sample / d_layout.frame_samples();
     if (event.time && d_reading.next_frame <= now) {
-        d_reading.next_frame = now + 1 + std::lround(d_options.lead_s / d_layout.frame_s());
+        d_reading.next_frame =
+            now + 1 + std::lround(d_options.lead_s / d_layout.frame_s());
         ++d_reading.restarts;
     }
 }
@@ -180,8 +184,8 @@ void frame_transmitter_impl::begin_frame(bool has_sent_output)
     d_samples_left = d_burst->cols();
     d_symbols_left = has_sent_output ? frame.cols() : 0;
 
-    const auto time =
-        device_time::of_sample(info.number * d_layout.frame_samples(), d_layout.samp_rate);
+    const auto time = device_time::of_sample(info.number * d_layout.frame_samples(),
+                                             d_layout.samp_rate);
     add_item_tag(0, nitems_written(0), tag_keys::tx_time(), make_time_tag(time));
     add_item_tag(0, nitems_written(0), tag_keys::packet_len(),
                  pmt::from_long(d_samples_left));
@@ -224,15 +228,13 @@ void frame_transmitter_impl::publish_metrics()
 {
     dict_writer fields = d_summary.n_blocks() > 0 ? d_summary.fields() : dict_writer();
     d_summary = {};
-    message_port_pub(ports::metrics(),
-                     fields
-                         .count("frames", d_reading.frames)
-                         .count("late_bursts", d_reading.late_bursts)
-                         .count("underflows", d_reading.underflows)
-                         .count("restarts", d_reading.restarts)
-                         .count("repeats", d_reading.repeats)
-                         .count("dropped_pdus", d_reading.dropped_pdus)
-                         .dict());
+    message_port_pub(ports::metrics(), fields.count("frames", d_reading.frames)
+                                           .count("late_bursts", d_reading.late_bursts)
+                                           .count("underflows", d_reading.underflows)
+                                           .count("restarts", d_reading.restarts)
+                                           .count("repeats", d_reading.repeats)
+                                           .count("dropped_pdus", d_reading.dropped_pdus)
+                                           .dict());
 }
 
 bool frame_transmitter_impl::start()

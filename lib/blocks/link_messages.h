@@ -8,7 +8,8 @@
 #include <gnuradio/drip/calibration.h>
 #include <gnuradio/drip/frame_format.h>
 
-// The messages and tags of the link. Parsers throw std::invalid_argument naming the fault.
+// The messages and tags of the link. Parsers throw std::invalid_argument naming the
+// fault.
 namespace gr::drip {
 
 namespace ports {

@@ -24,7 +24,8 @@ io_signature::sptr frontend_inputs(int n_rx, int n_tx)
 
 int frames_to_settle(const frame_layout& layout, double settle_s)
 {
-    const double samples = check_range("settle_s", settle_s, 0.0, 60.0) * layout.samp_rate;
+    const double samples =
+        check_range("settle_s", settle_s, 0.0, 60.0) * layout.samp_rate;
     return 2 + static_cast<int>(std::max(samples, least_settle_samples) /
                                 layout.frame_samples());
 }
@@ -35,11 +36,10 @@ radar_frontend::sptr radar_frontend::make(const frame_options& frame,
                                           const frontend_options& options)
 {
     const frame_layout layout(frame);
-    const echo_options radio{
-        { frame.n_tx, options.n_rx, options.tx_spacing, options.rx_spacing },
-        frame.samp_rate,
-        options.freq_hz
-    };
+    const echo_options radio{ { frame.n_tx, options.n_rx, options.tx_spacing,
+                                options.rx_spacing },
+                              frame.samp_rate,
+                              options.freq_hz };
     radio.validate();
     check_range("the reference's angle_deg", options.reference.angle_deg, -90.0, 90.0);
     check_range("the reference's range_m", options.reference.range_m, 0.0, 1e5);
@@ -76,7 +76,8 @@ radar_frontend_impl::radar_frontend_impl(const frame_layout& layout,
     message_port_register_out(ports::calibration());
     message_port_register_out(ports::command());
     message_port_register_in(ports::calibrate());
-    set_msg_handler(ports::calibrate(), [this](const pmt::pmt_t&) { d_requested = true; });
+    set_msg_handler(ports::calibrate(),
+                    [this](const pmt::pmt_t&) { d_requested = true; });
 }
 
 calibration radar_frontend_impl::calibration() const
@@ -138,8 +139,8 @@ void radar_frontend_impl::finish_calibration(const stream_matrix& sent)
     std::optional<drip::calibration> result;
     std::string error;
     try {
-        auto fitted =
-            estimate_calibration(d_layout, d_radio, d_options.reference, sent, d_measured);
+        auto fitted = estimate_calibration(d_layout, d_radio, d_options.reference, sent,
+                                           d_measured);
         fitted.device = d_options.device;
         fitted.validate();
         d_aligner.set_chains(fitted.rx);
@@ -194,7 +195,8 @@ void radar_frontend_impl::take_sent(const gr_complex* in, int available)
 void radar_frontend_impl::take_received(const gr_vector_const_void_star& input_items,
                                         int available)
 {
-    int count = static_cast<int>(std::min<int64_t>(available, d_aligner.samples_wanted()));
+    int count =
+        static_cast<int>(std::min<int64_t>(available, d_aligner.samples_wanted()));
     if (count == 0)
         return;
     get_tags_in_window(d_tags, 0, 0, count, tag_keys::rx_time());
@@ -211,8 +213,8 @@ void radar_frontend_impl::take_received(const gr_vector_const_void_star& input_i
             d_logger->warn("ignored a bad rx_time tag: {}", fault.what());
         }
     }
-    d_aligner.push_received(reinterpret_cast<const gr_complex* const*>(input_items.data()),
-                            0, count);
+    d_aligner.push_received(
+        reinterpret_cast<const gr_complex* const*>(input_items.data()), 0, count);
     for (int port = 0; port < d_radio.n_rx; ++port)
         consume(port, count);
     const std::lock_guard lock(d_mutex);
@@ -230,7 +232,8 @@ void radar_frontend_impl::begin_output(aligned_frame frame)
     const pmt::pmt_t tag =
         write_frame_tag(frame.info)
             .number("time_s", static_cast<double>(number) * d_layout.frame_s())
-            .count("gap", std::max<int64_t>(0, number - d_last_frame.value_or(number) - 1))
+            .count("gap",
+                   std::max<int64_t>(0, number - d_last_frame.value_or(number) - 1))
             .dict();
     for (int port = 0; port < d_radio.n_rx + d_radio.n_tx; ++port)
         add_item_tag(port, nitems_written(port), tag_keys::frame(), tag);

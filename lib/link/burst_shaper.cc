@@ -31,8 +31,8 @@ void burst_shaper::set_chains(const std::vector<chain_response>& chains)
         const chain_response chain = chains.empty() ? chain_response() : chains[n];
         d_shapers.emplace_back(d_layout.sps, d_layout.rolloff, chain.delay_samples);
         d_corrections.push_back(1.0 / chain.factor());
-        d_worst_gain =
-            std::max(d_worst_gain, d_shapers[n].worst_gain() * std::abs(d_corrections[n]));
+        d_worst_gain = std::max(d_worst_gain,
+                                d_shapers[n].worst_gain() * std::abs(d_corrections[n]));
     }
 }
 

@@ -140,12 +140,14 @@ calibration split_into_chains(const cmatrix& gains, const rmatrix& delays)
     double mean_db = 0.0;
     for (int n = 0; n < n_tx; ++n)
         mean_db += to_db(std::norm(svd.v(n, 0))) / n_tx;
-    const cdouble common = std::polar(std::sqrt(from_db(mean_db)), -std::arg(svd.v(0, 0)));
+    const cdouble common =
+        std::polar(std::sqrt(from_db(mean_db)), -std::arg(svd.v(0, 0)));
     calibration split;
     for (int n = 0; n < n_tx; ++n)
         split.tx.push_back(response_of(std::conj(svd.v(n, 0)) / common, tx_delays[n]));
     for (int m = 0; m < n_rx; ++m)
-        split.rx.push_back(response_of(svd.values[0] * svd.u(m, 0) * common, rx_delays[m]));
+        split.rx.push_back(
+            response_of(svd.values[0] * svd.u(m, 0) * common, rx_delays[m]));
     split.residual_db = to_db(1.0 - svd.values[0] * svd.values[0] / energy(gains));
     return split;
 }
@@ -184,7 +186,9 @@ calibration estimate_calibration(const frame_layout& layout,
     if (result.residual_db > worst_residual_db)
         throw std::runtime_error("the signals come by more than one path; the reference "
                                  "must be well above the leakage");
-    const auto by_gain = [](const auto& a, const auto& b) { return a.gain_db < b.gain_db; };
+    const auto by_gain = [](const auto& a, const auto& b) {
+        return a.gain_db < b.gain_db;
+    };
     const auto [weakest, strongest] =
         std::minmax_element(result.tx.begin(), result.tx.end(), by_gain);
     if (strongest->gain_db - weakest->gain_db > 12.0)

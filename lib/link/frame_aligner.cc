@@ -5,6 +5,8 @@
 #include "link/stream_math.h"
 #include "models/stream_kernels.h"
 
+#include <algorithm>
+
 namespace gr::drip {
 namespace {
 
@@ -140,7 +142,8 @@ std::optional<aligned_frame> frame_aligner::next()
     while (!d_waiting.empty() && d_end && samples_wanted() == 0) {
         aligned_frame frame = std::move(d_waiting.front());
         d_waiting.pop_front();
-        if (*d_end - window(frame.info).first > static_cast<int64_t>(d_samples[0].size())) {
+        if (*d_end - window(frame.info).first >
+            static_cast<int64_t>(d_samples[0].size())) {
             ++d_missed;
             continue;
         }

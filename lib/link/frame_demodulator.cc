@@ -7,6 +7,8 @@
 
 #include <gnuradio/drip/limits.h>
 
+#include <algorithm>
+
 namespace gr::drip {
 namespace {
 

@@ -17,10 +17,10 @@ struct frame_header {
 
     uint8_t modulation = 1; //!< of the payload; see modulation_of()
     uint8_t user = 0;
-    uint8_t backlog = 0;    //!< how many segments before this one may still be repeated
-    uint32_t frame = 0;     //!< the low bits of the frame's number
-    uint32_t segment = 0;   //!< counts the segments of this user's byte stream
-    uint16_t length = 0;    //!< bytes of that stream in the payload; 0 is an idle frame
+    uint8_t backlog = 0;  //!< how many segments before this one may still be repeated
+    uint32_t frame = 0;   //!< the low bits of the frame's number
+    uint32_t segment = 0; //!< counts the segments of this user's byte stream
+    uint16_t length = 0;  //!< bytes of that stream in the payload; 0 is an idle frame
     uint16_t pdu_start = no_pdu_start; //!< where the first PDU starts among them
 
     //! With its checksum, scrambled.

@@ -44,8 +44,9 @@ frame_synchronizer::frame_synchronizer(const frame_layout& layout)
     const auto carrier = pilot_carrier(layout);
     for (size_t i = 1; i < carrier.size(); ++i)
         d_turns.push_back(carrier[i] * std::conj(carrier[i - 1]));
-    const gr_complex mean = std::accumulate(d_turns.begin(), d_turns.end(), gr_complex()) /
-                            static_cast<float>(d_turns.size());
+    const gr_complex mean =
+        std::accumulate(d_turns.begin(), d_turns.end(), gr_complex()) /
+        static_cast<float>(d_turns.size());
     for (gr_complex& turn : d_turns)
         turn = (turn - mean) / (1.0F - std::norm(mean));
     d_frame.channel.resize(layout.n_tx);
@@ -91,7 +92,8 @@ std::optional<frame_synchronizer::timing> frame_synchronizer::search()
         volk_32fc_magnitude_32f(d_magnitudes.data(), d_products.data(), n_products);
         double level = std::accumulate(&d_magnitudes[0], &d_magnitudes[n_turns], 0.0);
         for (int lag = 0; lag < n_lags; ++lag) {
-            const gr_complex match = correlation(&d_products[lag], d_turns.data(), n_turns);
+            const gr_complex match =
+                correlation(&d_products[lag], d_turns.data(), n_turns);
             const double least = detection_threshold * level;
             if (std::norm(match) > std::max<double>(least * least, std::norm(best))) {
                 best = match;
@@ -171,7 +173,8 @@ const synchronized_frame* frame_synchronizer::next()
         if (!holds(d_cursor, search_len + search_overlap + refine_reach + n_pilots))
             return nullptr;
         auto guess = search();
-        d_cursor = guess ? std::lround(guess->position) + sps : d_cursor + search_len * sps;
+        d_cursor =
+            guess ? std::lround(guess->position) + sps : d_cursor + search_len * sps;
         if (guess && refine(*guess))
             d_found = guess;
     }
@@ -179,7 +182,8 @@ const synchronized_frame* frame_synchronizer::next()
         return nullptr;
     extract(*d_found, n_pilots + d_layout.body_len);
     d_frame.body.assign(d_symbols.begin() + n_pilots, d_symbols.end());
-    d_cursor = std::lround(d_found->position) + (d_layout.frame_len - search_len / 2) * sps;
+    d_cursor =
+        std::lround(d_found->position) + (d_layout.frame_len - search_len / 2) * sps;
     d_found.reset();
     return &d_frame;
 }

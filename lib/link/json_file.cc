@@ -89,7 +89,8 @@ std::string read_whole_file(const std::string& path, size_t max_bytes)
     if (fault)
         throw std::invalid_argument(fault.message());
     if (size > max_bytes)
-        throw std::invalid_argument("larger than " + std::to_string(max_bytes) + " bytes");
+        throw std::invalid_argument("larger than " + std::to_string(max_bytes) +
+                                    " bytes");
     std::string contents(size, '\0');
     if (!std::ifstream(path, std::ios::binary)
              .read(contents.data(), static_cast<std::streamsize>(size)))

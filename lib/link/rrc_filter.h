@@ -25,7 +25,8 @@ public:
     rrc_shaper(int sps, double rolloff, double advance_samples = 0.0);
 
     //! Takes silence to lie on both sides of \p symbols.
-    void shape(const gr_complex* symbols, int n_symbols, gr_complex gain, gr_complex* out);
+    void
+    shape(const gr_complex* symbols, int n_symbols, gr_complex gain, gr_complex* out);
     //! The largest magnitude that symbols of magnitude 1 can give.
     double worst_gain() const;
 
@@ -44,7 +45,8 @@ public:
     //! Samples read before the first symbol's position, and after the last one's.
     int margin() const { return (rrc_half_span + 1) * d_sps; }
     //! \param position of the first symbol, in samples from \p samples
-    void sample(const gr_complex* samples, double position, gr_complex* out, int n_symbols);
+    void
+    sample(const gr_complex* samples, double position, gr_complex* out, int n_symbols);
 
 private:
     int d_sps;

@@ -83,8 +83,8 @@ private:
     std::optional<uint32_t> d_frame;
     uint32_t d_next = 0;
     std::map<uint32_t, segment> d_early;
-    bytes d_stream;          //!< from the start of an unfinished PDU
-    bool d_in_step = false;  //!< false until a PDU's start is known
+    bytes d_stream;         //!< from the start of an unfinished PDU
+    bool d_in_step = false; //!< false until a PDU's start is known
 };
 
 } // namespace gr::drip

@@ -44,14 +44,14 @@ sigmf_writer::sigmf_writer(const std::string& path,
     const json extension = { { "name", "drip" },
                              { "version", "1.0.0" },
                              { "optional", true } };
-    d_global_fields =
-        fields_of({ { "core:datatype", "cf32_le" },
-                    { "core:version", "1.0.0" },
-                    { "core:num_channels", n_channels },
-                    { "core:sample_rate", check_range("samp_rate", samp_rate, 1.0, 1e12) },
-                    { "core:description", description },
-                    { "core:recorder", "gr-drip" },
-                    { "core:extensions", json::array({ extension }) } });
+    d_global_fields = fields_of(
+        { { "core:datatype", "cf32_le" },
+          { "core:version", "1.0.0" },
+          { "core:num_channels", n_channels },
+          { "core:sample_rate", check_range("samp_rate", samp_rate, 1.0, 1e12) },
+          { "core:description", description },
+          { "core:recorder", "gr-drip" },
+          { "core:extensions", json::array({ extension }) } });
     d_data.open(d_base + ".sigmf-data", std::ios::binary);
     commit();
 }
@@ -68,8 +68,8 @@ void sigmf_writer::mark_time(const device_time& time) { d_captures[d_written] = 
 void sigmf_writer::annotate(const std::string& fields)
 {
     d_annotations += std::string(d_annotations.empty() ? "\n" : ",\n") +
-                     "{\"core:sample_start\":" + std::to_string(d_written) + "," + fields +
-                     "}";
+                     "{\"core:sample_start\":" + std::to_string(d_written) + "," +
+                     fields + "}";
 }
 
 void sigmf_writer::mark_frame(const frame_info& frame)
@@ -132,7 +132,8 @@ sigmf_index parse_sigmf(const std::string& metadata, int n_channels)
     for (const json& note : json_list(file, "annotations"))
         if (note.contains("drip:frame"))
             index.frames[start(note)] = { json_count(note, "drip:frame", 0, most_items),
-                                          parse_frame_kind(json_text(note, "core:label")) };
+                                          parse_frame_kind(
+                                              json_text(note, "core:label")) };
     return index;
 }
 

@@ -22,8 +22,9 @@ inline double stream_energy(const gr_complex* samples, size_t n_samples)
 }
 
 //! Appends samples, with zeros for NaN, infinity and what no radio could deliver.
-inline void
-append_finite(std::vector<gr_complex>& buffer, const gr_complex* samples, size_t n_samples)
+inline void append_finite(std::vector<gr_complex>& buffer,
+                          const gr_complex* samples,
+                          size_t n_samples)
 {
     constexpr float most_power = 1e12F;
     buffer.insert(buffer.end(), samples, samples + n_samples);

@@ -11,16 +11,16 @@ namespace gr::drip {
 
 //! out[i] = the sum over k of weights[k] in[k][i]; at most max_antennas terms.
 DRIP_API void weighted_sum(const cdouble* weights,
-                  const gr_complex* const* in,
-                  int n_terms,
-                  gr_complex* out,
-                  size_t n_samples);
+                           const gr_complex* const* in,
+                           int n_terms,
+                           gr_complex* out,
+                           size_t n_samples);
 
 //! out[i] = the sum over k of taps[k] in[i + k]
 DRIP_API void correlate_taps(const std::vector<float>& taps,
-                    const gr_complex* in,
-                    gr_complex* out,
-                    size_t n_samples);
+                             const gr_complex* in,
+                             gr_complex* out,
+                             size_t n_samples);
 
 //! Generators run side by side; fixed, so that a seed means the same on every processor.
 constexpr size_t noise_lanes = 16;
@@ -33,9 +33,7 @@ constexpr size_t noise_lanes = 16;
 void fill_gaussian(uint32_t* state, gr_complex* out, size_t n_samples);
 
 //! samples[i] += factor * addend[i]
-DRIP_API void add_scaled(gr_complex* samples,
-                const gr_complex* addend,
-                float factor,
-                size_t n_samples);
+DRIP_API void
+add_scaled(gr_complex* samples, const gr_complex* addend, float factor, size_t n_samples);
 
 } // namespace gr::drip

@@ -85,8 +85,9 @@ size_t base_station::play(std::vector<const gr_complex*> channels,
             std::this_thread::sleep_until(std::min(d_due, until));
             if (d_due > until)
                 break;
-            d_due = std::max(d_due, deadline_in(-0.05)) +
-                    std::chrono::nanoseconds(std::llround(1e9 * seconds / d_settings.speed));
+            d_due =
+                std::max(d_due, deadline_in(-0.05)) +
+                std::chrono::nanoseconds(std::llround(1e9 * seconds / d_settings.speed));
         }
         d_world.step(channels.data(), count, *d_knobs);
         d_radar->write(d_world.radar_samples(), d_settings.world.designer.n_rx, count);
@@ -122,10 +123,9 @@ void base_station::inject_fault(uint64_t start)
         d_air->plan_overflow(position - d_radar->written() + d_air->written(), lost);
     }
     if (!d_settings.truth_path.empty())
-        d_fault_log += std::string(d_fault_log.empty() ? "" : ",") + "[\"" + fault + "\"," +
-                       std::to_string(static_cast<int64_t>(position) +
-                                      d_knobs->clock_offset) +
-                       "]";
+        d_fault_log +=
+            std::string(d_fault_log.empty() ? "" : ",") + "[\"" + fault + "\"," +
+            std::to_string(static_cast<int64_t>(position) + d_knobs->clock_offset) + "]";
 }
 
 void base_station::begin_burst(const uhd::tx_metadata_t& metadata)
@@ -171,7 +171,8 @@ size_t base_station::send(std::vector<const gr_complex*> channels,
 
     size_t sent = n_samples;
     if (!d_dropping) {
-        const uint64_t gap = std::max(d_silent_until, d_radar->written()) - d_radar->written();
+        const uint64_t gap =
+            std::max(d_silent_until, d_radar->written()) - d_radar->written();
         if (play(d_silence, gap, until) < gap)
             return 0;
         const bool starves =
@@ -197,8 +198,9 @@ void base_station::post(event::event_code_t code, uint64_t position)
 {
     event posted{};
     posted.has_time_spec = true;
-    posted.time_spec = to_time_spec(static_cast<int64_t>(position) + d_knobs->clock_offset,
-                                    d_settings.world.radio.samp_rate);
+    posted.time_spec =
+        to_time_spec(static_cast<int64_t>(position) + d_knobs->clock_offset,
+                     d_settings.world.radio.samp_rate);
     posted.event_code = code;
     const std::lock_guard lock(d_event_mutex);
     if (d_events.size() == most_events)
@@ -228,8 +230,8 @@ void base_station::write_truth() const
     file << "{\"version\": 1, \"faults\": [" << d_fault_log << "], \"channel\": [";
     const char* separator = "";
     for (const cdouble entry : d_world.channel())
-        file << std::exchange(separator, ",") << "[" << entry.real() << "," << entry.imag()
-             << "]";
+        file << std::exchange(separator, ",") << "[" << entry.real() << ","
+             << entry.imag() << "]";
     file << "],\n\"calibration\": " << to_json(d_world.true_chains()) << "}\n";
 }
 

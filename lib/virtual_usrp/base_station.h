@@ -48,7 +48,8 @@ private:
 
     void begin_burst(const uhd::tx_metadata_t& metadata);
     void inject_fault(uint64_t start);
-    size_t play(std::vector<const gr_complex*> channels, size_t n_samples, deadline until);
+    size_t
+    play(std::vector<const gr_complex*> channels, size_t n_samples, deadline until);
     void post(uhd::async_metadata_t::event_code_t code, uint64_t position);
     void run_freely();
     void write_truth() const;
@@ -66,10 +67,10 @@ private:
     gaussian_noise d_fault_random;
     deadline d_due; //!< when the wall has caught up with the samples played
     bool d_in_burst = false;
-    bool d_dropping = false;       //!< the rest of this burst
-    uint64_t d_silent_until = 0;   //!< ring position
-    uint64_t d_underflow_at = 0;   //!< likewise; 0 is never
-    uint64_t d_burst_len = 0;      //!< so far
+    bool d_dropping = false;     //!< the rest of this burst
+    uint64_t d_silent_until = 0; //!< ring position
+    uint64_t d_underflow_at = 0; //!< likewise; 0 is never
+    uint64_t d_burst_len = 0;    //!< so far
     uint64_t d_last_burst_len = 0;
     int64_t d_bursts = 0;
     std::string d_fault_log;

@@ -17,7 +17,8 @@ void convert(const gr_complex* in, gr_complex* out, size_t n_samples, double gai
     std::array<int16_t, 4096> codes;
     for (size_t first = 0; first < n_samples; first += codes.size() / 2) {
         const size_t count = std::min(codes.size(), 2 * (n_samples - first));
-        volk_32f_s32f_convert_16i(codes.data(), reinterpret_cast<const float*>(in + first),
+        volk_32f_s32f_convert_16i(codes.data(),
+                                  reinterpret_cast<const float*>(in + first),
                                   static_cast<float>(gain) * full_scale, count);
         volk_16i_s32f_convert_32f(reinterpret_cast<float*>(out + first), codes.data(),
                                   full_scale, count);
@@ -41,7 +42,8 @@ void delay_line::process(const gr_complex* in, gr_complex* out, size_t n_samples
 {
     d_samples.insert(d_samples.end(), in, in + n_samples);
     correlate_taps(d_taps, d_samples.data(), out, n_samples);
-    d_samples.erase(d_samples.begin(), d_samples.end() - static_cast<long>(d_history_len));
+    d_samples.erase(d_samples.begin(),
+                    d_samples.end() - static_cast<long>(d_history_len));
 }
 
 } // namespace gr::drip::sim

@@ -52,7 +52,8 @@ void publish_clock(uhd::property_tree& tree,
                             rate);
     };
     const auto set = [rate, knobs = device.knobs, ring = device.ring](const auto& time) {
-        knobs->clock_offset = to_sample(time, rate) - static_cast<int64_t>(ring->written());
+        knobs->clock_offset =
+            to_sample(time, rate) - static_cast<int64_t>(ring->written());
     };
     tree.create<uhd::time_spec_t>(board / "time/now")
         .set_publisher(now)
@@ -85,7 +86,8 @@ void publish_direction(uhd::property_tree& tree,
         publish_fixed(tree, dsp / "rate", radio.samp_rate);
         publish_fixed(tree, dsp / "freq", 0.0);
 
-        const uhd::fs_path front = board / "dboards/A" / (direction + "_frontends") / channel;
+        const uhd::fs_path front =
+            board / "dboards/A" / (direction + "_frontends") / channel;
         tree.create<std::string>(front / "name").set("virtual");
         tree.create<std::string>(front / "connection").set("IQ");
         tree.create<uhd::sensor_value_t>(front / "sensors/lo_locked")
@@ -95,12 +97,14 @@ void publish_direction(uhd::property_tree& tree,
         tree.create<uhd::meta_range_t>(front / "gains/PGA/range")
             .set({ 0.0, most_gain_db, 0.01 });
         tree.create<double>(front / "gains/PGA/value")
-            .set_coercer([](double db) { return db > 0.0 ? std::min(db, most_gain_db) : 0.0; })
-            .add_coerced_subscriber([knobs, gain = &gains_db[channel]](double db) { *gain = db; })
+            .set_coercer(
+                [](double db) { return db > 0.0 ? std::min(db, most_gain_db) : 0.0; })
+            .add_coerced_subscriber(
+                [knobs, gain = &gains_db[channel]](double db) { *gain = db; })
             .set(0.0);
-        auto& antenna =
-            publish_choice(tree, front / "antenna",
-                           receives ? choices{ "RX2", "TX/RX", "CAL" } : choices{ "TX/RX" });
+        auto& antenna = publish_choice(tree, front / "antenna",
+                                       receives ? choices{ "RX2", "TX/RX", "CAL" }
+                                                : choices{ "TX/RX" });
         if (receives)
             antenna.add_coerced_subscriber(
                 [knobs](const std::string& port) { knobs->hears_loop = port == "CAL"; });

@@ -117,7 +117,8 @@ bool sample_ring::has_room(size_t n_samples) const
 {
     const auto holds_back = [&](const memory::listener& each) {
         return each.process != 0 && written() + n_samples > each.position + max_lead &&
-               (each.process == getpid() || std::abs(now_ms() - each.seen_ms) < patience_ms);
+               (each.process == getpid() ||
+                std::abs(now_ms() - each.seen_ms) < patience_ms);
     };
     return std::none_of(std::begin(d_memory->listeners), std::end(d_memory->listeners),
                         holds_back);
@@ -164,8 +165,10 @@ void sample_ring::detach(int listener)
     d_memory->more_room.ring();
 }
 
-size_t
-sample_ring::wait_for_samples(int listener, uint64_t position, size_t least, deadline until)
+size_t sample_ring::wait_for_samples(int listener,
+                                     uint64_t position,
+                                     size_t least,
+                                     deadline until)
 {
     auto& self = d_memory->listeners[listener];
     self.position = position;

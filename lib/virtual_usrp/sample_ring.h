@@ -51,8 +51,10 @@ public:
     void detach(int listener);
     //! Moves \p listener to \p position, and returns how many samples follow it: at least
     //! \p least, unless \p until came first.
-    size_t wait_for_samples(int listener, uint64_t position, size_t least, deadline until);
-    //! Where to go on if samples at \p position are lost. \p readable stops before a loss.
+    size_t
+    wait_for_samples(int listener, uint64_t position, size_t least, deadline until);
+    //! Where to go on if samples at \p position are lost. \p readable stops before a
+    //! loss.
     std::optional<uint64_t> find_loss(uint64_t position, size_t& readable) const;
     void read(int channel, uint64_t position, gr_complex* out, size_t n_samples) const;
 

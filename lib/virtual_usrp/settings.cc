@@ -17,14 +17,16 @@ settings::settings(const std::map<std::string, std::string>& args)
     const auto text = [&](const std::string& key) {
         return args.count(key) ? args.at(key) : std::string();
     };
-    const auto number = [&](const std::string& key, double low, double high, double usual) {
+    const auto number = [&](const std::string& key, double low, double high,
+                            double usual) {
         if (!args.count(key))
             return usual;
         std::istringstream digits(text(key));
         digits.imbue(std::locale::classic());
         double value = 0.0;
         if (!(digits >> value) || !digits.eof())
-            throw std::invalid_argument(key + " must be a number, not '" + text(key) + "'");
+            throw std::invalid_argument(key + " must be a number, not '" + text(key) +
+                                        "'");
         return check_range(key, value, low, high);
     };
 

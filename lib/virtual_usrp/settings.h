@@ -30,7 +30,9 @@ struct controls {
     std::vector<std::atomic<double>> tx_gains_db;
     std::vector<std::atomic<double>> rx_gains_db;
     std::atomic<bool> hears_loop{ false }; //!< the receive port is CAL
-    std::atomic<int64_t> clock_offset{ 0 }; //!< device time less ring position, in samples
+    std::atomic<int64_t> clock_offset{
+        0
+    }; //!< device time less ring position, in samples
 
     controls(int n_tx, int n_rx) : tx_gains_db(n_tx), rx_gains_db(n_rx) {}
 };

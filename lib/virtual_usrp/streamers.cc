@@ -70,8 +70,8 @@ public:
         size_t done = 0;
         while (d_attached && done < n_samples && !(one_packet && done > 0)) {
             const size_t reserve = d_user ? user_chain::look_ahead : 0;
-            size_t readable =
-                d_device.ring->wait_for_samples(d_listener, d_position, reserve + 1, until);
+            size_t readable = d_device.ring->wait_for_samples(d_listener, d_position,
+                                                              reserve + 1, until);
             if (readable <= reserve)
                 break;
             readable -= reserve;
@@ -84,8 +84,9 @@ public:
             }
             if (done == 0) {
                 metadata.has_time_spec = true;
-                metadata.time_spec = to_time_spec(
-                    static_cast<int64_t>(d_position) + d_device.knobs->clock_offset, d_rate);
+                metadata.time_spec = to_time_spec(static_cast<int64_t>(d_position) +
+                                                      d_device.knobs->clock_offset,
+                                                  d_rate);
             }
             done += deliver(buffers, done,
                             std::min<uint64_t>({ readable, n_samples - done, d_left }));

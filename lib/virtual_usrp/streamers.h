@@ -11,7 +11,7 @@ namespace gr::drip::sim {
 struct device_parts {
     settings options;
     std::shared_ptr<controls> knobs;
-    std::shared_ptr<sample_ring> ring;    //!< that it receives from
+    std::shared_ptr<sample_ring> ring;     //!< that it receives from
     std::shared_ptr<base_station> station; //!< null in a user's radio
 };
 

@@ -26,8 +26,8 @@ public:
 
 private:
     int d_user;
-    double d_clock_error;      //!< positive runs fast
-    double d_carrier_step;     //!< radians per sample
+    double d_clock_error;  //!< positive runs fast
+    double d_carrier_step; //!< radians per sample
     double d_noise_power = 0.0;
     double d_adc_gain = 1.0;
     gaussian_noise d_noise;

@@ -140,7 +140,9 @@ void world::move()
             (1 - share) * d_last_fade.data()[i] + share * d_downlink.channel().data()[i];
 }
 
-void world::transmit(const gr_complex* const* sent, size_t n_samples, const controls& knobs)
+void world::transmit(const gr_complex* const* sent,
+                     size_t n_samples,
+                     const controls& knobs)
 {
     for (int n = 0; n < d_antennas.rows(); ++n) {
         gr_complex* antenna = d_antennas.row(n);
@@ -189,7 +191,8 @@ void world::step(const gr_complex* const* sent, size_t n_samples, const controls
     }
     transmit(sent, n_samples, knobs);
     receive(n_samples, knobs);
-    mix_streams(d_channel, row_pointers(d_antennas).data(), d_user_rows.data(), n_samples);
+    mix_streams(d_channel, row_pointers(d_antennas).data(), d_user_rows.data(),
+                n_samples);
     d_position += n_samples;
 }
 

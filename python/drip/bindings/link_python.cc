@@ -22,7 +22,8 @@ void bind_frame_layout(py::module_& m)
                              "that puts each field; see docs/frame.md.")
         .def(py::init([](int n_tx, int block_len, int frame_len, int sps, double rolloff,
                          double samp_rate) {
-                 return frame_layout({ n_tx, block_len, frame_len, sps, rolloff, samp_rate });
+                 return frame_layout(
+                     { n_tx, block_len, frame_len, sps, rolloff, samp_rate });
              }),
              "n_tx"_a = usual.n_tx, "block_len"_a = usual.block_len,
              "frame_len"_a = usual.frame_len, "sps"_a = usual.sps,
@@ -56,7 +57,8 @@ void bind_calibration(py::module_& m)
         .def_readonly("tx", &calibration::tx)
         .def_readonly("rx", &calibration::rx)
         .def_readonly("residual_db", &calibration::residual_db)
-        .def("mismatches", &calibration::mismatches, "device"_a, "freq_hz"_a, "samp_rate"_a)
+        .def("mismatches", &calibration::mismatches, "device"_a, "freq_hz"_a,
+             "samp_rate"_a)
         .def("to_json", [](const calibration& self) { return to_json(self); });
     m.def("parse_calibration", &parse_calibration, "json"_a);
     m.def("read_calibration", &read_calibration, "path"_a);
@@ -135,9 +137,10 @@ void bind_frame_transmitter(py::module_& m)
                      keywords.attr("setdefault")("n_tx", frame.n_tx);
                      keywords.attr("setdefault")("block_len", frame.block_len);
                  }
-                 auto made = block::make(frame, designer_options_from(py::args(), keywords),
-                                         { n_users, constellation, amplitude, repeat_lost,
-                                           start_time_s, lead_s, max_frames });
+                 auto made =
+                     block::make(frame, designer_options_from(py::args(), keywords),
+                                 { n_users, constellation, amplitude, repeat_lost,
+                                   start_time_s, lead_s, max_frames });
                  if (scene)
                      made->set_scene(*scene);
                  return made;
@@ -178,10 +181,18 @@ void bind_radar_frontend(py::module_& m)
                          double angle_deg, double range_m, double power_db,
                          text calibration_antenna, text radar_antenna, double settle_s,
                          text load_path, text save_path) {
-                 return block::make(frame, { n_rx, tx_spacing, rx_spacing, freq_hz, device,
-                                             at_start, { angle_deg, range_m, power_db },
-                                             calibration_antenna, radar_antenna, settle_s,
-                                             load_path, save_path });
+                 return block::make(frame, { n_rx,
+                                             tx_spacing,
+                                             rx_spacing,
+                                             freq_hz,
+                                             device,
+                                             at_start,
+                                             { angle_deg, range_m, power_db },
+                                             calibration_antenna,
+                                             radar_antenna,
+                                             settle_s,
+                                             load_path,
+                                             save_path });
              }),
              "frame"_a, "n_rx"_a = usual.n_rx, py::kw_only(),
              "tx_spacing"_a = usual.tx_spacing, "rx_spacing"_a = usual.rx_spacing,
@@ -212,7 +223,8 @@ void bind_link_blocks(py::module_& m)
              "timeout_frames"_a = 250, "min_change_db"_a = -33.0)
         .def("present", &channel_collector::present, without_gil())
         .def("bad_messages", &channel_collector::bad_messages);
-    link_class<sigmf_recorder>(m, "sigmf_recorder", "Records vectors of samples to SigMF.")
+    link_class<sigmf_recorder>(m, "sigmf_recorder",
+                               "Records vectors of samples to SigMF.")
         .def(py::init(&sigmf_recorder::make), "path"_a, "n_channels"_a, "samp_rate"_a,
              "freq_hz"_a, "description"_a = "")
         .def("error", &sigmf_recorder::error, without_gil());
