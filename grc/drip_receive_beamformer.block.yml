@@ -50,6 +50,12 @@ parameters:
     dtype: real
     default: '0'
     hide: part
+-   id: rolloff
+    label: Roll-off (0 without a radio)
+    category: Array
+    dtype: real
+    default: '0'
+    hide: part
 -   id: max_delay_samples
     label: Longest Delay (samples)
     category: Array
@@ -107,6 +113,7 @@ templates:
             tx_spacing=${tx_spacing},
             rx_spacing=${rx_spacing},
             delay_samples=${delay_samples},
+            rolloff=${rolloff},
             max_delay_samples=${max_delay_samples},
             scene=${scene},
             follow_scene_tags=${follow_scene_tags})

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/beamforming_block.h"
 
+#include "blocks/link_messages.h"
 #include "blocks/stream_ports.h"
 
 #include <utility>
@@ -44,7 +45,30 @@ void beamforming_block::apply_requested_scene()
     if (!std::exchange(d_request_is_new, false))
         return;
     d_beamformer.set_scene(d_requested);
+    d_coasting_from = d_requested;
+    d_coasting_since_s.reset();
     scene_changed();
+}
+
+// At 20 m/s a target crosses a tenth of a range cell in under a second, and that is
+// enough to cap the SINR near 30 dB.
+void beamforming_block::coast_to(const pmt::pmt_t& frame_tag)
+{
+    apply_requested_scene();
+    try {
+        const double time_s = dict_reader(frame_tag).required_number("time_s");
+        const double elapsed_s = time_s - d_coasting_since_s.value_or(time_s);
+        scene now = d_coasting_from;
+        const auto advance = [elapsed_s](reflector& each) {
+            each.range_m = std::max(0.0, each.range_m + each.velocity_mps * elapsed_s);
+        };
+        std::for_each(now.targets.begin(), now.targets.end(), advance);
+        std::for_each(now.interferers.begin(), now.interferers.end(), advance);
+        d_beamformer.set_scene(now);
+        d_coasting_since_s = time_s - elapsed_s;
+    } catch (const std::invalid_argument&) {
+        // A foreign tag, or a reflector past the longest delay: the ranges stay.
+    }
 }
 
 void beamforming_block::beamform(const gr_vector_const_void_star& input_items,
@@ -61,9 +85,17 @@ void beamforming_block::beamform(const gr_vector_const_void_star& input_items,
     if (d_follow_scene_tags)
         get_tags_in_range(tags, 0, start, start + n_samples, scene_tag_key());
     split_at_tags(tags, start, n_samples, d_take_scene, [&](size_t offset, size_t count) {
-        apply_requested_scene();
-        const auto in = samples_from(input_items, first + offset);
-        d_beamformer.process(in.data(), in.data() + d_options.n_rx, count, on_block);
+        std::vector<gr::tag_t> frames;
+        get_tags_in_range(frames, 0, start + offset, start + offset + count,
+                          tag_keys::frame());
+        const auto on_frame = [this](const pmt::pmt_t& tag) { coast_to(tag); };
+        split_at_tags(
+            frames, start + offset, count, on_frame, [&](size_t skip, size_t run) {
+                apply_requested_scene();
+                const auto in = samples_from(input_items, first + offset + skip);
+                d_beamformer.process(in.data(), in.data() + d_options.n_rx, run,
+                                     on_block);
+            });
     });
 }
 

@@ -7,6 +7,7 @@
 #include <gnuradio/drip/mvdr_beamformer.h>
 
 #include <mutex>
+#include <optional>
 
 namespace gr::drip {
 
@@ -36,6 +37,7 @@ protected:
 
 private:
     void apply_requested_scene();
+    void coast_to(const pmt::pmt_t& frame_tag);
 
     const radar_options d_options;
     const bool d_follow_scene_tags;
@@ -45,6 +47,8 @@ private:
     std::mutex d_request_mutex;
     scene d_requested;
     bool d_request_is_new = false;
+    scene d_coasting_from;
+    std::optional<double> d_coasting_since_s;
 };
 
 } // namespace gr::drip

@@ -2,8 +2,8 @@
 #include "link/calibration_estimator.h"
 
 #include "array/linear_algebra.h"
+#include "array/raised_cosine.h"
 #include "array/units.h"
-#include "link/rrc_filter.h"
 #include "link/stream_math.h"
 #include "models/stream_kernels.h"
 

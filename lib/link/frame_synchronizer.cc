@@ -47,8 +47,8 @@ frame_synchronizer::frame_synchronizer(const frame_layout& layout)
     const gr_complex mean =
         std::accumulate(d_turns.begin(), d_turns.end(), gr_complex()) /
         static_cast<float>(d_turns.size());
-    for (gr_complex& turn : d_turns)
-        turn = (turn - mean) / (1.0F - std::norm(mean));
+    for (const gr_complex turn : d_turns)
+        d_template.push_back((turn - mean) / (1.0F - std::norm(mean)));
     d_frame.channel.resize(layout.n_tx);
     reset();
 }
@@ -83,6 +83,7 @@ std::optional<frame_synchronizer::timing> frame_synchronizer::search()
     d_magnitudes.resize(n_products);
 
     gr_complex best = 0.0F;
+    gr_complex best_turn = 0.0F; // with the mean, without which it would be biased
     double best_lag = search_len;
     for (const double half : { 0.0, 0.5 }) {
         d_sampler.sample(d_samples.data(), d_cursor + half * d_layout.sps,
@@ -93,10 +94,11 @@ std::optional<frame_synchronizer::timing> frame_synchronizer::search()
         double level = std::accumulate(&d_magnitudes[0], &d_magnitudes[n_turns], 0.0);
         for (int lag = 0; lag < n_lags; ++lag) {
             const gr_complex match =
-                correlation(&d_products[lag], d_turns.data(), n_turns);
+                correlation(&d_products[lag], d_template.data(), n_turns);
             const double least = detection_threshold * level;
             if (std::norm(match) > std::max<double>(least * least, std::norm(best))) {
                 best = match;
+                best_turn = correlation(&d_products[lag], d_turns.data(), n_turns);
                 best_lag = lag + half;
             }
             level += d_magnitudes[lag + n_turns] - d_magnitudes[lag];
@@ -104,7 +106,7 @@ std::optional<frame_synchronizer::timing> frame_synchronizer::search()
     }
     if (best_lag >= search_len)
         return std::nullopt;
-    return timing{ d_cursor + best_lag * d_layout.sps, std::arg(best) / (2 * pi) };
+    return timing{ d_cursor + best_lag * d_layout.sps, std::arg(best_turn) / (2 * pi) };
 }
 
 void frame_synchronizer::extract(const timing& at, int n_symbols)
@@ -138,16 +140,22 @@ double frame_synchronizer::misfit(const timing& guess)
 bool frame_synchronizer::refine(timing& guess)
 {
     const double grid = 0.25 / d_layout.pilot_len;
-    const int reach = std::max(2, static_cast<int>(0.004 / grid));
     const double coarse = guess.offset;
     double least = 1.0;
-    for (int k = -reach; k <= reach; ++k) {
-        const double tried = misfit({ guess.position, coarse + k * grid });
-        if (tried < least) {
-            least = tried;
-            guess.offset = coarse + k * grid;
+    const auto try_within = [&](int reach) {
+        for (int k = -reach; k <= reach; ++k) {
+            const double tried = misfit({ guess.position, coarse + k * grid });
+            if (tried < least) {
+                least = tried;
+                guess.offset = coarse + k * grid;
+            }
         }
-    }
+    };
+    try_within(2);
+    // A wrong offset can still fit one of the two halves. It happens when a line of sight
+    // gathers the energy into a few symbols, which mislead the search.
+    if (least > 0.25 && least < 0.9)
+        try_within(static_cast<int>(0.03 / grid));
     if (least > (1.0 + worst_misfit) / 2)
         return false;
 

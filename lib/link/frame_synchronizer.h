@@ -43,7 +43,8 @@ private:
     frame_layout d_layout;
     rrc_sampler d_sampler;
     stream_matrix d_pilots;
-    std::vector<gr_complex> d_turns; //!< the pilots' steps in phase, less their mean
+    std::vector<gr_complex> d_turns;    //!< the pilots' steps in phase
+    std::vector<gr_complex> d_template; //!< the same, less their mean
     std::vector<gr_complex> d_samples;
     long d_cursor = 0; //!< where the search goes on
     std::optional<timing> d_found;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/rrc_filter.h"
 
+#include "array/raised_cosine.h"
 #include "array/units.h"
 #include "models/stream_kernels.h"
 
@@ -9,30 +10,7 @@ namespace {
 
 constexpr int rrc_taps_per_phase = 2 * rrc_half_span + 1;
 
-//! Both pulses are smooth where their formulas are 0/0, so step just past those points.
-double off_singularity(double time, double singular)
-{
-    constexpr double step = 1e-7;
-    time = std::max(std::abs(time), step);
-    return std::abs(time - singular) < step ? singular + step : time;
-}
-
 } // namespace
-
-double root_raised_cosine(double time, double rolloff)
-{
-    const double t = off_singularity(time, 0.25 / rolloff);
-    const double u = 4 * rolloff * t;
-    return (std::sin(pi * t * (1 - rolloff)) + u * std::cos(pi * t * (1 + rolloff))) /
-           (pi * t * (1 - u * u));
-}
-
-double raised_cosine(double time, double rolloff)
-{
-    const double t = off_singularity(time, 0.5 / rolloff);
-    const double u = 2 * rolloff * t;
-    return std::sin(pi * t) * std::cos(pi * rolloff * t) / (pi * t * (1 - u * u));
-}
 
 rrc_shaper::rrc_shaper(int sps, double rolloff, double advance_samples)
     : d_phases(sps, std::vector<float>(rrc_taps_per_phase))

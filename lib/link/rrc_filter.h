@@ -12,11 +12,6 @@ namespace gr::drip {
 //! The pulse reaches this many symbols to either side.
 constexpr int rrc_half_span = 8;
 
-//! The pulse of unit energy, \p time in symbols.
-double root_raised_cosine(double time, double rolloff);
-//! The pulse after its matched filter.
-double raised_cosine(double time, double rolloff);
-
 //! Turns symbols into sps samples each, at the same mean power.
 class rrc_shaper
 {

@@ -32,6 +32,7 @@ void echo_options::validate() const
     array_geometry::validate();
     check_range("samp_rate", samp_rate, 1.0, 1e11);
     check_range("freq_hz", freq_hz, 1.0, 1e13);
+    check_range("rolloff", rolloff, 0.0, 1.0);
     check_count("max_delay_samples", max_delay_samples, 0, 1 << 18);
     check_range("delay_samples", delay_samples, 0.0, max_delay_samples);
 }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "models/echo_paths.h"
 
+#include "array/raised_cosine.h"
 #include "array/units.h"
 #include "models/stream_kernels.h"
 
@@ -14,6 +15,15 @@ namespace gr::drip {
 namespace {
 
 constexpr int max_half_taps = 16;
+
+//! As interpolator_taps, for symbols behind a matched filter.
+std::vector<float> matched_pulse_taps(int half_taps, double fraction, double rolloff)
+{
+    std::vector<float> taps(2 * half_taps);
+    for (int k = 0; k < 2 * half_taps; ++k)
+        taps[k] = static_cast<float>(raised_cosine(half_taps - k - fraction, rolloff));
+    return taps;
+}
 
 } // namespace
 
@@ -59,7 +69,10 @@ void echo_paths::set_reflectors(const std::vector<reflector>& reflectors)
             const int whole = static_cast<int>(delay);
             const int half_taps = std::min(whole + 1, max_half_taps);
             each.oldest_delay = whole + half_taps;
-            each.taps = interpolator_taps(half_taps, delay - whole);
+            each.taps =
+                d_options.rolloff > 0.0
+                    ? matched_pulse_taps(half_taps, delay - whole, d_options.rolloff)
+                    : interpolator_taps(half_taps, delay - whole);
         }
 
         const double step = d_options.doppler_hz(reflectors[k]) / d_options.samp_rate;

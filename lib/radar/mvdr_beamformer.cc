@@ -23,6 +23,21 @@ cdouble precise_inner_product(const gr_complex* a, const gr_complex* b, size_t n
     return sum;
 }
 
+// A pulse reaches to both sides of its symbol, and the echoes' filters are causal. So
+// behind a matched filter, the received samples and the echoes are both held back.
+int held_back_samples(const echo_options& options)
+{
+    return options.rolloff > 0.0 ? 12 : 0;
+}
+
+echo_options held_back(echo_options options)
+{
+    options.validate();
+    options.delay_samples += held_back_samples(options);
+    options.max_delay_samples += held_back_samples(options);
+    return options;
+}
+
 } // namespace
 
 double radar_options::stream_noise_power(const scene& scene) const
@@ -44,8 +59,9 @@ void radar_options::check_scene(const scene& scene) const
 
 mvdr_beamformer::mvdr_beamformer(const radar_options& options)
     : d_options(options),
-      d_paths(std::make_unique<echo_paths>(options)),
-      d_steered(max_reflectors, echo_paths::tile_len)
+      d_paths(std::make_unique<echo_paths>(held_back(options))),
+      d_steered(max_reflectors, echo_paths::tile_len),
+      d_received(options.n_rx, echo_paths::tile_len + held_back_samples(options))
 {
     options.validate();
 }
@@ -89,11 +105,17 @@ void mvdr_beamformer::process(const gr_complex* const* rx,
     for (size_t first = 0; first < n_samples; first += echo_paths::tile_len) {
         const size_t count = std::min(n_samples - first, echo_paths::tile_len);
         d_paths->advance(tx, first, count);
-        for (int m = 0; m < d_options.n_rx; ++m)
-            tile[m] = rx[m] + first;
+        const int held = held_back_samples(d_options);
+        for (int m = 0; m < d_options.n_rx; ++m) {
+            tile[m] = held > 0 ? d_received.row(m) : rx[m] + first;
+            if (held > 0)
+                std::copy_n(rx[m] + first, count, d_received.row(m) + held);
+        }
         for (int k = 0; k < d_rx_weights.rows(); ++k)
             weighted_sum(d_rx_weights.row(k), tile.data(), d_options.n_rx,
                          d_steered.row(k), count);
+        for (int m = 0; m < d_options.n_rx; ++m)
+            std::copy_n(d_received.row(m) + count, held, d_received.row(m));
 
         for (size_t done = 0; done < count;) {
             const size_t run =

@@ -20,6 +20,11 @@ struct DRIP_API echo_options : array_geometry {
     double delay_samples = 0.0;
     //! The history kept. A reflector further away is refused.
     int max_delay_samples = 4096;
+    /*!
+     * Above 0, the samples are symbols behind a matched filter of this roll-off, as the
+     * radar front end gives them. An echo between two samples is then a raised cosine.
+     */
+    double rolloff = 0.0;
 
     //! There and back, with delay_samples.
     double echo_delay_samples(const reflector& reflector) const;

@@ -65,6 +65,7 @@ private:
     cmatrix d_rx_weights; //!< conjugate steering vectors, scaled to unit noise
     cmatrix d_spatial_gram;
     matrix<gr_complex> d_steered;
+    matrix<gr_complex> d_received; //!< what is held back, then the tile
     beamformed_block d_block;
     int d_filled = 0;
 };

@@ -43,12 +43,14 @@ Class& def_radar_init(Class&& bound, Make make, const Keywords&... keywords)
         py::init([make](int n_tx, int n_rx, int block_len,
                         const std::optional<scene>& seen, double samp_rate,
                         double freq_hz, double tx_spacing, double rx_spacing,
-                        double delay_samples, int max_delay_samples, Extras... extras) {
+                        double delay_samples, int max_delay_samples, double rolloff,
+                        Extras... extras) {
             const echo_options echoes{ { n_tx, n_rx, tx_spacing, rx_spacing },
                                        samp_rate,
                                        freq_hz,
                                        delay_samples,
-                                       max_delay_samples };
+                                       max_delay_samples,
+                                       rolloff };
             return make(radar_options{ echoes, block_len }, seen.value_or(scene()),
                         extras...);
         }),
@@ -57,7 +59,8 @@ Class& def_radar_init(Class&& bound, Make make, const Keywords&... keywords)
         "samp_rate"_a = usual.samp_rate, "freq_hz"_a = usual.freq_hz,
         "tx_spacing"_a = usual.tx_spacing, "rx_spacing"_a = usual.rx_spacing,
         "delay_samples"_a = usual.delay_samples,
-        "max_delay_samples"_a = usual.max_delay_samples, keywords...);
+        "max_delay_samples"_a = usual.max_delay_samples, "rolloff"_a = usual.rolloff,
+        keywords...);
 }
 
 void bind_readings(py::module_& m)

@@ -76,7 +76,7 @@ class Receivers(gr.top_block):
             **self.scenario.array._asdict(), block_len=self.frame.block_len, scene=scene,
             samp_rate=self.frame.samp_rate / self.frame.sps,
             freq_hz=self.scenario.radio.freq_hz, n_targets=len(scene.targets),
-            interval=self.frame.frame_len)
+            rolloff=self.frame.rolloff, interval=self.frame.frame_len)
         self.feed(self.estimator)
 
     def summary(self) -> dict[str, Any]:
