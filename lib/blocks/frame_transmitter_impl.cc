@@ -189,7 +189,7 @@ void frame_transmitter_impl::begin_frame(bool has_sent_output)
     add_item_tag(0, nitems_written(0), tag_keys::tx_time(), make_time_tag(time));
     add_item_tag(0, nitems_written(0), tag_keys::packet_len(),
                  pmt::from_long(d_samples_left));
-    const pmt::pmt_t tag = write_frame_tag(info).dict();
+    const pmt::pmt_t tag = write_frame_tag(info).count("length", frame.cols()).dict();
     const int sent = d_layout.n_tx;
     if (has_sent_output)
         add_item_tag(sent, nitems_written(sent), tag_keys::frame(), tag);

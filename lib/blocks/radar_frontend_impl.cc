@@ -231,6 +231,7 @@ void radar_frontend_impl::begin_output(aligned_frame frame)
     const int64_t number = frame.info.number;
     const pmt::pmt_t tag =
         write_frame_tag(frame.info)
+            .count("length", d_layout.frame_len)
             .number("time_s", static_cast<double>(number) * d_layout.frame_s())
             .count("gap",
                    std::max<int64_t>(0, number - d_last_frame.value_or(number) - 1))

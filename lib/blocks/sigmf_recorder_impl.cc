@@ -94,7 +94,9 @@ private:
             if (pmt::eq(tag.key, tag_keys::rx_time()))
                 d_writer.mark_time(parse_time(tag.value));
             else if (pmt::eq(tag.key, tag_keys::frame()))
-                d_writer.mark_frame(parse_frame_tag(tag.value));
+                d_writer.mark_frame(
+                    parse_frame_tag(tag.value),
+                    dict_reader(tag.value).required_count("length", 1, INT32_MAX));
             else if (pmt::eq(tag.key, tag_keys::settings()))
                 d_writer.mark_settings(settings_as_json(tag.value));
         } catch (const std::exception& fault) {

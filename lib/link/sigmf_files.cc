@@ -72,10 +72,11 @@ void sigmf_writer::annotate(const std::string& fields)
                      fields + "}";
 }
 
-void sigmf_writer::mark_frame(const frame_info& frame)
+void sigmf_writer::mark_frame(const frame_info& frame, int n_items)
 {
-    annotate(fields_of(
-        { { "core:label", to_string(frame.kind) }, { "drip:frame", frame.number } }));
+    annotate(fields_of({ { "core:sample_count", n_items },
+                         { "core:label", to_string(frame.kind) },
+                         { "drip:frame", frame.number } }));
 }
 
 void sigmf_writer::mark_settings(const std::string& settings)

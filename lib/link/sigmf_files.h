@@ -26,7 +26,7 @@ public:
     void write(const gr_complex* items, size_t n_items);
     // These three describe the next item written.
     void mark_time(const device_time& time);
-    void mark_frame(const frame_info& frame);
+    void mark_frame(const frame_info& frame, int n_items);
     //! \param settings a JSON object
     void mark_settings(const std::string& settings);
     //! Makes the metadata cover all that was written.

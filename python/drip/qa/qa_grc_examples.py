@@ -29,7 +29,7 @@ class qa_grc_examples(gr_unittest.TestCase):
 
     def call(self, *command):
         # GRC keeps a cache and settings under HOME.
-        private = dict(HOME=str(self.folder), XDG_RUNTIME_DIR=str(self.folder))
+        private = dict.fromkeys(("HOME", "XDG_RUNTIME_DIR", "TMPDIR"), str(self.folder))
         done = subprocess.run(
             ["timeout", "-k", "5", "240", *command],
             cwd=self.folder,
@@ -57,6 +57,8 @@ class qa_grc_examples(gr_unittest.TestCase):
     def test_every_example(self):
         printed = {}
         for path in sorted((ROOT / "examples").glob("*.grc")):
+            if path.stem == "user":
+                continue  # it needs a base station
             with self.subTest(path.name):
                 printed[path.stem] = self.compile_and_run(path)
         self.assertIn("moved 5 sliders", printed["loopback"])
@@ -66,6 +68,17 @@ class qa_grc_examples(gr_unittest.TestCase):
         self.assertEqual(len(sinr_db), 2)
         for measured, predicted in sinr_db:
             self.assertAlmostEqual(float(measured), float(predicted), delta=0.5)
+
+    def test_the_user_example_beside_a_base_station(self):
+        args = f"type=drip_sim,speed=1,air={self.folder}/drip-air-{os.getuid()}"
+        command = ["gr_drip", "run", "testbed", "--remote-users", "1", "--frames", "0"]
+        with subprocess.Popen([*command, "--args", args]) as base:
+            try:
+                printed = self.compile_and_run(ROOT / "examples" / "user.grc")
+                self.assertIsNone(base.poll())
+            finally:
+                base.terminate()
+        self.assertIn("moved 0 sliders", printed)
 
     def test_the_blocks_that_no_example_uses(self):
         path = self.folder / "it's a stack.npy"

@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: drip_radar_frontend
+label: DRIP Radar Front End
+category: '[DRIP]/Link'
+flags: [python]
+
+parameters:
+- {id: frame, label: Frame, dtype: raw, default: drip.frame_layout(), hide: part}
+- {id: n_rx, label: RX antennas, dtype: int, default: '4', hide: part}
+- {id: freq_hz, label: Frequency (Hz), dtype: real, default: '5.8e9'}
+- {id: tx_spacing, label: TX spacing (wavelengths), dtype: real, default: '0.5', hide: part}
+- {id: rx_spacing, label: RX spacing (wavelengths), dtype: real, default: '0.5', hide: part}
+- {id: at_start, label: Calibrate at start, dtype: bool, default: 'True'}
+- {id: calibration_antenna, label: Reference port, dtype: string, default: CAL, category: Calibration}
+- {id: radar_antenna, label: Radar port, dtype: string, default: RX2, hide: part, category: Calibration}
+- {id: angle_deg, label: Reference angle (deg), dtype: real, default: '0', hide: part, category: Calibration}
+- {id: range_m, label: Reference range (m), dtype: real, default: '0', hide: part, category: Calibration}
+- {id: power_db, label: Reference power (dB), dtype: real, default: '0', hide: part, category: Calibration}
+- {id: settle_s, label: Switching time (s), dtype: real, default: '0.2', hide: part, category: Calibration}
+- {id: device, label: Device name, dtype: string, default: '', hide: part, category: Calibration}
+- {id: load_path, label: Load from, dtype: file_open, default: '', hide: part, category: Calibration}
+- {id: save_path, label: Save to, dtype: file_save, default: '', hide: part, category: Calibration}
+
+inputs:
+- {label: rx, domain: stream, dtype: complex, multiplicity: '${ n_rx }'}
+- {label: sent, domain: stream, dtype: complex, vlen: '${ frame.n_tx }'}
+- {id: calibrate, domain: message, optional: true}
+
+outputs:
+- {label: rx, domain: stream, dtype: complex, multiplicity: '${ n_rx }'}
+- {label: tx, domain: stream, dtype: complex, multiplicity: '${ frame.n_tx }'}
+- {id: calibration, domain: message, optional: true}
+- {id: command, domain: message, optional: true}
+
+asserts:
+- ${ 1 <= n_rx <= 64 }
+- ${ freq_hz > 0 and tx_spacing > 0 and rx_spacing > 0 }
+- ${ abs(angle_deg) <= 90 and range_m >= 0 }
+- ${ 0 <= settle_s <= 60 }
+
+templates:
+  imports: from gnuradio import drip
+  make: |-
+    drip.radar_frontend(
+        ${frame}, ${n_rx}, freq_hz=${freq_hz}, tx_spacing=${tx_spacing},
+        rx_spacing=${rx_spacing}, calibrate_at_start=${at_start},
+        calibration_antenna=${calibration_antenna}, radar_antenna=${radar_antenna},
+        reference_angle_deg=${angle_deg}, reference_range_m=${range_m},
+        reference_power_db=${power_db}, settle_s=${settle_s}, device=${device},
+        load_path=${load_path}, save_path=${save_path})
+
+documentation: |-
+  Lines up the USRP Source's channels with the frames that were sent, by the radio's clock,
+  and calibrates each channel's delay, gain and phase. The outputs are whole frames at one
+  sample per symbol, for a DRIP SINR Estimator or Receive Beamformer. Frames hit by an
+  overflow, an underflow or a late burst are left out.
+
+  Connect calibration to the transmitter, and command to the USRP Source. Any message on
+  calibrate measures again.
+
+  Reference port: the receive port to switch to while measuring; empty never switches. The
+  virtual radio's is CAL. On a USRP, CAL does not join the channels: see the lab guide.
+  Reference angle and range: 0 for a combiner cabled to a splitter, or a reflector's.
+  Reference power: what the reference reads afterwards. It sets the scale of all echoes.
+  Load from: warns if the file names another device, frequency or rate.
+
+file_format: 1

@@ -1,0 +1,97 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: drip_transmitter
+label: DRIP Transmitter
+category: '[DRIP]/Link'
+flags: [python]
+
+parameters:
+- {id: frame, label: Frame, dtype: raw, default: drip.frame_layout(), hide: part}
+- {id: n_users, label: Users, dtype: int, default: '2'}
+- id: constellation
+  label: Constellation
+  dtype: enum
+  options: [qpsk, bpsk, 8psk, 16psk, 32psk, 64psk, 16qam, 64qam, 256qam]
+- {id: papr_db, label: PAPR limit (dB), dtype: real, default: '3'}
+- {id: epsilon, label: Epsilon, dtype: real, default: '1.3'}
+- id: kind
+  label: Channel from
+  dtype: enum
+  options: [transmitter, frame_transmitter]
+  option_labels: [Users' reports, Channel port]
+  hide: part
+- id: feedback
+  label: Listen for reports on
+  dtype: string
+  default: ''
+  hide: ${ 'all' if kind != 'transmitter' else 'none' if feedback else 'part' }
+- {id: repeat_lost, label: Repeat lost data, dtype: bool, default: 'True', hide: part}
+- {id: scene, label: First scene, dtype: raw, default: drip.scene(), hide: part}
+- {id: amplitude, label: Amplitude (RMS), dtype: real, default: '0.25', hide: part, category: Radio}
+- {id: start_time_s, label: First burst (s), dtype: real, default: '0.2', hide: part, category: Radio}
+- {id: lead_s, label: Lead after a restart (s), dtype: real, default: '0.1', hide: part, category: Radio}
+- {id: n_rx, label: RX antennas, dtype: int, default: '4', hide: part, category: Design}
+- {id: snr_db, label: User SNR for the gain (dB), dtype: real, default: '25', hide: part, category: Design}
+- {id: reference, label: Reference, dtype: raw, default: "'chirp'", hide: part, category: Design}
+- {id: tx_spacing, label: TX spacing (wavelengths), dtype: real, default: '0.5', hide: part, category: Design}
+- {id: rx_spacing, label: RX spacing (wavelengths), dtype: real, default: '0.5', hide: part, category: Design}
+- {id: threads, label: Threads, dtype: int, default: '1', hide: part, category: Design}
+
+inputs:
+- {id: data, domain: message, optional: true, multiplicity: '${ n_users }'}
+- {id: reports, domain: message, optional: true}
+- {id: channel, domain: message, optional: true, hide: "${ kind == 'transmitter' }"}
+- {id: scene, domain: message, optional: true}
+- {id: cmd, domain: message, optional: true}
+- {id: sound, domain: message, optional: true}
+- {id: calibration, domain: message, optional: true}
+- {id: async_msgs, domain: message, optional: true}
+
+outputs:
+- {label: tx, domain: stream, dtype: complex, multiplicity: '${ frame.n_tx }'}
+- {label: sent, domain: stream, dtype: complex, vlen: '${ frame.n_tx }', optional: true}
+- {id: frames, domain: message, optional: true, hide: "${ kind == 'transmitter' }"}
+- {id: metrics, domain: message, optional: true}
+
+asserts:
+- ${ 1 <= n_users <= 32 }
+- ${ 1 <= n_rx <= 64 }
+- ${ papr_db >= 0 and epsilon >= 0 }
+- ${ 0 < amplitude <= 1 }
+- ${ start_time_s >= 0 and lead_s >= 0 }
+
+templates:
+  imports: from gnuradio import drip
+  make: |-
+    drip.${kind}(
+        ${frame}, ${n_users}, constellation='${constellation}',
+        % if str(kind) == 'transmitter':
+        feedback=${feedback},
+        % endif
+        papr_db=${papr_db}, epsilon=${epsilon}, scene=${scene},
+        repeat_lost=${repeat_lost}, amplitude=${amplitude},
+        start_time_s=${start_time_s}, lead_s=${lead_s}, n_rx=${n_rx}, snr_db=${snr_db},
+        reference=${reference}, tx_spacing=${tx_spacing}, rx_spacing=${rx_spacing},
+        threads=${threads})
+  callbacks:
+  - set_papr_db(${papr_db})
+  - set_epsilon(${epsilon})
+  - set_scene(${scene})
+
+documentation: |-
+  Sends each user's PDUs as DRIP frames, in timed bursts. Until a user reports its channel
+  the frames only sound; without data they go on, for the radar.
+
+  Connect tx to a USRP Sink whose TSB tag name is packet_len, and the sink's async_msgs back
+  here. Connect sent to a DRIP Radar Front End, and its calibration back here.
+
+  Channel from: the users' reports, or your own messages and DRIP Channel Collector.
+  Listen for reports on: a port (loopback only) or HOST:PORT, for users in other processes.
+  Empty opens no socket. Users in this flowgraph connect to the reports port.
+  Repeat lost data: keeps data until a report acknowledges them. Turn it off if there is no
+  way back from the users.
+  Amplitude: per channel, with full scale at 1. It is lowered if a peak could clip.
+  First burst: on the radio's clock. If that is past, the block catches up.
+
+  The cmd port takes a dict with papr_db, epsilon or gain. The sound port takes {frames: N}.
+
+file_format: 1

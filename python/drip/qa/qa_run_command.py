@@ -1,0 +1,203 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gr_drip run and calibrate as processes: remote users, recordings, signals, errors."""
+
+import json
+import signal
+import socket
+import subprocess
+
+import jsonschema
+import numpy as np
+from gnuradio import drip, gr_unittest
+from gnuradio.drip.link.radios import device_presets
+from gnuradio.drip.link.testbed import running
+from link_rig import LONG, SHAPES, LinkTest, random_bytes, shaped
+from stream_rig import wait_until
+
+INDEX = {"type": "integer", "minimum": 0}
+
+
+def section(required, **core):
+    """An object with these core fields, and any in our extension's namespace."""
+    return {"type": "object", "required": [f"core:{key}" for key in required],
+            "properties": {f"core:{key}": rule for key, rule in core.items()},
+            "patternProperties": {"^drip:[a-z_]+$": {}}, "additionalProperties": False}
+
+
+# The rules of SigMF 1.0.0 for the fields that we write.
+TEXT, NUMBER = {"type": "string"}, {"type": "number"}
+SIGMF = {"type": "object", "required": ["global", "captures", "annotations"], "properties": {
+    "global": section(
+        ["datatype", "version"], datatype={"const": "cf32_le"}, version={"const": "1.0.0"},
+        sample_rate=NUMBER, num_channels=INDEX, description=TEXT, recorder=TEXT,
+        extensions={"const": [{"name": "drip", "version": "1.0.0", "optional": True}]}),
+    "captures": {"type": "array", "minItems": 1,
+                 "items": section(["sample_start"], sample_start=INDEX, frequency=NUMBER)},
+    "annotations": {"type": "array", "items": section(
+        ["sample_start"], sample_start=INDEX, sample_count=INDEX, label=TEXT)}}}
+
+
+def sizes(n_antennas, n_users):
+    return [f"--set=array.n_tx={n_antennas}", f"--set=array.n_rx={n_antennas}",
+            f"--set=users.count={n_users}"]
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+class qa_run_command(LinkTest):
+    def spawn(self, *words):
+        process = subprocess.Popen(["gr_drip", *map(str, words)], cwd=self.folder, text=True,
+                                   stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        self.addCleanup(process.communicate)
+        self.addCleanup(process.kill)
+        return process
+
+    def call(self, *words, status=0):
+        process = self.spawn(*words)
+        out, err = process.communicate(timeout=120)
+        self.assertEqual(process.returncode, status, err)
+        return out, err
+
+    def results(self, *words):
+        return json.loads(self.call("run", *words, "--json")[0])
+
+    def valid_metadata(self, path):
+        metadata = json.loads(path.read_text())
+        jsonschema.validate(metadata, SIGMF)
+        for name in ("captures", "annotations"):
+            starts = [item["core:sample_start"] for item in metadata[name]]
+            self.assertEqual(starts, sorted(starts))
+        return metadata
+
+    def test_each_user_saves_its_own_file(self):
+        for user in range(2):
+            (self.folder / f"{user}.bin").write_bytes(random_bytes(user, 9000 + user))
+        summary = self.results("testbed", "--send", "0.bin", "1.bin", "--save", "in")
+        for user in range(2):
+            self.assertEqual((self.folder / f"in/user{user}.bin").read_bytes(),
+                             random_bytes(user, 9000 + user))
+            self.assertEqual(summary["users"][user]["frames_bad"], 0)
+        _, err = self.call("run", "testbed", "--send", "0.bin", "--frames", 5, status=1)
+        self.assertIn("not every byte", err)
+
+    def test_a_user_in_another_process_leaves_and_comes_back(self):
+        for shape in SHAPES if LONG else SHAPES[:1]:
+            with self.subTest(shape):
+                self.leave_and_come_back(*shape)
+
+    def leave_and_come_back(self, n_antennas, n_users):
+        port, air, away = free_port(), f"air={self.folder}/air{n_antennas}", n_users - 1
+        testbed = self.open(shaped(n_antennas, n_users), f"{air},speed=1", feedback=port,
+                            user_args=dict.fromkeys(range(away), ""), timeout_frames=50)
+        transmitter = testbed.transmitter
+        with running(testbed):
+            for visit, leave in enumerate((signal.SIGKILL, signal.SIGINT)):
+                data = random_bytes(visit, 20000)
+                transmitter.send(away, data)
+                user = self.spawn("run", "testbed", *sizes(n_antennas, n_users), "--user",
+                                  away, "--args", f"type=drip_sim,{air}", "--feedback", port,
+                                  "--save", "in")
+                wait_until(lambda: transmitter.pending_bytes(away) == 0)
+                saved = self.folder / f"in/user{away}.bin"
+                wait_until(lambda: saved.read_bytes() == data)
+                user.send_signal(leave)
+                wait_until(lambda: not transmitter.collector.present()[away])
+                for stays in testbed.users.values():
+                    before = stays.reading().frames_ok
+                    wait_until(lambda: stays.reading().frames_ok > before + 10)
+            self.assertEqual(user.wait(10), 0)
+        for stays in testbed.users.values():
+            self.assertEqual(stays.reading().frames_bad, 0)
+
+    def test_a_replay_gives_the_live_results(self):
+        faults = "type=drip_sim,faults=overflow+late+underflow,fault_every=9,fault_after=60"
+        for shape in SHAPES if LONG else SHAPES[:1]:
+            folder = self.folder / f"it's {shape[0]}"
+            live = self.results("testbed", *sizes(*shape), "--args", faults, "--frames", 70,
+                                "--record", folder)
+            again = self.results(folder / "scenario.yml", "--replay", folder)
+            self.assertEqual(live["frames"], 70)
+            self.assertGreater(live["radar"]["overflows"], 0)
+            np.testing.assert_allclose(again["radar"].pop("sinr_db"),
+                                       live["radar"].pop("sinr_db"), atol=1e-3)
+            self.assertEqual(again["radar"], live["radar"])
+            for replayed, heard in zip(again["users"], live["users"]):
+                for key, value in replayed.items():
+                    self.assertAlmostEqual(value, heard[key], delta=1e-3 * abs(value))
+
+            files = {path.stem: self.valid_metadata(path)
+                     for path in folder.glob("*.sigmf-meta")}
+            self.assertEqual(len(files), 2 + shape[1])
+            settings = next(note["drip:settings"] for note in files["sent"]["annotations"]
+                            if note["core:label"] == "settings")
+            self.assertEqual(np.shape(settings["channel"]), (shape[1], shape[0], 2))
+            self.assertEqual(settings["scene"]["target_angles_deg"], [-25, 20])
+            self.assertEqual((settings["papr_db"], settings["epsilon"]), (3, 1.3))
+
+    def test_a_recording_opens_after_a_kill_and_after_ctrl_c(self):
+        for stop in (signal.SIGKILL, signal.SIGINT):
+            folder = self.folder / stop.name
+            process = self.spawn("run", "testbed", "--frames", 0, "--record", folder)
+
+            def described(name):
+                path = folder / f"{name}.sigmf-meta"
+                return path.exists() and json.loads(
+                    path.read_text())["global"]["drip:described_samples"] > 300000
+
+            wait_until(lambda: all(map(described, ("radar", "user0"))))
+            process.send_signal(stop)
+            process.wait(20)
+            for path in folder.glob("*.sigmf-meta"):
+                self.valid_metadata(path)
+            again = self.results("testbed", "--replay", folder)
+            self.assertGreater(again["radar"]["frames"], 0)
+            self.assertEqual(again["users"][0]["frames_bad"], 0)
+        self.assertIn("Transmitter:", process.stdout.read())
+
+    def test_a_saved_calibration_is_used_and_a_mismatch_warns(self):
+        same_start = ["--args", "type=drip_sim,start_seed=5"]
+        self.call("calibrate", "testbed", *same_start, "--out", "c.json")
+        self.assertEqual(drip.read_calibration(str(self.folder / "c.json")).freq_hz, 5.8e9)
+        words = ["run", "testbed", *same_start, "--calibration", "c.json", "--frames", 40]
+        out, err = self.call(*words, "--json")
+        radar = json.loads(out)["radar"]
+        self.assertEqual((radar["calibrations"], err), (0, ""))
+        np.testing.assert_allclose(radar["sinr_db"], radar["predicted_sinr_db"], atol=1)
+        out, err = self.call(*words, "--set", "radio.freq_hz=2.4e9", "--json")
+        json.loads(out)
+        self.assertIn("for the frequency 5800000000, not 2400000000", err)
+
+    def test_each_device_can_be_rehearsed_on_the_virtual_radio(self):
+        for device in list(device_presets())[:None if LONG else 1]:
+            summary = self.results("testbed", "--device", device, "--args", "type=drip_sim",
+                                   "--frames", 40)
+            self.assertEqual(summary["radar"]["frames"], 40)
+        for changes in device_presets().values():
+            self.assertIn("type=", drip.load_scenario("testbed", changes).radio.args)
+
+    def test_bad_input_is_named_in_one_line(self):
+        (self.folder / "precious").write_text("keep")
+        for words, cause in (
+                (["--args", "type=drip_sim,speed=fast"], "speed must be a number"),
+                (["--args", "type=drip_sim,sped=1"], "sped"),
+                (["--args", "type=drip_sim,air=precious"], "some other file"),
+                (["--calibration", "precious"], "precious: not JSON"),
+                (["--send", "absent"], "absent"),
+                (["--record", "."], "not empty"),
+                (["--replay", "."], "recording.json"),
+                (["--user", "2"], "no user 2"),
+                (["--feedback", "nonsense"], "PORT"),
+                (["--set", "radio.sps=1"], "sps")):
+            with self.subTest(words):
+                _, err = self.call("run", "testbed", *words, status=2)
+                self.assertIn(cause, err)
+                self.assertEqual(len(err.splitlines()), 1, err)
+        self.assertEqual((self.folder / "precious").read_text(), "keep")
+
+
+if __name__ == "__main__":
+    gr_unittest.run(qa_run_command)
