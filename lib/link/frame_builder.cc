@@ -37,8 +37,6 @@ frame_builder::frame_builder(const frame_layout& layout,
       d_senders(std::move(senders)),
       d_pilots(antenna_pilots(layout)),
       d_sounding(sounding_sequences(layout)),
-      d_known_peak(std::max(shaped_peak(d_pilots, layout.rolloff),
-                            shaped_peak(d_sounding, layout.rolloff))),
       d_symbols(static_cast<int>(d_senders.size()), layout.body_len),
       d_frame(layout.n_tx, layout.frame_len)
 {
@@ -49,6 +47,7 @@ frame_builder::frame_builder(const frame_layout& layout,
         const auto pilots = precoded_pilots(user);
         std::copy(pilots.begin(), pilots.end(), d_symbols.row(user));
     }
+    d_known_peak = shaped_peak(build({ 0, frame_kind::sounding }), layout.rolloff);
 }
 
 segment_sender& frame_builder::sender(int user)

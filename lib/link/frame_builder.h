@@ -41,7 +41,7 @@ private:
     std::vector<segment_sender> d_senders;
     stream_matrix d_pilots;
     stream_matrix d_sounding;
-    double d_known_peak; //!< of those two after pulse shaping, as a power
+    double d_known_peak = 1.0; //!< of those two after pulse shaping, as a power
     stream_matrix d_symbols;
     stream_matrix d_frame;
     design_reports d_reports;

@@ -79,8 +79,12 @@ stream_matrix antenna_pilots(const frame_layout& layout)
 stream_matrix sounding_sequences(const frame_layout& layout)
 {
     const int len = layout.body_len + frame_layout::postamble_len;
-    return shift_per_antenna(layout, smooth_turns(len, sounding_seed),
-                             [](int i) { return i; });
+    // It goes on from the pilots' last phase, since a jump would raise a peak.
+    const gr_complex last_pilot = pilot_carrier(layout).back();
+    auto carrier = smooth_turns(len, sounding_seed);
+    for (gr_complex& symbol : carrier)
+        symbol *= last_pilot;
+    return shift_per_antenna(layout, carrier, [](int i) { return i; });
 }
 
 std::vector<gr_complex> precoded_pilots(int user)

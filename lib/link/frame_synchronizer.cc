@@ -136,34 +136,49 @@ double frame_synchronizer::misfit(const timing& guess)
     return total > 0.0 ? 1.0 - explained / total : 1.0;
 }
 
+// A line of sight gathers the pilots' energy into two short spells, and then several
+// offsets fit nearly alike. So all near the guess are tried, on sums of a few symbols.
+double frame_synchronizer::best_offset_near(const timing& guess)
+{
+    constexpr int sum_len = 4;
+    constexpr double reach = 0.025;
+    const int n_sums = d_pilots.cols() / sum_len;
+    extract(guess, d_pilots.cols());
+    stream_matrix sums(d_layout.n_tx, n_sums);
+    for (int n = 0; n < sums.rows(); ++n)
+        for (int i = 0; i < d_pilots.cols(); ++i)
+            sums(n, i / sum_len) += d_symbols[i] * std::conj(d_pilots(n, i));
+
+    std::vector<gr_complex> tone(n_sums, 1.0F);
+    const int n_steps = static_cast<int>(reach / offset_step());
+    float most = 0.0F;
+    int best_step = 0;
+    for (int step = -n_steps; step <= n_steps; ++step) {
+        const gr_complex turn(std::polar(1.0, 2 * pi * sum_len * step * offset_step()));
+        for (int i = 1; i < n_sums; ++i)
+            tone[i] = tone[i - 1] * turn;
+        float explained = 0.0F;
+        for (int n = 0; n < sums.rows(); ++n)
+            explained += std::norm(correlation(sums.row(n), tone.data(), n_sums));
+        if (explained > most) {
+            most = explained;
+            best_step = step;
+        }
+    }
+    return guess.offset + best_step * offset_step();
+}
+
 // Maximum likelihood over timing, carrier offset and channel, one coordinate at a time.
 bool frame_synchronizer::refine(timing& guess)
 {
-    const double grid = 0.25 / d_layout.pilot_len;
-    const double coarse = guess.offset;
-    double least = 1.0;
-    const auto try_within = [&](int reach) {
-        for (int k = -reach; k <= reach; ++k) {
-            const double tried = misfit({ guess.position, coarse + k * grid });
-            if (tried < least) {
-                least = tried;
-                guess.offset = coarse + k * grid;
-            }
-        }
-    };
-    try_within(2);
-    // A wrong offset can still fit one of the two halves. It happens when a line of sight
-    // gathers the energy into a few symbols, which mislead the search.
-    if (least > 0.25 && least < 0.9)
-        try_within(static_cast<int>(0.03 / grid));
-    if (least > (1.0 + worst_misfit) / 2)
-        return false;
-
     const auto cost = [&] { return misfit(guess); };
-    for (const double scale : { 1.0, 0.25 }) {
-        descend(guess.offset, 0.5 * scale * grid, cost);
-        descend(guess.position, 0.25 * scale * d_layout.sps, cost);
-    }
+    guess.offset = best_offset_near(guess);
+    if (cost() > (1.0 + worst_misfit) / 2)
+        return false;
+    descend(guess.position, 0.25 * d_layout.sps, cost);
+    guess.offset = best_offset_near(guess);
+    descend(guess.position, 0.06 * d_layout.sps, cost);
+    descend(guess.offset, offset_step() / 2, cost);
     const double left = std::max(cost(), 1e-7);
     d_frame.snr_db = to_db((1.0 - left) / left);
     d_frame.carrier_offset_hz = guess.offset * d_layout.samp_rate / d_layout.sps;

@@ -36,6 +36,8 @@ private:
     };
 
     std::optional<timing> search();
+    double offset_step() const { return 1.0 / (16 * d_layout.pilot_len); }
+    double best_offset_near(const timing& guess);
     bool refine(timing& guess);
     double misfit(const timing& guess);
     void extract(const timing& at, int n_symbols);

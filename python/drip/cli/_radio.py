@@ -2,8 +2,11 @@
 """Options that `run` and `calibrate` share."""
 
 import argparse
+import contextlib
 import dataclasses
-from typing import Any
+import os
+import sys
+from typing import Any, Iterator
 
 from ..drip_python import scenario
 from ..link.radios import device_presets
@@ -46,6 +49,19 @@ def calibration_plan(args: argparse.Namespace, uhd_args: str) -> CalibrationPlan
     antenna = "CAL" if virtual and not args.reference else ""
     plan = CalibrationPlan(True, args.cal_antenna or antenna, *(args.reference or ()))
     return dataclasses.replace(plan, settle_s=0.0 if virtual else HARDWARE_SETTLE_S)
+
+
+@contextlib.contextmanager
+def logs_on_stderr() -> Iterator[None]:
+    """GNU Radio logs to standard output, which is for the results."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
 
 
 def _reference(text: str) -> tuple[float, ...]:

@@ -8,7 +8,7 @@ opened again, so `gr_drip run --reference` measures at each start instead.
 
 import argparse
 
-from ._radio import add_radio_arguments, calibration_plan, radio_scenario
+from ._radio import add_radio_arguments, calibration_plan, logs_on_stderr, radio_scenario
 
 PATIENCE_S = 60
 
@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> None:
         reading = testbed.frontend.reading()
         return reading.calibrations + reading.failed_calibrations > 0
 
-    with running(testbed):
+    with logs_on_stderr(), running(testbed):
         if not wait_for(finished, PATIENCE_S):
             raise OSError("no whole frames came back from the radio; lower radio.samp_rate")
     if error := testbed.frontend.reading().calibration_error:

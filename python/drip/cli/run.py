@@ -22,7 +22,7 @@ from ..link.receivers import CalibrationPlan, Receivers
 from ..link.virtual import is_virtual
 from . import _run_report
 from ._options import count
-from ._radio import add_radio_arguments, calibration_plan, radio_scenario
+from ._radio import add_radio_arguments, calibration_plan, logs_on_stderr, radio_scenario
 
 VIRTUAL_FRAMES = 200
 STALL_FRAMES = 2000
@@ -206,7 +206,7 @@ def run(args: argparse.Namespace) -> Optional[int]:
     from ..files import to_json
     from ..link.testbed import running
 
-    with contextlib.ExitStack() as files:
+    with logs_on_stderr(), contextlib.ExitStack() as files:
         session = _Session(args, files)
         with running(session.graph):
             with contextlib.suppress(KeyboardInterrupt):
