@@ -28,7 +28,7 @@ parameters:
 - {id: scene, label: First scene, dtype: raw, default: drip.scene(), hide: part}
 - {id: amplitude, label: Amplitude (RMS), dtype: real, default: '0.25', hide: part, category: Radio}
 - {id: start_time_s, label: First burst (s), dtype: real, default: '0.2', hide: part, category: Radio}
-- {id: lead_s, label: Lead after a restart (s), dtype: real, default: '0.1', hide: part, category: Radio}
+- {id: lead_s, label: Lead after a restart (s), dtype: real, default: '0.25', hide: part, category: Radio}
 - {id: n_rx, label: RX antennas, dtype: int, default: '4', hide: part, category: Design}
 - {id: snr_db, label: User SNR for the gain (dB), dtype: real, default: '25', hide: part, category: Design}
 - {id: reference, label: Reference, dtype: raw, default: "'chirp'", hide: part, category: Design}

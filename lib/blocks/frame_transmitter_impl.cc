@@ -2,6 +2,7 @@
 #include "blocks/frame_transmitter_impl.h"
 
 #include "array/checks.h"
+#include "blocks/buffers.h"
 #include "blocks/link_messages.h"
 
 #include <gnuradio/drip/limits.h>
@@ -54,7 +55,7 @@ frame_transmitter_impl::frame_transmitter_impl(const frame_layout& layout,
     check_range("lead_s", options.lead_s, 0.0, 60.0);
     frame_transmitter_impl::set_start_time(options.start_time_s);
     // The front end must see frames that the radio has yet to send.
-    set_min_output_buffer(layout.n_tx, std::max(4L * layout.frame_len, 8192L));
+    reserve_output_buffers(*this, layout.n_tx + 1, layout.frame_len);
 
     message_port_register_out(ports::frames());
     message_port_register_out(ports::metrics());

@@ -6,6 +6,8 @@
 #include "blocks/link_messages.h"
 #include "link/calibration_estimator.h"
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 
 namespace gr::drip {
@@ -157,6 +159,12 @@ void radar_frontend_impl::finish_calibration(const stream_matrix& sent)
     d_calibration = result.value_or(d_calibration);
 }
 
+bool radar_frontend_impl::has_room_for_sent() const
+{
+    return d_aligner.frames_waiting() * d_layout.frame_len * d_radio.n_tx <=
+           most_waiting_symbols;
+}
+
 void radar_frontend_impl::take_sent(const gr_complex* in, int available)
 {
     const int port = d_radio.n_rx;
@@ -165,8 +173,7 @@ void radar_frontend_impl::take_sent(const gr_complex* in, int available)
     auto tag = d_tags.begin();
     int used = 0;
     for (; used < available; ++used) {
-        if (!d_incoming_info &&
-            d_aligner.frames_waiting() * d_layout.frame_len > most_waiting_symbols / n_tx)
+        if (!has_room_for_sent())
             break;
         for (; tag != d_tags.end() && tag->offset == nitems_read(port) + used; ++tag) {
             try {
@@ -245,9 +252,16 @@ void radar_frontend_impl::begin_output(aligned_frame frame)
 
 void radar_frontend_impl::forecast(int /*noutput_items*/, gr_vector_int& required)
 {
-    const bool idle = d_outgoing_left == 0;
-    std::fill(required.begin(), required.end(), idle && d_aligner.samples_wanted() > 0);
-    required.back() = idle && d_aligner.frames_waiting() == 0;
+    std::fill(required.begin(), required.end(), 0);
+    if (d_outgoing_left > 0)
+        return;
+    // Waiting for the radio must not hold up the transmitter, so what it sent comes
+    // first.
+    if (d_aligner.frames_waiting() == 0 ||
+        (has_room_for_sent() && detail()->input(d_radio.n_rx)->items_available() > 0))
+        required.back() = 1;
+    else if (d_aligner.samples_wanted() > 0)
+        std::fill(required.begin(), required.end() - 1, 1);
 }
 
 int radar_frontend_impl::general_work(int noutput_items,

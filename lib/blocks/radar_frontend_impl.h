@@ -30,6 +30,7 @@ public:
                      gr_vector_void_star& output_items) override;
 
 private:
+    bool has_room_for_sent() const;
     void take_sent(const gr_complex* in, int available);
     void take_received(const gr_vector_const_void_star& input_items, int available);
     void begin_output(aligned_frame frame);

@@ -144,6 +144,7 @@ void base_station::begin_burst(const uhd::tx_metadata_t& metadata)
     if (start >= now())
         inject_fault(start);
     d_dropping = start < now();
+    d_late_in_a_row = d_dropping ? d_late_in_a_row + 1 : 0;
     if (d_dropping)
         post(event::EVENT_CODE_TIME_ERROR, now());
     else
@@ -157,9 +158,9 @@ size_t base_station::send(std::vector<const gr_complex*> channels,
 {
     const deadline until = deadline_in(timeout_s);
     const bool stops = n_samples == 0 && metadata.end_of_burst;
-    d_pace = stops ? pace::free : pace::bursts;
     const std::lock_guard lock(d_play_mutex);
     if (stops) {
+        d_pace = pace::free;
         d_in_burst = false;
         d_silent_until = 0;
         write_truth();
@@ -168,6 +169,8 @@ size_t base_station::send(std::vector<const gr_complex*> channels,
     // After a time-out the host offers the same start again.
     if (!d_in_burst || (metadata.start_of_burst && d_burst_len > 0))
         begin_burst(metadata);
+    // A host that is behind sends nothing that moves the clock, and must still hear it.
+    d_pace = d_late_in_a_row > 1 ? pace::free : pace::bursts;
 
     size_t sent = n_samples;
     if (!d_dropping) {

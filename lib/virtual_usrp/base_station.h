@@ -73,6 +73,7 @@ private:
     uint64_t d_burst_len = 0;    //!< so far
     uint64_t d_last_burst_len = 0;
     int64_t d_bursts = 0;
+    int64_t d_late_in_a_row = 0;
     std::string d_fault_log;
 
     std::mutex d_event_mutex;

@@ -195,7 +195,7 @@ class qa_virtual_link(LinkTest):
     def test_a_transmitter_that_starts_in_the_past_catches_up(self):
         from gnuradio import uhd
 
-        testbed = self.open(shaped(), lead_s=0.01)
+        testbed = self.open(shaped())
         testbed.radio.sink.set_time_now(uhd.time_spec(1800000000, 0.5))
         testbed.radio.schedule_start = lambda: 0.0
         summary = self.deliver(testbed, 20000)
@@ -204,7 +204,7 @@ class qa_virtual_link(LinkTest):
         self.assertLess(sinr_error_db(summary), 1.5)
 
     def test_it_survives_a_restart_a_lock_and_tiny_buffers(self):
-        testbed = self.open(shaped(2, 1, radio__frame_len=512), lead_s=0.01)
+        testbed = self.open(shaped(2, 1, radio__frame_len=512))
 
         def both_go_on():
             def counts():
