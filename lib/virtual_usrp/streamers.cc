@@ -9,6 +9,9 @@ namespace gr::drip::sim {
 namespace {
 
 constexpr size_t packet_len = 4096;
+// A GNU Radio source that times out sleeps for 0.25 s, and holds up the clock. With a
+// shorter wait the others would time out meanwhile, and all take turns at sleeping.
+constexpr double least_wait_s = 0.4;
 
 std::vector<size_t> channels_of(const uhd::stream_args_t& args, size_t n_channels)
 {
@@ -62,9 +65,11 @@ public:
                 const double timeout_s,
                 const bool one_packet) override
     {
-        const deadline until = deadline_in(timeout_s);
         metadata.reset();
         std::unique_lock lock(d_mutex);
+        const bool patient = d_attached && timeout_s > 0.0;
+        const deadline until =
+            deadline_in(std::max(timeout_s, patient ? least_wait_s : 0.0));
         if (d_attached && d_device.station)
             d_device.station->expect_silence();
         size_t done = 0;

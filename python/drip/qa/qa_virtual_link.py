@@ -195,13 +195,13 @@ class qa_virtual_link(LinkTest):
     def test_a_transmitter_that_starts_in_the_past_catches_up(self):
         from gnuradio import uhd
 
-        testbed = self.open(shaped())
+        testbed = self.open(shaped(radar__targets__all__velocity_mps=0))
         testbed.radio.sink.set_time_now(uhd.time_spec(1800000000, 0.5))
         testbed.radio.schedule_start = lambda: 0.0
         summary = self.deliver(testbed, 20000)
         self.assertGreaterEqual(summary["transmitter"]["restarts"], 1)
         self.assertEqual(summary["radar"]["calibrations"], 1)
-        self.assertLess(sinr_error_db(summary), 1.5)
+        self.assertLess(sinr_error_db(summary), 1.0)
 
     def test_it_survives_a_restart_a_lock_and_tiny_buffers(self):
         testbed = self.open(shaped(2, 1, radio__frame_len=512))
