@@ -67,7 +67,8 @@ def _heard(scenario: Any, channel: np.ndarray) -> np.ndarray:
     rest = frame_of(scenario).frame_samples - bursts.shape[1]
     samples = np.pad(bursts, ((0, 0), (0, rest))).ravel()
     noise = np.random.default_rng(1).normal(size=(samples.size, 2)) @ [1, 1j]
-    return (samples + 0.03 * samples.std() * noise) * np.exp(0.03j * np.arange(samples.size))
+    carrier = np.exp(0.03j * np.arange(samples.size))
+    return (samples + 0.03 * samples.std() * noise) * carrier
 
 
 def _receiver_seconds(frame: Any, samples: np.ndarray, n_frames: int) -> float:
@@ -85,8 +86,8 @@ def run(quick: bool) -> Table:
         "The link's sample rates",
         ["antennas", "users", "precoder and filters, MS/s", "transmitter, MS/s", "ratio",
          "one receiver, MS/s"],
-        note="The testbed scenario with data for all users, at 2 samples per symbol. Rates "
-        "are per channel. The transmitter and the receiver have one thread each; "
+        note="The testbed scenario with data for all users, at 2 samples per symbol. "
+        "Rates are per channel. The transmitter and the receiver have one thread each; "
         "multiply_matrix_cc and its filters have one per block.")
     n_frames = FRAMES_HEARD if quick else 2000
     for n_antennas, n_users in SHAPES[:1 if quick else None]:

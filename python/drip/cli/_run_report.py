@@ -19,7 +19,8 @@ def _user_line(figures: dict[str, Any]) -> str:
 
 def lines(summary: dict[str, Any]) -> Iterator[str]:
     if sent := summary.get("transmitter"):
-        yield (f"Transmitter: {sent['frames']} frames ({sent['sounding_frames']} sounding), "
+        yield (f"Transmitter: {sent['frames']} frames "
+               f"({sent['sounding_frames']} sounding), "
                f"{sent['late_bursts']} late, {sent['underflows']} underflows, "
                f"{sent['repeats']} payloads repeated")
         if sent["relaxed_blocks"]:
@@ -36,4 +37,5 @@ def lines(summary: dict[str, Any]) -> Iterator[str]:
             yield f"  calibration failed: {radar['calibration_error']}"
         pairs = zip(radar.get("sinr_db", []), radar.get("predicted_sinr_db", []))
         for index, (measured, predicted) in enumerate(pairs):
-            yield f"  target {index}: SINR {measured:.1f} dB, predicted {predicted:.1f} dB"
+            yield (f"  target {index}: SINR {measured:.1f} dB, "
+                   f"predicted {predicted:.1f} dB")

@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> None:
 
     with logs_on_stderr(), running(testbed):
         if not wait_for(finished, PATIENCE_S):
-            raise OSError("no whole frames came back from the radio; lower radio.samp_rate")
+            raise OSError("no whole frames came back; lower radio.samp_rate")
     if error := testbed.frontend.reading().calibration_error:
         raise ValueError(f"calibration failed: {error}")
 

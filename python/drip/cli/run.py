@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     data.add_argument("--save", metavar="DIR", help="write what user K gets to userK.bin")
     role = data.add_mutually_exclusive_group()
     role.add_argument("--record", metavar="DIR", help="record all channels as SigMF")
-    role.add_argument("--replay", metavar="DIR", help="receive a recording, with no radio")
+    role.add_argument("--replay", metavar="DIR", help="receive a recording; no radio")
     role.add_argument("--user", metavar="K", type=count(0, 31),
                       help="be user K alone, on the radio of --args")
 
@@ -187,9 +187,9 @@ class _Session:
         """Gives the files a moment to catch up with the receivers."""
         from ..link.testbed import wait_for
 
-        wanted = {user: self.graph.users[user].reading().pdu_bytes for user in self.writers}
-        wait_for(lambda: all(self.writers[user].n_bytes >= wanted[user] for user in wanted),
-                 timeout_s=1.0)
+        due = [(writer, self.graph.users[user].reading().pdu_bytes)
+               for user, writer in self.writers.items()]
+        wait_for(lambda: all(writer.n_bytes >= n for writer, n in due), timeout_s=1.0)
 
     def faults(self) -> list[str]:
         found = [writer.error for writer in self.writers.values() if writer.error]
@@ -197,7 +197,8 @@ class _Session:
             found += self.recording.errors()
         if self.undelivered:
             found.append("not every byte was delivered")
-        if self.graph.frontend is not None and self.graph.frontend.reading().calibration_error:
+        frontend = self.graph.frontend
+        if frontend is not None and frontend.reading().calibration_error:
             found.append("the calibration failed")
         return found
 

@@ -75,7 +75,8 @@ class user_receiver(gr.hier_block2):
 
     def __init__(self, frame: drip.frame_layout, user: int = 0, *,
                  feedback: Address = None):
-        super().__init__("drip_user_receiver", gr.io_signature(1, 1, gr.sizeof_gr_complex),
+        super().__init__("drip_user_receiver",
+                         gr.io_signature(1, 1, gr.sizeof_gr_complex),
                          gr.io_signature(0, 0, 0))
         self.core = drip.frame_receiver(frame, user)
         self.reading = self.core.reading

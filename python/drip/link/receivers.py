@@ -79,6 +79,11 @@ class Receivers(gr.top_block):
             rolloff=self.frame.rolloff, interval=self.frame.frame_len)
         self.feed(self.estimator)
 
+    def radar_frames(self) -> int:
+        """How many frames the front end has dealt with, passed on or not."""
+        radar = self.frontend.reading()
+        return radar.frames + radar.frames_missed + radar.frames_unsent
+
     def summary(self) -> dict[str, Any]:
         """The results so far. Users that are received elsewhere have null figures."""
         result: dict[str, Any] = {

@@ -22,7 +22,7 @@ PLAN_FIELDS = ("reference_angle_deg", "reference_range_m", "reference_power_db",
 
 
 class Recording:
-    """Adds recorders to a testbed that has not started. The folder must be new or empty."""
+    """Adds recorders to a testbed before it starts. The folder must be new or empty."""
 
     def __init__(self, testbed: Testbed, folder: Union[str, os.PathLike]):
         self.folder = Path(folder)
@@ -111,6 +111,4 @@ class Replay(Receivers):
                 self.add_user(user, drip.sigmf_player(str(folder / f"user{user}"), 1))
 
     def summary(self) -> dict[str, Any]:
-        radar = self.frontend.reading()
-        frames = radar.frames + radar.frames_missed + radar.frames_unsent
-        return {**super().summary(), "frames": frames}
+        return {**super().summary(), "frames": self.radar_frames()}

@@ -78,7 +78,7 @@ class Testbed(Receivers):
             if is_virtual(own) and not self.radio.virtual:
                 raise ValueError(f"user {user}'s virtual radio cannot hear real hardware")
             if is_virtual(own):
-                own = virtual_args(scenario, **{**virtual, "user": user})
+                own = virtual_args(scenario, **{**virtual, "user": str(user)})
             self.user_sources[user] = user_source(scenario, own)
             self.msg_connect(self.add_user(user, self.user_sources[user]), "reports",
                              self.transmitter, "reports")
@@ -109,10 +109,9 @@ class Testbed(Receivers):
             DRAIN_SAMPLES / self.frame.samp_rate, self.radio.lead_s)
 
         def drained() -> bool:
-            radar = self.frontend.reading()
-            symbols = radar.frames * self.frame.frame_len
-            return (radar.frames + radar.frames_missed + radar.frames_unsent >= sent.frames
-                    and (self.estimator is None or self.estimator.nitems_read(0) >= symbols)
+            symbols = self.frontend.reading().frames * self.frame.frame_len
+            return (self.radar_frames() >= sent.frames
+                    and (not self.estimator or self.estimator.nitems_read(0) >= symbols)
                     and (not self.users or self.radio.now_s() >= end_s))
 
         return wait_for(drained, timeout_s)
@@ -135,7 +134,7 @@ class UserStation(Receivers):
             if "air" not in parse_args(args):
                 raise ValueError("a virtual user hears the base station through a file: "
                                  "give both --args type=drip_sim,air=FILE")
-            args = virtual_args(scenario, **{**parse_args(args), "user": user})
+            args = virtual_args(scenario, **{**parse_args(args), "user": str(user)})
         self.user_sources = {user: user_source(scenario, args)}
         self.receiver = self.add_user(user, self.user_sources[user], feedback)
 

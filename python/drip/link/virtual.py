@@ -24,7 +24,7 @@ def is_virtual(args: str) -> bool:
     return found.get("type", "") == TYPE or not found
 
 
-def virtual_args(world: Union[str, os.PathLike, drip.scenario], **args: Any) -> str:
+def virtual_args(world: Union[str, os.PathLike, drip.scenario], /, **args: Any) -> str:
     """UHD arguments for a virtual radio that plays `world`: a scenario, name or path.
 
     Keywords are further arguments, such as user=0; see docs/virtual-radio.md. Give a sink

@@ -44,7 +44,7 @@ class qa_link_blocks(LinkTest):
                                            amplitude=amplitude, start_time_s=100)
             self.assertLessEqual(np.max(abs(sent) ** 2), 10 ** (papr_db / 10) * 1.00001)
             self.assertTrue(0.15 < np.max(abs(samples)) <= 1)
-            values = {key: [pmt.to_python(each.value) for each in tags if str(each.key) == key]
+            values = {key: [pmt.to_python(t.value) for t in tags if str(t.key) == key]
                       for key in ("tx_time", "packet_len")}
             self.assertEqual(values["packet_len"], [samples.shape[1] // 5] * 5)
             times = np.sum(values["tx_time"], axis=1)
@@ -57,7 +57,8 @@ class qa_link_blocks(LinkTest):
         samples, _, _ = transmit(frame, 100, channel, pdus, constellation="16qam",
                                  repeat_lost=False, papr_db=4, epsilon=1.5)
         bursts = np.reshape(channel @ samples, (100, -1))
-        heard = np.pad(bursts, ((0, 1), (0, frame.frame_samples - bursts.shape[1]))).ravel()
+        rest = frame.frame_samples - bursts.shape[1]
+        heard = np.pad(bursts, ((0, 1), (0, rest))).ravel()
         heard[-100] = np.nan
         rig, receiver = Rig(), drip.user_receiver(frame)
         rig.wire(rig.sources([heard]), receiver)
@@ -79,7 +80,7 @@ class qa_link_blocks(LinkTest):
             data0=[pmt.cons(pmt.PMT_NIL, pmt.make_u8vector(n, 0)) for n in (0, 65536)],
             reports=[pdu({**report, **change}) for change in (
                 dict(version=2), dict(user=2), dict(user=-1), dict(held=256),
-                dict(frame=float("nan")), dict(next_segment=2.0**40))] + [pdu(report, ())],
+                dict(frame=np.nan), dict(next_segment=2.0**40))] + [pdu(report, ())],
             calibration=[pmt.to_pmt(order), pmt.to_pmt({**order, "gains_db": []})],
             async_msgs=[event(time_spec=(1e300, 0.0)), event(time_spec="now")],
             sound=[pmt.to_pmt({"frames": -1})], channel=[], scene=[], cmd=[])

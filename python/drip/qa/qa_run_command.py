@@ -26,15 +26,17 @@ def section(required, **core):
 
 # The rules of SigMF 1.0.0 for the fields that we write.
 TEXT, NUMBER = {"type": "string"}, {"type": "number"}
-SIGMF = {"type": "object", "required": ["global", "captures", "annotations"], "properties": {
+SECTIONS = {
     "global": section(
-        ["datatype", "version"], datatype={"const": "cf32_le"}, version={"const": "1.0.0"},
-        sample_rate=NUMBER, num_channels=INDEX, description=TEXT, recorder=TEXT,
+        ["datatype", "version"], datatype={"const": "cf32_le"},
+        version={"const": "1.0.0"}, sample_rate=NUMBER, num_channels=INDEX,
+        description=TEXT, recorder=TEXT,
         extensions={"const": [{"name": "drip", "version": "1.0.0", "optional": True}]}),
-    "captures": {"type": "array", "minItems": 1,
-                 "items": section(["sample_start"], sample_start=INDEX, frequency=NUMBER)},
+    "captures": {"type": "array", "minItems": 1, "items": section(
+        ["sample_start"], sample_start=INDEX, frequency=NUMBER)},
     "annotations": {"type": "array", "items": section(
-        ["sample_start"], sample_start=INDEX, sample_count=INDEX, label=TEXT)}}}
+        ["sample_start"], sample_start=INDEX, sample_count=INDEX, label=TEXT)}}
+SIGMF = {"type": "object", "required": list(SECTIONS), "properties": SECTIONS}
 
 
 def sizes(n_antennas, n_users):
@@ -50,8 +52,9 @@ def free_port():
 
 class qa_run_command(LinkTest):
     def spawn(self, *words):
-        process = subprocess.Popen(["gr_drip", *map(str, words)], cwd=self.folder, text=True,
-                                   stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        process = subprocess.Popen(["gr_drip", *map(str, words)], cwd=self.folder,
+                                   stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+                                   text=True)
         self.addCleanup(process.communicate)
         self.addCleanup(process.kill)
         return process
@@ -99,8 +102,8 @@ class qa_run_command(LinkTest):
                 data = random_bytes(visit, 20000)
                 transmitter.send(away, data)
                 user = self.spawn("run", "testbed", *sizes(n_antennas, n_users), "--user",
-                                  away, "--args", f"type=drip_sim,{air}", "--feedback", port,
-                                  "--save", "in")
+                                  away, "--args", f"type=drip_sim,{air}",
+                                  "--feedback", port, "--save", "in")
                 wait_until(lambda: transmitter.pending_bytes(away) == 0)
                 saved = self.folder / f"in/user{away}.bin"
                 wait_until(lambda: saved.read_bytes() == data)
@@ -114,13 +117,13 @@ class qa_run_command(LinkTest):
             self.assertEqual(stays.reading().frames_bad, 0)
 
     def test_a_replay_gives_the_live_results(self):
-        faults = "type=drip_sim,faults=overflow+late+underflow,fault_every=9,fault_after=60"
+        faults = "type=drip_sim,faults=overflow+late+underflow,fault_every=9"
         for shape in SHAPES if LONG else SHAPES[:1]:
             folder = self.folder / f"it's {shape[0]}"
-            live = self.results("testbed", *sizes(*shape), "--args", faults, "--frames", 70,
-                                "--record", folder)
+            live = self.results("testbed", *sizes(*shape), "--args", faults,
+                                "--frames", 110, "--record", folder)
             again = self.results(folder / "scenario.yml", "--replay", folder)
-            self.assertEqual(live["frames"], 70)
+            self.assertEqual(live["frames"], 110)
             self.assertGreater(live["radar"]["overflows"], 0)
             np.testing.assert_allclose(again["radar"].pop("sinr_db"),
                                        live["radar"].pop("sinr_db"), atol=1e-3)
@@ -161,7 +164,8 @@ class qa_run_command(LinkTest):
     def test_a_saved_calibration_is_used_and_a_mismatch_warns(self):
         same_start = ["--args", "type=drip_sim,start_seed=5"]
         self.call("calibrate", "testbed", *same_start, "--out", "c.json")
-        self.assertEqual(drip.read_calibration(str(self.folder / "c.json")).freq_hz, 5.8e9)
+        saved = drip.read_calibration(str(self.folder / "c.json"))
+        self.assertEqual((saved.device, saved.freq_hz), ("drip_sim virtual", 5.8e9))
         words = ["run", "testbed", *same_start, "--calibration", "c.json", "--frames", 40]
         out, err = self.call(*words, "--json")
         radar = json.loads(out)["radar"]
@@ -173,8 +177,8 @@ class qa_run_command(LinkTest):
 
     def test_each_device_can_be_rehearsed_on_the_virtual_radio(self):
         for device in list(device_presets())[:None if LONG else 1]:
-            summary = self.results("testbed", "--device", device, "--args", "type=drip_sim",
-                                   "--frames", 40)
+            summary = self.results("testbed", "--device", device,
+                                   "--args", "type=drip_sim", "--frames", 40)
             self.assertEqual(summary["radar"]["frames"], 40)
         for changes in device_presets().values():
             self.assertIn("type=", drip.load_scenario("testbed", changes).radio.args)

@@ -33,7 +33,7 @@ def ideal_evm_db(scenario, channel):
 def path_errors(measured, truth):
     """The worst phase, gain and delay error over all pairs of channels."""
     def paths(chains, key):
-        return np.add.outer(*([each[key] for each in chains[way]] for way in ("rx", "tx")))
+        return np.add.outer(*([c[key] for c in chains[way]] for way in ("rx", "tx")))
 
     phase, gain, delay = (paths(measured, key) - paths(truth, key)
                           for key in ("phase_deg", "gain_db", "delay_samples"))
@@ -68,7 +68,7 @@ class qa_virtual_link(LinkTest):
             channel = (np.array(self.truth()["channel"]) @ [1, 1j]).reshape(shape[1], -1)
             evm_db = [user["evm_db"] for user in summary["users"]]
             loss_db = evm_db - ideal_evm_db(scenario, channel)
-            self.note(f"{shape}: EVM {np.round(evm_db, 1)}, over ideal {loss_db.round(2)}")
+            self.note(f"{shape}: EVM {np.round(evm_db, 1)}, loss {loss_db.round(2)}")
             self.assertLess(max(abs(loss_db)), 2.0)
             for user in summary["users"]:
                 self.assertAlmostEqual(abs(user["carrier_offset_hz"]), 11600, delta=300)
@@ -105,8 +105,8 @@ class qa_virtual_link(LinkTest):
             self.note(f"{shape}: worst degrees, dB, samples, SINR dB {worst.round(3)}")
             np.testing.assert_array_less(worst, [2.0, 0.2, 0.1, 1.0])
 
-            uncalibrated = self.open(scenario, calibration=CalibrationPlan(), max_frames=20)
-            error_db = sinr_error_db(self.play(uncalibrated, 20))
+            raw = self.open(scenario, calibration=CalibrationPlan(), max_frames=20)
+            error_db = sinr_error_db(self.play(raw, 20))
             self.note(f"{shape}: uncalibrated, SINR {error_db:.1f} dB off")
             self.assertGreater(error_db, 10.0)
 
@@ -152,7 +152,7 @@ class qa_virtual_link(LinkTest):
         spacing, each = 8, 100 if LONG else 4
         for shape in SHAPES if LONG else SHAPES[:1]:
             n_frames = 3 * each * spacing + 100
-            faults = f"faults=late+underflow+overflow,fault_every={spacing},fault_after=100"
+            faults = f"faults=late+underflow+overflow,fault_every={spacing}"
             testbed = self.open(shaped(*shape), faults, max_frames=n_frames)
             radar = blocks.vector_sink_c()
             testbed.connect(testbed.radar_ports[0], radar)
@@ -208,7 +208,8 @@ class qa_virtual_link(LinkTest):
 
         def both_go_on():
             def counts():
-                return testbed.users[0].reading().frames_ok, testbed.frontend.reading().frames
+                return (testbed.users[0].reading().frames_ok,
+                        testbed.frontend.reading().frames)
 
             before = np.array(counts())
             wait_until(lambda: all(counts() > before + 20))
