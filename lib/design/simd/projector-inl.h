@@ -7,7 +7,7 @@
 #endif
 
 #include "design/problem.h"
-#include "design/simd/lanes-inl.h"
+#include "design/simd/layout-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
@@ -41,6 +41,8 @@ public:
           d_reference_power(d_reference.size()),
           d_sums(d_limits.power_groups),
           d_group_size(d_reference.size() / d_limits.power_groups),
+          d_typical(typical_multipliers(problem.options.papr_db, d_limits.epsilon)),
+          d_peak(std::sqrt(d_limits.peak_power)),
           d_constant_modulus(d_limits.peak_power * problem.n_samples() < 1.0 + 1e-5)
     {
         for (size_t i = 0; i < d_reference.size(); ++i)
@@ -62,37 +64,38 @@ public:
                 which, splat(d_constant_modulus ? max_scale : 1.0F), state.scales[g]);
     }
 
-    //! Normalises z, and starts from the closed form that ignores the peak limit.
+    //! Starts from the multipliers of a typical z. A zero z becomes x0.
     void start_cold(cvec* z, multipliers& state) const
     {
-        const size_t size = d_reference.size();
-        const vec z_energy = d_layout.energy(z, d_limits.reference.rows());
-        const mask empty = z_energy < splat(1e-30F);
-        const vec to_unit = hn::IfThenZeroElse(empty, inverse_sqrt(z_energy));
-        const vec filler = hn::IfThenElseZero(empty, splat(1));
+        vec z_energy = splat(0);
         vec along = splat(0);
-        for (size_t i = 0; i < size; ++i) {
-            z[i] = mul_add(filler, d_reference[i], to_unit * z[i]);
+        for (size_t i = 0; i < d_reference.size(); ++i) {
+            z_energy += dot(z[i], z[i]);
             along += dot(z[i], d_reference[i]);
         }
+        z_energy = d_layout.total(z_energy);
         along = d_layout.total(along);
+        const mask empty = z_energy < splat(1e-14F);
+        if (any(empty)) {
+            for (size_t i = 0; i < d_reference.size(); ++i)
+                z[i] = choose(empty, d_reference[i], z[i]);
+            z_energy = hn::IfThenElse(empty, splat(1), z_energy);
+            along = hn::IfThenElse(empty, splat(1), along);
+        }
 
-        const double epsilon = std::min(d_limits.epsilon, 1.999);
-        const double cotangent = (1.0 - epsilon * epsilon / 2.0) /
-                                 (epsilon * std::sqrt(1.0 - epsilon * epsilon / 4.0));
-        const vec across = hn::Sqrt(hn::Max(splat(1) - along * along, splat(1e-12F)));
-        state.pull = hn::Max(splat(cotangent) * across - along, splat(0));
+        const vec across =
+            hn::Sqrt(hn::Max(z_energy - along * along, splat(1e-12F) * z_energy));
+        state.pull = hn::Max(splat(d_typical.tilt) * across - along, splat(0));
         along += state.pull;
-        const vec scale = inverse_sqrt(along * along + across * across);
+        const vec scale = inverse_sqrt(along * along + across * across, d_typical.boost);
         for (size_t g = 0; g < state.scales.size(); ++g)
             state.scales[g] = d_constant_modulus ? splat(max_scale) : scale;
     }
 
     //! Follows z <- x + factor (z - x), which leaves the projection where it is.
-    void rescale(multipliers& state, vec factor) const
+    void rescale(multipliers& state, vec factor, mask changed) const
     {
-        const mask changed = factor != splat(1);
-        state.pull *= factor;
+        state.pull = hn::IfThenElse(changed, factor * state.pull, state.pull);
         for (size_t g = 0; !d_constant_modulus && g < state.scales.size(); ++g) {
             vec& scale = state.scales[g];
             const vec inverse = splat(1) + factor * (splat(1) / scale - splat(1));
@@ -101,45 +104,66 @@ public:
         }
     }
 
-    //! For inner steps: cheaper passes, and multipliers left one Newton step ahead of x.
-    void run_roughly(const cvec* z,
-                     cvec* x,
-                     multipliers& state,
-                     mask active,
-                     vec tolerance,
-                     int max_passes)
+    //! Newton steps on cheap sums, until one starts from an error under \p tolerance.
+    void estimate(const cvec* z,
+                  cvec* x,
+                  multipliers& state,
+                  mask active,
+                  vec tolerance,
+                  int max_passes)
     {
-        // A rough pass takes the distance from Re<x, x0>, too coarse for a small epsilon.
+        // Those sums give the distance by Re<x, x0>, too coarse for a small epsilon.
         const bool rough = d_limits.epsilon > 0.3;
-        tolerance = hn::Max(tolerance, splat(rough ? 2e-4F : final_tolerance));
-        mask moving = active;
-        for (int pass = 1;; ++pass) {
-            const mask open = rough ? evaluate<true>(z, x, state, tolerance)
-                                    : evaluate<false>(z, x, state, tolerance);
-            // A lane that is done waits, so that further passes leave its x as it is.
-            moving = hn::And(moving, open);
-            if (!any(moving) || pass == max_passes)
-                return improve(state, active);
-            improve(state, moving);
+        for (int passes = 0; passes < max_passes && any(active); ++passes) {
+            const mask open =
+                rough ? evaluate<pass::estimate>(z, x, state, active, tolerance)
+                      : evaluate<pass::exact>(z, x, state, active, tolerance);
+            improve(state, active);
+            active = open;
+        }
+    }
+
+    //! Writes x for the multipliers as they are, to 12 bits.
+    void apply(const cvec* HWY_RESTRICT z,
+               cvec* HWY_RESTRICT x,
+               const multipliers& state) const
+    {
+        const cvec* HWY_RESTRICT reference = d_reference.data();
+        tally_multiplies(d_reference.size() * 7);
+        const vec pull = state.pull;
+        const float peak = d_peak;
+        for (size_t g = 0; g < d_sums.size(); ++g) {
+            const vec scale = state.scales[g];
+            for (size_t i = g * d_group_size, end = i + d_group_size; i < end; ++i) {
+                const cvec w = mul_add(pull, reference[i], z[i]);
+                const vec power = dot_add(w, w, splat(1e-35F));
+                x[i] = hn::Min(inverse_sqrt<true>(power, peak), scale) * w;
+            }
         }
     }
 
     //! Returns the \p active lanes that are not yet within final_tolerance.
     mask run(const cvec* z, cvec* x, multipliers& state, mask active, int max_passes)
     {
-        for (int pass = 1;; ++pass) {
-            const mask open =
-                hn::And(active, evaluate<false>(z, x, state, splat(final_tolerance)));
-            if (!any(open) || pass == max_passes)
-                return open;
-            improve(state, open);
+        for (int passes = 1;; ++passes) {
+            active = evaluate<pass::exact>(z, x, state, active, splat(final_tolerance));
+            if (!any(active) || passes == max_passes)
+                return active;
+            improve(state, active);
         }
     }
 
     //! Leaves the \p active lanes within the limits, whatever z is.
-    void finish(const cvec* z, cvec* x, multipliers& state, mask active)
+    //! \param has_slopes whether estimate() has just run on this z
+    void finish(const cvec* z, cvec* x, multipliers& state, mask active, bool has_slopes)
     {
-        const mask open = run(z, x, state, active, 16);
+        mask open = evaluate<pass::verify>(z, x, state, active, splat(final_tolerance));
+        if (any(open) && has_slopes) {
+            improve(state, open);
+            open = evaluate<pass::verify>(z, x, state, open, splat(final_tolerance));
+        }
+        if (any(open))
+            open = run(z, x, state, open, 16);
         if (!any(open))
             return;
         const lane_values failed(open);
@@ -155,19 +179,42 @@ public:
     }
 
 private:
-    static constexpr float max_scale = 1e9F;
+    static constexpr float max_scale = 1e12F;
 
-    //! Sums over one power group, with w = z + pull x0 and x = k w.
+    enum class pass {
+        estimate, //!< 12 bits, with derivatives; writes nothing
+        exact,    //!< with derivatives
+        verify    //!< without
+    };
+
+    //! Sums over one power group, with w = z + pull x0.
     struct sums {
         vec free_energy; //!< |w|^2 where not clipped
         vec free_along;  //!< Re<w, x0> where not clipped
         vec clipped;     //!< a count
-        vec distance;    //!< |x - x0|^2; in a rough pass, Re<x, x0>
-        vec scale;       //!< k |x0|^2
+        vec distance;    //!< |x - x0|^2; in an estimate, Re<x, x0>
+        vec scale;       //!< |x0|^2 |x| / |w|
         vec radial;      //!< the part of that which clipping takes away
     };
 
-    template <bool Rough>
+    //! The first half of the work on one sample: |w|^2, 1 / |w| and Re<w, x0>.
+    template <pass Pass>
+    static HWY_INLINE void stage(const cvec& z,
+                                 const cvec& reference,
+                                 vec pull,
+                                 vec& power,
+                                 vec& inverse,
+                                 vec& along)
+    {
+        const vec re = hn::MulAdd(pull, reference.re, z.re);
+        const vec im = hn::MulAdd(pull, reference.im, z.im);
+        power = hn::MulAdd(im, im, hn::MulAdd(re, re, splat(1e-35F)));
+        inverse = inverse_sqrt<Pass == pass::estimate>(power);
+        along = hn::MulAdd(im, reference.im, re * reference.re);
+    }
+
+    // Staging each sample a turn early halves the chain of dependent instructions.
+    template <pass Pass>
     HWY_INLINE void sum_range(const cvec* HWY_RESTRICT z,
                               cvec* HWY_RESTRICT x,
                               size_t begin,
@@ -176,36 +223,51 @@ private:
                               vec pull,
                               sums& total) const
     {
-        const float peak = std::sqrt(static_cast<float>(d_limits.peak_power));
+        constexpr bool rough = Pass == pass::estimate;
         const cvec* HWY_RESTRICT reference = d_reference.data();
         const vec* HWY_RESTRICT reference_power = d_reference_power.data();
+        const vec peak = splat(d_peak);
+        const vec threshold = scale / peak;
         const vec zero = splat(0);
         sums part{ zero, zero, zero, zero, zero, zero };
+        vec next_power = zero;
+        vec next_inverse = zero;
+        vec next_along = zero;
+        stage<Pass>(z[begin], reference[begin], pull, next_power, next_inverse,
+                    next_along);
         for (size_t i = begin; i < end; ++i) {
-            const cvec w = mul_add(pull, reference[i], z[i]);
-            const vec power = dot_add(w, w, splat(1e-30F));
-            const vec along = dot(w, reference[i]);
-            const vec limit = inverse_sqrt<Rough>(power, peak);
-            const mask clipped = limit < scale;
-            const vec k = hn::Min(limit, scale);
-            const cvec sample = k * w;
-            x[i] = sample;
-            const cvec offset = sample - reference[i];
+            const vec power = next_power;
+            const vec inverse = next_inverse;
+            const vec along = next_along;
+            stage<Pass>(z[i + 1], reference[i + 1], pull, next_power, next_inverse,
+                        next_along);
+
+            const mask clipped = inverse < threshold;
+            const vec k = hn::Min(inverse, threshold); // over the peak
             const vec aligned = k * along;
             part.free_energy += hn::IfThenZeroElse(clipped, power);
-            part.free_along += hn::IfThenZeroElse(clipped, along);
             part.clipped += hn::IfThenElseZero(clipped, splat(1));
-            part.distance += Rough ? aligned : dot(offset, offset);
+            if (rough) {
+                part.distance += aligned;
+            } else {
+                const cvec sample = (k * peak) * mul_add(pull, reference[i], z[i]);
+                const cvec offset = sample - reference[i];
+                x[i] = sample;
+                part.distance += dot(offset, offset);
+            }
+            if (Pass == pass::verify)
+                continue;
+            part.free_along += hn::IfThenZeroElse(clipped, along);
             part.scale = hn::MulAdd(k, reference_power[i], part.scale);
-            part.radial = hn::MulAdd(hn::IfThenElseZero(clipped, limit),
-                                     aligned * aligned, part.radial);
+            part.radial = hn::MulAdd(hn::IfThenElseZero(clipped, k), aligned * aligned,
+                                     part.radial);
         }
         total.free_energy += d_layout.total(part.free_energy);
         total.free_along += d_layout.total(part.free_along);
         total.clipped += d_layout.total(part.clipped);
-        total.distance += d_layout.total(part.distance);
-        total.scale += d_layout.total(part.scale);
-        total.radial += d_layout.total(part.radial) * splat(1.0F / (peak * peak));
+        total.distance += d_layout.total(rough ? peak * part.distance : part.distance);
+        total.scale += d_layout.total(peak * part.scale);
+        total.radial += d_layout.total(peak * part.radial);
     }
 
     HWY_INLINE vec power_of(const sums& group, vec scale) const
@@ -214,26 +276,38 @@ private:
                splat(d_limits.peak_power) * group.clipped;
     }
 
-    //! Writes x, and returns the lanes that miss a limit. NaN counts as a miss.
-    template <bool Rough>
-    mask evaluate(const cvec* z, cvec* x, const multipliers& state, vec tolerance)
+    //! Writes x, and returns the \p active lanes that miss a limit. NaN counts as a miss.
+    template <pass Pass>
+    mask
+    evaluate(const cvec* z, cvec* x, const multipliers& state, mask active, vec tolerance)
     {
         // Summing in runs keeps single precision enough for the longest blocks.
         constexpr size_t run_length = 256;
+        constexpr bool rough = Pass == pass::estimate;
         const vec zero = splat(0);
-        mask good = hn::Not(no_lanes());
-        d_distance = splat(Rough ? 1.0F : 0.0F);
+        mask good = all_lanes();
+        tally_multiplies(d_reference.size() * (Pass == pass::exact ? 20
+                                               : rough             ? 10
+                                                                   : 15));
+        d_distance = splat(rough ? 1.0F : 0.0F);
         d_mean_scale = zero;
         for (size_t g = 0; g < d_sums.size(); ++g) {
             sums group{ zero, zero, zero, zero, zero, zero };
             const size_t end = (g + 1) * d_group_size;
             for (size_t i = g * d_group_size; i < end; i += run_length)
-                sum_range<Rough>(z, x, i, std::min(end, i + run_length), state.scales[g],
-                                 state.pull, group);
-            d_sums[g] = group;
+                sum_range<Pass>(z, x, i, std::min(end, i + run_length), state.scales[g],
+                                state.pull, group);
+            // Idle lanes keep their slopes, or they would depend on their neighbours.
+            const mask fresh = Pass == pass::verify ? no_lanes() : active;
+            sums& kept = d_sums[g];
+            kept.free_along = hn::IfThenElse(fresh, group.free_along, kept.free_along);
+            kept.scale = hn::IfThenElse(fresh, group.scale, kept.scale);
+            kept.radial = hn::IfThenElse(fresh, group.radial, kept.radial);
+            kept.free_energy = group.free_energy;
+            kept.clipped = group.clipped;
             const vec power = power_of(group, state.scales[g]);
-            d_distance += Rough ? power - splat(2) * group.distance : group.distance;
-            d_mean_scale += group.scale;
+            d_distance += rough ? power - splat(2) * group.distance : group.distance;
+            d_mean_scale += kept.scale;
             good = hn::And(good,
                            hn::Abs(power * splat(d_sums.size()) - splat(1)) <= tolerance);
         }
@@ -241,7 +315,7 @@ private:
         const vec excess = d_distance - splat(d_limits.epsilon);
         const mask pulled_enough = excess <= tolerance;
         const mask not_too_far = hn::Or(state.pull == zero, excess >= hn::Neg(tolerance));
-        return hn::Not(hn::And(good, hn::And(pulled_enough, not_too_far)));
+        return hn::AndNot(hn::And(good, hn::And(pulled_enough, not_too_far)), active);
     }
 
     //! scale^2 that gives the group its power if the same samples stay clipped.
@@ -297,6 +371,8 @@ private:
     lane_array<vec> d_reference_power;
     lane_array<sums> d_sums;
     size_t d_group_size;
+    projection_guess d_typical;
+    float d_peak;
     bool d_constant_modulus;
 };
 
