@@ -77,9 +77,10 @@ private:
                              pmt::cons(dict_writer().count("user", d_user).dict(),
                                        pmt::init_u8vector(pdu.size(), pdu.data())));
         count_frame(found, frame, pdus);
-        message_port_pub(
-            ports::reports(),
-            user_report{ d_user, found.channel, d_segments.status() }.message());
+        if (!found.pilots_damaged)
+            message_port_pub(
+                ports::reports(),
+                user_report{ d_user, found.channel, d_segments.status() }.message());
         if (frame.header)
             publish_metrics(found, frame);
     }

@@ -7,6 +7,7 @@
 #include <volk/volk.h>
 
 #include <numeric>
+#include <utility>
 
 namespace gr::drip {
 namespace {
@@ -208,6 +209,8 @@ const synchronized_frame* frame_synchronizer::next()
     d_cursor =
         std::lround(d_found->position) + (d_layout.frame_len - search_len / 2) * sps;
     d_found.reset();
+    d_frame.pilots_damaged =
+        d_frame.snr_db < std::exchange(d_last_snr_db, d_frame.snr_db) - 3.0;
     return &d_frame;
 }
 

@@ -13,6 +13,9 @@ struct synchronized_frame {
     std::vector<cdouble> channel; //!< this user's row of H, up to a common phase
     double snr_db = 0.0;          //!< of the pilots
     double carrier_offset_hz = 0.0;
+    //! The SNR fell at once, as when a burst is cut within its pilots: distrust
+    //! `channel`.
+    bool pilots_damaged = false;
     std::vector<gr_complex> body;
 };
 
@@ -48,6 +51,7 @@ private:
     std::vector<gr_complex> d_turns;    //!< the pilots' steps in phase
     std::vector<gr_complex> d_template; //!< the same, less their mean
     std::vector<gr_complex> d_samples;
+    double d_last_snr_db = 0.0;
     long d_cursor = 0; //!< where the search goes on
     std::optional<timing> d_found;
     std::vector<gr_complex> d_rotated;

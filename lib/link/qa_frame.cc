@@ -27,6 +27,7 @@ class qa_frame : public CppUnit::TestFixture
     CPPUNIT_TEST(the_worst_symbols_stay_within_full_scale);
     CPPUNIT_TEST(a_user_locks_in_any_direction_and_at_any_offset);
     CPPUNIT_TEST(every_constellation_carries_bytes);
+    CPPUNIT_TEST(pilots_that_were_cut_are_distrusted);
     CPPUNIT_TEST(noise_and_tones_are_no_frames);
     CPPUNIT_TEST(a_header_with_any_bit_flipped_is_refused);
     CPPUNIT_TEST(pdus_survive_lost_frames_and_late_reports);
@@ -213,6 +214,24 @@ class qa_frame : public CppUnit::TestFixture
             CPPUNIT_ASSERT(
                 segment_receiver().accept(*frame.header, frame.payload.data()) ==
                 std::vector<bytes>{ pdu });
+        }
+    }
+
+    void pilots_that_were_cut_are_distrusted()
+    {
+        const frame_layout layout({ 4, 16, 512 });
+        auto builder = builder_for(layout, 3.0);
+        cmatrix channel(1, 4);
+        channel(0, 1) = 1.0;
+        frame_synchronizer synchronizer(layout);
+        for (const bool cut : { false, true, false }) {
+            stream_matrix frame = builder.build({ 0, frame_kind::sounding });
+            for (int n = 0; cut && n < 4; ++n)
+                std::fill(frame.row(n) + layout.body_start - 20, frame.row(n + 1), 0.0F);
+            const samples in = heard(layout, frame, channel, 100.0, 0.01, 25);
+            synchronizer.push(in.data(), in.size());
+            const synchronized_frame* found = synchronizer.next();
+            CPPUNIT_ASSERT(found && found->pilots_damaged == cut);
         }
     }
 

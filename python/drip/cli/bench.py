@@ -5,7 +5,7 @@ import argparse
 from dataclasses import asdict
 from importlib import import_module
 
-SECTIONS = ("flowgraph", "peers", "kernel", "scaling", "latency")
+SECTIONS = ("flowgraph", "peers", "kernel", "scaling", "latency", "link")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
