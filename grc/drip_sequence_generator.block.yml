@@ -22,6 +22,7 @@ parameters:
   options: [fast, bccd, srip, bnb, sqr_bs]
   option_labels: [Fast, BCCD (Algorithm 1), SRIP, Branch and bound, SQR-BS]
   hide: ${ 'part' if method == 'fast' else 'none' }
+- {id: pulse, label: Pulse, dtype: raw, default: None, hide: part}
 - {id: gain, label: Gain (None chooses), dtype: raw, default: None, hide: part}
 - {id: snr_db, label: User SNR for the gain (dB), dtype: real, default: '25', hide: part}
 - {id: channel, label: First channel, dtype: raw, default: None, hide: part, category: Advanced}
@@ -59,6 +60,7 @@ asserts:
 - ${ epsilon >= 0 }
 - ${ gain is None or gain > 0 }
 - ${ papr_weight >= 0 }
+- ${ pulse is None or (method == 'fast' and papr_weight == 0) }
 - ${ threads >= 1 }
 - ${ metrics_interval >= 0 }
 
@@ -69,7 +71,7 @@ templates:
         n_users=${n_users}, n_tx=${n_tx}, n_rx=${n_rx}, block_len=${block_len},
         papr_db=${papr_db}, epsilon=${epsilon}, objective='${objective}',
         method='${method}', gain=${gain}, snr_db=${snr_db}, reference=${reference},
-        papr_mode='${papr_mode}', papr_weight=${papr_weight},
+        papr_mode='${papr_mode}', papr_weight=${papr_weight}, pulse=${pulse},
         tx_spacing=${tx_spacing}, rx_spacing=${rx_spacing}, threads=${threads},
         metrics_interval=${metrics_interval}, channel=${channel}, scene=${scene})
   callbacks:
@@ -89,6 +91,8 @@ documentation: |-
   data; 2 is no limit. Start between 1.1 and 1.4.
   Objective: MUI gives the users the cleanest symbols. ZF distance is the paper's cost.
   Method: only Fast keeps up with a radio.
+  Pulse: drip.pulse(sps=4, rolloff=0.25) also holds the PAPR limit after that root-raised-
+  cosine filter, where the amplifier sees it. The output stays at one sample per symbol.
   Gain: g in |HX - gS|. None chooses the best sum rate at the stated user SNR.
   Reference: 'chirp', 'orthogonal_lfm', or a matrix of TX antennas by block length.
   PAPR mode: Per antenna also gives all antennas equal power.

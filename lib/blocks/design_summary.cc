@@ -20,6 +20,7 @@ void design_summary::add(const design_reports& reports, size_t first, size_t cou
         d_feasible += block.status == design_status::ok;
         d_papr = std::max(d_papr, block.papr);
         d_antenna_papr = std::max(d_antenna_papr, block.antenna_papr);
+        d_shaped_papr = std::max(d_shaped_papr, block.shaped_papr);
         d_similarity = std::max(d_similarity, block.similarity);
         if (block.status != design_status::bad_input) {
             d_mui += block.mui;
@@ -42,8 +43,10 @@ dict_writer design_summary::fields() const
         mean_db.push_back(to_db(d_sinr_sum[q] / d_sinr_blocks));
         least_db.push_back(to_db(d_sinr_least[q]));
     }
-    return dict_writer()
-        .count("n_blocks", d_blocks)
+    dict_writer fields;
+    if (d_shaped_papr > 0.0F)
+        fields.number("shaped_papr_db", to_db(d_shaped_papr));
+    return fields.count("n_blocks", d_blocks)
         .count("feasible_blocks", d_feasible)
         .number("mui", d_mui / d_blocks)
         .number("evm_db", error_ratio_db(d_mui, d_symbol_energy))
@@ -52,6 +55,18 @@ dict_writer design_summary::fields() const
         .number("similarity", d_similarity)
         .numbers("sinr_db", mean_db)
         .numbers("worst_sinr_db", least_db);
+}
+
+void peak_warning::check(const design_reports& reports, gr::logger& logger)
+{
+    for (auto block = reports.blocks.begin(); !d_said && block != reports.blocks.end();
+         ++block) {
+        d_said = block->status == design_status::peak_relaxed;
+        if (d_said)
+            logger.warn("papr_db is too low for this pulse and epsilon: the lowest peak "
+                        "found is {:.2f} dB",
+                        to_db(block->shaped_papr));
+    }
 }
 
 } // namespace gr::drip

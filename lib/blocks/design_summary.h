@@ -4,6 +4,7 @@
 #include "blocks/messages.h"
 
 #include <gnuradio/drip/designer.h>
+#include <gnuradio/logger.h>
 
 namespace gr::drip {
 
@@ -22,10 +23,21 @@ private:
     double d_symbol_energy = 0.0;
     float d_papr = 0.0F;
     float d_antenna_papr = 0.0F;
+    float d_shaped_papr = 0.0F;
     float d_similarity = 0.0F;
     size_t d_sinr_blocks = 0; //!< since the number of targets last changed
     std::vector<double> d_sinr_sum;
     std::vector<float> d_sinr_least;
+};
+
+//! Says once that the PAPR limit is too low for the pulse.
+class peak_warning
+{
+public:
+    void check(const design_reports& reports, gr::logger& logger);
+
+private:
+    bool d_said = false;
 };
 
 } // namespace gr::drip

@@ -7,6 +7,8 @@
 #include "blocks/design_updates.h"
 #include "blocks/message_guard.h"
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/drip/limits.h>
 #include <gnuradio/io_signature.h>
 
@@ -27,15 +29,14 @@ public:
           d_designer(options),
           d_updates(n_users, options),
           d_block_len(options.block_len),
-          // Short calls keep updates, and stopping, prompt.
-          d_blocks_per_call(options.threads *
-                            (options.method == "fast"
-                                 ? 16 * std::max(1, 4096 / (options.n_tx * d_block_len))
-                                 : 1))
+          d_windows(d_designer.windows()),
+          d_blocks_per_call(options.pulse ? d_windows.blocks
+                                          : prompt_call_blocks(options))
     {
         sequence_generator_impl::set_metrics_interval(metrics_interval);
-        set_output_multiple(d_block_len);
-        reserve_output_buffers(*this, options.n_tx, d_block_len);
+        d_context.before = { options.n_tx, d_windows.context_len };
+        set_output_multiple(d_windows.blocks * d_block_len);
+        reserve_output_buffers(*this, options.n_tx, output_multiple());
         set_tag_propagation_policy(TPP_CUSTOM);
         listen(ports::channel(), &design_updates::handle_channel);
         listen(ports::scene(), &design_updates::handle_scene);
@@ -57,24 +58,37 @@ public:
     uint64_t bad_blocks() const override { return d_bad_blocks; }
     uint64_t bad_messages() const override { return d_guard.dropped(); }
 
+    void forecast(int noutput_items, gr_vector_int& required) override
+    {
+        // The end of a stream is designed without a full window or look-ahead.
+        const int wanted = noutput_items + d_windows.lookahead_blocks * d_block_len;
+        std::fill(required.begin(), required.end(),
+                  std::clamp(blocks_to_end(), 1, wanted / d_block_len) * d_block_len);
+    }
+
     int general_work(int noutput_items,
-                     gr_vector_int& /*ninput_items*/,
+                     gr_vector_int& ninput_items,
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& output_items) override
     {
         const bool updated = d_updates.apply(d_designer);
         if (d_designer.channel().empty())
             return wait_for_channel();
-        if (updated || nitems_written(0) == 0)
+        if (updated)
             tag_update();
 
-        const int n_blocks = std::min(noutput_items / d_block_len, d_blocks_per_call);
+        const int available =
+            *std::min_element(ninput_items.begin(), ninput_items.end()) / d_block_len;
+        const int n_blocks =
+            std::min({ noutput_items / d_block_len, d_blocks_per_call, available });
+        d_context.spare_blocks = available - n_blocks;
         d_reports.status_only = d_metrics_interval == 0 ||
                                 pmt::is_null(message_subscribers(ports::metrics()));
         d_designer.design_streams(
             reinterpret_cast<const gr_complex* const*>(input_items.data()),
             reinterpret_cast<gr_complex* const*>(output_items.data()), n_blocks,
-            d_reports);
+            d_reports, d_context);
+        remember_tail(output_items, n_blocks * d_block_len);
         account_for_reports();
 
         // Inputs run in step, so the first one's tags stand for all, as for a USRP sink.
@@ -87,6 +101,39 @@ public:
     }
 
 private:
+    //! Short calls keep updates, and stopping, prompt.
+    static int prompt_call_blocks(const designer_options& options)
+    {
+        const int fast = 16 * std::max(1, 4096 / (options.n_tx * options.block_len));
+        return options.threads * (options.method == "fast" ? fast : 1);
+    }
+
+    //! Whole blocks left in the shortest input that has ended; huge while none has.
+    int blocks_to_end() const
+    {
+        int left = INT32_MAX;
+        for (int port = 0; d_windows.lookahead_blocks > 0 && port < detail()->ninputs();
+             ++port) {
+            const gr::buffer_reader_sptr input = detail()->input(port);
+            const gr::thread::scoped_lock lock(*input->mutex());
+            if (input->done())
+                left = std::min(left, input->items_available() / d_block_len);
+        }
+        return left;
+    }
+
+    void remember_tail(const gr_vector_void_star& outputs, int n_items)
+    {
+        const int length = d_windows.context_len;
+        const int fresh = std::min(n_items, length);
+        for (int n = 0; fresh > 0 && n < d_context.before.rows(); ++n) {
+            gr_complex* tail = d_context.before.row(n);
+            std::copy(tail + fresh, tail + length, tail);
+            std::copy_n(static_cast<gr_complex*>(outputs[n]) + n_items - fresh, fresh,
+                        tail + length - fresh);
+        }
+    }
+
     void listen(const pmt::pmt_t& port, void (design_updates::*handle)(const pmt::pmt_t&))
     {
         message_port_register_in(port);
@@ -133,6 +180,8 @@ private:
             d_logger->warn(
                 "NaN or infinite symbols: such blocks go out as the reference");
 
+        d_peak_warning.check(d_reports, *d_logger);
+
         const size_t interval = d_reports.status_only ? 0 : d_metrics_interval.load();
         for (size_t done = 0; interval > 0 && done < d_reports.blocks.size();) {
             const size_t room = interval - std::min(d_summary.n_blocks(), interval - 1);
@@ -153,7 +202,10 @@ private:
     designer d_designer;
     design_updates d_updates;
     const int d_block_len;
+    const stream_windows d_windows;
     const int d_blocks_per_call;
+    stream_context d_context;
+    peak_warning d_peak_warning;
     message_guard d_guard;
     design_reports d_reports;
     design_summary d_summary;

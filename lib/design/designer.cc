@@ -4,6 +4,7 @@
 #include "array/checks.h"
 #include "design/automatic_gain.h"
 #include "design/certificate.h"
+#include "design/shaping_plan.h"
 #include "design/worker_pool.h"
 
 #include <atomic>
@@ -77,7 +78,7 @@ struct designer::impl {
         const size_t piece = options.method != "fast" || samples > 4096
                                  ? 1
                                  : 16 * std::max(1, 256 / samples);
-        if (options.threads == 1 || n_blocks <= piece)
+        if (options.threads == 1 || options.pulse || n_blocks <= piece)
             return solver_of(0).solve(batch, 0, n_blocks);
         std::atomic<size_t> next{ 0 };
         pool.run([&](int worker) {
@@ -171,14 +172,33 @@ design_result designer::design(const std::vector<gr_complex>& symbols)
 void designer::design_streams(const gr_complex* const* symbols,
                               gr_complex* const* antennas,
                               size_t n_blocks,
-                              design_reports& reports)
+                              design_reports& reports,
+                              const stream_context& context)
 {
     const problem& problem = d_impl->prepare();
+    for (const matrix<gr_complex>* samples : { &context.before, &context.after }) {
+        if (samples->empty())
+            continue;
+        const cmatrix wide =
+            cmatrix::from(samples->rows(), samples->cols(), samples->data());
+        check_shape("the context", wide, options().n_tx, wide.cols());
+        check_range("the context's mean power", energy(wide) / wide.size(), 0.0, 1e6);
+    }
     resize_reports(problem, n_blocks, reports);
     const size_t length = options().block_len;
     const auto scale = static_cast<float>(std::sqrt(problem.n_samples()));
-    d_impl->solve({ symbols, length, antennas, length, scale, gain(), &reports },
-                  n_blocks);
+    d_impl->solve(
+        { symbols, length, antennas, length, scale, gain(), &reports, &context },
+        n_blocks);
+}
+
+stream_windows designer::windows() const
+{
+    const std::optional<pulse>& shaping = options().pulse;
+    if (!shaping)
+        return {};
+    const shaping_plan plan(*shaping, options().block_len);
+    return { plan.window_blocks, plan.lookahead_blocks, 2 * plan.half_span };
 }
 
 cost_certificate designer::certify(const cmatrix& symbols, const cmatrix& x)

@@ -11,11 +11,17 @@
 #include <hwy/foreach_target.h>
 
 #include "design/simd/fast_solver-inl.h"
+#include "design/simd/shaped_solver-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
 
-solver* new_fast_solver(const problem& problem) { return new fast_solver(problem); }
+solver* new_fast_solver(const problem& problem)
+{
+    if (problem.options.pulse)
+        return new shaped_solver(problem);
+    return new fast_solver(problem);
+}
 
 } // namespace gr::drip::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -23,6 +23,11 @@ void designer_options::validate() const
     check_range("papr_weight", papr_weight, 0.0, 1e30);
     check_count("bccd_iterations", bccd_iterations, 1, 10000);
     check_count("bccd_updates", bccd_updates, 1, 10000);
+    if (pulse) {
+        pulse->validate();
+        check_choice("with a pulse, method", method, { "fast" });
+        check_range("with a pulse, papr_weight", papr_weight, 0.0, 0.0);
+    }
     if (reference.rows() == 0 && reference.cols() == 0)
         return;
     check_shape("reference (n_tx by block_len)", reference, n_tx, block_len);
@@ -33,7 +38,7 @@ void designer_options::validate() const
 const char* to_string(design_status status)
 {
     constexpr const char* names[] = { "ok", "sinr_relaxed", "similarity_relaxed",
-                                      "bad_input" };
+                                      "bad_input", "peak_relaxed" };
     return names[static_cast<int>(status)];
 }
 

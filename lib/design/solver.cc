@@ -30,6 +30,34 @@ block_batch packed_blocks::batch(double gain)
              &result };
 }
 
+void packed_blocks::copy_block(size_t from, const block_batch& batch, size_t to) const
+{
+    const gr_complex* sample = &result.x[from * d_antenna_rows.size() * d_block_len];
+    for (size_t n = 0; n < d_antenna_rows.size(); ++n)
+        for (size_t l = 0; l < d_block_len; ++l)
+            batch.antennas[n][to * batch.antenna_stride + l] =
+                *sample++ * batch.output_scale;
+    design_reports& reports = *batch.reports;
+    reports.blocks[to] = result.blocks[from];
+    std::copy_n(result.sinr.begin() + from * result.n_targets, result.n_targets,
+                reports.sinr.begin() + to * result.n_targets);
+    if (!reports.history.empty())
+        reports.history[to] = result.history[from];
+}
+
+void append_symbols(const problem& problem,
+                    const block_batch& batch,
+                    size_t first,
+                    size_t count,
+                    std::vector<gr_complex>& symbols)
+{
+    for (size_t block = first; block < first + count; ++block)
+        for (int p = 0; p < problem.n_users(); ++p) {
+            const gr_complex* row = batch.symbols[p] + block * batch.symbol_stride;
+            symbols.insert(symbols.end(), row, row + problem.options.block_len);
+        }
+}
+
 void resize_reports(const problem& problem, size_t n_blocks, design_reports& reports)
 {
     reports.blocks.resize(n_blocks);

@@ -19,6 +19,7 @@ struct block_batch {
     float output_scale = 1.0F; //!< applied to blocks of unit norm
     double gain = 1.0;
     design_reports* reports = nullptr; //!< already sized
+    const stream_context* context = nullptr;
 };
 
 //! Owns the blocks of a batch in the designer's array layout.
@@ -29,6 +30,8 @@ public:
     packed_blocks(const problem& problem, const gr_complex* symbols, size_t n_blocks);
 
     block_batch batch(double gain);
+    //! Copies block \p from and its reports to block \p to of another batch.
+    void copy_block(size_t from, const block_batch& batch, size_t to) const;
 
     design_result result;
 
@@ -37,6 +40,13 @@ private:
     std::vector<const gr_complex*> d_symbol_rows;
     std::vector<gr_complex*> d_antenna_rows;
 };
+
+//! Appends blocks of a batch in the layout that packed_blocks reads.
+void append_symbols(const problem& problem,
+                    const block_batch& batch,
+                    size_t first,
+                    size_t count,
+                    std::vector<gr_complex>& symbols);
 
 void resize_reports(const problem& problem, size_t n_blocks, design_reports& reports);
 

@@ -13,12 +13,8 @@ public:
 
     void solve(const block_batch& batch, size_t first, size_t count) override
     {
-        const size_t length = d_problem.options.block_len;
         std::vector<gr_complex> symbols;
-        for (size_t block = first; block < first + count; ++block)
-            for (int p = 0; p < d_problem.n_users(); ++p)
-                std::copy_n(batch.symbols[p] + block * batch.symbol_stride, length,
-                            std::back_inserter(symbols));
+        append_symbols(d_problem, batch, first, count, symbols);
 
         const radar_problem& radar = d_problem.radar;
         designer_options options = d_problem.options;
@@ -33,7 +29,7 @@ public:
             for (size_t i = 0; i < count; ++i)
                 if (rung == rungs ||
                     improves(trial.result.blocks[i], batch.reports->blocks[first + i]))
-                    adopt(trial.result, i, batch, first + i);
+                    trial.copy_block(i, batch, first + i);
         }
     }
 
@@ -45,24 +41,6 @@ private:
         const double weight = d_problem.options.papr_weight;
         return trial.status == design_status::ok &&
                trial.mui + weight * trial.papr < best.mui + weight * best.papr;
-    }
-
-    void adopt(const design_result& trial,
-               size_t from,
-               const block_batch& batch,
-               size_t to) const
-    {
-        const gr_complex* sample = &trial.x[from * d_problem.n_samples()];
-        for (int n = 0; n < d_problem.options.n_tx; ++n)
-            for (int l = 0; l < d_problem.options.block_len; ++l)
-                batch.antennas[n][to * batch.antenna_stride + l] =
-                    *sample++ * batch.output_scale;
-        design_reports& reports = *batch.reports;
-        reports.blocks[to] = trial.blocks[from];
-        std::copy_n(trial.sinr.begin() + from * trial.n_targets, trial.n_targets,
-                    reports.sinr.begin() + to * trial.n_targets);
-        if (!reports.history.empty())
-            reports.history[to] = trial.history[from];
     }
 
     const problem& d_problem;

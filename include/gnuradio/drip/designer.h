@@ -4,6 +4,7 @@
 #include <gnuradio/drip/api.h>
 #include <gnuradio/drip/array.h>
 #include <gnuradio/drip/matrix.h>
+#include <gnuradio/drip/pulse.h>
 #include <gnuradio/drip/scene.h>
 
 #include <cstdint>
@@ -46,17 +47,21 @@ struct DRIP_API designer_options : array_geometry {
     int bccd_iterations = 20;
     //! Most multiplier updates in each of them.
     int bccd_updates = 50;
+    //! With a pulse, blocks are consecutive in time, and papr_db also limits the peaks
+    //! after that filter. It needs the fast method, and runs on one thread.
+    std::optional<drip::pulse> pulse;
 
     //! \throws std::invalid_argument naming the option, its value and the allowed range
     void validate() const;
 };
 
-//! What gave way in a block. Power and PAPR never do.
+//! What gave way in a block. Power, and the PAPR of its samples, never do.
 enum class design_status : uint8_t {
     ok,                 //!< every limit holds
     sinr_relaxed,       //!< a floor is missed; the worst margin is the best found
     similarity_relaxed, //!< no waveform within the PAPR limit is that near the reference
-    bad_input           //!< streams only: NaN or infinity came in, the reference went out
+    bad_input,          //!< streams only: NaN or infinity came in, the reference went out
+    peak_relaxed //!< papr_db is too low for the pulse; the peak is the lowest found
 };
 
 DRIP_API const char* to_string(design_status status);
@@ -66,6 +71,7 @@ struct block_report {
     design_status status = design_status::ok;
     float papr = 0.0F;          //!< peak over the array-wide mean power
     float antenna_papr = 0.0F;  //!< the worst antenna's peak over its own mean power
+    float shaped_papr = 0.0F;   //!< the peak after the pulse; 0 without one
     float similarity = 0.0F;    //!< |x - x0|
     double mui = 0.0;           //!< |HX - gS|^2 for X of unit norm
     double symbol_energy = 0.0; //!< |gS|^2, so that EVM^2 = mui / symbol_energy
@@ -95,6 +101,20 @@ struct design_result : design_reports {
     double gain = 0.0;         //!< the g that was used
 };
 
+//! What surrounds the blocks of one call in time. Only a designer with a pulse reads it.
+struct stream_context {
+    matrix<gr_complex> before; //!< n_tx rows that end where the blocks start; or empty
+    matrix<gr_complex> after;  //!< n_tx rows that start where the symbols end; or empty
+    size_t spare_blocks = 0;   //!< of further symbols, to be read as look-ahead
+};
+
+//! How a designer with a pulse works through a stream; 1, 0 and 0 without one.
+struct stream_windows {
+    int blocks = 1;           //!< calls in multiples of this give one result, however cut
+    int lookahead_blocks = 0; //!< the most spare blocks that are read
+    int context_len = 0;      //!< the most samples that are read before and after
+};
+
 //! A block's cost under the objective, and a value that no feasible block can beat.
 struct cost_certificate {
     double cost = 0.0; //!< zf_distance is taken to pinv(H) S at unit norm
@@ -105,7 +125,8 @@ struct cost_certificate {
  * \brief Designs DRIP blocks: data for the users, within limits on PAPR, distance to a
  * radar reference, and radar SINR.
  *
- * Each block depends only on its symbols and the current settings. A setter that throws
+ * Without a pulse, each block depends only on its symbols and the current settings.
+ * A setter that throws
  * std::invalid_argument changes nothing. Not thread-safe.
  */
 class DRIP_API designer
@@ -146,7 +167,9 @@ public:
     void design_streams(const gr_complex* const* symbols,
                         gr_complex* const* antennas,
                         size_t n_blocks,
-                        design_reports& reports);
+                        design_reports& reports,
+                        const stream_context& context = {});
+    stream_windows windows() const;
 
     /*!
      * \brief Bounds the best cost of one block by duality, in double precision.

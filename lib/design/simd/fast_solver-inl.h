@@ -77,7 +77,8 @@ private:
         if (!d_work.cost.is_linear())
             descend(d_work);
         d_work.project_finally();
-        if (batch.reports->status_only && d_work.screen.all_clear(d_work.x.data()))
+        if (batch.reports->status_only &&
+            d_work.screen.all_clear(d_work.x.data(), all_lanes()))
             return d_work.store(batch, all_lanes());
 
         mask floors_met = d_work.measure_floors();

@@ -16,9 +16,12 @@ namespace gr::drip::HWY_NAMESPACE {
 class floor_stepper
 {
 public:
-    explicit floor_stepper(workspace& work)
-        : corrector(
-              work.problem.radar, work.problem.limits, work.cost.modes(), work.layout),
+    floor_stepper(workspace& work, double aim)
+        : corrector(work.problem.radar,
+                    work.problem.limits,
+                    work.cost.modes(),
+                    work.layout,
+                    aim),
           d_work(work),
           d_nudge(work.layout.spread(
               scaled(dither(work.problem.options.n_tx, work.layout.block_len), 1e-3))),
@@ -60,7 +63,7 @@ class alignas(64) floor_descent
 public:
     explicit floor_descent(workspace& work)
         : d_work(work),
-          d_stepper(work),
+          d_stepper(work, 1.0008),
           d_best_state(work.problem.limits.power_groups),
           d_best_z(work.x.size()),
           d_saved_x(work.x.size())

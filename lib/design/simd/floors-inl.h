@@ -24,11 +24,15 @@ class alignas(64) floor_corrector
 {
 public:
     //! \param modes V: the directions in which the objective resists a step
+    //! \param aim for h; a little over 1, so that iterates cross a floor rather than
+    //! creep to it
     floor_corrector(const radar_problem& radar,
                     const waveform_limits& limits,
                     const cmatrix& modes,
-                    const layout& layout)
+                    const layout& layout,
+                    double aim)
         : d_radar(radar),
+          d_aim(aim),
           d_layout(layout),
           d_looks(looks_with_floors(radar)),
           d_count(static_cast<int>(d_looks.size())),
@@ -79,6 +83,12 @@ public:
         d_unspent = splat(budget);
     }
 
+    void shrink_budget(double factor)
+    {
+        for (size_t i = 0; i < d_multipliers.size(); ++i)
+            d_multipliers[i] *= wide(factor);
+    }
+
     //! Makes what the lanes spend now their whole budget.
     void freeze_budget(mask which, int parts)
     {
@@ -113,9 +123,6 @@ public:
     static constexpr float budget = 2.0F;
 
 private:
-    //! Aiming 0.007 dB high lets the iterates cross the floor instead of creeping to it.
-    static constexpr double aim = 1.0008;
-
     static std::vector<size_t> looks_with_floors(const radar_problem& radar)
     {
         std::vector<size_t> looks;
@@ -151,7 +158,7 @@ private:
                                      d_square[view[j] * d_directions + view[k]], gained);
                 }
             }
-            d_shortfall[q] = wide(aim) - h - gained;
+            d_shortfall[q] = wide(d_aim) - h - gained;
         }
         d_shortfall[d_count] = wide(0.0);
     }
@@ -258,6 +265,7 @@ private:
 
     vec d_unspent;
     const radar_problem& d_radar;
+    double d_aim;
     layout d_layout;
     std::vector<size_t> d_looks;
     int d_count;

@@ -164,7 +164,7 @@ public:
         d_from_modes.accumulate(d_move.data(), step);
     }
 
-    //! z += length * step without forming the step, whose energy it returns.
+    //! z += length * step without forming the step. For MUI it returns its energy.
     vec advance(const cvec* HWY_RESTRICT x, cvec* HWY_RESTRICT z, vec penalty, vec length)
     {
         vec energy_re = move_modes(penalty, length);
@@ -176,7 +176,11 @@ public:
             energy_im = hn::MulAdd(gap.im, gap.im, energy_im);
             z[i] = mul_add(length, gap, z[i]);
         }
-        d_from_modes.accumulate(d_move.data(), z);
+        if (is_linear())
+            for (size_t i = 0; i < size; ++i)
+                z[i] = mul_add(length / penalty, d_wanted[i], z[i]);
+        else
+            d_from_modes.accumulate(d_move.data(), z);
         return d_layout.total(energy_re + energy_im);
     }
 

@@ -30,7 +30,7 @@ public:
     {
     }
 
-    bool all_clear(const cvec* x)
+    bool all_clear(const cvec* x, mask among)
     {
         const int cols = std::min(d_layout.cols, 2 + d_layout.cols / 16);
         d_mixer.apply_to_first(cols, x, d_beams.data());
@@ -38,7 +38,7 @@ public:
             vec margin = splat(0);
             for (int i = q * d_layout.cols, end = i + cols; i < end; ++i)
                 margin += dot(d_beams[i], d_beams[i]);
-            if (!hn::AllTrue(floats, d_layout.total(margin) > splat(1.1F)))
+            if (any(hn::AndNot(d_layout.total(margin) > splat(1.1F), among)))
                 return false;
         }
         return true;

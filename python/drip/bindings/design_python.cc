@@ -36,44 +36,55 @@ cmatrix reference_from(const py::object& reference, int n_tx, int block_len)
 
 void bind_designer_options(py::module_& m)
 {
+    py::class_<pulse>(m, "pulse", "The root-raised-cosine filter before the amplifier.")
+        .def(py::init([](int sps, double rolloff) {
+                 const pulse made{ sps, rolloff };
+                 made.validate();
+                 return made;
+             }),
+             "sps"_a = pulse().sps, "rolloff"_a = pulse().rolloff)
+        .def_readwrite("sps", &pulse::sps)
+        .def_readwrite("rolloff", &pulse::rolloff);
+
     using options = designer_options;
     const options defaults;
     py::class_<options, array_geometry>(m, "designer_options",
                                         "Settings of a designer; see docs/designer.md.")
-        .def(
-            py::init([](int n_tx, int n_rx, int block_len, double papr_db, double epsilon,
-                        const std::string& objective, const std::string& method,
-                        std::optional<double> gain, const py::object& reference,
-                        int threads, double snr_db, double tx_spacing, double rx_spacing,
-                        const std::string& papr_mode, double papr_weight,
-                        int bccd_iterations, int bccd_updates) {
-                const options made{ { n_tx, n_rx, tx_spacing, rx_spacing },
-                                    block_len,
-                                    papr_db,
-                                    epsilon,
-                                    objective,
-                                    method,
-                                    gain,
-                                    snr_db,
-                                    reference_from(reference, n_tx, block_len),
-                                    threads,
-                                    papr_mode,
-                                    papr_weight,
-                                    bccd_iterations,
-                                    bccd_updates };
-                made.validate();
-                return made;
-            }),
-            "n_tx"_a = defaults.n_tx, "n_rx"_a = defaults.n_rx,
-            "block_len"_a = defaults.block_len, "papr_db"_a = defaults.papr_db,
-            "epsilon"_a = defaults.epsilon, "objective"_a = defaults.objective,
-            "method"_a = defaults.method, "gain"_a = py::none(),
-            "reference"_a = py::none(), "threads"_a = defaults.threads, py::kw_only(),
-            "snr_db"_a = defaults.snr_db, "tx_spacing"_a = defaults.tx_spacing,
-            "rx_spacing"_a = defaults.rx_spacing, "papr_mode"_a = defaults.papr_mode,
-            "papr_weight"_a = defaults.papr_weight,
-            "bccd_iterations"_a = defaults.bccd_iterations,
-            "bccd_updates"_a = defaults.bccd_updates)
+        .def(py::init(
+                 [](int n_tx, int n_rx, int block_len, double papr_db, double epsilon,
+                    const std::string& objective, const std::string& method,
+                    std::optional<double> gain, const py::object& reference, int threads,
+                    double snr_db, double tx_spacing, double rx_spacing,
+                    const std::string& papr_mode, double papr_weight, int bccd_iterations,
+                    int bccd_updates, std::optional<pulse> shaping) {
+                     const options made{ { n_tx, n_rx, tx_spacing, rx_spacing },
+                                         block_len,
+                                         papr_db,
+                                         epsilon,
+                                         objective,
+                                         method,
+                                         gain,
+                                         snr_db,
+                                         reference_from(reference, n_tx, block_len),
+                                         threads,
+                                         papr_mode,
+                                         papr_weight,
+                                         bccd_iterations,
+                                         bccd_updates,
+                                         shaping };
+                     made.validate();
+                     return made;
+                 }),
+             "n_tx"_a = defaults.n_tx, "n_rx"_a = defaults.n_rx,
+             "block_len"_a = defaults.block_len, "papr_db"_a = defaults.papr_db,
+             "epsilon"_a = defaults.epsilon, "objective"_a = defaults.objective,
+             "method"_a = defaults.method, "gain"_a = py::none(),
+             "reference"_a = py::none(), "threads"_a = defaults.threads, py::kw_only(),
+             "snr_db"_a = defaults.snr_db, "tx_spacing"_a = defaults.tx_spacing,
+             "rx_spacing"_a = defaults.rx_spacing, "papr_mode"_a = defaults.papr_mode,
+             "papr_weight"_a = defaults.papr_weight,
+             "bccd_iterations"_a = defaults.bccd_iterations,
+             "bccd_updates"_a = defaults.bccd_updates, "pulse"_a = py::none())
         .def("__copy__", [](const options& self) { return self; })
         .def_readwrite("block_len", &options::block_len)
         .def_readwrite("papr_db", &options::papr_db)
@@ -87,11 +98,12 @@ void bind_designer_options(py::module_& m)
         .def_readwrite("papr_mode", &options::papr_mode)
         .def_readwrite("papr_weight", &options::papr_weight)
         .def_readwrite("bccd_iterations", &options::bccd_iterations)
-        .def_readwrite("bccd_updates", &options::bccd_updates);
+        .def_readwrite("bccd_updates", &options::bccd_updates)
+        .def_readwrite("pulse", &options::pulse);
 }
 
 //! A result with what Python needs to shape it.
-struct shaped_result : design_result {
+struct array_result : design_result {
     size_t n_tx = 0;
     size_t block_len = 0;
     std::vector<cost_certificate> certificates;
@@ -102,7 +114,7 @@ double decibels(double ratio) { return error_ratio_db(ratio, 1.0); }
 template <typename Field>
 auto per_block(Field field)
 {
-    return [field](const shaped_result& result) {
+    return [field](const array_result& result) {
         py::array_t<decltype(field(block_report()))> values(result.blocks.size());
         std::transform(result.blocks.begin(), result.blocks.end(), values.mutable_data(),
                        field);
@@ -112,7 +124,7 @@ auto per_block(Field field)
 
 auto per_certificate(double cost_certificate::*field)
 {
-    return [field](const shaped_result& result) -> py::object {
+    return [field](const array_result& result) -> py::object {
         if (result.certificates.size() != result.blocks.size())
             return py::none();
         std::vector<double> values;
@@ -133,20 +145,20 @@ void bind_design_result(py::module_& m)
         .def_readonly("sinr_db", &iteration_record::sinr_db);
 
     using block = const block_report&;
-    py::class_<shaped_result>(m, "design_result", "Blocks, and arrays of one value each.")
+    py::class_<array_result>(m, "design_result", "Blocks, and arrays of one value each.")
         .def_property_readonly("x",
                                [](const py::object& self) {
-                                   const auto& r = self.cast<const shaped_result&>();
+                                   const auto& r = self.cast<const array_result&>();
                                    return py::array_t<gr_complex>(
                                        { r.blocks.size(), r.n_tx, r.block_len },
                                        r.x.data(), self);
                                })
-        .def_readonly("gain", &shaped_result::gain)
-        .def_readonly("history", &shaped_result::history)
+        .def_readonly("gain", &array_result::gain)
+        .def_readonly("history", &array_result::history)
         .def_property_readonly(
             "feasible", per_block([](block b) { return b.status == design_status::ok; }))
         .def_property_readonly("status",
-                               [](const shaped_result& r) {
+                               [](const array_result& r) {
                                    py::list names;
                                    for (block b : r.blocks)
                                        names.append(to_string(b.status));
@@ -162,11 +174,18 @@ void bind_design_result(py::module_& m)
         .def_property_readonly("antenna_papr_db", per_block([](block b) {
                                    return decibels(b.antenna_papr);
                                }))
+        .def_property_readonly(
+            "shaped_papr_db",
+            [](const array_result& r) -> py::object {
+                if (!r.blocks.empty() && r.blocks[0].shaped_papr == 0.0F)
+                    return py::none();
+                return per_block([](block b) { return decibels(b.shaped_papr); })(r);
+            })
         .def_property_readonly("similarity",
                                per_block([](block b) { return double(b.similarity); }))
         .def_property_readonly(
             "sinr_db",
-            [](const shaped_result& r) {
+            [](const array_result& r) {
                 py::array_t<double> values({ r.blocks.size(), size_t(r.n_targets) });
                 std::transform(r.sinr.begin(), r.sinr.end(), values.mutable_data(),
                                decibels);
@@ -212,7 +231,7 @@ auto locked_getter(Getter get)
     };
 }
 
-shaped_result
+array_result
 design_array(shared_designer& self, const dense_array<gr_complex>& symbols, bool certify)
 {
     const std::vector<py::ssize_t> shape(symbols.shape(),
@@ -230,10 +249,10 @@ design_array(shared_designer& self, const dense_array<gr_complex>& symbols, bool
                 "symbols has shape " + shape_text +
                 "; it must be (n_blocks, n_users, block_len), with n_users " +
                 std::to_string(n_users) + " and block_len " + std::to_string(length));
-        shaped_result result{ d.design(values, shape.size() == 3 ? shape[0] : 1),
-                              size_t(n_tx),
-                              size_t(length),
-                              {} };
+        array_result result{ d.design(values, shape.size() == 3 ? shape[0] : 1),
+                             size_t(n_tx),
+                             size_t(length),
+                             {} };
         for (size_t b = 0; certify && b < result.blocks.size(); ++b)
             result.certificates.push_back(
                 d.certify(cmatrix::from(n_users, length, values + b * n_users * length),
