@@ -9,9 +9,7 @@
 #include "design/simd/radar-inl.h"
 #include "design/solver.h"
 
-#include <hwy/cache_control.h>
-
-#include <array>
+#include "design/simd/transfer-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
@@ -26,7 +24,7 @@ public:
           d_layout(layout),
           d_channel_scale(problem.svd.values.empty() ? 1.0 : problem.svd.values[0]),
           d_channel(scaled(problem.channel, 1.0 / d_channel_scale), layout.cols),
-          d_staging(layout.cols),
+          d_transfer(layout),
           d_symbols(static_cast<size_t>(problem.n_users()) * layout.cols),
           d_received(d_symbols.size())
     {
@@ -44,22 +42,19 @@ public:
     //! \param blocks \p count indices into the batch
     void load(const block_batch& batch, const size_t* blocks, int count)
     {
-        // Spare lanes repeat the last block, so that every loop is over all lanes.
-        for (int b = 0; b < lane_count; ++b)
-            d_blocks[b] = blocks[std::min(b, count - 1)];
+        d_transfer.select(blocks, count);
         d_count = count;
-        d_staging[d_layout.cols - 1] = { splat(0), splat(0) };
         for (int p = 0; p < d_problem.n_users(); ++p)
-            gather_row(batch.symbols[p], batch.symbol_stride,
-                       &d_symbols[p * d_layout.cols]);
+            d_transfer.gather(batch.symbols[p], batch.symbol_stride,
+                              &d_symbols[p * d_layout.cols]);
 
         d_energy = d_layout.energy(d_symbols.data(), d_problem.n_users());
         d_usable = d_energy <= splat(max_symbol_energy);
         d_energy = hn::IfThenElseZero(d_usable, d_energy);
         const vec to_unit = inverse_sqrt(d_energy + splat(1e-37F));
         for (size_t i = 0; i < d_symbols.size(); ++i)
-            d_symbols[i] =
-                choose(d_usable, to_unit * d_symbols[i], { splat(0), splat(0) });
+            d_symbols[i] = { hn::IfThenElseZero(d_usable, to_unit * d_symbols[i].re),
+                             hn::IfThenElseZero(d_usable, to_unit * d_symbols[i].im) };
         const double gain = std::min(batch.gain / d_channel_scale, 1e20);
         d_amplitude = hn::Min(splat(gain) * (d_energy * to_unit), splat(max_amplitude));
     }
@@ -67,16 +62,16 @@ public:
     void store(const block_batch& batch, const cvec* x, mask floors_met)
     {
         for (int n = 0; n < d_problem.options.n_tx; ++n)
-            scatter_row(x + n * d_layout.cols, splat(batch.output_scale),
-                        batch.antennas[n], batch.antenna_stride);
+            d_transfer.scatter(x + n * d_layout.cols, batch.output_scale,
+                               batch.antennas[n], batch.antenna_stride);
         const lane_values usable(d_usable);
         const lane_values met(floors_met);
         const design_status statuses[] = { d_problem.status(false),
                                            d_problem.status(true) };
         for (int b = 0; b < d_count; ++b)
-            batch.reports->blocks[d_blocks[b]].status = usable.at[b] == 0.0F
-                                                            ? design_status::bad_input
-                                                            : statuses[met.at[b] != 0.0F];
+            batch.reports->blocks[d_transfer.block(b)].status =
+                usable.at[b] == 0.0F ? design_status::bad_input
+                                     : statuses[met.at[b] != 0.0F];
     }
 
     //! Fills in the rest of the reports. \p meter must hold the measurement of \p x.
@@ -117,68 +112,6 @@ private:
     //! Beyond this, HX is lost in the rounding of gS.
     static constexpr float max_amplitude = 1e12F;
 
-    // Plain 64-bit moves through a staging row beat gather and scatter instructions.
-    void gather_row(const gr_complex* in, size_t stride, cvec* row)
-    {
-        const int length = d_layout.block_len;
-        auto* staging = reinterpret_cast<gr_complex*>(d_staging.data());
-        if (d_layout.along_time) {
-            std::copy_n(in + d_blocks[0] * stride, length, staging);
-        } else {
-            const auto starts = block_starts(in, stride);
-            prefetch_next_group(starts.back());
-            for (int l = 0; l < length; ++l, staging += lane_count) {
-                HWY_UNROLL(16)
-                for (int b = 0; b < lane_count; ++b)
-                    std::memcpy(staging + b, starts[b] + l, sizeof(gr_complex));
-            }
-        }
-        const auto* pairs = reinterpret_cast<const float*>(d_staging.data());
-        for (int c = 0, cols = d_layout.cols; c < cols; ++c, pairs += 2 * lane_count)
-            hn::LoadInterleaved2(floats, pairs, row[c].re, row[c].im);
-    }
-
-    void scatter_row(const cvec* row, vec scale, gr_complex* out, size_t stride)
-    {
-        auto* pairs = reinterpret_cast<float*>(d_staging.data());
-        for (int c = 0, cols = d_layout.cols; c < cols; ++c, pairs += 2 * lane_count)
-            hn::StoreInterleaved2(scale * row[c].re, scale * row[c].im, floats, pairs);
-        const int length = d_layout.block_len;
-        const auto* staging = reinterpret_cast<const gr_complex*>(d_staging.data());
-        if (d_layout.along_time) {
-            std::copy_n(staging, length, out + d_blocks[0] * stride);
-            return;
-        }
-        const auto starts = block_starts(out, stride);
-        prefetch_next_group(starts.back());
-        for (int l = 0; l < length; ++l, staging += lane_count) {
-            HWY_UNROLL(16)
-            for (int b = 0; b < lane_count; ++b)
-                std::memcpy(starts[b] + l, staging + b, sizeof(gr_complex));
-        }
-    }
-
-    //! A stream's next blocks were last touched by another core.
-    HWY_INLINE void prefetch_next_group(const gr_complex* last_block) const
-    {
-        const auto next = reinterpret_cast<uintptr_t>(last_block + d_layout.block_len);
-        const int lines = std::min(d_layout.block_len * lane_count / 8, 16);
-        for (int line = 0; line < lines; ++line)
-            hwy::Prefetch(reinterpret_cast<const char*>(
-                next + 64 * line)); // NOLINT(performance-no-int-to-ptr)
-    }
-
-    template <typename Sample>
-    HWY_INLINE std::array<Sample*, lane_count> block_starts(Sample* row,
-                                                            size_t stride) const
-    {
-        std::array<Sample*, lane_count> starts;
-        HWY_UNROLL(16)
-        for (int b = 0; b < lane_count; ++b)
-            starts[b] = row + d_blocks[b] * stride;
-        return starts;
-    }
-
     vec mui(const cvec* x)
     {
         d_channel.apply(x, d_received.data());
@@ -197,7 +130,7 @@ private:
         const lane_values energy(d_energy);
         const lane_values amplitude(d_amplitude);
         for (int b = 0; b < d_count; ++b) {
-            block_report& report = batch.reports->blocks[d_blocks[b]];
+            block_report& report = batch.reports->blocks[d_transfer.block(b)];
             report.papr = papr.at[b];
             report.antenna_papr = antenna_papr.at[b];
             report.similarity = similarity.at[b];
@@ -210,7 +143,7 @@ private:
         for (int q = 0; q < n_targets; ++q) {
             const lane_values sinr(meter.sinr(q));
             for (int b = 0; b < d_count; ++b)
-                batch.reports->sinr[d_blocks[b] * n_targets + q] = sinr.at[b];
+                batch.reports->sinr[d_transfer.block(b) * n_targets + q] = sinr.at[b];
         }
     }
 
@@ -221,10 +154,10 @@ private:
     layout d_layout;
     double d_channel_scale;
     mixer d_channel;
-    lane_array<cvec> d_staging;
+    row_transfer d_transfer;
     lane_array<cvec> d_symbols;
     lane_array<cvec> d_received;
-    std::array<size_t, lane_count> d_blocks{};
+
     int d_count = 0;
 };
 

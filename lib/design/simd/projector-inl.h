@@ -32,7 +32,7 @@ class alignas(64) projector
 {
 public:
     //! Relative error of power, and error of similarity, in a finished block.
-    static constexpr float final_tolerance = 3e-5F;
+    static constexpr float final_tolerance = 5e-5F;
 
     projector(const problem& problem, const layout& layout)
         : d_limits(problem.limits),
@@ -40,9 +40,12 @@ public:
           d_reference(layout.spread(d_limits.reference)),
           d_reference_power(d_reference.size()),
           d_sums(d_limits.power_groups),
+          d_coupling(d_limits.power_groups),
           d_group_size(d_reference.size() / d_limits.power_groups),
           d_typical(typical_multipliers(problem.options.papr_db, d_limits.epsilon)),
           d_peak(std::sqrt(d_limits.peak_power)),
+          d_inverse_peak(1.0F / d_peak),
+          d_group_power(1.0F / d_limits.power_groups),
           d_constant_modulus(d_limits.peak_power * problem.n_samples() < 1.0 + 1e-5)
     {
         for (size_t i = 0; i < d_reference.size(); ++i)
@@ -116,8 +119,9 @@ public:
         const bool rough = d_limits.epsilon > 0.3;
         for (int passes = 0; passes < max_passes && any(active); ++passes) {
             const mask open =
-                rough ? evaluate<pass::estimate>(z, x, state, active, tolerance)
-                      : evaluate<pass::exact>(z, x, state, active, tolerance);
+                !rough        ? evaluate<pass::exact>(z, x, state, active, tolerance)
+                : passes == 2 ? evaluate<pass::refine>(z, x, state, active, tolerance)
+                              : evaluate<pass::estimate>(z, x, state, active, tolerance);
             improve(state, active);
             active = open;
         }
@@ -183,9 +187,15 @@ private:
 
     enum class pass {
         estimate, //!< 12 bits, with derivatives; writes nothing
-        exact,    //!< with derivatives
-        verify    //!< without
+        refine,   //!< the same, keeping the last derivatives
+        exact,    //!< writes x, with derivatives
+        verify    //!< writes x, keeping the last derivatives
     };
+    static constexpr bool is_rough(pass kind) { return kind <= pass::refine; }
+    static constexpr bool finds_slopes(pass kind)
+    {
+        return kind == pass::estimate || kind == pass::exact;
+    }
 
     //! Sums over one power group, with w = z + pull x0.
     struct sums {
@@ -197,19 +207,21 @@ private:
         vec radial;      //!< the part of that which clipping takes away
     };
 
-    //! The first half of the work on one sample: |w|^2, 1 / |w| and Re<w, x0>.
+    //! The first half of the work on one sample: w, |w|^2, 1 / |w| and Re<w, x0>.
     template <pass Pass>
     static HWY_INLINE void stage(const cvec& z,
                                  const cvec& reference,
                                  vec pull,
+                                 vec& re,
+                                 vec& im,
                                  vec& power,
                                  vec& inverse,
                                  vec& along)
     {
-        const vec re = hn::MulAdd(pull, reference.re, z.re);
-        const vec im = hn::MulAdd(pull, reference.im, z.im);
+        re = hn::MulAdd(pull, reference.re, z.re);
+        im = hn::MulAdd(pull, reference.im, z.im);
         power = hn::MulAdd(im, im, hn::MulAdd(re, re, splat(1e-35F)));
-        inverse = inverse_sqrt<Pass == pass::estimate>(power);
+        inverse = inverse_sqrt<is_rough(Pass)>(power);
         along = hn::MulAdd(im, reference.im, re * reference.re);
     }
 
@@ -223,24 +235,29 @@ private:
                               vec pull,
                               sums& total) const
     {
-        constexpr bool rough = Pass == pass::estimate;
+        constexpr bool rough = is_rough(Pass);
         const cvec* HWY_RESTRICT reference = d_reference.data();
         const vec* HWY_RESTRICT reference_power = d_reference_power.data();
         const vec peak = splat(d_peak);
-        const vec threshold = scale / peak;
+        const vec threshold = scale * splat(d_inverse_peak);
         const vec zero = splat(0);
         sums part{ zero, zero, zero, zero, zero, zero };
+        // Plain vectors, because GCC keeps a struct that a loop carries on the stack.
+        vec next_re = zero;
+        vec next_im = zero;
         vec next_power = zero;
         vec next_inverse = zero;
         vec next_along = zero;
-        stage<Pass>(z[begin], reference[begin], pull, next_power, next_inverse,
-                    next_along);
+        stage<Pass>(z[begin], reference[begin], pull, next_re, next_im, next_power,
+                    next_inverse, next_along);
         for (size_t i = begin; i < end; ++i) {
+            const vec re = next_re;
+            const vec im = next_im;
             const vec power = next_power;
             const vec inverse = next_inverse;
             const vec along = next_along;
-            stage<Pass>(z[i + 1], reference[i + 1], pull, next_power, next_inverse,
-                        next_along);
+            stage<Pass>(z[i + 1], reference[i + 1], pull, next_re, next_im, next_power,
+                        next_inverse, next_along);
 
             const mask clipped = inverse < threshold;
             const vec k = hn::Min(inverse, threshold); // over the peak
@@ -250,12 +267,12 @@ private:
             if (rough) {
                 part.distance += aligned;
             } else {
-                const cvec sample = (k * peak) * mul_add(pull, reference[i], z[i]);
+                const cvec sample = (k * peak) * cvec(re, im);
                 const cvec offset = sample - reference[i];
                 x[i] = sample;
                 part.distance += dot(offset, offset);
             }
-            if (Pass == pass::verify)
+            if (!finds_slopes(Pass))
                 continue;
             part.free_along += hn::IfThenZeroElse(clipped, along);
             part.scale = hn::MulAdd(k, reference_power[i], part.scale);
@@ -283,12 +300,11 @@ private:
     {
         // Summing in runs keeps single precision enough for the longest blocks.
         constexpr size_t run_length = 256;
-        constexpr bool rough = Pass == pass::estimate;
+        constexpr bool rough = is_rough(Pass);
         const vec zero = splat(0);
         mask good = all_lanes();
-        tally_multiplies(d_reference.size() * (Pass == pass::exact ? 20
-                                               : rough             ? 10
-                                                                   : 15));
+        tally_multiplies(d_reference.size() *
+                         ((rough ? 7 : 13) + (finds_slopes(Pass) ? 3 : 0)));
         d_distance = splat(rough ? 1.0F : 0.0F);
         d_mean_scale = zero;
         for (size_t g = 0; g < d_sums.size(); ++g) {
@@ -298,7 +314,7 @@ private:
                 sum_range<Pass>(z, x, i, std::min(end, i + run_length), state.scales[g],
                                 state.pull, group);
             // Idle lanes keep their slopes, or they would depend on their neighbours.
-            const mask fresh = Pass == pass::verify ? no_lanes() : active;
+            const mask fresh = !finds_slopes(Pass) ? no_lanes() : active;
             sums& kept = d_sums[g];
             kept.free_along = hn::IfThenElse(fresh, group.free_along, kept.free_along);
             kept.scale = hn::IfThenElse(fresh, group.scale, kept.scale);
@@ -311,68 +327,75 @@ private:
             good = hn::And(good,
                            hn::Abs(power * splat(d_sums.size()) - splat(1)) <= tolerance);
         }
-        d_distance = hn::Sqrt(hn::Abs(d_distance));
-        const vec excess = d_distance - splat(d_limits.epsilon);
-        const mask pulled_enough = excess <= tolerance;
-        const mask not_too_far = hn::Or(state.pull == zero, excess >= hn::Neg(tolerance));
+        const vec most = splat(d_limits.epsilon) + tolerance;
+        const vec least = hn::Max(splat(d_limits.epsilon) - tolerance, zero);
+        const mask pulled_enough = d_distance <= most * most;
+        const mask not_too_far = hn::Or(state.pull == zero, d_distance >= least * least);
         return hn::AndNot(hn::And(good, hn::And(pulled_enough, not_too_far)), active);
     }
 
-    //! scale^2 that gives the group its power if the same samples stay clipped.
-    HWY_INLINE vec scale_squared_for_power(const sums& group, vec scale) const
+    //! The relative change of scale that gives the group its power if the same samples
+    //! stay clipped: sqrt(1 + q) - 1, by its Pade approximant.
+    HWY_INLINE vec change_for_power(const sums& group, vec scale, vec over_energy) const
     {
-        const vec left =
-            splat(1.0F / d_sums.size()) - splat(d_limits.peak_power) * group.clipped;
-        const vec now = scale * scale;
-        return clamp(left / (group.free_energy + splat(1e-30F)), splat(0.25F) * now,
-                     splat(4) * now);
+        const vec missing = splat(d_group_power) - power_of(group, scale);
+        const vec q =
+            clamp(missing * over_energy * hn::ApproximateReciprocal(scale * scale),
+                  splat(-0.8F), splat(4));
+        return q * hn::ApproximateReciprocal(hn::MulAdd(q, splat(0.5F), splat(2)));
     }
 
     // One Newton step. It works on |x - x0|^2, not on Re<x, x0>, which cancels when
-    // epsilon is small.
-    void improve(multipliers& state, mask open) const
+    // epsilon is small. All quotients are of small changes, so 12 bits are enough.
+    void improve(multipliers& state, mask open)
     {
-        vec excess = d_distance * d_distance - splat(d_limits.epsilon * d_limits.epsilon);
+        vec excess = d_distance - splat(d_limits.epsilon * d_limits.epsilon);
         vec slope = splat(0); // of Re<x, x0> in the pull, at constant power
         for (size_t g = 0; g < d_sums.size(); ++g) {
             const sums& group = d_sums[g];
             slope += group.scale - group.radial;
             if (d_constant_modulus)
                 continue;
-            const vec scale = state.scales[g];
-            const vec next = hn::Sqrt(scale_squared_for_power(group, scale));
-            excess += (next - scale) *
-                      ((next + scale) * group.free_energy - splat(2) * group.free_along);
-            slope -= scale * group.free_along * group.free_along /
-                     (group.free_energy + splat(1e-30F));
+            vec& scale = state.scales[g];
+            const vec over_energy =
+                hn::ApproximateReciprocal(group.free_energy + splat(1e-30F));
+            const vec change = scale * change_for_power(group, scale, over_energy);
+            excess += change * ((change + scale + scale) * group.free_energy -
+                                splat(2) * group.free_along);
+            d_coupling[g] = group.free_along * over_energy;
+            slope -= scale * group.free_along * d_coupling[g];
+            scale = hn::IfThenElse(open, scale + change, scale);
         }
-        const vec reach = splat(0.5F) / d_mean_scale; // half the size of w
-        const vec step =
-            clamp(excess / (splat(2) * hn::Max(slope, splat(1e-12F) * d_mean_scale)),
-                  hn::Neg(hn::Min(reach, state.pull)), reach);
+        const vec reach =
+            splat(0.5F) * hn::ApproximateReciprocal(d_mean_scale); // half of |w|
+        const vec newton =
+            splat(0.5F) * excess *
+            hn::ApproximateReciprocal(hn::Max(slope, splat(1e-12F) * d_mean_scale));
+        const vec step = clamp(newton, hn::Neg(hn::Min(reach, state.pull)), reach);
         state.pull = hn::IfThenElse(open, state.pull + step, state.pull);
 
         for (size_t g = 0; !d_constant_modulus && g < d_sums.size(); ++g) {
-            const sums& group = d_sums[g];
             vec& scale = state.scales[g];
-            const vec growth =
-                splat(1) + step * group.free_along / (group.free_energy + splat(1e-30F));
-            const vec next = hn::Sqrt(scale_squared_for_power(group, scale)) /
-                             clamp(growth, splat(0.5F), splat(2));
+            const vec growth = clamp(step * d_coupling[g], splat(-0.5F), splat(1));
+            const vec next =
+                scale - scale * growth * hn::ApproximateReciprocal(splat(1) + growth);
             scale = hn::IfThenElse(open, hn::Min(next, splat(max_scale)), scale);
         }
     }
 
-    vec d_distance;
+    vec d_distance; //!< squared
     vec d_mean_scale;
     const waveform_limits& d_limits;
     layout d_layout;
     lane_array<cvec> d_reference;
     lane_array<vec> d_reference_power;
     lane_array<sums> d_sums;
+    lane_array<vec> d_coupling; //!< how fast the pull makes a group grow
     size_t d_group_size;
     projection_guess d_typical;
     float d_peak;
+    float d_inverse_peak;
+    float d_group_power;
     bool d_constant_modulus;
 };
 

@@ -22,9 +22,9 @@ def run(quick: bool) -> Table:
     messages = [
         _message(Workload(seed=seed).channel()) for seed in range(10 if quick else 1000)
     ]
-    for name, changes in (("fixed", {}), ("automatic", {"gain": None})):
+    for name, gain in (("fixed", workload.options().gain), ("automatic", None)):
         graph = gr.top_block()
-        generator, probe = workload.generator(**changes), probes.update_probe()
+        generator, probe = workload.generator(gain=gain), probes.update_probe()
         for port, stream in enumerate(workload.streams(10000)):
             graph.connect(blocks.vector_source_c(stream, True), (generator, port))
         for port in range(workload.n_tx):
