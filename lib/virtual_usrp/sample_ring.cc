@@ -30,6 +30,26 @@ int64_t now_ms()
         .count();
 }
 
+//! Opens a new or empty file, or an air file; never overwrites anything else.
+int open_air_file(const std::string& path, off_t size)
+{
+    const int file = open(path.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0600);
+    if (file < 0)
+        throw std::invalid_argument("air=" + path + ": " + std::strerror(errno));
+    struct stat status = {};
+    uint64_t format = ring_format;
+    bool usable = fstat(file, &status) == 0 && S_ISREG(status.st_mode);
+    if (usable && status.st_size == 0)
+        usable = pwrite(file, &format, sizeof(format), 0) == sizeof(format);
+    if (usable && pread(file, &format, sizeof(format), 0) == sizeof(format) &&
+        format == ring_format && ftruncate(file, size) == 0)
+        return file;
+    close(file);
+    throw std::invalid_argument("air=" + path + " is some other file; name a new one");
+}
+
+} // namespace
+
 //! Wakes waiters in any process. Unlike a condition variable it survives their death.
 struct bell {
     std::atomic<uint32_t> rings;
@@ -52,26 +72,6 @@ struct bell {
         return true;
     }
 };
-
-//! Opens a new or empty file, or an air file; never overwrites anything else.
-int open_air_file(const std::string& path, off_t size)
-{
-    const int file = open(path.c_str(), O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0600);
-    if (file < 0)
-        throw std::invalid_argument("air=" + path + ": " + std::strerror(errno));
-    struct stat status = {};
-    uint64_t format = ring_format;
-    bool usable = fstat(file, &status) == 0 && S_ISREG(status.st_mode);
-    if (usable && status.st_size == 0)
-        usable = pwrite(file, &format, sizeof(format), 0) == sizeof(format);
-    if (usable && pread(file, &format, sizeof(format), 0) == sizeof(format) &&
-        format == ring_format && ftruncate(file, size) == 0)
-        return file;
-    close(file);
-    throw std::invalid_argument("air=" + path + " is some other file; name a new one");
-}
-
-} // namespace
 
 //! All zeros is a valid state.
 struct sample_ring::memory {

@@ -3,6 +3,7 @@
 
 import io
 import json
+from unittest import mock
 
 import numpy as np
 import pmt
@@ -225,6 +226,16 @@ class qa_virtual_link(LinkTest):
         finally:
             testbed.stop()
             testbed.wait()
+
+    def test_the_steps_for_hardware_work_on_the_virtual_radio(self):
+        scenario = shaped(2, 1, radio__clock_source="external",
+                          radio__tx_subdev="A:0 A:1",
+                          radio__time_source="external", radio__rx_antenna="TX/RX")
+        with mock.patch("gnuradio.drip.link.radios.is_virtual", return_value=False):
+            testbed = self.open(scenario, max_frames=10)
+        self.assertEqual(testbed.radio.source.get_antenna(1), "TX/RX")
+        self.assertEqual(testbed.radio.sink.get_time_source(0), "external")
+        self.assertEqual(self.play(testbed, 10)["radar"]["frames"], 10)
 
     def test_frames_longer_than_the_default_buffer(self):
         scenario = shaped(2, 1, waveform__block_len=4096, radio__frame_len=32768,
