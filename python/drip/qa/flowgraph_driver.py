@@ -12,7 +12,7 @@ def main(script):
     names = runpy.run_path(script)
     application = names["Qt"].QApplication([]) if "Qt" in names else None
     graph = names[Path(script).stem]()
-    parts = list(vars(graph).values())
+    parts = [getattr(part, "core", part) for part in vars(graph).values()]
     readers = [
         part
         for part in parts

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import yaml
-from gnuradio import gr_unittest
+from gnuradio import drip, gr_unittest
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[2]
@@ -79,6 +79,36 @@ class qa_grc_examples(gr_unittest.TestCase):
             finally:
                 base.terminate()
         self.assertIn("moved 0 sliders", printed)
+
+    def test_the_link_blocks_that_no_example_uses(self):
+        earlier, later = str(self.folder / "it's old"), str(self.folder / 'a "new" one')
+        drip.sigmf_recorder(earlier, 4, 1e6, 1e9)
+        graph = dict(
+            options=dict(
+                parameters=dict(id="link", generate_options="no_gui"), states={}
+            ),
+            blocks=[
+                placed("drip_transmitter", kind="frame_transmitter"),
+                placed("drip_channel_collector"),
+                placed("drip_user_receiver"),
+                placed("drip_sigmf_player", path=earlier),
+                placed("drip_sigmf_recorder", path=later, samp_rate="1e6"),
+                placed("blocks_null_sink", type="complex", num_inputs="3"),
+            ],
+            connections=[
+                ["transmitter", "0", "user_receiver", "0"],
+                *(["transmitter", a, "blocks_null_sink", b] for a, b in zip("123", "012")),
+                ["transmitter", "frames", "channel_collector", "frames"],
+                ["user_receiver", "reports", "channel_collector", "reports"],
+                ["channel_collector", "channel", "transmitter", "channel"],
+                ["sigmf_player", "0", "sigmf_recorder", "0"],
+            ],
+            metadata=dict(file_format=1),
+        )
+        (self.folder / "link.grc").write_text(yaml.safe_dump(graph))
+        self.call("grcc", "-o", ".", "link.grc")
+        self.call(sys.executable, "-c", "import link; link.link()")
+        self.assertTrue(Path(later + ".sigmf-meta").exists())
 
     def test_the_blocks_that_no_example_uses(self):
         path = self.folder / "it's a stack.npy"
