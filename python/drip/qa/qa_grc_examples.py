@@ -97,7 +97,9 @@ class qa_grc_examples(gr_unittest.TestCase):
             ],
             connections=[
                 ["transmitter", "0", "user_receiver", "0"],
-                *(["transmitter", a, "blocks_null_sink", b] for a, b in zip("123", "012")),
+                ["transmitter", "1", "blocks_null_sink", "0"],
+                ["transmitter", "2", "blocks_null_sink", "1"],
+                ["transmitter", "3", "blocks_null_sink", "2"],
                 ["transmitter", "frames", "channel_collector", "frames"],
                 ["user_receiver", "reports", "channel_collector", "reports"],
                 ["channel_collector", "channel", "transmitter", "channel"],
