@@ -12,6 +12,7 @@ parameters:
   dtype: enum
   options: [qpsk, bpsk, 8psk, 16psk, 32psk, 64psk, 16qam, 64qam, 256qam]
 - {id: papr_db, label: PAPR limit (dB), dtype: real, default: '3'}
+- {id: pulse, label: Limit holds after the pulse, dtype: bool, default: 'True', hide: part}
 - {id: epsilon, label: Epsilon, dtype: real, default: '1.3'}
 - id: kind
   label: Channel from
@@ -71,6 +72,7 @@ templates:
         repeat_lost=${repeat_lost}, amplitude=${amplitude},
         start_time_s=${start_time_s}, lead_s=${lead_s}, n_rx=${n_rx}, snr_db=${snr_db},
         reference=${reference}, tx_spacing=${tx_spacing}, rx_spacing=${rx_spacing},
+        pulse=drip.pulse(${frame}.sps, ${frame}.rolloff) if ${pulse} else None,
         threads=${threads})
   callbacks:
   - set_papr_db(${papr_db})
@@ -84,6 +86,8 @@ documentation: |-
   Connect tx to a USRP Sink whose TSB tag name is packet_len, and the sink's async_msgs back
   here. Connect sent to a DRIP Radar Front End, and its calibration back here.
 
+  Limit holds after the pulse: the amplifier then sees no higher peaks than the PAPR limit.
+  Without it they are about 3.5 dB higher, but the block is several times faster.
   Channel from: the users' reports, or your own messages and DRIP Channel Collector.
   Listen for reports on: a port (loopback only) or HOST:PORT, for users in other processes.
   Empty opens no socket. Users in this flowgraph connect to the reports port.

@@ -216,6 +216,7 @@ void frame_transmitter_impl::begin_frame(bool has_sent_output)
 void frame_transmitter_impl::count_data_frame()
 {
     const design_reports& reports = d_builder.reports();
+    d_peak_warning.check(reports, *d_logger);
     d_summary.add(reports, 0, reports.blocks.size());
     d_reading.blocks += reports.blocks.size();
     for (const block_report& block : reports.blocks)

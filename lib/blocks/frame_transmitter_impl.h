@@ -57,6 +57,7 @@ private:
     burst_shaper d_shaper;
     transmitter_reading d_reading;
     design_summary d_summary;
+    peak_warning d_peak_warning;
     int d_sounding_left = 0;
     bool d_measuring = false;
     bool d_settings_changed = true;

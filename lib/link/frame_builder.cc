@@ -43,6 +43,9 @@ frame_builder::frame_builder(const frame_layout& layout,
     check_count("the designer's n_tx", design.n_tx, layout.n_tx, layout.n_tx);
     check_count("the designer's block_len", design.block_len, layout.block_len,
                 layout.block_len);
+    if (design.pulse)
+        check_range("the pulse's rolloff, which is the frame's,", design.pulse->rolloff,
+                    layout.rolloff - 1e-6, layout.rolloff + 1e-6);
     for (int user = 0; user < n_users(); ++user) {
         const auto pilots = precoded_pilots(user);
         std::copy(pilots.begin(), pilots.end(), d_symbols.row(user));
@@ -96,6 +99,20 @@ void frame_builder::write_known(const stream_matrix& source,
     }
 }
 
+stream_context frame_builder::around_body() const
+{
+    const int wanted = d_designer.windows().context_len;
+    const int before = std::min(wanted, d_layout.body_start);
+    const int after = std::min(wanted, frame_layout::postamble_len);
+    stream_context context{ { d_layout.n_tx, before }, { d_layout.n_tx, after } };
+    for (int n = 0; wanted > 0 && n < d_layout.n_tx; ++n) {
+        std::copy_n(&d_frame(n, d_layout.body_start - before), before,
+                    context.before.row(n));
+        std::copy_n(&d_frame(n, d_layout.postamble_start()), after, context.after.row(n));
+    }
+    return context;
+}
+
 stream_matrix& frame_builder::build(const frame_info& frame)
 {
     // Users must not report a channel that the calibration is about to change.
@@ -111,9 +128,9 @@ stream_matrix& frame_builder::build(const frame_info& frame)
     }
     for (int user = 0; user < n_users(); ++user)
         write_user_symbols(user, frame.number);
-    d_designer.design_streams(row_pointers(d_symbols).data(),
-                              row_pointers(d_frame, d_layout.body_start).data(),
-                              d_layout.body_len / d_layout.block_len, d_reports);
+    d_designer.design_streams(
+        row_pointers(d_symbols).data(), row_pointers(d_frame, d_layout.body_start).data(),
+        d_layout.body_len / d_layout.block_len, d_reports, around_body());
     return d_frame;
 }
 

@@ -35,6 +35,8 @@ private:
     void write_user_symbols(int user, int64_t frame_number);
     void write_known(const stream_matrix& source, int first, int len, int position);
 
+    stream_context around_body() const;
+
     frame_layout d_layout;
     drip::designer d_designer;
     uint8_t d_modulation;

@@ -37,6 +37,7 @@ std::vector<scenario_key> fixed_keys(scenario& s)
         { "waveform.papr_db", &s.designer.papr_db, 0, 100 },
         choice("waveform.papr_mode", &s.designer.papr_mode, { "array", "per_antenna" }),
         { "waveform.papr_weight", &s.designer.papr_weight, 0, 1e30 },
+        { "waveform.pulse", &s.waveform.pulse },
         { "waveform.epsilon", &s.designer.epsilon, 0, 100 },
         { "waveform.constellation", &s.waveform.constellation },
         choice("waveform.objective", &s.designer.objective, { "mui", "zf_distance" }),

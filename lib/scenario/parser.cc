@@ -194,6 +194,8 @@ scenario parse_scenario(const std::string& text,
     for (const auto& [key, value] : overrides)
         apply_override(settings, key, value);
     settings.designer.snr_db = settings.waveform.snr_db.value_or(settings.users.snr_db);
+    if (settings.waveform.pulse)
+        settings.designer.pulse = pulse{ settings.radio.sps, settings.radio.rolloff };
     if (settings.waveform.reference == "orthogonal_lfm")
         settings.designer.reference =
             orthogonal_lfm_reference(settings.designer.n_tx, settings.designer.block_len);

@@ -43,11 +43,12 @@ class _Feeder(gr.sync_block):
     """
 
     def __init__(self, streams: np.ndarray, n_channels: int,
-                 select_channel: Callable[[int], None]) -> None:
+                 select_channel: Callable[[int], None], lookahead: int) -> None:
         super().__init__("feeder", None, [np.complex64] * len(streams))
         self._streams = streams
         self._per_channel = streams.shape[1] // n_channels
         self._select_channel = select_channel
+        self._lookahead = lookahead
         self._progress = threading.Condition()
         self._n_sent = 0
         self._n_arrived = 0
@@ -61,10 +62,12 @@ class _Feeder(gr.sync_block):
     def work(self, _: list, outputs: list) -> int:
         if self._n_sent == self._streams.shape[1]:
             return int(gr.WORK_DONE)
-        index, offset = divmod(self._n_sent, self._per_channel)
+        # Under a pulse the generator reads into the next channel's symbols.
+        n_designed = self._n_sent - self._lookahead
+        index, offset = divmod(n_designed, self._per_channel)
         if offset == 0 and index > 0:
             with self._progress:
-                if not self._progress.wait_for(lambda: self._n_arrived == self._n_sent,
+                if not self._progress.wait_for(lambda: self._n_arrived == n_designed,
                                                timeout=0.1):
                     return 0
             try:
@@ -73,7 +76,8 @@ class _Feeder(gr.sync_block):
                 # An exception here would end this thread and leave the others waiting.
                 self.error = ValueError(f"channel {index} (from 0): {error}")
                 return int(gr.WORK_DONE)
-        count = min(len(outputs[0]), self._per_channel - offset)
+        count = min(len(outputs[0]), self._per_channel - offset,
+                    self._streams.shape[1] - self._n_sent)
         for output, stream in zip(outputs, self._streams):
             output[:count] = stream[self._n_sent:self._n_sent + count]
         self._n_sent += count
@@ -102,10 +106,11 @@ class _Recorder(gr.sync_block):
 def run_loopback(scenario: drip.scenario, channels: np.ndarray,
                  symbols: np.ndarray) -> LoopbackResult:
     """Sends an equal share of `symbols` (n_blocks, n_users, block_len) per channel."""
-    if len(symbols) == 0 or len(symbols) % len(channels):
-        raise ValueError(f"{len(symbols)} blocks cannot be shared equally among "
-                         f"{len(channels)} channels")
     options = inputs.designer_options(scenario)
+    windows = drip.designer(options).windows()
+    if len(symbols) == 0 or len(symbols) % (len(channels) * windows.blocks):
+        raise ValueError(f"{len(symbols)} blocks cannot be shared equally among "
+                         f"{len(channels)} channels, in windows of {windows.blocks}")
     scene = scenario.scene()
     n_users, n_tx, n_rx = scenario["users.count"], options.n_tx, options.n_rx
     streams = np.concatenate(symbols, axis=1).astype(np.complex64)
@@ -130,7 +135,8 @@ def run_loopback(scenario: drip.scenario, channels: np.ndarray,
     if amplifier["model"] == "none":
         amplifier = {"model": "clip", "level_db": options.papr_db}
     hpa = drip.hpa(n_tx, **amplifier)
-    feeder = _Feeder(streams, len(channels), select_channel)
+    feeder = _Feeder(streams, len(channels), select_channel,
+                     windows.lookahead_blocks * options.block_len)
     equalizer = drip.user_equalizer(n_users)
     link_meter = drip.link_meter(n_users, scenario["waveform.constellation"])
     papr_meter = drip.papr_meter(n_tx, options.block_len)

@@ -26,6 +26,7 @@ struct waveform_settings {
     std::string reference_variable; //!< which matrix of that file
     std::string reference_layout;   //!< how to read it, where that is ambiguous
     std::optional<double> snr_db;   //!< for the automatic gain; empty is the users'
+    bool pulse = false;             //!< hold papr_db after the radio's pulse shaping
 };
 
 struct user_settings {

@@ -264,6 +264,9 @@ design_array(shared_designer& self, const dense_array<gr_complex>& symbols, bool
 void bind_designer(py::module_& m)
 {
     bind_design_result(m);
+    py::class_<stream_windows>(m, "stream_windows", "How a stream is cut under a pulse.")
+        .def_readonly("blocks", &stream_windows::blocks)
+        .def_readonly("lookahead_blocks", &stream_windows::lookahead_blocks);
     py::class_<shared_designer>(
         m, "designer", "Designs DRIP blocks. Takes the arguments of designer_options.")
         .def(py::init([](const py::args& args, const py::kwargs& keywords) {
@@ -279,6 +282,7 @@ void bind_designer(py::module_& m)
         .def("scene", locked_getter(&designer::scene))
         .def("channel", locked_getter(&designer::channel))
         .def("reference", locked_getter(&designer::reference))
+        .def("windows", locked_getter(&designer::windows))
         .def("gain", locked_getter(&designer::gain))
         .def("design", &design_array, "symbols"_a, "certify"_a = false,
              "With certify, the result also has each block's cost and lower_bound.");

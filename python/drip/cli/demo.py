@@ -41,7 +41,8 @@ def run(args: argparse.Namespace) -> None:
     usual_blocks = _USUAL_SYMBOLS // options.block_len if options.method == "fast" else 50
     n_blocks = args.blocks or usual_blocks
     channels, skipped = inputs.channels(scenario, min(_FADES, n_blocks))
-    n_blocks = math.ceil(n_blocks / len(channels)) * len(channels)
+    multiple = len(channels) * drip.designer(options).windows().blocks
+    n_blocks = math.ceil(n_blocks / multiple) * multiple
     symbols = inputs.random_symbols(scenario, n_blocks)
     result = run_loopback(scenario, channels, symbols)
 

@@ -4,6 +4,7 @@
 b210:
   array.n_tx: 2
   array.n_rx: 2
+  waveform.pulse: true
   radio.args: type=b200,master_clock_rate=16e6
   radio.samp_rate: 2000000
   radio.tx_subdev: A:A A:B
@@ -16,6 +17,7 @@ b210:
 two-x310:
   array.n_tx: 4
   array.n_rx: 4
+  waveform.pulse: true
   radio.args: type=x300,addr0=192.168.40.2,addr1=192.168.50.2
   radio.samp_rate: 2000000
   radio.clock_source: external
@@ -30,6 +32,7 @@ two-x310:
 n310:
   array.n_tx: 4
   array.n_rx: 4
+  waveform.pulse: true
   radio.args: type=n3xx,addr=192.168.10.2,master_clock_rate=125e6
   radio.samp_rate: 2500000
   radio.tx_subdev: A:0 A:1 B:0 B:1
@@ -42,6 +45,7 @@ n310:
 x410:
   array.n_tx: 4
   array.n_rx: 4
+  waveform.pulse: true
   radio.args: type=x4xx,addr=192.168.10.2,master_clock_rate=250e6
   radio.samp_rate: 2500000
   radio.tx_subdev: A:0 A:1 B:0 B:1

@@ -16,11 +16,14 @@ LONG = os.environ.get("DRIP_LONG_TESTS") == "1"
 SHAPES = ((4, 2), (2, 1), (8, 4))  # antennas, users
 
 
+EVERY_SCENARIO = {}  # keys that a whole test class changes
+
+
 def shaped(n_antennas=4, n_users=2, **changes):
     """The testbed scenario; a key's dot is written as two underscores."""
     sizes = {"array.n_tx": n_antennas, "array.n_rx": n_antennas, "users.count": n_users}
     changes = {key.replace("__", "."): value for key, value in changes.items()}
-    return drip.load_scenario("testbed", {**sizes, **changes})
+    return drip.load_scenario("testbed", {**sizes, **EVERY_SCENARIO, **changes})
 
 
 def listen(graph, block, port):
