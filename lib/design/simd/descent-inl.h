@@ -12,14 +12,16 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
 
 //! The slower the convergence, the more is left to gain after a step of given size.
-inline float descent_tolerance(const workspace& work, int step)
+//! It is slow near constant modulus, on a badly conditioned channel, and where the limits
+//! hardly bind. The constants keep the mean loss near 0.1 dB in all three.
+inline vec descent_tolerance(const workspace& work, int step)
 {
     if (work.problem.options.papr_db < 0.5)
-        return 3e-4F;
-    if (step >= 20)
-        return 1e-3F;
-    const float conditioning = std::clamp(work.cost.typical_curvature(), 0.1F, 0.4F);
-    return (step >= 3 && step < 8 ? 0.15F : 0.06F) * conditioning * conditioning;
+        return splat(3e-4F);
+    const float conditioning = std::min(work.cost.typical_curvature(), 0.4F);
+    return clamp(splat(2.5F * conditioning * conditioning) * work.cost.limits_curvature(),
+                 splat(std::max(0.005F * conditioning, 7e-4F)),
+                 splat(step < 3 ? 0.005F : 0.03F));
 }
 
 //! Minimises MUI within power, peak and similarity. Each block stops by itself.
@@ -59,7 +61,7 @@ inline void descend(workspace& work)
             active);
         if (!any(active))
             return;
-        work.project_roughly(work.z.data(), active);
+        work.project_roughly(work.z.data(), active, step % 3 != 0);
         cost = work.cost.at(work.x.data());
     }
 }

@@ -99,7 +99,7 @@ private:
         workspace& work = d_work;
         // zf_distance is far from zero at its optimum, so a share of it is a coarser
         // test.
-        const float tolerance = work.cost.is_linear() ? 5e-5F : 5e-4F;
+        const vec tolerance = splat(work.cost.is_linear() ? 5e-5F : 5e-4F);
         mask frozen = no_lanes();
         for (int step = 0; step < max_steps && any(active); ++step) {
             const mask rough =

@@ -125,16 +125,20 @@ public:
         return d_layout.total(sum);
     }
 
+    //! How hard the limits push back, from the gradient at the last at(). The harder, the
+    //! faster the search converges.
+    vec limits_curvature() const { return hn::Sqrt(d_layout.total(d_gradient_energy)); }
+
     //! Splitting converges fastest near the geometric mean of the two curvatures: the
-    //! cost's, and the limits', which the gradient at the last at() estimates.
+    //! cost's, and the limits'.
     vec good_penalty() const
     {
         if (is_linear())
             return splat(1.0F);
-        const vec gradient = hn::Sqrt(d_layout.total(d_gradient_energy));
+
         return splat(0.6) *
                hn::Sqrt(splat(d_typical_curvature) *
-                        hn::Max(gradient, splat(0.01 * d_typical_curvature)));
+                        hn::Max(limits_curvature(), splat(0.01 * d_typical_curvature)));
     }
 
     //! Tells propose() of a z that has not come from advance().

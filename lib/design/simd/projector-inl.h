@@ -108,20 +108,23 @@ public:
     }
 
     //! Newton steps on cheap sums, until one starts from an error under \p tolerance.
+    //! \param cheap_pass the one that keeps the slopes of the pass before
     void estimate(const cvec* z,
                   cvec* x,
                   multipliers& state,
                   mask active,
                   vec tolerance,
-                  int max_passes)
+                  int max_passes,
+                  int cheap_pass)
     {
         // Those sums give the distance by Re<x, x0>, too coarse for a small epsilon.
         const bool rough = d_limits.epsilon > 0.3;
         for (int passes = 0; passes < max_passes && any(active); ++passes) {
             const mask open =
-                !rough        ? evaluate<pass::exact>(z, x, state, active, tolerance)
-                : passes == 2 ? evaluate<pass::refine>(z, x, state, active, tolerance)
-                              : evaluate<pass::estimate>(z, x, state, active, tolerance);
+                !rough ? evaluate<pass::exact>(z, x, state, active, tolerance)
+                : passes == cheap_pass
+                    ? evaluate<pass::refine>(z, x, state, active, tolerance)
+                    : evaluate<pass::estimate>(z, x, state, active, tolerance);
             improve(state, active);
             active = open;
         }

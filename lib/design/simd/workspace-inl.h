@@ -46,16 +46,17 @@ struct alignas(64) workspace {
     }
 
     //! x = project(from), closely enough for an inner step.
-    void project_roughly(const cvec* from, mask active)
+    void project_roughly(const cvec* from, mask active, bool keep_slopes = false)
     {
-        limits.estimate(from, x.data(), state, active, splat(0.06F), 4);
+        limits.estimate(from, x.data(), state, active, splat(0.06F), 4,
+                        keep_slopes ? 0 : 2);
         limits.apply(from, x.data(), state);
     }
 
     //! x = project(z), as it is sent.
     void project_finally()
     {
-        limits.estimate(z.data(), x.data(), state, all_lanes(), splat(5e-3F), 6);
+        limits.estimate(z.data(), x.data(), state, all_lanes(), splat(5e-3F), 6, 2);
         limits.finish(z.data(), x.data(), state, all_lanes(), true);
     }
 
@@ -81,11 +82,11 @@ struct alignas(64) workspace {
     }
 
     //! \param progress about what one more step would take off the cost \p now
-    mask settled(vec now, vec progress, float tolerance) const
+    mask settled(vec now, vec progress, vec tolerance) const
     {
         // An EVM of -50 dB is as good as none.
         const vec negligible = splat(1e-5F) * cost.signal_energy() + splat(1e-10F);
-        return hn::Or(now <= negligible, progress <= splat(tolerance) * now);
+        return hn::Or(now <= negligible, progress <= tolerance * now);
     }
 
     //! Lanes whose limits push much harder, either way, than the penalty.
