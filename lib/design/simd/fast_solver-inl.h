@@ -27,7 +27,7 @@ public:
     void solve(const block_batch& batch, size_t first, size_t count) override
     {
         // Enough blocks to sort well, few enough to stay in the cache.
-        constexpr size_t at_once = 256;
+        constexpr size_t at_once = 768;
         const size_t per_group = d_work.layout.blocks;
         for (const size_t end = first + count; first < end; first += at_once) {
             d_order.resize(std::min(at_once, end - first));
@@ -54,7 +54,7 @@ private:
     // The order changes no block's result.
     void sort_by_difficulty(const block_batch& batch)
     {
-        constexpr int grades = 64;
+        constexpr int grades = 256;
         d_grades.resize(d_order.size() + lane_count);
         for (size_t i = 0; i < d_order.size(); i += lane_count) {
             load_group(batch, i);

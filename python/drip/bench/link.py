@@ -85,20 +85,23 @@ def run(quick: bool) -> Table:
     table = Table(
         "The link's sample rates",
         ["antennas", "users", "precoder and filters, MS/s", "transmitter, MS/s", "ratio",
-         "one receiver, MS/s"],
+         "with a pulse, MS/s", "one receiver, MS/s"],
         note="The testbed scenario with data for all users, at 2 samples per symbol. "
         "Rates are per channel. The transmitter and the receiver have one thread each; "
         "multiply_matrix_cc and its filters have one per block.")
-    n_frames = FRAMES_HEARD if quick else 2000
+    n_frames = FRAMES_HEARD if quick else 1000
     for n_antennas, n_users in SHAPES[:1 if quick else None]:
         scenario = load_scenario("testbed", {
             "array.n_tx": n_antennas, "array.n_rx": n_antennas, "users.count": n_users})
         frame, channel = frame_of(scenario), channels(scenario)[0][0]
+        shaped = load_scenario(scenario, {"waveform.pulse": True})
         times = in_turn(
             [partial(_plain_seconds, frame, channel, n_frames),
              partial(_transmitter_seconds, scenario, channel, n_frames),
+             partial(_transmitter_seconds, shaped, channel, n_frames // 5),
              partial(_receiver_seconds, frame, _heard(scenario, channel), n_frames)],
             1 if quick else 5)
-        plain, ours, receiver = 1e-6 * n_frames * frame.frame_samples / times
-        table.rows.append([n_antennas, n_users, plain, ours, ours / plain, receiver])
+        plain, ours, pulsed, receiver = 1e-6 * n_frames * frame.frame_samples / times
+        table.rows.append([n_antennas, n_users, plain, ours, ours / plain, pulsed / 5,
+                           receiver])
     return table
