@@ -7,7 +7,7 @@
 #endif
 
 #include "design/problem.h"
-#include "design/simd/layout-inl.h"
+#include "design/simd/clip_kernel-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
@@ -37,19 +37,17 @@ public:
     projector(const problem& problem, const layout& layout)
         : d_limits(problem.limits),
           d_layout(layout),
-          d_reference(layout.spread(d_limits.reference)),
-          d_reference_power(d_reference.size()),
+          d_kernel(d_limits, layout),
+          d_reference(d_kernel.reference()),
           d_sums(d_limits.power_groups),
           d_coupling(d_limits.power_groups),
           d_group_size(d_reference.size() / d_limits.power_groups),
           d_typical(typical_multipliers(problem.options.papr_db, d_limits.epsilon)),
-          d_peak(std::sqrt(d_limits.peak_power)),
-          d_inverse_peak(1.0F / d_peak),
+
           d_group_power(1.0F / d_limits.power_groups),
           d_constant_modulus(d_limits.peak_power * problem.n_samples() < 1.0 + 1e-5)
     {
-        for (size_t i = 0; i < d_reference.size(); ++i)
-            d_reference_power[i] = dot(d_reference[i], d_reference[i]);
+
         d_distance = d_mean_scale = splat(0);
     }
 
@@ -131,22 +129,12 @@ public:
     }
 
     //! Writes x for the multipliers as they are, to 12 bits.
-    void apply(const cvec* HWY_RESTRICT z,
-               cvec* HWY_RESTRICT x,
-               const multipliers& state) const
+    void apply(const cvec* z, cvec* x, const multipliers& state) const
     {
-        const cvec* HWY_RESTRICT reference = d_reference.data();
         tally_multiplies(d_reference.size() * 7);
-        const vec pull = state.pull;
-        const float peak = d_peak;
-        for (size_t g = 0; g < d_sums.size(); ++g) {
-            const vec scale = state.scales[g];
-            for (size_t i = g * d_group_size, end = i + d_group_size; i < end; ++i) {
-                const cvec w = mul_add(pull, reference[i], z[i]);
-                const vec power = dot_add(w, w, splat(1e-35F));
-                x[i] = hn::Min(inverse_sqrt<true>(power, peak), scale) * w;
-            }
-        }
+        for (size_t g = 0; g < d_sums.size(); ++g)
+            d_kernel.apply(z, x, g * d_group_size, (g + 1) * d_group_size,
+                           state.scales[g], state.pull);
     }
 
     //! Returns the \p active lanes that are not yet within final_tolerance.
@@ -174,7 +162,6 @@ public:
         if (!any(open))
             return;
         const lane_values failed(open);
-
         for (int block = 0; block < d_layout.blocks; ++block) {
             if (failed.at[block] == 0.0F)
                 continue;
@@ -188,109 +175,7 @@ public:
 private:
     static constexpr float max_scale = 1e12F;
 
-    enum class pass {
-        estimate, //!< 12 bits, with derivatives; writes nothing
-        refine,   //!< the same, keeping the last derivatives
-        exact,    //!< writes x, with derivatives
-        verify    //!< writes x, keeping the last derivatives
-    };
-    static constexpr bool is_rough(pass kind) { return kind <= pass::refine; }
-    static constexpr bool finds_slopes(pass kind)
-    {
-        return kind == pass::estimate || kind == pass::exact;
-    }
-
-    //! Sums over one power group, with w = z + pull x0.
-    struct sums {
-        vec free_energy; //!< |w|^2 where not clipped
-        vec free_along;  //!< Re<w, x0> where not clipped
-        vec clipped;     //!< a count
-        vec distance;    //!< |x - x0|^2; in an estimate, Re<x, x0>
-        vec scale;       //!< |x0|^2 |x| / |w|
-        vec radial;      //!< the part of that which clipping takes away
-    };
-
-    //! The first half of the work on one sample: w, |w|^2, 1 / |w| and Re<w, x0>.
-    template <pass Pass>
-    static HWY_INLINE void stage(const cvec& z,
-                                 const cvec& reference,
-                                 vec pull,
-                                 vec& re,
-                                 vec& im,
-                                 vec& power,
-                                 vec& inverse,
-                                 vec& along)
-    {
-        re = hn::MulAdd(pull, reference.re, z.re);
-        im = hn::MulAdd(pull, reference.im, z.im);
-        power = hn::MulAdd(im, im, hn::MulAdd(re, re, splat(1e-35F)));
-        inverse = inverse_sqrt<is_rough(Pass)>(power);
-        along = hn::MulAdd(im, reference.im, re * reference.re);
-    }
-
-    // Staging each sample a turn early halves the chain of dependent instructions.
-    template <pass Pass>
-    HWY_INLINE void sum_range(const cvec* HWY_RESTRICT z,
-                              cvec* HWY_RESTRICT x,
-                              size_t begin,
-                              size_t end,
-                              vec scale,
-                              vec pull,
-                              sums& total) const
-    {
-        constexpr bool rough = is_rough(Pass);
-        const cvec* HWY_RESTRICT reference = d_reference.data();
-        const vec* HWY_RESTRICT reference_power = d_reference_power.data();
-        const vec peak = splat(d_peak);
-        const vec threshold = scale * splat(d_inverse_peak);
-        const vec zero = splat(0);
-        sums part{ zero, zero, zero, zero, zero, zero };
-        // Plain vectors, because GCC keeps a struct that a loop carries on the stack.
-        vec next_re = zero;
-        vec next_im = zero;
-        vec next_power = zero;
-        vec next_inverse = zero;
-        vec next_along = zero;
-        stage<Pass>(z[begin], reference[begin], pull, next_re, next_im, next_power,
-                    next_inverse, next_along);
-        for (size_t i = begin; i < end; ++i) {
-            const vec re = next_re;
-            const vec im = next_im;
-            const vec power = next_power;
-            const vec inverse = next_inverse;
-            const vec along = next_along;
-            stage<Pass>(z[i + 1], reference[i + 1], pull, next_re, next_im, next_power,
-                        next_inverse, next_along);
-
-            const mask clipped = inverse < threshold;
-            const vec k = hn::Min(inverse, threshold); // over the peak
-            const vec aligned = k * along;
-            part.free_energy += hn::IfThenZeroElse(clipped, power);
-            part.clipped += hn::IfThenElseZero(clipped, splat(1));
-            if (rough) {
-                part.distance += aligned;
-            } else {
-                const cvec sample = (k * peak) * cvec(re, im);
-                const cvec offset = sample - reference[i];
-                x[i] = sample;
-                part.distance += dot(offset, offset);
-            }
-            if (!finds_slopes(Pass))
-                continue;
-            part.free_along += hn::IfThenZeroElse(clipped, along);
-            part.scale = hn::MulAdd(k, reference_power[i], part.scale);
-            part.radial = hn::MulAdd(hn::IfThenElseZero(clipped, k), aligned * aligned,
-                                     part.radial);
-        }
-        total.free_energy += d_layout.total(part.free_energy);
-        total.free_along += d_layout.total(part.free_along);
-        total.clipped += d_layout.total(part.clipped);
-        total.distance += d_layout.total(rough ? peak * part.distance : part.distance);
-        total.scale += d_layout.total(peak * part.scale);
-        total.radial += d_layout.total(peak * part.radial);
-    }
-
-    HWY_INLINE vec power_of(const sums& group, vec scale) const
+    HWY_INLINE vec power_of(const clip_sums& group, vec scale) const
     {
         return scale * scale * group.free_energy +
                splat(d_limits.peak_power) * group.clipped;
@@ -311,14 +196,14 @@ private:
         d_distance = splat(rough ? 1.0F : 0.0F);
         d_mean_scale = zero;
         for (size_t g = 0; g < d_sums.size(); ++g) {
-            sums group{ zero, zero, zero, zero, zero, zero };
+            clip_sums group{ zero, zero, zero, zero, zero, zero };
             const size_t end = (g + 1) * d_group_size;
             for (size_t i = g * d_group_size; i < end; i += run_length)
-                sum_range<Pass>(z, x, i, std::min(end, i + run_length), state.scales[g],
-                                state.pull, group);
+                d_kernel.sum_range<Pass>(z, x, i, std::min(end, i + run_length),
+                                         state.scales[g], state.pull, group);
             // Idle lanes keep their slopes, or they would depend on their neighbours.
             const mask fresh = !finds_slopes(Pass) ? no_lanes() : active;
-            sums& kept = d_sums[g];
+            clip_sums& kept = d_sums[g];
             kept.free_along = hn::IfThenElse(fresh, group.free_along, kept.free_along);
             kept.scale = hn::IfThenElse(fresh, group.scale, kept.scale);
             kept.radial = hn::IfThenElse(fresh, group.radial, kept.radial);
@@ -339,7 +224,9 @@ private:
 
     //! The relative change of scale that gives the group its power if the same samples
     //! stay clipped: sqrt(1 + q) - 1, by its Pade approximant.
-    HWY_INLINE vec change_for_power(const sums& group, vec scale, vec over_energy) const
+    HWY_INLINE vec change_for_power(const clip_sums& group,
+                                    vec scale,
+                                    vec over_energy) const
     {
         const vec missing = splat(d_group_power) - power_of(group, scale);
         const vec q =
@@ -355,7 +242,7 @@ private:
         vec excess = d_distance - splat(d_limits.epsilon * d_limits.epsilon);
         vec slope = splat(0); // of Re<x, x0> in the pull, at constant power
         for (size_t g = 0; g < d_sums.size(); ++g) {
-            const sums& group = d_sums[g];
+            const clip_sums& group = d_sums[g];
             slope += group.scale - group.radial;
             if (d_constant_modulus)
                 continue;
@@ -390,14 +277,13 @@ private:
     vec d_mean_scale;
     const waveform_limits& d_limits;
     layout d_layout;
-    lane_array<cvec> d_reference;
-    lane_array<vec> d_reference_power;
-    lane_array<sums> d_sums;
+    clip_kernel d_kernel;
+    const lane_array<cvec>& d_reference;
+    lane_array<clip_sums> d_sums;
     lane_array<vec> d_coupling; //!< how fast the pull makes a group grow
     size_t d_group_size;
     projection_guess d_typical;
-    float d_peak;
-    float d_inverse_peak;
+
     float d_group_power;
     bool d_constant_modulus;
 };

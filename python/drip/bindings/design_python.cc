@@ -6,101 +6,7 @@
 #include <mutex>
 
 namespace gr::drip::python {
-
-designer_options designer_options_from(const py::args& args, const py::kwargs& keywords)
-{
-    if (args.size() == 1 && keywords.empty() && py::isinstance<designer_options>(args[0]))
-        return args[0].cast<designer_options>();
-    if (!keywords.contains("options"))
-        return py::type::of<designer_options>()(*args, **keywords)
-            .cast<designer_options>();
-    if (args.size() + keywords.size() > 1)
-        throw py::type_error("give either options= or its keywords, not both");
-    return keywords["options"].cast<designer_options>();
-}
-
 namespace {
-
-cmatrix reference_from(const py::object& reference, int n_tx, int block_len)
-{
-    if (!py::isinstance<py::str>(reference))
-        return reference.cast<cmatrix>();
-    const auto name = reference.cast<std::string>();
-    if (name == "chirp")
-        return {};
-    if (name == "orthogonal_lfm")
-        return orthogonal_lfm_reference(n_tx, block_len);
-    throw py::value_error("reference is '" + name +
-                          "'; it must be chirp, orthogonal_lfm or a matrix");
-}
-
-void bind_designer_options(py::module_& m)
-{
-    py::class_<pulse>(m, "pulse", "The root-raised-cosine filter before the amplifier.")
-        .def(py::init([](int sps, double rolloff) {
-                 const pulse made{ sps, rolloff };
-                 made.validate();
-                 return made;
-             }),
-             "sps"_a = pulse().sps, "rolloff"_a = pulse().rolloff)
-        .def_readwrite("sps", &pulse::sps)
-        .def_readwrite("rolloff", &pulse::rolloff);
-
-    using options = designer_options;
-    const options defaults;
-    py::class_<options, array_geometry>(m, "designer_options",
-                                        "Settings of a designer; see docs/designer.md.")
-        .def(py::init(
-                 [](int n_tx, int n_rx, int block_len, double papr_db, double epsilon,
-                    const std::string& objective, const std::string& method,
-                    std::optional<double> gain, const py::object& reference, int threads,
-                    double snr_db, double tx_spacing, double rx_spacing,
-                    const std::string& papr_mode, double papr_weight, int bccd_iterations,
-                    int bccd_updates, std::optional<pulse> shaping) {
-                     const options made{ { n_tx, n_rx, tx_spacing, rx_spacing },
-                                         block_len,
-                                         papr_db,
-                                         epsilon,
-                                         objective,
-                                         method,
-                                         gain,
-                                         snr_db,
-                                         reference_from(reference, n_tx, block_len),
-                                         threads,
-                                         papr_mode,
-                                         papr_weight,
-                                         bccd_iterations,
-                                         bccd_updates,
-                                         shaping };
-                     made.validate();
-                     return made;
-                 }),
-             "n_tx"_a = defaults.n_tx, "n_rx"_a = defaults.n_rx,
-             "block_len"_a = defaults.block_len, "papr_db"_a = defaults.papr_db,
-             "epsilon"_a = defaults.epsilon, "objective"_a = defaults.objective,
-             "method"_a = defaults.method, "gain"_a = py::none(),
-             "reference"_a = py::none(), "threads"_a = defaults.threads, py::kw_only(),
-             "snr_db"_a = defaults.snr_db, "tx_spacing"_a = defaults.tx_spacing,
-             "rx_spacing"_a = defaults.rx_spacing, "papr_mode"_a = defaults.papr_mode,
-             "papr_weight"_a = defaults.papr_weight,
-             "bccd_iterations"_a = defaults.bccd_iterations,
-             "bccd_updates"_a = defaults.bccd_updates, "pulse"_a = py::none())
-        .def("__copy__", [](const options& self) { return self; })
-        .def_readwrite("block_len", &options::block_len)
-        .def_readwrite("papr_db", &options::papr_db)
-        .def_readwrite("epsilon", &options::epsilon)
-        .def_readwrite("objective", &options::objective)
-        .def_readwrite("method", &options::method)
-        .def_readwrite("gain", &options::gain)
-        .def_readwrite("snr_db", &options::snr_db)
-        .def_readwrite("reference", &options::reference)
-        .def_readwrite("threads", &options::threads)
-        .def_readwrite("papr_mode", &options::papr_mode)
-        .def_readwrite("papr_weight", &options::papr_weight)
-        .def_readwrite("bccd_iterations", &options::bccd_iterations)
-        .def_readwrite("bccd_updates", &options::bccd_updates)
-        .def_readwrite("pulse", &options::pulse);
-}
 
 //! A result with what Python needs to shape it.
 struct array_result : design_result {
@@ -297,7 +203,6 @@ void bind_designer(py::module_& m)
     m.def("set_simd_target", &set_simd_target, "name"_a);
 }
 
-const binding designer_options_binding{ stage::options, bind_designer_options };
 const binding designer_binding{ stage::classes, bind_designer };
 
 } // namespace
