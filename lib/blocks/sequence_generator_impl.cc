@@ -58,12 +58,13 @@ public:
     uint64_t bad_blocks() const override { return d_bad_blocks; }
     uint64_t bad_messages() const override { return d_guard.dropped(); }
 
-    void forecast(int noutput_items, gr_vector_int& required) override
+    void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
-        // The end of a stream is designed without a full window or look-ahead.
-        const int wanted = noutput_items + d_windows.lookahead_blocks * d_block_len;
+        // Asking for the least that will do lets each call take all that there is. The
+        // end of a stream is designed without a full window or look-ahead.
+        const int wanted = d_windows.blocks + d_windows.lookahead_blocks;
         std::fill(required.begin(), required.end(),
-                  std::clamp(blocks_to_end(), 1, wanted / d_block_len) * d_block_len);
+                  std::clamp(blocks_to_end(), 1, wanted) * d_block_len);
     }
 
     int general_work(int noutput_items,
@@ -79,8 +80,10 @@ public:
 
         const int available =
             *std::min_element(ninput_items.begin(), ninput_items.end()) / d_block_len;
-        const int n_blocks =
-            std::min({ noutput_items / d_block_len, d_blocks_per_call, available });
+        // A short call gets the first samples of an update out sooner.
+        const int most = updated ? std::max(d_blocks_per_call / 16, d_windows.blocks)
+                                 : d_blocks_per_call;
+        const int n_blocks = std::min({ noutput_items / d_block_len, most, available });
         d_context.spare_blocks = available - n_blocks;
         d_reports.status_only = d_metrics_interval == 0 ||
                                 pmt::is_null(message_subscribers(ports::metrics()));

@@ -26,6 +26,8 @@ public:
     peak_clipper(const shaping_plan& plan, int n_antennas, int most_cols)
         : d_taps(plan.folded_taps()),
           d_span(plan.half_span),
+          d_back_span((d_span + 2) / 3),
+          d_folded(run_cols * phases),
           d_signal(most_cols + 2 * d_span),
           d_push(d_signal.size()),
           d_z(static_cast<size_t>(n_antennas) * most_cols * shaping_plan::phases)
@@ -52,78 +54,113 @@ public:
             signal[step.cols + k] = from_lane(signal[k], 1);
         }
         d_push.clear();
-        cvec* z = &d_z[static_cast<size_t>(antenna) * step.cols * shaping_plan::phases];
-        for (int c = 0; c < step.cols; ++c, z += shaping_plan::phases)
-            run_column(signal + c, step, z, peaks[c], push + c);
-        for (int k = 0; k < d_span; ++k) {
+        cvec* z = &d_z[static_cast<size_t>(antenna) * step.cols * phases];
+        for (int first = 0; first < step.cols; first += run_cols) {
+            const int cols = std::min(run_cols, step.cols - first);
+            filter(signal + first, cols);
+            clip_run(step, z + first * phases, peaks + first, cols);
+            filter_back(push + first, cols);
+        }
+        for (int k = 0; k < d_back_span; ++k) {
             push[step.cols - 1 - k] =
                 push[step.cols - 1 - k] + from_lane(push[-1 - k], 1);
             push[k] = push[k] + from_lane(push[step.cols + k], -1);
         }
-        tally_multiplies(size_t(step.cols) * shaping_plan::phases * (4 * d_span + 11));
+        tally_multiplies(size_t(step.cols) * phases * (2 * (d_span + d_back_span) + 11));
     }
 
 private:
     static constexpr int phases = shaping_plan::phases;
+    static constexpr int run_cols = 16; //!< whose shaped samples stay in the first cache
 
-    //! Each lane takes the value of the lane \p offset away, or zero past the ends.
+    //! Each lane takes the value of the lane \p offset (1 or -1) away; zero past the
+    //! ends.
     static HWY_INLINE cvec from_lane(const cvec& value, int offset)
     {
-        HWY_ALIGN float padded[5 * lane_count] = {};
-        hn::Store(value.re, floats, padded + lane_count);
-        hn::Store(value.im, floats, padded + 3 * lane_count);
-        return { hn::LoadU(floats, padded + lane_count + offset),
-                 hn::LoadU(floats, padded + 3 * lane_count + offset) };
+        const vec source = hn::Iota(floats, static_cast<float>(offset));
+        const vec inside = clamp(source, splat(0), splat(lane_count - 1));
+        const auto lanes = hn::IndicesFromVec(
+            floats, hn::ConvertTo(hn::RebindToSigned<decltype(floats)>(), inside));
+        return {
+            hn::IfThenElseZero(source == inside, hn::TableLookupLanes(value.re, lanes)),
+            hn::IfThenElseZero(source == inside, hn::TableLookupLanes(value.im, lanes))
+        };
     }
 
     // Phases tau and 1 - tau have mirrored taps. Filtering the sum and the difference of
-    // mirrored symbols gives both for half the multiplications.
-    HWY_INLINE void run_column(const cvec* HWY_RESTRICT signal,
-                               const step& step,
-                               cvec* HWY_RESTRICT z,
-                               vec& peak,
-                               cvec* HWY_RESTRICT push) const
+    // mirrored symbols gives both for half the multiplications. d_folded holds those even
+    // and odd parts.
+    HWY_INLINE void filter(const cvec* HWY_RESTRICT signal, int cols)
     {
         const int span = d_span;
-        vec re[phases];
-        vec im[phases];
-        HWY_UNROLL(6)
-        for (int i = 0; i < phases; ++i)
-            re[i] = im[i] = splat(0);
-        const float* taps = d_taps.data();
-        for (int k = 0; k < span; ++k, taps += phases) {
-            const cvec& early = signal[-k];
-            const cvec& late = signal[k + 1];
-            HWY_UNROLL(2)
-            for (int odd = 0; odd < 2; ++odd) {
-                const vec folded_re = odd ? early.re - late.re : early.re + late.re;
-                const vec folded_im = odd ? early.im - late.im : early.im + late.im;
-                HWY_UNROLL(3)
-                for (int i = odd; i < phases; i += 2) {
-                    re[i] = hn::MulAdd(splat(taps[i]), folded_re, re[i]);
-                    im[i] = hn::MulAdd(splat(taps[i]), folded_im, im[i]);
+        cvec* HWY_RESTRICT folded = d_folded.data();
+        for (int c = 0; c < cols; ++c, ++signal, folded += phases) {
+            vec re[phases];
+            vec im[phases];
+            HWY_UNROLL(6)
+            for (int i = 0; i < phases; ++i)
+                re[i] = im[i] = splat(0);
+            const float* taps = d_taps.data();
+            for (int k = 0; k < span; ++k, taps += phases) {
+                const cvec& early = signal[-k];
+                const cvec& late = signal[k + 1];
+                HWY_UNROLL(2)
+                for (int odd = 0; odd < 2; ++odd) {
+                    const vec both_re = odd ? early.re - late.re : early.re + late.re;
+                    const vec both_im = odd ? early.im - late.im : early.im + late.im;
+                    HWY_UNROLL(3)
+                    for (int i = odd; i < phases; i += 2) {
+                        re[i] = hn::MulAdd(splat(taps[i]), both_re, re[i]);
+                        im[i] = hn::MulAdd(splat(taps[i]), both_im, im[i]);
+                    }
                 }
             }
+            HWY_UNROLL(6)
+            for (int i = 0; i < phases; ++i) {
+                folded[i].re = re[i];
+                folded[i].im = im[i];
+            }
         }
+    }
 
-        HWY_UNROLL(3)
-        for (int i = 0; i < phases; i += 2) {
-            vec first_re = re[i] + re[i + 1];
-            vec first_im = im[i] + im[i + 1];
-            vec second_re = re[i] - re[i + 1];
-            vec second_im = im[i] - im[i + 1];
-            clip(step, z[i], peak, first_re, first_im);
-            clip(step, z[i + 1], peak, second_re, second_im);
-            re[i] = first_re + second_re;
-            im[i] = first_im + second_im;
-            re[i + 1] = first_re - second_re;
-            im[i + 1] = first_im - second_im;
+    HWY_INLINE void
+    clip_run(const step step, cvec* HWY_RESTRICT z, vec* HWY_RESTRICT peaks, int cols)
+    {
+        cvec* HWY_RESTRICT folded = d_folded.data();
+        for (int c = 0; c < cols; ++c) {
+            vec peak = peaks[c];
+            for (int i = 0; i < phases; i += 2, folded += 2, z += 2) {
+                vec first_re = folded[0].re + folded[1].re;
+                vec first_im = folded[0].im + folded[1].im;
+                vec second_re = folded[0].re - folded[1].re;
+                vec second_im = folded[0].im - folded[1].im;
+                clip(step, z[0], peak, first_re, first_im);
+                clip(step, z[1], peak, second_re, second_im);
+                folded[0].re = first_re + second_re;
+                folded[0].im = first_im + second_im;
+                folded[1].re = first_re - second_re;
+                folded[1].im = first_im - second_im;
+            }
+            peaks[c] = peak;
         }
+    }
 
-        taps = d_taps.data();
-        for (int k = 0; k < span; ++k, taps += phases) {
-            spread(taps, re, push[-k].re, push[k + 1].re);
-            spread(taps, im, push[-k].im, push[k + 1].im);
+    HWY_INLINE void filter_back(cvec* HWY_RESTRICT push, int cols) const
+    {
+        for (int k = 0; k < d_back_span; ++k) {
+            vec taps[phases];
+            HWY_UNROLL(6)
+            for (int i = 0; i < phases; ++i)
+                taps[i] = splat(d_taps[k * phases + i]);
+            const cvec* HWY_RESTRICT folded = d_folded.data();
+            for (int c = 0; c < cols; ++c, folded += phases) {
+                const cvec even = mul_add(
+                    taps[4], folded[4], mul_add(taps[2], folded[2], taps[0] * folded[0]));
+                const cvec odd = mul_add(
+                    taps[5], folded[5], mul_add(taps[3], folded[3], taps[1] * folded[1]));
+                push[c - k] = push[c - k] + (even + odd);
+                push[c + k + 1] = push[c + k + 1] + (even - odd);
+            }
         }
     }
 
@@ -131,38 +168,28 @@ private:
     static HWY_INLINE void clip(const step& step, cvec& z, vec& peak, vec& re, vec& im)
     {
         peak = hn::Max(peak, hn::MulAdd(re, re, im * im));
-        const vec u_re = splat(step.shrink) * (z.re - re);
-        const vec u_im = splat(step.shrink) * (z.im - im);
-        const vec t_re = re - u_re;
-        const vec t_im = im - u_im;
+        const vec shrink = splat(step.shrink);
+        const vec t_re = hn::NegMulAdd(shrink, z.re - re, re);
+        const vec t_im = hn::NegMulAdd(shrink, z.im - im, im);
         const vec power = hn::MulAdd(t_re, t_re, hn::MulAdd(t_im, t_im, splat(1e-30F)));
-        const vec keep = hn::Min(inverse_sqrt<true>(power, step.level), splat(1));
-        const vec r_re =
-            hn::MulAdd(splat(step.relaxation), hn::MulSub(keep, t_re, re), u_re);
-        const vec r_im =
-            hn::MulAdd(splat(step.relaxation), hn::MulSub(keep, t_im, im), u_im);
+        // r = (1 - relaxation) F x + (relaxation |clip(t)| / |t| - 1) t
+        const vec of_t =
+            hn::Min(hn::MulSub(inverse_sqrt<true>(power),
+                               splat(step.relaxation * step.level), splat(1)),
+                    splat(step.relaxation - 1));
+        const vec r_re = hn::MulAdd(of_t, t_re, splat(1 - step.relaxation) * re);
+        const vec r_im = hn::MulAdd(of_t, t_im, splat(1 - step.relaxation) * im);
         z.re = re + r_re;
         z.im = im + r_im;
         re = r_re;
         im = r_im;
     }
 
-    static HWY_INLINE void
-    spread(const float* taps, const vec* parts, vec& early, vec& late)
-    {
-        vec even = splat(taps[0]) * parts[0];
-        vec odd = splat(taps[1]) * parts[1];
-        HWY_UNROLL(2)
-        for (int i = 2; i < phases; i += 2) {
-            even = hn::MulAdd(splat(taps[i]), parts[i], even);
-            odd = hn::MulAdd(splat(taps[i + 1]), parts[i + 1], odd);
-        }
-        early += even + odd;
-        late += even - odd;
-    }
-
     std::vector<float> d_taps;
     int d_span;
+    //! The way back only steers the search, so it can do without the filter's tails.
+    int d_back_span;
+    lane_array<cvec> d_folded;
     lane_array<cvec> d_signal; //!< with d_span columns of the neighbours on either side
     lane_array<cvec> d_push;   //!< phases times F^H r
     lane_array<cvec> d_z;

@@ -51,6 +51,8 @@ public:
 private:
     //! A block whose peak is further over the limit than this is reported.
     static constexpr double tolerance_db = 0.3;
+    //! Aiming this low makes up for the peaks between the phases.
+    static constexpr double margin_db = 0.1;
 
     int groups_for(int slots) const
     {
@@ -152,16 +154,15 @@ private:
     // stand, the floors give way, and last the level rises to meet the lowest peak.
     void iterate()
     {
-        constexpr int least_steps = 16;
+        constexpr int least_steps = 12;
         constexpr int floors_yield = 44;
         constexpr int level_yields = 64;
         constexpr int most_steps = 160;
 
-        // Aiming 0.1 dB low makes up for the peaks between the phases.
-        double level = d_problem.limits.peak_power * from_db(-0.1);
+        double level = d_problem.limits.peak_power * from_db(-margin_db);
         for (int step = 0;; ++step) {
-            const float growth = step < 6 ? 1.0F : step < 30 ? 1.2F : 1.1F;
-            const float relaxation = step < 30 ? 1.8F : 1.5F;
+            const float growth = step < 9 ? 1.0F : step < 20 ? 1.45F : 1.1F;
+            const float relaxation = step < 24 ? 1.95F : 1.5F;
             bool floors_met = true;
             for (int g = 0; g < d_n_groups; ++g)
                 floors_met &= d_groups[g]->advance(growth, relaxation);
@@ -174,7 +175,11 @@ private:
                 // only for a while.
                 const double peak = peak_of(d_plan.context_blocks, d_free_end,
                                             step < floors_yield ? 4 : 0);
-                const bool peak_met = peak <= level * from_db(tolerance_db);
+                // With floors the search runs longer anyway, and more samples sit at the
+                // level.
+                const double slack_db =
+                    step < 20 ? tolerance_db + margin_db : tolerance_db;
+                const bool peak_met = peak <= level * from_db(slack_db);
                 if (step == most_steps ||
                     (peak_met && (floors_met || step >= level_yields)))
                     return;
@@ -201,8 +206,13 @@ private:
                 const shaped_group& group = *d_groups[g];
                 const cvec* x = &group.work.x[row];
                 const cvec* fixed = &group.fixed[row];
-                for (int l = 0; l < length; ++l)
-                    signal[l] = choose(group.is_free, x[l], fixed[l]);
+                const mask is_free = group.is_free;
+                if (hn::AllTrue(floats, is_free))
+                    std::memcpy(static_cast<void*>(signal), static_cast<const void*>(x),
+                                length * sizeof(cvec));
+                else
+                    for (int l = 0; l < length; ++l)
+                        signal[l] = choose(is_free, x[l], fixed[l]);
             }
             d_clipper.run(n, step, d_peaks.data());
             const cvec* push = d_clipper.push();

@@ -16,13 +16,17 @@ class Case(NamedTuple):
     fewer_items: int  # keeps each run near a third of a second
     listen_to: Optional[str] = None
     pulse: Any = None
+    epsilon: float = Workload.epsilon
+    gain_db: float = 0.0  # over the zero-forcing gain
 
 
 CASES = [Case("zf_distance", "zf_distance", 1),
          Case("mui", "mui", 4),
          Case("zf_distance, metrics connected", "zf_distance", 1, "metrics"),
          Case("mui, metrics connected", "mui", 4, "metrics"),
-         Case("mui with a pulse", "mui", 32, pulse=drip.pulse(4, 0.25))]
+         Case("mui, pulse", "mui", 32, None, drip.pulse(4, 0.25)),
+         Case("mui, pulse, epsilon 2, gain -2 dB", "mui", 32, None,
+              drip.pulse(4, 0.25), 2.0, -2.0)]
 
 
 def run(quick: bool) -> Table:
@@ -30,8 +34,9 @@ def run(quick: bool) -> Table:
     n_items = 70000 if quick else 7000000
 
     def generator_seconds(case: Case, seeds: Iterator[int]) -> float:
-        workload = Workload(seed=next(seeds))
-        block = workload.generator(objective=case.objective, pulse=case.pulse)
+        workload = Workload(epsilon=case.epsilon, seed=next(seeds))
+        gain = workload.options().gain * 10 ** (case.gain_db / 20)
+        block = workload.generator(objective=case.objective, pulse=case.pulse, gain=gain)
         return stream_seconds(block, streams, workload.n_tx, n_items // case.fewer_items,
                               case.listen_to)
 
