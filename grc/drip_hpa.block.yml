@@ -13,8 +13,13 @@ parameters:
     label: Model
     dtype: enum
     default: 'clip'
-    options: [clip, rapp, saleh]
-    option_labels: [Clipper, Rapp, Saleh]
+    options: [clip, rapp, saleh, table, memory_polynomial]
+    option_labels: [Clipper, Rapp, Saleh, Measured table, Memory polynomial]
+-   id: file
+    label: File
+    dtype: file_open
+    default: ''
+    hide: ${ 'none' if model in ('table', 'memory_polynomial') else 'all' }
 -   id: level_db
     label: Level (dB)
     dtype: real
@@ -50,6 +55,7 @@ asserts:
 - ${ -100 <= level_db <= 100 }
 - ${ 0.1 <= smoothness <= 100 }
 - ${ interval >= 0 }
+- ${ len(file) > 0 or model not in ('table', 'memory_polynomial') }
 
 templates:
     imports: from gnuradio import drip
@@ -59,17 +65,25 @@ templates:
             model='${model}',
             level_db=${level_db},
             smoothness=${smoothness},
+            % if model in ('table', 'memory_polynomial'):
+            file=${file},
+            % endif
             interval=${interval})
     callbacks:
     - set_level_db(${level_db})
 
 documentation: |-
-    A high-power amplifier on each stream, with unit gain for small signals.
+    A high-power amplifier on each stream, with unit gain.
 
     Level is the saturated output power above unit power, which is the mean power of the
     sequence generator's streams. The clipper at or above the generator's PAPR limit
     changes no sample. Rapp compresses softly (a smoothness of 2 suits solid state); Saleh
     also turns the phase.
+
+    The two measured models read a file that gr_drip fit-hpa wrote, with its nominal gain
+    divided out. They saturate beyond what was measured. The table suits any sample rate.
+    The memory polynomial's taps are one sample apart, so give it a signal oversampled at
+    least as much as the capture was; it delays the stream and its tags by a few samples.
 
     The metrics port gives clipped_share, the share of samples above the level, once per
     interval (0 for never). A Function Probe can read clipped_share too.

@@ -20,6 +20,7 @@ public:
           d_interval(check_count("interval", interval, 0, INT_MAX))
     {
         set_tag_propagation_policy(TPP_ONE_TO_ONE);
+        declare_sample_delay(d_amplifiers.front().delay_samples());
         message_port_register_out(ports::metrics());
     }
 
@@ -37,11 +38,16 @@ public:
         return share(d_total);
     }
 
+    int delay_samples() const override { return d_amplifiers.front().delay_samples(); }
+
     int work(int noutput_items,
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& output_items) override
     {
         const std::lock_guard lock(d_mutex);
+        if (nitems_read(0) == 0)
+            for (amplifier& each : d_amplifiers)
+                each.reset();
         size_t count = noutput_items;
         if (d_interval > 0)
             count = std::min<size_t>(count, d_interval - d_latest.samples);

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/sigmf_recorder.h>
 
+#include "array/json_file.h"
 #include "blocks/link_messages.h"
-#include "link/json_file.h"
 #include "link/sigmf_files.h"
 
 #include <gnuradio/io_signature.h>

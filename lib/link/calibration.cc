@@ -2,8 +2,8 @@
 #include <gnuradio/drip/calibration.h>
 
 #include "array/checks.h"
+#include "array/json_file.h"
 #include "array/units.h"
-#include "link/json_file.h"
 
 #include <gnuradio/drip/limits.h>
 

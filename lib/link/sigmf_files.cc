@@ -2,7 +2,7 @@
 #include "link/sigmf_files.h"
 
 #include "array/checks.h"
-#include "link/json_file.h"
+#include "array/json_file.h"
 
 #include <gnuradio/drip/limits.h>
 

@@ -3,6 +3,7 @@
 
 #include "array/checks.h"
 #include "array/units.h"
+#include "models/measured_response.h"
 
 namespace gr::drip {
 namespace {
@@ -39,26 +40,60 @@ gr_complex saleh_curve(gr_complex sample, double drive)
                                static_cast<float>(phase));
 }
 
+double check_level(double level_db)
+{
+    return check_range("level_db", level_db, -100.0, 100.0);
+}
+
 } // namespace
 
 void amplifier_options::validate() const
 {
-    check_choice("model", model, { "clip", "rapp", "saleh" });
-    check_range("level_db", level_db, -100.0, 100.0);
+    check_choice("model", model,
+                 { "clip", "rapp", "saleh", "table", "memory_polynomial" });
+    check_level(level_db);
     check_range("smoothness", smoothness, 0.1, 100.0);
+    if (is_measured() && file.empty())
+        throw std::invalid_argument("the amplifier model " + model +
+                                    " needs a file, which gr_drip fit-hpa writes");
+    if (!is_measured() && !file.empty())
+        throw std::invalid_argument(
+            "an amplifier file needs the model table or memory_polynomial, not " + model);
 }
 
 amplifier::amplifier(const amplifier_options& options) : d_options(options)
 {
     options.validate();
+    if (options.is_measured())
+        d_response = make_response(read_amplifier(options.file), options.model);
+}
+
+amplifier::amplifier(const measured_amplifier& measured,
+                     const std::string& model,
+                     double level_db)
+    : d_options{ model }, d_response(make_response(measured, model))
+{
+    set_level_db(level_db);
+}
+
+int amplifier::delay_samples() const
+{
+    return d_response ? d_response->delay_samples() : 0;
+}
+
+void amplifier::process_burst(const gr_complex* in, gr_complex* out, size_t n_samples)
+{
+    std::vector<gr_complex> padded(in, in + n_samples);
+    padded.resize(n_samples + delay_samples());
+    reset();
+    process(padded.data(), padded.data(), padded.size());
+    std::copy_n(padded.begin() + delay_samples(), n_samples, out);
+    reset();
 }
 
 void amplifier::set_level_db(double level_db)
 {
-    amplifier_options next = d_options;
-    next.level_db = level_db;
-    next.validate();
-    d_options = next;
+    d_options.level_db = check_level(level_db);
 }
 
 size_t amplifier::process(const gr_complex* in, gr_complex* out, size_t n_samples)
@@ -66,6 +101,13 @@ size_t amplifier::process(const gr_complex* in, gr_complex* out, size_t n_sample
     const auto run = [&](auto curve) {
         return amplify(in, out, n_samples, d_options.level_db, curve);
     };
+    if (d_response) {
+        const size_t above =
+            run([](gr_complex sample, double /*drive*/) { return sample; });
+        d_response->apply(out, n_samples, std::sqrt(from_db(d_options.level_db)),
+                          d_memory);
+        return above;
+    }
     if (d_options.model == "saleh")
         return run(saleh_curve);
     if (d_options.model == "rapp")

@@ -84,7 +84,8 @@ std::vector<scenario_key> fixed_keys(scenario& s)
         { "simulation.phase_error_deg", &s.simulation.phase_error_deg, 0, 180 },
         { "simulation.delay_skew_samples", &s.simulation.delay_skew_samples, 0, 1 },
         choice("amplifier.model", &s.amplifier.model,
-               { "none", "clip", "rapp", "saleh" }),
+               { "none", "clip", "rapp", "saleh", "table", "memory_polynomial" }),
+        path_or("amplifier.file", &s.amplifier.file, {}),
         { "amplifier.level_db", &s.amplifier.level_db, -100, 100 },
         { "amplifier.smoothness", &s.amplifier.smoothness, 0.1, 100 },
     };

@@ -172,6 +172,11 @@ void check_together(const scenario& settings)
     const user_settings& users = settings.users;
     settings.designer.validate();
     settings.scene().validate();
+    if (settings.amplifier.model != "none")
+        settings.amplifier.validate();
+    else if (!settings.amplifier.file.empty())
+        throw std::invalid_argument(
+            "amplifier.file needs amplifier.model to be table or memory_polynomial");
     if (!users.angles_deg.empty())
         check_one_per_user("users.angles_deg", users.angles_deg.size(), users.count);
     if (users.clock_offset_ppm.size() > 1)

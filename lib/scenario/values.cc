@@ -164,8 +164,8 @@ struct value_reader {
         const auto& choices = key.choices;
         if (key.name == "waveform.constellation")
             *field = constellation(text).name();
-        else if (choices.empty() && !key.takes_path)
-            *field = text;
+        else if (choices.empty())
+            *field = key.takes_path && !text.empty() ? absolute_path(text) : text;
         else if (std::count(choices.begin(), choices.end(), lower_case(text)) > 0)
             *field = lower_case(text);
         else if (key.takes_path && text.find_first_of("./") != std::string::npos)

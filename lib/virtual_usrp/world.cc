@@ -5,6 +5,8 @@
 #include "link/frame_sequences.h"
 #include "models/stream_kernels.h"
 
+#include <gnuradio/logger.h>
+
 namespace gr::drip::sim {
 namespace {
 
@@ -50,6 +52,23 @@ void scale(gr_complex* samples, size_t n_samples, cdouble factor)
     weighted_sum(&factor, &samples, 1, samples, n_samples);
 }
 
+//! The polynomial's taps are one sample apart, whatever the rate.
+void warn_of_rescaled_memory(const scenario& played)
+{
+    const memory_polynomial fitted = read_amplifier(played.amplifier.file).polynomial;
+    gr::logger log("drip_sim");
+    const double share = 1.0 / played.radio.sps;
+    if (share > 1.05 * fitted.bandwidth_share)
+        log.warn("the signal fills {:.0f} % of the sample rate, but the amplifier was "
+                 "fitted on {:.0f} %; raise radio.sps, or set amplifier.model to table",
+                 100 * share, 100 * fitted.bandwidth_share);
+    if (fitted.samp_rate > 0.0 &&
+        std::abs(fitted.samp_rate / played.radio.samp_rate - 1.0) > 0.05)
+        log.warn("the amplifier was fitted at {:g} S/s, so here its memory lasts {:.3g} "
+                 "times as long as the real one's",
+                 fitted.samp_rate, fitted.samp_rate / played.radio.samp_rate);
+}
+
 } // namespace
 
 downlink_channel first_downlink(const scenario& played)
@@ -78,8 +97,9 @@ world::world(const scenario& played, uint64_t start_seed)
 {
     const int n_tx = played.designer.n_tx;
     if (played.amplifier.model != "none")
-        for (int n = 0; n < n_tx; ++n)
-            d_amplifiers.emplace_back(played.amplifier);
+        d_amplifiers.assign(n_tx, amplifier(played.amplifier));
+    if (played.amplifier.model == "memory_polynomial")
+        warn_of_rescaled_memory(played);
     if (played.simulation.delay_skew_samples > 0.0) {
         for (const chain_response& chain : d_tx_chains)
             d_tx_skews.emplace_back(skew_delay + chain.delay_samples);
@@ -109,6 +129,8 @@ calibration world::true_chains() const
         chain.gain_db += to_db(d_adc_gain * d_adc_gain);
         chain.delay_samples +=
             d_echo_options.delay_samples + (d_tx_skews.empty() ? 0.0 : 2 * skew_delay);
+        if (!d_amplifiers.empty())
+            chain.delay_samples += d_amplifiers.front().delay_samples();
     }
     return truth;
 }

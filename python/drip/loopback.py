@@ -126,7 +126,7 @@ def run_loopback(scenario: drip.scenario, channels: np.ndarray,
                                       snr_db=scenario["users.snr_db"], seed=scenario.seed,
                                       perfect_csi=False)
     select_channel(0)
-    amplifier = scenario.amplifier._asdict()
+    amplifier = inputs.symbol_rate_amplifier(scenario)
     if amplifier["model"] == "none":
         amplifier = {"model": "clip", "level_db": options.papr_db}
     hpa = drip.hpa(n_tx, **amplifier)

@@ -6,7 +6,7 @@
 
 namespace gr::drip {
 
-//! A high-power amplifier on each of several streams. Tags pass through.
+//! A high-power amplifier on each of several streams. Tags stay with their samples.
 class DRIP_API hpa : virtual public gr::sync_block
 {
 public:
@@ -20,6 +20,8 @@ public:
     virtual void set_level_db(double level_db) = 0;
     //! The share of samples that came in above the level, since it was set.
     virtual double clipped_share() const = 0;
+    //! How late the output is: 0 but for a memory polynomial.
+    virtual int delay_samples() const = 0;
 };
 
 } // namespace gr::drip

@@ -2,7 +2,6 @@
 #include "binding.h"
 
 #include <gnuradio/drip/channel_source.h>
-#include <gnuradio/drip/hpa.h>
 #include <gnuradio/drip/link_meter.h>
 #include <gnuradio/drip/multiuser_channel.h>
 #include <gnuradio/drip/papr_meter.h>
@@ -89,18 +88,6 @@ void bind_readings(py::module_& m)
 
 void bind_downlink_blocks(py::module_& m)
 {
-    const amplifier_options amplifier;
-    simulation_class<hpa>(m, "hpa", "A high-power amplifier on each stream.")
-        .def(py::init([](int n_channels, const std::string& model, double level_db,
-                         double smoothness, int interval) {
-                 return hpa::make(n_channels, { model, level_db, smoothness }, interval);
-             }),
-             "n_channels"_a, "model"_a = amplifier.model,
-             "level_db"_a = amplifier.level_db, "smoothness"_a = amplifier.smoothness,
-             "interval"_a = 70000)
-        .def("set_level_db", &hpa::set_level_db, "level_db"_a, without_gil())
-        .def("clipped_share", &hpa::clipped_share, without_gil());
-
     const downlink_options usual;
     simulation_class<multiuser_channel>(m, "multiuser_channel", "Fading and noise.")
         .def(py::init([](int n_users, int n_tx, const std::optional<std::string>& model,

@@ -36,7 +36,7 @@ def add_scenario_arguments(parser: argparse.ArgumentParser,
     add_file_arguments(parser, "channel", "a channel matrix, or a stack of them")
 
 
-def add_file_arguments(parser: argparse.ArgumentParser, name: str, about: str) -> None:
+def add_file_arguments(parser: argparse._ActionsContainer, name: str, about: str) -> None:
     """--NAME, with the two options that settle an ambiguous file."""
     parser.add_argument(f"--{name}", metavar="FILE", help=f"{about} (.npy, .mat or text)")
     parser.add_argument(f"--{name}-variable", metavar="NAME", default="",

@@ -4,7 +4,7 @@
 import contextlib
 import warnings
 from pathlib import Path
-from typing import Iterator
+from typing import Callable, Iterator, Optional
 
 import numpy as np
 
@@ -38,32 +38,42 @@ def blame(path: PathLike) -> Iterator[None]:
         raise ValueError(f"{path}: {error}") from error
 
 
-def _read(path: Path, variable: str, words: frozenset[str]) -> np.ndarray:
+def checked_size(path: Path) -> int:
     size = path.stat().st_size
     if not path.is_file():
         raise ValueError("is a folder or a device, not a file")
     if size > MAX_FILE_BYTES:
         raise ValueError(f"is larger than {MAX_FILE_BYTES >> 30} GiB")
-    with open(path, "rb") as file:
-        start = file.read(1024)
+    return size
+
+
+def container_reader(path: Path,
+                     start: bytes) -> Optional[Callable[[Path, str], np.ndarray]]:
+    """The reader for the binary format, if any, that begins with `start`."""
     if start.startswith(b"\x93NUMPY"):
-        reader = containers.read_npy
-    elif start.startswith(b"PK\3\4"):
-        reader = containers.read_npz
-    elif _HDF5_MAGIC in (start[:4], start[512:516]):
-        reader = containers.read_hdf5
-    elif b"\0" in start and (start[126:128] in (b"IM", b"MI")
-                             or path.suffix.lower() == ".mat"):
-        reader = containers.read_mat
-    elif size > text.MAX_TEXT_BYTES:
+        return containers.read_npy
+    if start.startswith(b"PK\3\4"):
+        return containers.read_npz
+    if _HDF5_MAGIC in (start[:4], start[512:516]):
+        return containers.read_hdf5
+    if b"\0" in start and (start[126:128] in (b"IM", b"MI")
+                           or path.suffix.lower() == ".mat"):
+        return containers.read_mat
+    return None
+
+
+def _read(path: Path, variable: str, words: frozenset[str]) -> np.ndarray:
+    size = checked_size(path)
+    with open(path, "rb") as file:
+        reader = container_reader(path, file.read(1024))
+    if reader is None and size > text.MAX_TEXT_BYTES:
         raise ValueError(f"is larger than {text.MAX_TEXT_BYTES >> 20} MiB, the limit "
                          "for text; save it as .npy or .mat")
-    else:
-        def reader(path: Path, variable: str) -> np.ndarray:
-            return text.read_table(path.read_bytes(), words)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
+            if reader is None:
+                return text.read_table(path.read_bytes(), words)
             return reader(path, variable)
     except (ValueError, ImportError):
         raise

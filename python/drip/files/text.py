@@ -69,7 +69,14 @@ def read_table(data: bytes, words: frozenset[str]) -> np.ndarray:
     return tables[0]
 
 
-def _decode(data: bytes) -> str:
+def is_text(start: bytes) -> bool:
+    """Whether a file's first bytes are free of control codes, and mostly ASCII."""
+    found = _characters(start)
+    return not re.search(r"[\x00-\x08\x0e-\x19]", found) and (
+        2 * sum(map(str.isascii, found)) >= len(found))
+
+
+def _characters(data: bytes) -> str:
     if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         text = data.decode("utf-32", "replace")
     elif data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -79,6 +86,11 @@ def _decode(data: bytes) -> str:
     else:
         # Numbers are the same in every code page, so titles may come out wrong.
         text = data.decode("utf-8", "replace")
+    return text
+
+
+def _decode(data: bytes) -> str:
+    text = _characters(data)
     if "\0" in text:
         raise ValueError("is not .npy, .npz, .mat or a table in text")
     if re.search(r"^# type: ", text[:1000], re.MULTILINE):

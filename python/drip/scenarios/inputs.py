@@ -2,6 +2,7 @@
 """What a scenario gives the designer, with the files that it names read."""
 
 import os
+from typing import Any
 
 import numpy as np
 
@@ -48,3 +49,12 @@ def check_size(scenario: drip.scenario, n_blocks: int) -> None:
     if n_blocks > most:
         raise ValueError(f"{n_blocks:,} blocks over all channels are too many; at these "
                          f"sizes the limit is {most:,}")
+
+
+def symbol_rate_amplifier(scenario: drip.scenario) -> dict[str, Any]:
+    """The keywords of drip.hpa and drip.amplify, for one sample per symbol."""
+    amplifier = scenario.amplifier._asdict()
+    if amplifier["model"] == "memory_polynomial":
+        raise ValueError("this command works at one sample per symbol, where a memory "
+                         "polynomial does not hold; set amplifier.model to table")
+    return amplifier

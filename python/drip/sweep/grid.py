@@ -69,6 +69,9 @@ def grid_points(axes: Sequence[Axis], n_trials: int) -> list[dict[str, str]]:
 def point_tasks(scenario: drip.scenario, n_trials: int, n_blocks: int) -> list[Task]:
     """Reads the scenario's files. A stack of channels is run through, and repeated."""
     inputs.check_size(scenario, n_blocks)
+    amplifier = inputs.symbol_rate_amplifier(scenario)
+    if amplifier["file"]:
+        drip.amplify([], **amplifier)  # a bad file is refused before any work
     options = inputs.designer_options(scenario)
     channels, _ = inputs.channels(scenario, n_trials)
     channels = channels[np.arange(n_trials) % len(channels)]

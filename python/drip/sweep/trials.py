@@ -8,6 +8,7 @@ from typing import Optional
 import numpy as np
 
 from .. import drip_python as drip
+from ..scenarios import inputs
 
 Measures = dict[str, float]
 
@@ -55,11 +56,10 @@ def _measure(scenario: drip.scenario, channel: np.ndarray, symbols: np.ndarray,
     """Rate, EVM and SINR are those behind the amplifier; the rest are the designer's."""
     sent = design.x
     _, n_tx, block_len = sent.shape
-    amplifier = scenario.amplifier
-    if amplifier.model != "none":
+    amplifier = inputs.symbol_rate_amplifier(scenario)
+    if amplifier["model"] != "none":
         scale = (n_tx * block_len) ** 0.5
-        sent = drip.amplify(sent * scale, amplifier.model, amplifier.level_db,
-                            amplifier.smoothness) / scale
+        sent = drip.amplify(sent * scale, **amplifier) / scale
     link = (channel, np.hstack(list(sent)), np.hstack(list(symbols)), design.gain)
     noise_power = drip.user_noise_power(channel, block_len, scenario["users.snr_db"])
     measures = {

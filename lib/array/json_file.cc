@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/json_file.h"
+#include "array/json_file.h"
 
 #include "array/checks.h"
 
