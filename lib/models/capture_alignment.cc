@@ -17,6 +17,9 @@ using cvector = std::vector<cdouble>;
 constexpr int least_capture_len = 512;
 // Dropped at both ends, where a shift by a fraction of a sample rings.
 constexpr long ringing_len = 32;
+// A delay this near a whole sample, in periods of the bandwidth, counts as the
+// amplifier's own. So captures that came aligned are fitted as they are.
+constexpr double own_delay_periods = 0.02;
 
 void check_capture(const std::string& name, const std::vector<gr_complex>& samples)
 {
@@ -129,12 +132,15 @@ aligned_captures align_captures(const std::vector<gr_complex>& input,
         cross_spectrum[bin] = std::conj(cross_spectrum[bin]) * output_spectrum[bin];
     const auto output_len = static_cast<long>(output.size());
     aligned.delay_samples = find_delay(fft, cross_spectrum, output_len);
+    const long lag = std::lround(aligned.delay_samples);
+    if (std::abs(aligned.delay_samples - lag) * aligned.bandwidth_share <
+        own_delay_periods)
+        aligned.delay_samples = lag;
 
     for_each_advance(size, aligned.delay_samples,
                      [&](size_t bin, cdouble factor) { output_spectrum[bin] *= factor; });
     cvector advanced;
     fft.inv(advanced, output_spectrum);
-    const long lag = std::lround(aligned.delay_samples);
     const long end = std::min(static_cast<long>(input.size()), output_len - lag);
     for (long i = std::max(0L, -lag) + ringing_len; i < end - ringing_len; ++i) {
         aligned.input.push_back(input[i]);

@@ -2,13 +2,14 @@
 """Regenerate the paper's results figures, as PNG and CSV.
 
 docs/paper.md gives the assumptions, and the paper's numbers beside these.
+docs/amplifier.md describes one more figure, amplifier_drive.
 """
 
 import argparse
 from pathlib import Path
 
 from .. import files
-from ..drip_python import version
+from ..drip_python import read_amplifier, version
 from ..figures import figure_names, load_figure
 from . import _options, _report
 
@@ -21,6 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         default=1, help="seeds channels and symbols (default: 1)")
     parser.add_argument("--quick", action="store_true",
                         help="only a few trials: the curves are rough")
+    parser.add_argument("--amplifier", metavar="FILE",
+                        help="for amplifier_drive, a file from fit-hpa (default: closed "
+                        "forms)")
     parser.add_argument("--list", action="store_true", help="describe the figures")
 
 
@@ -34,6 +38,8 @@ def run(args: argparse.Namespace) -> None:
         _report.print_table([(name, (module.__doc__ or name).splitlines()[0])
                              for name, module in chosen.items()])
         return
+    if args.amplifier is not None:
+        read_amplifier(args.amplifier)
     args.out.mkdir(parents=True, exist_ok=True)
     for name in chosen:
         for suffix in (".csv", ".png"):
@@ -45,7 +51,8 @@ def run(args: argparse.Namespace) -> None:
               disable=None) as bar:
         for name, module in chosen.items():
             bar.set_description(name)
-            rows = module.compute(Run(args.seed, args.quick, lambda: bar.update(0)))
+            rows = module.compute(
+                Run(args.seed, args.quick, lambda: bar.update(0), args.amplifier))
             files.write_csv(args.out / f"{name}.csv", [*rows[0], *origin],
                             ([*row.values(), *origin.values()] for row in rows))
             files.write_figure(args.out / f"{name}.png", module.draw(rows))

@@ -138,7 +138,7 @@ def _fit_summary(captures: Any, fit: Any) -> dict[str, Any]:
 
 def _print_fit(summary: dict[str, Any]) -> None:
     print("Output against input: {delay_samples:.2f} samples late, turned by "
-          "{phase_deg:.1f} deg, gain {gain_db:.2f} dB.\nFitted on {samples_fitted} "
+          "{phase_deg:+.1f} deg, gain {gain_db:.2f} dB.\nFitted on {samples_fitted} "
           "samples, tested on the next {samples_tested}.\n".format(**summary))
     _report.print_table([("Model", "Normalised error"), *(
         (name, f"{error_db:.1f} dB") for name, error_db in summary["error_db"].items())])

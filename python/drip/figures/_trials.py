@@ -98,6 +98,7 @@ class Run:
     seed: int = 1
     quick: bool = False
     heartbeat: Callable[[], Any] = lambda: None
+    amplifier: Optional[str] = None  # the path of a measured amplifier
 
     def trials(self, n_channels: int, fade_len: int = 8, constellation: str = "16qam",
                n_users: int = 4, n_tx: int = ARRAY.n_tx) -> Trials:

@@ -19,7 +19,8 @@ class qa_figures(gr_unittest.TestCase):
 
     def test_quick_run_writes_every_figure(self):
         self.assertEqual(gr_drip(f"figures --quick --out {self.folder}/new")[0], 0)
-        manual = (Path(__file__).parents[3] / "docs/paper.md").read_text()
+        manual = "".join((Path(__file__).parents[3] / f"docs/{page}.md").read_text()
+                         for page in ("paper", "amplifier"))
         self.assertGreaterEqual(len(figures.figure_names()), 14)
         for name in figures.figure_names():
             with self.subTest(name):

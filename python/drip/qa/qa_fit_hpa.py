@@ -42,7 +42,7 @@ class qa_fit_hpa(AmplifierTest):
         half = slice(len(x) // 2, len(guess))
         self.assertLess(error_db(guess[half], y[half]), -36)
 
-        for late in (delayed(y, 137), delayed(y, 1234.37)[:len(y)], y[50:], np.roll(y, 9)):
+        for late in (delayed(y, 137), delayed(y, 999.4)[:len(y)], y[50:], np.roll(y, 9)):
             errors = self.fit(x, late * 0.01 * np.exp(2.1j))["error_db"]
             self.assertLess(errors["memory_polynomial"], -36)
 
@@ -58,6 +58,7 @@ class qa_fit_hpa(AmplifierTest):
 
     def test_the_error_is_that_of_the_second_half(self):
         x = band_noise(2, 8000) / 4
+        x = np.roll(x, 1000 - np.argmax(abs(x)))  # the test stays within the fit's range
         y = polynomial(x)
         summary = self.fit(x, delayed(y, 20.4), "")
         self.assertLess(summary["error_db"]["memory_polynomial"], -50)
@@ -134,10 +135,11 @@ class qa_fit_hpa(AmplifierTest):
                 ("both.mat", {"variable": "x"}, "set the variable"),
                 ("two.sigmf-meta", {"channel": 1}, "set the channel")):
             with self.subTest(name):
-                np.testing.assert_allclose(files.read_capture(at(name), **options).samples,
-                                           x, atol=3e-5)
+                capture = files.read_capture(at(name), **options)
+                np.testing.assert_allclose(capture.samples, x, atol=3e-5)
                 if cause:
-                    self.assertRaisesRegex(ValueError, cause, files.read_capture, at(name))
+                    with self.assertRaisesRegex(ValueError, cause):
+                        files.read_capture(at(name))
         self.assertEqual(files.read_capture(at("two"), channel=0).samp_rate, 5e6)
         self.assertRaisesRegex(ValueError, "a time", files.read_capture, at("timed.csv"))
         for metadata in ("[]", "{", "[" * 9999, '{"global": {"core:datatype": "rf32"}}'):

@@ -115,6 +115,9 @@ class qa_grc_examples(gr_unittest.TestCase):
     def test_the_blocks_that_no_example_uses(self):
         path = self.folder / "it's a stack.npy"
         np.save(path, np.ones((3, 1, 2), complex))
+        amplifier = self.folder / "it's an amplifier.json"
+        table = drip.amplifier_table([0], [0], [0])
+        drip.write_amplifier(amplifier, drip.measured_amplifier(table=table))
         one_each = dict(n_tx="1", n_rx="1", n_targets="1", samp_rate="1e6")
         graph = dict(
             options=dict(
@@ -125,6 +128,8 @@ class qa_grc_examples(gr_unittest.TestCase):
                 placed("drip_scene_source", interferer_angles_deg="[]"),
                 placed("drip_receive_beamformer", **one_each),
                 placed("drip_multiuser_channel", n_users="1", n_tx="2", model="rician"),
+                placed("drip_hpa", n_channels="1", model="table", file=str(amplifier)),
+                placed("drip_aclr_meter", samp_rate="4e6", bandwidth_hz="1.25e6"),
                 placed("blocks_null_source", type="complex"),
                 placed("blocks_null_sink", type="complex"),
             ],
@@ -135,6 +140,8 @@ class qa_grc_examples(gr_unittest.TestCase):
                 ["blocks_null_source", "0", "multiuser_channel", "1"],
                 ["multiuser_channel", "0", "receive_beamformer", "0"],
                 ["blocks_null_source", "0", "receive_beamformer", "1"],
+                ["blocks_null_source", "0", "hpa", "0"],
+                ["hpa", "0", "aclr_meter", "0"],
                 ["receive_beamformer", "0", "blocks_null_sink", "0"],
             ],
             metadata=dict(file_format=1),

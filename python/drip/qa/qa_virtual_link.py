@@ -93,6 +93,23 @@ class qa_virtual_link(LinkTest):
             self.assertLess(user["evm_db"], -17)
             self.assertLess(user["frames_bad"], 0.01 * user["frames_ok"])
 
+    def test_calibration_takes_in_the_delay_of_a_memory_polynomial(self):
+        path = self.folder / "amplifier.json"
+        coefficients = np.zeros((6, 3))
+        coefficients[5] = 1, 0, -0.1
+        drip.write_amplifier(path, drip.measured_amplifier(
+            polynomial=drip.memory_polynomial(coefficients, delay_samples=5)))
+        delays = []
+        for changes in ({}, dict(amplifier__model="memory_polynomial",
+                                 amplifier__file=path, amplifier__level_db=10)):
+            testbed = self.open(shaped(**changes), start_seed=0, max_frames=60)
+            for user in self.play(testbed, 60)["users"]:
+                self.assertLess(user["evm_db"], -17)
+            measured = json.loads(testbed.frontend.calibration().to_json())
+            self.assertLess(path_errors(measured, self.truth()["calibration"])[2], 0.1)
+            delays.append(measured["rx"][0]["delay_samples"])
+        self.assertAlmostEqual(delays[1] - delays[0], 5, delta=0.05)
+
     def test_calibration_finds_the_chains_and_the_radar_meets_its_prediction(self):
         for shape in SHAPES:
             scenario = shaped(*shape, simulation__delay_skew_samples=0.4)
