@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "designer_keywords.h"
+#include "reading_class.h"
 
 #include <gnuradio/drip/channel_collector.h>
 #include <gnuradio/drip/frame_receiver.h>
@@ -63,31 +64,6 @@ void bind_calibration(py::module_& m)
     m.def("parse_calibration", &parse_calibration, "json"_a);
     m.def("read_calibration", &read_calibration, "path"_a);
 }
-
-template <typename Reading>
-class reading_class : public py::class_<Reading>
-{
-public:
-    //! A reading's fields are attributes, and the keys of its to_dict().
-    reading_class(py::module_& m, const char* name) : py::class_<Reading>(m, name)
-    {
-        this->attr("fields") = py::list();
-        this->def("to_dict", [](const py::object& self) {
-            py::dict values;
-            for (const py::handle field : self.attr("fields"))
-                values[field] = self.attr(field);
-            return values;
-        });
-    }
-
-    template <typename Value>
-    reading_class& field(const char* name, Value Reading::*member)
-    {
-        this->def_readonly(name, member);
-        this->attr("fields").attr("append")(name);
-        return *this;
-    }
-};
 
 void bind_link_readings(py::module_& m)
 {

@@ -2,6 +2,8 @@
 """Run the link and the radar on a USRP, or on the virtual radio.
 
   gr_drip run testbed                              200 frames on the virtual radio
+  gr_drip run testbed --closed-loop                find and track the targets
+  gr_drip run street --gui                         the same, with the dashboard
   gr_drip run testbed --send a.bin --save inbox    a file to each user
   gr_drip run testbed --device n310 --feedback 5555 --reference 0
   gr_drip run testbed --user 0 --args type=b200 --feedback 5555
@@ -20,7 +22,7 @@ from typing import Any, Optional
 
 from ..link.receivers import CalibrationPlan, Receivers
 from ..link.virtual import is_virtual
-from . import _run_report
+from . import _closed_loop, _run_report
 from ._options import count
 from ._radio import add_radio_arguments, calibration_plan, radio_scenario
 
@@ -38,6 +40,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="0 runs until Ctrl-C (default: until the files are "
                         f"delivered; without files {VIRTUAL_FRAMES} if virtual, else 0)")
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
+
+    _closed_loop.add_arguments(parser)
 
     data = parser.add_argument_group("data and recordings")
     data.add_argument("--send", metavar="FILE", nargs="+", default=[],
@@ -100,24 +104,28 @@ class _Session:
         if args.send and (args.replay or args.user is not None):
             raise ValueError("only a base station can --send")
         self.frames = args.frames or 0
+        closed = _closed_loop.is_wanted(args)
 
         self.graph: Receivers
         if args.replay:
-            self.graph = recording.Replay(args.replay, scenario)
+            self.graph = recording.Replay(args.replay, scenario, open_loop=not closed)
         elif args.user is not None:
             self.graph = testbed.UserStation(scenario, args.user, uhd_args, args.feedback)
         else:
             if len(local) < n_users and not args.feedback:
                 log.warning("users elsewhere cannot report; see --feedback")
-            if args.frames is None and virtual and not (args.send or args.feedback):
+            endless = args.send or args.feedback or args.gui
+            if args.frames is None and virtual and not endless:
                 self.frames = VIRTUAL_FRAMES
             outgoing = self._open_outgoing(n_users)
             self.graph = testbed.Testbed(
                 scenario, uhd_args, user_args=local, calibration=_plan(args, uhd_args),
-                max_frames=self.frames, feedback=args.feedback)
+                max_frames=self.frames, feedback=args.feedback, open_loop=not closed)
             self._add_sender(outgoing)
             if args.record:
                 self.recording = recording.Recording(self.graph, args.record)
+        self.sensing = _closed_loop.Sensing(
+            args, self.graph, real_time=not (virtual or args.replay)) if closed else None
         if args.save:
             self._add_writers(Path(args.save))
 
@@ -179,9 +187,11 @@ class _Session:
             return not self.undelivered or (
                 not self.args.feedback and frames > progress_frame + STALL_FRAMES)
 
-        wait_for(done)
-        if self.frames:
+        finished = (self.sensing.wait_for if self.sensing else wait_for)(done)
+        if finished and self.frames:
             self.graph.drain()
+            if self.sensing:
+                self.sensing.drain()
 
     def flush(self) -> None:
         """Gives the files a moment to catch up with the receivers."""
@@ -213,7 +223,10 @@ def run(args: argparse.Namespace) -> Optional[int]:
                 session.wait()
             session.flush()
     summary = session.graph.summary()
-    print(to_json(summary) if args.json else "\n".join(_run_report.lines(summary)))
+    if session.sensing:
+        summary.update(session.sensing.summary())
+    lines = [*_run_report.lines(summary), *_closed_loop.lines(summary)]
+    print(to_json(summary) if args.json else "\n".join(lines))
     for fault in session.faults():
         log.error("%s", fault)
     return 1 if session.faults() else None

@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/drip/frame_format.h>
+#include <gnuradio/drip/reflector_detector.h>
+#include <gnuradio/sync_block.h>
+
+#include <optional>
+
+namespace gr::drip {
+
+struct detector_reading {
+    uint64_t intervals = 0;         //!< searched
+    uint64_t dropped_intervals = 0; //!< that came while the search was busy
+    uint64_t broken_intervals = 0;  //!< cut by a gap, silent, or not finite
+    uint64_t detections = 0;
+};
+
+/*!
+ * \brief Searches each coherent interval for reflectors, and publishes `detections`.
+ *
+ * Inputs are the n_rx received, then the n_tx sent streams. docs/sensing.md lists the
+ * message's keys.
+ */
+class DRIP_API radar_detector : virtual public gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<radar_detector>;
+
+    /*!
+     * \param frame behind a radar front end, the frame whose tags give time and gaps;
+     *        empty for plain streams of blocks
+     * \param drop_intervals search on a thread of its own, and skip the intervals that
+     *        come meanwhile. Off, the streams wait: right for files and simulations.
+     * \param picture_rate_hz the most pictures per second of the wall's clock; 0 is none
+     */
+    static sptr make(const detector_options& options,
+                     const std::optional<frame_options>& frame = std::nullopt,
+                     bool drop_intervals = true,
+                     double picture_rate_hz = 15.0);
+
+    virtual void set_false_alarm_probability(double probability) = 0;
+    virtual detector_coverage coverage() const = 0;
+    virtual detector_reading reading() const = 0;
+};
+
+} // namespace gr::drip

@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radar/cfar.h"
+
+#include "array/checks.h"
+#include "array/units.h"
+
+namespace gr::drip {
+namespace {
+
+// Phase noise spreads a strong echo along its range. The median there replaces the
+// beam's noise only if it is clearly higher, so plain noise costs no sensitivity.
+double noise_along_row(const float* row, int len, double beam_noise)
+{
+    if (len < 64) // a reflector's own sidelobes would fill it
+        return beam_noise;
+    std::vector<float> sorted(row, row + len);
+    std::nth_element(sorted.begin(), sorted.begin() + len / 2, sorted.end());
+    const double mean = sorted[len / 2] / std::log(2.0);
+    return mean > 2 * beam_noise ? mean : beam_noise;
+}
+
+} // namespace
+
+cfar::cfar(const coherent_interval& interval) : d_interval(interval)
+{
+    set_false_alarm_probability(interval.options().false_alarm_probability);
+}
+
+// A cell's share of the energy of n samples is a beta variable.
+void cfar::set_false_alarm_probability(double probability)
+{
+    check_range("false_alarm_probability", probability, 1e-15, 1e-2);
+    const double n = d_interval.len();
+    d_factor = -n * std::expm1(std::log(probability) / (n - 1));
+}
+
+// Sidelobes fall with the square of the distance. In range they level off, because the
+// reference repeats.
+double cfar::spill(const echo_position& from, const echo_position& to) const
+{
+    const auto envelope = [](double cells) {
+        return 2.25 / std::max(cells * cells, 2.25);
+    };
+    return from_db(-d_interval.options().dynamic_range_db) *
+           envelope((from.doppler - to.doppler) * d_interval.len()) *
+           std::max(envelope(from.delay - to.delay), 0.03);
+}
+
+double cfar::model_error(const echo_position& position,
+                         const std::vector<fitted_echo>& echoes) const
+{
+    double error = 0.0;
+    for (const fitted_echo& echo : echoes)
+        error += echo.energy * spill(echo, position);
+    return error;
+}
+
+double cfar::leakage_error(const echo_position& position) const
+{
+    return d_interval.leakage_energy() * spill({}, position);
+}
+
+std::optional<echo_position> cfar::strongest(const search_map& map,
+                                             const std::vector<fitted_echo>& echoes) const
+{
+    const search_grid& grid = map.grid();
+    std::optional<echo_position> best;
+    double best_energy = 0.0;
+    for (int beam = 0; beam < grid.n_beams; ++beam) {
+        const double threshold = d_factor * map.noise_power(beam);
+        for (int row = 0; row < grid.n_delays; ++row) {
+            const float* cells = map.cells(beam).row(row);
+            std::optional<double> row_noise;
+            for (int column = 0; column < grid.n_dopplers; ++column) {
+                const double energy = cells[column];
+                if (energy <= threshold || energy <= best_energy)
+                    continue;
+                if (!row_noise)
+                    row_noise =
+                        noise_along_row(cells, grid.n_dopplers, map.noise_power(beam));
+                const echo_position cell{ grid.sine(beam), search_grid::delay(row),
+                                          grid.doppler(column) };
+                double error = model_error(cell, echoes) + leakage_error(cell);
+                if (row == 0 && column == grid.n_dopplers / 2)
+                    error *= map.leakage_share(beam);
+                if (energy > std::max(d_factor * *row_noise, error)) {
+                    best = cell;
+                    best_energy = energy;
+                }
+            }
+        }
+    }
+    return best;
+}
+
+} // namespace gr::drip

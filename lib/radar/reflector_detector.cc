@@ -1,0 +1,259 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/drip/reflector_detector.h>
+
+#include "array/checks.h"
+#include "array/units.h"
+#include "radar/cfar.h"
+#include "radar/interval_figures.h"
+
+#include <gnuradio/drip/limits.h>
+
+namespace gr::drip {
+namespace {
+
+std::vector<fitted_echo> all_but(std::vector<fitted_echo> echoes, size_t index)
+{
+    echoes.erase(echoes.begin() + static_cast<long>(index));
+    return echoes;
+}
+
+} // namespace
+
+void detector_options::validate() const
+{
+    radar_options::validate();
+    check_count("interval_len", interval_len, std::max(256, 2 * block_len), 1 << 21);
+    check_range("max_speed_mps", max_speed_mps, 0.0, 1e4);
+    check_range("false_alarm_probability", false_alarm_probability, 1e-15, 1e-2);
+    check_range("dynamic_range_db", dynamic_range_db, 10.0, 100.0);
+    check_range("leakage_db", leakage_db, -200.0, 100.0);
+    check_count("max_detections", max_detections, 1, max_reflectors);
+}
+
+struct reflector_detector::impl {
+    explicit impl(const detector_options& settings)
+        : interval(settings),
+          options(interval.options()),
+          map(interval, search_grid(settings)),
+          fit(interval),
+          test(interval),
+          metres_per_sample(speed_of_light_mps / 2 / settings.samp_rate),
+          mps_per_cycle(speed_of_light_mps / 2 / settings.freq_hz * settings.samp_rate)
+    {
+        const search_grid& grid = map.grid();
+        coverage = { metres_per_sample,
+                     mps_per_cycle / options.interval_len,
+                     metres_per_sample * search_grid::delay(grid.n_delays - 1),
+                     mps_per_cycle * grid.doppler(grid.n_dopplers - 1),
+                     metres_per_sample * options.block_len,
+                     metres_per_sample * interval.max_delay(),
+                     mps_per_cycle / 2 / grid.segment_len,
+                     grid.n_cells() };
+    }
+
+    //! Fits, and fits again if the leakage was weighed against the wrong noise.
+    void refit(std::vector<fitted_echo> start)
+    {
+        fit.refine(std::move(start));
+        for (int i = 0; i < 3 && std::abs(to_db(fit.noise_power() / noise)) > 1.0; ++i) {
+            noise = fit.noise_power();
+            fit.set_noise_power(noise);
+            fit.refine(fit.echoes());
+        }
+    }
+
+    // A fitted echo gathers a little more than its cell did; the slack keeps what the
+    // map has just passed.
+    double least_energy(const echo_position& position,
+                        const std::vector<fitted_echo>& others) const
+    {
+        return 0.9 * std::max(test.factor() * fit.noise_power(),
+                              test.model_error(position, others));
+    }
+
+    bool drop_weakest()
+    {
+        const std::vector<fitted_echo>& echoes = fit.echoes();
+        std::optional<size_t> weakest;
+        double least_ratio = 1.0;
+        for (size_t k = 0; k < echoes.size(); ++k) {
+            const fitted_echo& echo = echoes[k];
+            // Whitening hides most of a static echo at zero range from own_energy.
+            const double ratio =
+                std::min(echo.own_energy / least_energy(echo, {}),
+                         echo.energy / least_energy(echo, all_but(echoes, k)));
+            if (!(ratio >= least_ratio)) {
+                weakest = k;
+                least_ratio = ratio;
+            }
+        }
+        if (weakest)
+            refit(all_but(echoes, *weakest));
+        return weakest.has_value();
+    }
+
+    bool share_a_cell(const echo_position& a, const echo_position& b) const
+    {
+        return std::abs(a.delay - b.delay) < 1.0 &&
+               std::abs(a.doppler - b.doppler) * interval.len() < 1.0 &&
+               std::abs(a.sine - b.sine) * map.grid().n_beams < 4.0;
+    }
+
+    //! Two echoes side by side can mimic one between them, so try the fit with one.
+    bool merge_neighbours()
+    {
+        const std::vector<fitted_echo> echoes = fit.echoes();
+        for (size_t k = 0; k < echoes.size(); ++k) {
+            if (std::none_of(echoes.begin(), echoes.end(), [&](const fitted_echo& other) {
+                    return other.energy > echoes[k].energy &&
+                           share_a_cell(other, echoes[k]);
+                }))
+                continue;
+            const double cost = fit.cost();
+            const double noise_allows = least_energy(echoes[k], {});
+            fit.refine(all_but(echoes, k));
+            const double errors_allow = 0.9 * test.model_error(echoes[k], fit.echoes()) *
+                                        echoes[k].own_energy / echoes[k].energy;
+            if (fit.cost() - cost < std::max(noise_allows, errors_allow))
+                return true;
+            fit.refine(echoes);
+        }
+        return false;
+    }
+
+    void settle(std::vector<fitted_echo> start)
+    {
+        refit(std::move(start));
+        while (drop_weakest() || merge_neighbours()) {
+        }
+    }
+
+    void search()
+    {
+        fit.set_noise_power(noise);
+        settle(has_fit ? fit.echoes() : std::vector<fitted_echo>());
+        for (int tries = 0; tries < 2 * options.max_detections; ++tries) {
+            map.compute(fit.residual());
+            std::vector<fitted_echo> echoes = fit.echoes();
+            auto found = test.strongest(map, echoes);
+            if (!found)
+                return;
+            const double cost = fit.cost();
+            const double threshold = test.factor() * fit.noise_power();
+            const size_t known = echoes.size();
+            found->delay = map.unfolded_delay(*found, threshold);
+            echoes.emplace_back();
+            static_cast<echo_position&>(echoes.back()) = *found;
+            settle(std::move(echoes));
+            if (fit.echoes().size() > static_cast<size_t>(options.max_detections)) {
+                echoes = fit.echoes();
+                std::sort(echoes.begin(), echoes.end(), [](const auto& a, const auto& b) {
+                    return a.energy > b.energy;
+                });
+                echoes.pop_back();
+                refit(std::move(echoes));
+            }
+            if (fit.echoes().size() <= known && fit.cost() > cost - threshold)
+                return;
+        }
+    }
+
+    detection describe(const fitted_echo& echo, double sinr) const
+    {
+        const auto deviation = [&](double variance) {
+            return std::sqrt(variance * fit.noise_power());
+        };
+        const double cosine = std::sqrt(std::max(1.0 - echo.sine * echo.sine, 1e-4));
+        detection found;
+        found.angle_deg = to_degrees(std::asin(echo.sine));
+        found.power_db = std::clamp(to_db(std::norm(echo.amplitude)), -200.0, 100.0);
+        found.range_m = std::max(echo.delay, 0.0) * metres_per_sample;
+        found.velocity_mps = -echo.doppler * mps_per_cycle;
+        found.snr_db = to_db(echo.energy / fit.noise_power());
+        found.sinr_db = to_db(sinr);
+        found.angle_std_deg =
+            std::min(to_degrees(deviation(echo.variance.sine)) / cosine, 90.0);
+        found.range_std_m =
+            std::min(deviation(echo.variance.delay), 1.0) * metres_per_sample;
+        found.velocity_std_mps = std::min(
+            deviation(echo.variance.doppler) * mps_per_cycle, coverage.speed_cell_mps);
+        return found;
+    }
+
+    coherent_interval interval;
+    const detector_options& options;
+    search_map map;
+    echo_fit fit;
+    cfar test;
+    const double metres_per_sample;
+    const double mps_per_cycle;
+    detector_coverage coverage;
+    double noise = 1.0; //!< the power that the whitening assumes
+    bool has_fit = false;
+    cmatrix covariance;
+};
+
+reflector_detector::reflector_detector(const detector_options& options)
+{
+    options.validate();
+    d_impl = std::make_unique<impl>(options);
+}
+
+reflector_detector::~reflector_detector() = default;
+reflector_detector::reflector_detector(reflector_detector&&) noexcept = default;
+reflector_detector&
+reflector_detector::operator=(reflector_detector&&) noexcept = default;
+
+detection_report reflector_detector::detect(const matrix<gr_complex>& received,
+                                            const matrix<gr_complex>& sent,
+                                            const std::vector<sample_span>& designed)
+{
+    impl& self = *d_impl;
+    for (const sample_span& span : designed) {
+        check_count("a span's first sample", span.first, 0, self.options.interval_len);
+        check_count("a span's length", span.len, 0, self.options.interval_len);
+    }
+    if (!self.interval.load(received, sent)) {
+        forget();
+        return {};
+    }
+    self.search();
+    self.has_fit = true;
+
+    const std::vector<int> blocks = sample_blocks(self.interval, designed);
+    const std::vector<double> sinr = block_sinr(self.interval, self.fit, blocks);
+    detection_report report;
+    report.valid = true;
+    for (size_t k = 0; k < sinr.size(); ++k)
+        report.detections.push_back(self.describe(self.fit.echoes()[k], sinr[k]));
+    std::sort(report.detections.begin(), report.detections.end(),
+              [](const auto& a, const auto& b) { return a.snr_db > b.snr_db; });
+
+    // A scene's noise is relative to a block's energy, so a transmitter that backs off
+    // still gets true floors.
+    self.covariance = sent_covariance(self.interval, blocks);
+    double block_energy = 1e-30;
+    for (int n = 0; n < self.options.n_tx; ++n)
+        block_energy += self.covariance(n, n).real() * self.options.block_len;
+    report.noise_db =
+        std::clamp(to_db(self.fit.noise_power() / block_energy), -200.0, 100.0);
+    return report;
+}
+
+void reflector_detector::forget() { d_impl->has_fit = false; }
+
+radar_picture reflector_detector::picture() const
+{
+    const impl& self = *d_impl;
+    return self.has_fit ? draw_picture(self.interval, self.map, self.fit, self.covariance)
+                        : radar_picture();
+}
+
+const detector_coverage& reflector_detector::coverage() const { return d_impl->coverage; }
+
+void reflector_detector::set_false_alarm_probability(double probability)
+{
+    d_impl->test.set_false_alarm_probability(probability);
+}
+
+} // namespace gr::drip

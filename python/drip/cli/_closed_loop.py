@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The options and the report of `gr_drip run --closed-loop`."""
+
+import argparse
+from typing import Any, Callable, Iterator
+
+from .. import drip_python as drip
+
+# Each is a keyword of radar_receiver.
+OPTIONS = {
+    "min_sinr_db": ("DB", "the floor of every target (default: the scenario's highest)"),
+    "angle_tolerance_deg": ("DEG", "the floor holds this far to either side of a track "
+                            "(default: the scenario's highest)"),
+    "speed_threshold_mps": ("M/S", "slower tracks are clutter (default: 1)"),
+    "max_range_m": ("M", "search up to here (default: 32 range cells)"),
+    "max_speed_mps": ("M/S", "search up to this speed (default: 50)"),
+    "interval_s": ("S", "the coherent interval (default: 0.016)"),
+    "false_alarm_probability": ("P", "per cell and interval (default: 1e-7)"),
+    "leakage_db": ("DB", "the strongest leakage expected (default: -20)"),
+    "dynamic_range_db": ("DB", "how well an echo can be subtracted (default: 30)"),
+}
+
+
+def _flag(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("sensing")
+    group.add_argument("--closed-loop", action="store_true",
+                       help="find and track the reflectors, and steer the waveform by the "
+                       "tracks instead of the scenario's angles")
+    group.add_argument("--gui", action="store_true",
+                       help="the closed loop with its dashboard, until the window closes")
+    for keyword, (metavar, text) in OPTIONS.items():
+        group.add_argument(_flag(keyword), metavar=metavar, type=float, help=text)
+
+
+def is_wanted(args: argparse.Namespace) -> bool:
+    wanted = args.closed_loop or args.gui
+    if wanted and args.user is not None:
+        raise ValueError("a --user has no radar, so no --closed-loop or --gui")
+    if args.gui and args.replay:
+        raise ValueError("--gui steers a transmitter; a --replay takes --closed-loop")
+    for keyword in OPTIONS:
+        if getattr(args, keyword) is not None and not wanted:
+            raise ValueError(f"{_flag(keyword)} needs --closed-loop or --gui")
+    return wanted
+
+
+def _keywords(args: argparse.Namespace, scenario: drip.scenario) -> dict[str, Any]:
+    """Floor and tolerance are what the user asks for, not facts about the world."""
+    targets = scenario.scene().targets
+    chosen = {
+        "min_sinr_db": max((t.min_sinr_db for t in targets), default=drip.no_floor_db),
+        "angle_tolerance_deg": max((t.angle_tolerance_deg for t in targets), default=0.0)}
+    chosen.update({key: getattr(args, key) for key in OPTIONS
+                   if getattr(args, key) is not None})
+    return chosen if args.gui else {**chosen, "picture_rate_hz": 0.0}
+
+
+class Sensing:
+    """The closed loop of one run, with its window if one was asked for."""
+
+    def __init__(self, args: argparse.Namespace, graph: Any, real_time: bool):
+        from ..link.testbed import wait_for
+        from ..sensing.closed_loop import ClosedLoop
+
+        keywords = _keywords(args, graph.scenario)
+        loop = ClosedLoop(graph, drop_intervals=real_time or args.gui, **keywords)
+        self.drain = loop.drain
+        self.summary = loop.summary
+        # Waits until done(); false if the user closed the window first.
+        self.wait_for: Callable[[Callable[[], bool]], bool] = wait_for
+        if args.gui:
+            try:
+                from ..qtgui import dashboard
+            except ImportError as error:
+                raise ValueError(f"--gui needs PyQt5 and pyqtgraph: {error}") from None
+            self._application = dashboard.application()
+            self.wait_for = dashboard.Dashboard(
+                graph, loop.radar, keywords["min_sinr_db"],
+                keywords["angle_tolerance_deg"]).show_until
+
+
+def lines(summary: dict[str, Any]) -> Iterator[str]:
+    if not (sensing := summary.get("sensing")):
+        return
+    yield (f"Sensing: {sensing['intervals']} intervals, {sensing['dropped_intervals']} "
+           f"skipped, {sensing['soundings']} soundings, {sensing['lost_tracks']} tracks "
+           "lost")
+    yield (f"  searched {sensing['max_range_m']:.0f} m and {sensing['max_speed_mps']:.0f} "
+           f"m/s in cells of {sensing['range_cell_m']:.3g} m and "
+           f"{sensing['speed_cell_mps']:.3g} m/s; unambiguous to "
+           f"{sensing['unambiguous_range_m'] / 1e3:.3g} km and "
+           f"{sensing['unambiguous_speed_mps']:.0f} m/s")
+    for track in summary["tracks"]:
+        yield ("  {id:>2} {kind:<7} {angle_deg:+6.1f} deg {range_m:7.1f} m "
+               "{velocity_mps:+6.1f} m/s   power {power_db:5.1f} dB   "
+               "SINR {sinr_db:4.1f} dB".format(**track))
+    if not summary["tracks"]:
+        yield "  no tracks"

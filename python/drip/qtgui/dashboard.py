@@ -1,0 +1,84 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The window of `gr_drip run --gui`."""
+
+import os
+import signal
+import sys
+from typing import Any, Callable
+
+from PyQt5 import QtCore, QtWidgets
+from gnuradio.qtgui import Range, RangeWidget
+
+from . import curves, maps, theme
+
+
+def application() -> QtWidgets.QApplication:
+    """Qt's application. Qt itself would abort the process without a display."""
+    if sys.platform == "linux" and not any(map(
+            os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+        raise ValueError("--gui needs a display; --closed-loop runs without one")
+    return QtWidgets.QApplication.instance() or QtWidgets.QApplication(["gr_drip"])
+
+
+class Dashboard(QtWidgets.QWidget):
+    """Connects the screens to a Testbed that has not started, and to its radar."""
+
+    def __init__(self, testbed: Any, radar: Any, min_sinr_db: float,
+                 angle_tolerance_deg: float):
+        super().__init__()
+        self.setWindowTitle("gr-drip")
+        self.setStyleSheet(theme.STYLE_SHEET)
+        self.resize(1500, 900)
+        self.grid = QtWidgets.QGridLayout(self)
+        self.sinks: list[Any] = []
+        self._add_screens(testbed, radar)
+        scenario, sender = testbed.scenario, testbed.transmitter
+        sliders = (
+            ("SINR floor (dB)", 0, 60, 0.5, min_sinr_db, radar.set_min_sinr_db),
+            ("Tolerance (deg)", 0, 10, 0.5, angle_tolerance_deg,
+             radar.set_angle_tolerance_deg),
+            ("PAPR limit (dB)", 0, 10, 0.1, scenario["waveform.papr_db"],
+             sender.set_papr_db),
+            ("Epsilon", 0, 2, 0.01, scenario["waveform.epsilon"], sender.set_epsilon))
+        for column, (text, low, high, step, value, setter) in enumerate(sliders):
+            limits = Range(low, max(high, value), step, max(value, low), 100)
+            self.grid.addWidget(RangeWidget(limits, setter, text, "counter_slider", float,
+                                            QtCore.Qt.Horizontal), 2, column)
+            self.grid.setColumnStretch(column, 1)
+        self.grid.setRowStretch(0, 3)
+        self.grid.setRowStretch(1, 2)
+
+    def _place(self, sink: Any, *cell: int) -> Any:
+        self.sinks.append(sink)
+        self.grid.addWidget(sink.widget, *cell)
+        return sink
+
+    def _add_screens(self, testbed: Any, radar: Any) -> None:
+        overhead = self._place(maps.range_angle_sink(), 0, 0, 1, 2)
+        self._place(maps.range_doppler_sink(), 0, 2, 1, 2)
+        self._place(curves.beampattern_sink(), 1, 0)
+        self._place(curves.sinr_sink(), 1, 1)
+        self._place(curves.ccdf_sink(), 1, 3)
+        for sink in self.sinks:
+            testbed.msg_connect(radar, "picture", sink, "picture")
+        testbed.msg_connect(overhead, "pin", radar, "pin")
+
+        n_users = testbed.scenario.users.count
+        symbols = self._place(curves.symbols_sink(n_users), 1, 2)
+        for user, receiver in testbed.users.items():
+            testbed.msg_connect(receiver, "symbols", symbols,
+                                f"symbols{user if n_users > 1 else ''}")
+
+    def show_until(self, done: Callable[[], bool]) -> bool:
+        """False if the window was closed, or Ctrl-C pressed, before done()."""
+        app = application()
+        timer = QtCore.QTimer()
+        timer.timeout.connect(lambda: app.exit(1) if done() else None)
+        timer.start(20)
+        before = signal.signal(signal.SIGINT, lambda *_: app.exit(0))
+        try:
+            self.show()
+            return app.exec_() == 1
+        finally:
+            timer.stop()
+            signal.signal(signal.SIGINT, before)

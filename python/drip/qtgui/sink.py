@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What every screen does: keep the newest message, and draw it when Qt has time."""
+
+import html
+from typing import Any, NamedTuple, Optional, Sequence
+
+import numpy as np
+import pmt
+from gnuradio import gr
+from PyQt5 import QtCore
+
+from . import theme
+
+
+class Track(NamedTuple):
+    id: int
+    is_target: bool
+    pinned: bool
+    angle_deg: float
+    range_m: float
+    velocity_mps: float
+    sinr_db: float
+    misses: int
+
+    @property
+    def name(self) -> str:
+        return f"{'T' if self.is_target else 'C'}{self.id}{'*' if self.pinned else ''}"
+
+    @property
+    def color(self) -> str:
+        series = theme.SERIES[self.id % len(theme.SERIES)]
+        return series if self.is_target else theme.CLUTTER
+
+
+def to_python(value: Any) -> Any:
+    """As pmt.to_python for dicts of numbers and vectors, without its cost per element."""
+    if pmt.is_f32vector(value):
+        # The serialised form ends with the elements, big-endian.
+        return np.frombuffer(pmt.serialize_str(value)[-4 * pmt.length(value):], ">f4")
+    if pmt.is_dict(value) and not pmt.is_pdu(value):
+        keys = [pmt.nth(i, pmt.dict_keys(value)) for i in range(pmt.length(value))]
+        return {str(key): to_python(pmt.dict_ref(value, key, pmt.PMT_NIL)) for key in keys}
+    return pmt.to_python(value)
+
+
+def tracks_of(fields: dict[str, Any]) -> list[Track]:
+    columns = ("ids", "is_target", "pinned", "angles_deg", "ranges_m", "velocities_mps",
+               "sinr_db", "misses")
+    return [Track(int(number), *rest)
+            for number, *rest in zip(*(fields[key].tolist() for key in columns))]
+
+
+class Sink(gr.basic_block):
+    """A block with message inputs and a `widget`. Make it in Qt's thread."""
+
+    def __init__(self, name: str, title: str, axes: tuple[str, str], update_s: float,
+                 ports: Sequence[str] = ("picture",)):
+        if not 0.01 <= update_s <= 60:
+            raise ValueError(f"update_s is {update_s}; it must be from 0.01 to 60")
+        gr.basic_block.__init__(self, name, None, None)
+        self.widget = theme.panel(*axes)
+        self.plot = self.widget.getPlotItem()
+        self.pictures_drawn = 0
+        self.bad_messages = 0
+        self._title = title
+        self._note: Optional[str] = None
+        self._newest: dict[int, Any] = {}
+        self._marks: list[Any] = []
+        self.set_note("waiting")
+        for index, port in enumerate(ports):
+            self._listen(index, port)
+        self._timer = QtCore.QTimer(self.widget)
+        self._timer.timeout.connect(self.refresh)
+        self._timer.start(round(1000 * update_s))
+
+    def _listen(self, index: int, port: str) -> None:
+        def keep(message: Any) -> None:
+            self._newest[index] = message
+
+        # GNU Radio looks a handler up by its name.
+        keep.__name__ = f"_keep_{index}"
+        setattr(self, keep.__name__, keep)
+        self.message_port_register_in(pmt.intern(port))
+        self.set_msg_handler(pmt.intern(port), keep)
+
+    def refresh(self) -> None:
+        for index in list(self._newest):
+            try:
+                self.draw(to_python(self._newest.pop(index)), index)
+                self.pictures_drawn += 1
+            except (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError,
+                    ValueError) as fault:
+                self.bad_messages += 1
+                if self.bad_messages == 1:
+                    gr.logger(self.name()).warn(f"dropped a message: {fault!r}")
+
+    def draw(self, fields: Any, port: int) -> None:
+        raise NotImplementedError
+
+    def set_note(self, note: str) -> None:
+        if note != self._note:
+            self._note = note
+            self.plot.setTitle(
+                f"<b>{html.escape(self._title)}</b>&nbsp;&nbsp; <span style='color:"
+                f"{theme.MUTED}; font-size:9pt'>{note}</span>",
+                color=theme.TEXT, size="11pt", justify="left")
+            # A long title is cut off rather than widening the plot.
+            self.plot.titleLabel.setMinimumWidth(0)
+            self.plot.layout.setColumnMinimumWidth(1, 0)
+
+    def clear_marks(self) -> None:
+        while self._marks:
+            self.plot.removeItem(self._marks.pop())
+
+    def mark(self, item: Any, *position: float) -> None:
+        """Shows an item until clear_marks()."""
+        if position:
+            item.setPos(*position)
+        self.plot.addItem(item, ignoreBounds=True)
+        self._marks.append(item)

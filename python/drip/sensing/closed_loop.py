@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Adds the radar receiver to a base station or to a replay."""
+
+from typing import Any
+
+from ..link.receivers import Receivers
+from ..link.testbed import wait_for
+from .receiver import radar_receiver
+
+
+class ClosedLoop:
+    """Of the scenario, it reads the arrays and the radio's settings alone.
+
+    Make a Testbed with open_loop=False for it. Keywords go to `radar_receiver`.
+    """
+
+    def __init__(self, graph: Receivers, **keywords: Any):
+        array = graph.scenario.array
+        self.graph = graph
+        self.radar = radar_receiver(
+            graph.frame, array.n_rx, tx_spacing=array.tx_spacing,
+            rx_spacing=array.rx_spacing, freq_hz=graph.scenario.radio.freq_hz, **keywords)
+        graph.feed(self.radar)
+        if transmitter := getattr(graph, "transmitter", None):
+            for port in ("scene", "sound"):
+                graph.msg_connect(self.radar, port, transmitter, port)
+
+    def drain(self, timeout_s: float = 20.0) -> bool:
+        """Once the front end has had its last frame, waits for the tracks to follow."""
+        detector = self.radar.detector
+
+        def drained() -> bool:
+            symbols = self.graph.frontend.reading().frames * self.graph.frame.frame_len
+            return (detector.nitems_read(0) >= symbols
+                    and self.radar.reading().intervals >= detector.reading().intervals)
+
+        return wait_for(drained, timeout_s)
+
+    def summary(self) -> dict[str, Any]:
+        reading = self.radar.reading()
+        return {
+            "tracks": [track.to_dict() for track in reading.tracks],
+            "sensing": {**reading.to_dict(), **self.radar.detector.reading().to_dict(),
+                        **self.radar.coverage().to_dict()}}
