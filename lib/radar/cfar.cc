@@ -7,6 +7,13 @@
 namespace gr::drip {
 namespace {
 
+constexpr double main_lobe_cells = 1.5;
+
+double sidelobe_envelope(double cells)
+{
+    return std::pow(main_lobe_cells / std::max(std::abs(cells), main_lobe_cells), 2);
+}
+
 // Phase noise spreads a strong echo along its range. The median there replaces the
 // beam's noise only if it is clearly higher, so plain noise costs no sensitivity.
 double noise_along_row(const float* row, int len, double beam_noise)
@@ -17,6 +24,15 @@ double noise_along_row(const float* row, int len, double beam_noise)
     std::nth_element(sorted.begin(), sorted.begin() + len / 2, sorted.end());
     const double mean = sorted[len / 2] / std::log(2.0);
     return mean > 2 * beam_noise ? mean : beam_noise;
+}
+
+// An error that is held back stays in the map, and has Doppler sidelobes of its own.
+bool is_sidelobe(const float* row, int len, int column)
+{
+    for (int other = 0; other < len; ++other)
+        if (row[other] * sidelobe_envelope((other - column) / 2.0) > row[column])
+            return true;
+    return false;
 }
 
 } // namespace
@@ -34,16 +50,14 @@ void cfar::set_false_alarm_probability(double probability)
     d_factor = -n * std::expm1(std::log(probability) / (n - 1));
 }
 
-// Sidelobes fall with the square of the distance. In range they level off, because the
-// reference repeats.
+// An error shares its echo's Doppler. In range it levels off, because the reference
+// repeats.
 double cfar::spill(const echo_position& from, const echo_position& to) const
 {
-    const auto envelope = [](double cells) {
-        return 2.25 / std::max(cells * cells, 2.25);
-    };
+    if (std::abs(from.doppler - to.doppler) * d_interval.len() > main_lobe_cells)
+        return 0.0;
     return from_db(-d_interval.options().dynamic_range_db) *
-           envelope((from.doppler - to.doppler) * d_interval.len()) *
-           std::max(envelope(from.delay - to.delay), 0.03);
+           std::max(sidelobe_envelope(from.delay - to.delay), 0.03);
 }
 
 double cfar::model_error(const echo_position& position,
@@ -53,11 +67,6 @@ double cfar::model_error(const echo_position& position,
     for (const fitted_echo& echo : echoes)
         error += echo.energy * spill(echo, position);
     return error;
-}
-
-double cfar::leakage_error(const echo_position& position) const
-{
-    return d_interval.leakage_energy() * spill({}, position);
 }
 
 std::optional<echo_position> cfar::strongest(const search_map& map,
@@ -80,10 +89,12 @@ std::optional<echo_position> cfar::strongest(const search_map& map,
                         noise_along_row(cells, grid.n_dopplers, map.noise_power(beam));
                 const echo_position cell{ grid.sine(beam), search_grid::delay(row),
                                           grid.doppler(column) };
-                double error = model_error(cell, echoes) + leakage_error(cell);
+                double error = model_error(cell, echoes) +
+                               d_interval.leakage_energy() * spill({}, cell);
                 if (row == 0 && column == grid.n_dopplers / 2)
                     error *= map.leakage_share(beam);
-                if (energy > std::max(d_factor * *row_noise, error)) {
+                if (energy > std::max(d_factor * *row_noise, error) &&
+                    !is_sidelobe(cells, grid.n_dopplers, column)) {
                     best = cell;
                     best_energy = energy;
                 }

@@ -23,8 +23,6 @@ public:
     //! The energy at \p position that errors in the models of \p echoes may account for.
     double model_error(const echo_position& position,
                        const std::vector<fitted_echo>& echoes) const;
-    //! The same for the leakage.
-    double leakage_error(const echo_position& position) const;
 
 private:
     double spill(const echo_position& from, const echo_position& to) const;
