@@ -3,6 +3,7 @@
 
 import io
 import json
+from unittest import mock
 
 import numpy as np
 import pmt
@@ -33,7 +34,7 @@ def ideal_evm_db(scenario, channel):
 def path_errors(measured, truth):
     """The worst phase, gain and delay error over all pairs of channels."""
     def paths(chains, key):
-        return np.add.outer(*([each[key] for each in chains[way]] for way in ("rx", "tx")))
+        return np.add.outer(*([c[key] for c in chains[way]] for way in ("rx", "tx")))
 
     phase, gain, delay = (paths(measured, key) - paths(truth, key)
                           for key in ("phase_deg", "gain_db", "delay_samples"))
@@ -68,7 +69,7 @@ class qa_virtual_link(LinkTest):
             channel = (np.array(self.truth()["channel"]) @ [1, 1j]).reshape(shape[1], -1)
             evm_db = [user["evm_db"] for user in summary["users"]]
             loss_db = evm_db - ideal_evm_db(scenario, channel)
-            self.note(f"{shape}: EVM {np.round(evm_db, 1)}, over ideal {loss_db.round(2)}")
+            self.note(f"{shape}: EVM {np.round(evm_db, 1)}, loss {loss_db.round(2)}")
             self.assertLess(max(abs(loss_db)), 2.0)
             for user in summary["users"]:
                 self.assertAlmostEqual(abs(user["carrier_offset_hz"]), 11600, delta=300)
@@ -105,8 +106,8 @@ class qa_virtual_link(LinkTest):
             self.note(f"{shape}: worst degrees, dB, samples, SINR dB {worst.round(3)}")
             np.testing.assert_array_less(worst, [2.0, 0.2, 0.1, 1.0])
 
-            uncalibrated = self.open(scenario, calibration=CalibrationPlan(), max_frames=20)
-            error_db = sinr_error_db(self.play(uncalibrated, 20))
+            raw = self.open(scenario, calibration=CalibrationPlan(), max_frames=20)
+            error_db = sinr_error_db(self.play(raw, 20))
             self.note(f"{shape}: uncalibrated, SINR {error_db:.1f} dB off")
             self.assertGreater(error_db, 10.0)
 
@@ -152,7 +153,7 @@ class qa_virtual_link(LinkTest):
         spacing, each = 8, 100 if LONG else 4
         for shape in SHAPES if LONG else SHAPES[:1]:
             n_frames = 3 * each * spacing + 100
-            faults = f"faults=late+underflow+overflow,fault_every={spacing},fault_after=100"
+            faults = f"faults=late+underflow+overflow,fault_every={spacing}"
             testbed = self.open(shaped(*shape), faults, max_frames=n_frames)
             radar = blocks.vector_sink_c()
             testbed.connect(testbed.radar_ports[0], radar)
@@ -195,20 +196,21 @@ class qa_virtual_link(LinkTest):
     def test_a_transmitter_that_starts_in_the_past_catches_up(self):
         from gnuradio import uhd
 
-        testbed = self.open(shaped())
+        testbed = self.open(shaped(radar__targets__all__velocity_mps=0))
         testbed.radio.sink.set_time_now(uhd.time_spec(1800000000, 0.5))
         testbed.radio.schedule_start = lambda: 0.0
         summary = self.deliver(testbed, 20000)
         self.assertGreaterEqual(summary["transmitter"]["restarts"], 1)
         self.assertEqual(summary["radar"]["calibrations"], 1)
-        self.assertLess(sinr_error_db(summary), 1.5)
+        self.assertLess(sinr_error_db(summary), 1.0)
 
     def test_it_survives_a_restart_a_lock_and_tiny_buffers(self):
         testbed = self.open(shaped(2, 1, radio__frame_len=512))
 
         def both_go_on():
             def counts():
-                return testbed.users[0].reading().frames_ok, testbed.frontend.reading().frames
+                return (testbed.users[0].reading().frames_ok,
+                        testbed.frontend.reading().frames)
 
             before = np.array(counts())
             wait_until(lambda: all(counts() > before + 20))
@@ -224,6 +226,16 @@ class qa_virtual_link(LinkTest):
         finally:
             testbed.stop()
             testbed.wait()
+
+    def test_the_steps_for_hardware_work_on_the_virtual_radio(self):
+        scenario = shaped(2, 1, radio__clock_source="external",
+                          radio__tx_subdev="A:0 A:1",
+                          radio__time_source="external", radio__rx_antenna="TX/RX")
+        with mock.patch("gnuradio.drip.link.radios.is_virtual", return_value=False):
+            testbed = self.open(scenario, max_frames=10)
+        self.assertEqual(testbed.radio.source.get_antenna(1), "TX/RX")
+        self.assertEqual(testbed.radio.sink.get_time_source(0), "external")
+        self.assertEqual(self.play(testbed, 10)["radar"]["frames"], 10)
 
     def test_frames_longer_than_the_default_buffer(self):
         scenario = shaped(2, 1, waveform__block_len=4096, radio__frame_len=32768,
