@@ -28,8 +28,8 @@ def _flag(keyword: str) -> str:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("sensing")
     group.add_argument("--closed-loop", action="store_true",
-                       help="find and track the reflectors, and steer the waveform by the "
-                       "tracks instead of the scenario's angles")
+                       help="find and track the reflectors, and steer the waveform by "
+                       "the tracks instead of the scenario's angles")
     group.add_argument("--gui", action="store_true",
                        help="the closed loop with its dashboard, until the window closes")
     for keyword, (metavar, text) in OPTIONS.items():
@@ -89,11 +89,10 @@ def lines(summary: dict[str, Any]) -> Iterator[str]:
     yield (f"Sensing: {sensing['intervals']} intervals, {sensing['dropped_intervals']} "
            f"skipped, {sensing['soundings']} soundings, {sensing['lost_tracks']} tracks "
            "lost")
-    yield (f"  searched {sensing['max_range_m']:.0f} m and {sensing['max_speed_mps']:.0f} "
-           f"m/s in cells of {sensing['range_cell_m']:.3g} m and "
-           f"{sensing['speed_cell_mps']:.3g} m/s; unambiguous to "
-           f"{sensing['unambiguous_range_m'] / 1e3:.3g} km and "
-           f"{sensing['unambiguous_speed_mps']:.0f} m/s")
+    yield ("  searched {max_range_m:.0f} m and {max_speed_mps:.0f} m/s in cells of "
+           "{range_cell_m:.3g} m and {speed_cell_mps:.3g} m/s; unambiguous to "
+           "{unambiguous_range_m:.0f} m and {unambiguous_speed_mps:.0f} m/s"
+           ).format(**sensing)
     for track in summary["tracks"]:
         yield ("  {id:>2} {kind:<7} {angle_deg:+6.1f} deg {range_m:7.1f} m "
                "{velocity_mps:+6.1f} m/s   power {power_db:5.1f} dB   "

@@ -22,6 +22,7 @@ class beampattern_sink(Sink):
                          ("Angle (degrees)", "Gain over isotropic (dB)"), update_s)
         self.plot.showGrid(True, True, 0.3)
         self.plot.getAxis("bottom").setTickSpacing(30, 30)
+        self.plot.getAxis("left").setTickSpacing(3, 3)
         self.plot.setXRange(-90, 90, padding=0.02)
         self._top_db = 6.0
         self.curve = self.plot.plot(pen=theme.pen(theme.BEAM, 2), antialias=True,
@@ -42,9 +43,9 @@ class beampattern_sink(Sink):
                     brush=theme.faded(track.color, 45), pen=pg.mkPen(None)))
             self.mark(pg.InfiniteLine(
                 track.angle_deg, pen=theme.pen(track.color, 1.2, not track.is_target)))
-            self.mark(theme.label(track.name, track.color, (0.5, 0 if track.is_target else 1),
-                                  fill=theme.PANEL), track.angle_deg,
-                      self._top_db if track.is_target else self.LOWEST_DB)
+            side, level = (0, self._top_db) if track.is_target else (1, self.LOWEST_DB)
+            self.mark(theme.label(track.name, track.color, (0.5, side), fill=theme.PANEL),
+                      track.angle_deg, level)
 
 
 class sinr_sink(Sink):
@@ -87,11 +88,12 @@ class sinr_sink(Sink):
         if has_floor:
             self.mark(pg.PlotCurveItem(
                 np.array(times), np.nan_to_num(floors, nan=-400), fillLevel=-400,
-                pen=theme.pen(theme.FLOOR, 1.2, True), brush=theme.faded(theme.FLOOR, 28)))
+                pen=theme.pen(theme.FLOOR, 1.2, True),
+                brush=theme.faded(theme.FLOOR, 28)))
         corner = self.plot.viewRange()
         for place, track in enumerate(targets):
-            self.mark(theme.label(f"{track.name} {track.sinr_db:4.1f} dB", track.color,
-                                  (-1.02 * place, 0)), corner[0][0], corner[1][1])
+            self.mark(theme.label(f"{track.name}  {track.sinr_db:4.1f}", track.color,
+                                  (-1.1 * place, 0)), corner[0][0], corner[1][1])
 
 
 class symbols_sink(Sink):
@@ -103,8 +105,9 @@ class symbols_sink(Sink):
         if not 1 <= n_users <= 32:
             raise ValueError(f"n_users is {n_users}; it must be from 1 to 32")
         # GRC numbers a port's name only when there are several.
-        ports = [f"symbols{user}" for user in range(n_users)] if n_users > 1 else ["symbols"]
-        super().__init__("symbols_sink", title, ("In phase", "Quadrature"), update_s, ports)
+        ports = [f"symbols{user if n_users > 1 else ''}" for user in range(n_users)]
+        super().__init__("symbols_sink", title, ("In phase", "Quadrature"), update_s,
+                         ports)
         self.plot.showGrid(True, True, 0.3)
         self.plot.setAspectLocked()
         self.plot.setRange(xRange=(-1.4, 1.4), yRange=(-1.4, 1.4), padding=0)
@@ -140,5 +143,5 @@ class ccdf_sink(Sink):
         if fields.get("sounding"):
             return
         meter = fields.get("maps", fields)
-        self.curve.setData(meter["levels_db"], np.log10(np.maximum(meter["ccdf"], 1e-9)))
+        self.curve.setData(meter["levels_db"], np.log10(meter["ccdf"] + 1e-9))
         self.set_note(f"worst block {meter['papr_db']:.1f} dB")

@@ -45,7 +45,8 @@ def _fan_cells() -> tuple[np.ndarray, np.ndarray]:
 
 
 def _ground(range_m: Any, angle_deg: Any) -> tuple[Any, Any]:
-    return range_m * np.sin(np.radians(angle_deg)), range_m * np.cos(np.radians(angle_deg))
+    angle = np.radians(angle_deg)
+    return range_m * np.sin(angle), range_m * np.cos(angle)
 
 
 class _MapSink(Sink):
@@ -60,6 +61,7 @@ class _MapSink(Sink):
         self._bar = pg.ColorBarItem(levels_db, width=10, colorMap=theme.HEAT,
                                     interactive=False)
         self._bar.setImageItem(self.image, insert_in=self.plot)
+        self._bar.axis.setTickSpacing(10, 10)
         self._bar.getAxis("left").setPen(theme.PANEL)
         theme.style_axis(self._bar.axis, "dB over noise")
 
@@ -67,11 +69,15 @@ class _MapSink(Sink):
         self.image.setImage(cells, autoLevels=False)
         self.image.setRect(*rectangle)
 
-    def mark_track(self, track: Track, text: str, x: float, y: float) -> None:
-        self.mark(pg.ScatterPlotItem([x], [y], symbol="o" if track.is_target else "s",
-                                     size=17, brush=None, pen=theme.pen(track.color, 1.8)))
-        self.mark(theme.label(text, track.color, (0.5, 1.7),
-                              fill=theme.faded(theme.WINDOW, 170)), x, y)
+    def mark_track(self, track: Track, text: str, x: float, y: float,
+                   hollow: bool = False) -> None:
+        size, brush, edge = ((32, None, track.color) if hollow
+                             else (13, track.color, theme.WINDOW))
+        self.mark(pg.ScatterPlotItem(
+            [x], [y], symbol="o" if track.is_target else "s", size=size,
+            brush=brush, pen=theme.pen(edge, 2)))
+        self.mark(theme.label(text, track.color, (0.5, 1.1 + size / 40),
+                              fill=theme.faded(theme.WINDOW, 200)), x, y)
 
 
 class range_doppler_sink(_MapSink):
@@ -94,13 +100,13 @@ class range_doppler_sink(_MapSink):
         for track in tracks_of(fields):
             speed_text = f"  {track.velocity_mps:+.1f} m/s" if track.is_target else ""
             self.mark_track(track, track.name + speed_text, track.velocity_mps,
-                            track.range_m)
+                            track.range_m, hollow=True)
 
 
 class range_angle_sink(_MapSink):
     """The scene from above, with its tracks.
 
-    A click on a track pins it as the other kind, through the `pin` port; another frees it.
+    A click on a track pins it as the other kind, on the `pin` port; another frees it.
     """
 
     def __init__(self, title: str = "Range and angle",
@@ -127,7 +133,7 @@ class range_angle_sink(_MapSink):
                 self._grid.append(theme.label(f"{angle_deg}°", theme.MUTED, (0.5, 0.5)))
                 self._grid[-1].setPos(*_ground(1.05 * reach_m, angle_deg))
         faint = theme.pen(theme.faded(theme.MUTED, 70))
-        self._grid += [pg.PlotCurveItem(x, y, pen=faint, antialias=True) for x, y in lines]
+        self._grid += [pg.PlotCurveItem(*xy, pen=faint, antialias=True) for xy in lines]
         for item in self._grid:
             self.plot.addItem(item)
         self.plot.setRange(xRange=(-reach_m, reach_m), yRange=(0, 1.09 * reach_m),
@@ -155,8 +161,7 @@ class range_angle_sink(_MapSink):
             if track.is_target:
                 self.mark(pg.PlotCurveItem(*np.transpose(self._trails[track.id]),
                                            pen=theme.pen(track.color, 2), antialias=True))
-            self.mark_track(track, f"{track.name}  {track.angle_deg:+.1f}°  "
-                            f"{track.range_m:.0f} m", *place)
+            self.mark_track(track, f"{track.name} {track.angle_deg:+.1f}°", *place)
         targets = sum(bool(track.is_target) for track in self._tracks)
         self.set_note("sounding" if fields["phase"] == "initial" else
                       f"targets: {targets}, clutter: {len(self._tracks) - targets}")
@@ -164,7 +169,8 @@ class range_angle_sink(_MapSink):
     def _on_click(self, click: Any) -> None:
         def distance_px(track: Track) -> float:
             place = QtCore.QPointF(*_ground(track.range_m, track.angle_deg))
-            return (self.plot.vb.mapViewToScene(place) - click.scenePos()).manhattanLength()
+            offset = self.plot.vb.mapViewToScene(place) - click.scenePos()
+            return offset.manhattanLength()
 
         track = min(self._tracks, key=distance_px, default=None)
         if track is not None and distance_px(track) < 20:

@@ -39,7 +39,7 @@ def to_python(value: Any) -> Any:
         return np.frombuffer(pmt.serialize_str(value)[-4 * pmt.length(value):], ">f4")
     if pmt.is_dict(value) and not pmt.is_pdu(value):
         keys = [pmt.nth(i, pmt.dict_keys(value)) for i in range(pmt.length(value))]
-        return {str(key): to_python(pmt.dict_ref(value, key, pmt.PMT_NIL)) for key in keys}
+        return {str(key): to_python(pmt.dict_ref(value, key, value)) for key in keys}
     return pmt.to_python(value)
 
 

@@ -20,6 +20,7 @@ HEAT = pg.ColorMap([0.0, 0.12, 0.32, 0.55, 0.78, 1.0],
 
 STYLE_SHEET = f"""
 QWidget {{ background: {WINDOW}; color: {TEXT}; }}
+QLabel {{ padding-left: 10px; }}
 QScrollArea {{ border: none; }}
 QDoubleSpinBox, QPushButton {{ background: {PANEL}; border: 1px solid {GRID};
     border-radius: 4px; padding: 3px 6px; }}
@@ -43,9 +44,9 @@ def faded(color: str, alpha: int) -> QtGui.QColor:
     return result
 
 
-def label(text: str, color: str, anchor: tuple[float, float], **style: Any) -> pg.TextItem:
+def label(text: str, color: str, anchor: tuple[float, float], **style: Any) -> Any:
     item = pg.TextItem(text, color, anchor=anchor, **style)
-    item.setFont(QtGui.QFont(item.textItem.font().family(), 8))
+    item.setFont(QtGui.QFont(item.textItem.font().family(), 9))
     return item
 
 
