@@ -268,16 +268,18 @@ radar_detector::sptr radar_detector::make(const detector_options& options,
                                           double picture_rate_hz)
 {
     options.validate();
+    detector_options framed = options;
     std::optional<frame_layout> layout;
     if (frame) {
         layout.emplace(*frame);
+        framed.frame_len = layout->frame_len;
         if (options.interval_len % layout->frame_len != 0)
             throw std::invalid_argument("interval_len is " +
                                         std::to_string(options.interval_len) +
                                         "; it must be a whole number of frames of " +
                                         std::to_string(layout->frame_len));
     }
-    return gnuradio::make_block_sptr<radar_detector_impl>(options, layout, drop_intervals,
+    return gnuradio::make_block_sptr<radar_detector_impl>(framed, layout, drop_intervals,
                                                           picture_rate_hz);
 }
 

@@ -8,6 +8,8 @@ namespace gr::drip {
 namespace {
 
 constexpr double main_lobe_cells = 1.5;
+constexpr double range_spill = 0.1;
+constexpr double frame_spill = 0.002;
 
 double sidelobe_envelope(double cells)
 {
@@ -50,14 +52,20 @@ void cfar::set_false_alarm_probability(double probability)
     d_factor = -n * std::expm1(std::log(probability) / (n - 1));
 }
 
-// An error shares its echo's Doppler. In range it levels off, because the reference
-// repeats.
+// An error shares its echo's Doppler, and filters spread it over many ranges. What is the
+// same in every frame repeats a little of it at each multiple of the frame rate.
 double cfar::spill(const echo_position& from, const echo_position& to) const
 {
-    if (std::abs(from.doppler - to.doppler) * d_interval.len() > main_lobe_cells)
-        return 0.0;
-    return from_db(-d_interval.options().dynamic_range_db) *
-           std::max(sidelobe_envelope(from.delay - to.delay), 0.03);
+    const detector_options& options = d_interval.options();
+    const double error = from_db(-options.dynamic_range_db);
+    const double doppler = from.doppler - to.doppler;
+    if (std::abs(doppler) * d_interval.len() <= main_lobe_cells)
+        return error * std::max(sidelobe_envelope(from.delay - to.delay), range_spill);
+    const bool is_repeated =
+        options.frame_len > 0 &&
+        std::abs(std::remainder(doppler, 1.0 / options.frame_len)) * d_interval.len() <
+            1.0;
+    return is_repeated ? error * frame_spill : 0.0;
 }
 
 double cfar::model_error(const echo_position& position,
@@ -93,7 +101,9 @@ std::optional<echo_position> cfar::strongest(const search_map& map,
                                d_interval.leakage_energy() * spill({}, cell);
                 if (row == 0 && column == grid.n_dopplers / 2)
                     error *= map.leakage_share(beam);
-                if (energy > std::max(d_factor * *row_noise, error) &&
+                // An error and the noise may add in phase.
+                const double least = std::sqrt(d_factor * *row_noise) + std::sqrt(error);
+                if (energy > least * least &&
                     !is_sidelobe(cells, grid.n_dopplers, column)) {
                     best = cell;
                     best_energy = energy;

@@ -23,6 +23,7 @@ void detector_options::validate() const
 {
     radar_options::validate();
     check_count("interval_len", interval_len, std::max(256, 2 * block_len), 1 << 21);
+    check_count("frame_len", frame_len, 0, INT32_MAX);
     check_range("max_speed_mps", max_speed_mps, 0.0, 1e4);
     check_range("false_alarm_probability", false_alarm_probability, 1e-15, 1e-2);
     check_range("dynamic_range_db", dynamic_range_db, 10.0, 100.0);

@@ -11,6 +11,7 @@ namespace gr::drip {
 //! samp_rate is that of the streams: behind a radar front end, the symbol rate.
 struct DRIP_API detector_options : radar_options {
     int interval_len = 16384;    //!< samples per coherent interval
+    int frame_len = 0;           //!< after which pilots repeat; 0 if there are none
     double max_range_m = 0.0;    //!< searched up to here; 0 is 32 range cells
     double max_speed_mps = 50.0; //!< searched in both directions
     //! Per cell of the search grid; see detector_coverage::n_cells.

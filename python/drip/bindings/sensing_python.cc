@@ -54,6 +54,7 @@ void read_fields(keyword_reader& read, detector_options& options)
     read("delay_samples", options.delay_samples);
     read("max_delay_samples", options.max_delay_samples);
     read("interval_len", options.interval_len);
+    read("frame_len", options.frame_len);
     read("max_range_m", options.max_range_m);
     read("max_speed_mps", options.max_speed_mps);
     read("false_alarm_probability", options.false_alarm_probability);

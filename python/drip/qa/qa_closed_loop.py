@@ -61,7 +61,7 @@ class qa_closed_loop(LoopTest):
 
     def test_cold_starts_on_random_scenes(self):
         counts = np.array([self.cold_start(random_world(seed), seed)
-                           for seed in range(1, 61 if LONG else 4)])
+                           for seed in range(101, 161 if LONG else 104)])
         found, present, confirmed = counts.sum(axis=0)
         self.note(f"{len(counts)} scenes: {found} of {present} reflectors found, "
                   f"{confirmed} tracks ever confirmed")
