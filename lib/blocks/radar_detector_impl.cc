@@ -2,10 +2,10 @@
 #include <gnuradio/drip/radar_detector.h>
 
 #include "array/checks.h"
+#include "array/row_pointers.h"
 #include "blocks/link_messages.h"
 #include "blocks/sensing_messages.h"
 #include "blocks/stream_ports.h"
-#include "link/frame_sequences.h"
 
 #include <chrono>
 #include <condition_variable>

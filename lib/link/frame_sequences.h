@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "array/row_pointers.h"
 #include "link/checksum.h"
 
 #include <gnuradio/drip/frame_format.h>
@@ -11,16 +12,6 @@ namespace gr::drip {
 
 //! Rows are channels, columns consecutive samples.
 using stream_matrix = matrix<gr_complex>;
-
-//! A pointer to column \p first of each row.
-template <typename Matrix>
-auto row_pointers(Matrix& streams, int first = 0)
-{
-    std::vector<decltype(streams.row(0))> rows(streams.rows());
-    for (int row = 0; row < streams.rows(); ++row)
-        rows[row] = streams.row(row) + first;
-    return rows;
-}
 
 //! Exclusive-ors \p data with the pseudo-random bytes of \p seed; twice undoes it.
 void scramble(bytes& data, uint32_t seed);

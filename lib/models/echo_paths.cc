@@ -16,7 +16,8 @@ namespace {
 
 constexpr int max_half_taps = 16;
 
-//! As interpolator_taps, for symbols behind a matched filter.
+} // namespace
+
 std::vector<float> matched_pulse_taps(int half_taps, double fraction, double rolloff)
 {
     std::vector<float> taps(2 * half_taps);
@@ -24,8 +25,6 @@ std::vector<float> matched_pulse_taps(int half_taps, double fraction, double rol
         taps[k] = static_cast<float>(raised_cosine(half_taps - k - fraction, rolloff));
     return taps;
 }
-
-} // namespace
 
 std::vector<float> interpolator_taps(int half_taps, double fraction)
 {

@@ -3,9 +3,8 @@
 
 #include "array/checks.h"
 #include "array/linear_algebra.h"
-#include "array/raised_cosine.h"
+#include "array/row_pointers.h"
 #include "array/units.h"
-#include "link/frame_sequences.h"
 #include "models/echo_paths.h"
 #include "models/stream_kernels.h"
 
@@ -164,11 +163,7 @@ std::vector<float> coherent_interval::pulse_taps(double fraction) const
 {
     if (d_options.rolloff == 0.0)
         return interpolator_taps(d_half_taps, std::clamp(fraction, 1e-7, 1.0 - 1e-7));
-    std::vector<float> taps(2 * d_half_taps);
-    for (int k = 0; k < 2 * d_half_taps; ++k)
-        taps[k] = static_cast<float>(
-            raised_cosine(d_half_taps - k - fraction, d_options.rolloff));
-    return taps;
+    return matched_pulse_taps(d_half_taps, fraction, d_options.rolloff);
 }
 
 void coherent_interval::delayed_beam(const std::vector<cdouble>& weights,

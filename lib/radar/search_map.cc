@@ -2,8 +2,8 @@
 #include "radar/search_map.h"
 
 #include "array/checks.h"
+#include "array/row_pointers.h"
 #include "array/units.h"
-#include "link/frame_sequences.h"
 #include "models/stream_kernels.h"
 
 #include <volk/volk.h>

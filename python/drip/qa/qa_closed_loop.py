@@ -42,7 +42,7 @@ def count_found(world, reading):
     truth = world.scene(reading.time_s)
     wanted = [*(("target", each) for each in truth.targets),
               *(("clutter", each) for each in truth.interferers)]
-    found = sum(any(track.kind == kind and is_near(track, true) for track in reading.tracks)
+    found = sum(any(each.kind == kind and is_near(each, true) for each in reading.tracks)
                 for kind, true in wanted)
     return found, len(wanted)
 
@@ -89,7 +89,7 @@ class qa_closed_loop(LoopTest):
         np.testing.assert_allclose(measured, tracked, atol=1.0)
 
     def crossing(self, closed):
-        """Per frame, the SINR that the true scene gives what was sent; and the summary."""
+        """Per frame, the SINR of what was sent in the true scene; and the summary."""
         n_frames = 1000 if LONG else 400
         rate = 40 / (n_frames * 0.002048)
         mover = dict(angle_deg=-20 - 0.07 * rate, angle_rate_deg_per_s=rate, range_m=900,
@@ -129,7 +129,7 @@ class qa_closed_loop(LoopTest):
         n_data = summary["frames"] - summary["transmitter"]["sounding_frames"]
         errors = [n_data - user["frames_ok"] for user in summary["users"]]
         open_held = np.mean(self.crossing(closed=False)[0] > FLOOR_DB - 1)
-        self.note(f"floor held in {held:.1%} of frames, median {np.median(sinr_db):.2f} dB, "
+        self.note(f"floor held in {held:.1%}, median {np.median(sinr_db):.2f} dB, "
                   f"frames lost {errors}; open loop {open_held:.1%}")
         self.assertGreaterEqual(held, 0.95)
         self.assertLess(np.median(sinr_db), FLOOR_DB + 1, "the floor does not bind")

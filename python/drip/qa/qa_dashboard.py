@@ -26,7 +26,8 @@ class qa_dashboard(LoopTest):
         super().setUp()
         weak = dict(angle_deg=-25, range_m=1800, velocity_mps=14, power_db=-20)
         world = shaped(radar__targets=[weak], waveform__epsilon=1.6)
-        self.testbed, loop = self.close_loop(world, 0, min_sinr_db=10, picture_rate_hz=1e6)
+        self.testbed, loop = self.close_loop(world, 0, min_sinr_db=10,
+                                             picture_rate_hz=1e6)
         self.radar = loop.radar
         self.window = dashboard.Dashboard(self.testbed, self.radar, 10, 0)
         self.sinks = {sink.name(): sink for sink in self.window.sinks}
@@ -50,7 +51,7 @@ class qa_dashboard(LoopTest):
             show_until(lambda: np.interp(1.2, *ccdf.getData()) < -8)
 
             overhead = self.sinks["range_angle_sink"]
-            wall = QtCore.QPointF(300 * np.sin(np.radians(50)), 300 * np.cos(np.radians(50)))
+            wall = 300 * QtCore.QPointF(np.sin(np.radians(50)), np.cos(np.radians(50)))
             QtTest.QTest.mouseClick(
                 overhead.widget.viewport(), QtCore.Qt.LeftButton,
                 pos=overhead.widget.mapFromScene(overhead.plot.vb.mapViewToScene(wall)))

@@ -31,8 +31,8 @@ def note(text):
 
 def marcum_snr_db(probability, false_alarm_probability):
     threshold = -2 * np.log(false_alarm_probability)
-    return optimize.brentq(
-        lambda db: stats.ncx2.sf(threshold, 2, 2 * 10 ** (db / 10)) - probability, -20, 30)
+    return 10 * np.log10(optimize.brentq(
+        lambda snr: stats.ncx2.sf(threshold, 2, 2 * snr) - probability, 0.01, 1000))
 
 
 def angle_bound_deg(place, snr_db):
@@ -47,8 +47,8 @@ def angle_bound_deg(place, snr_db):
 
 class qa_detection(gr_unittest.TestCase):
     def test_false_alarms_come_at_the_rate_set(self):
-        for probability, n_intervals in ((1e-4, 400), (1e-5, 1000), (1e-6, 6000)) if LONG \
-                else ((1e-4, 60),):
+        runs = ((1e-4, 400), (1e-5, 1000), (1e-6, 6000)) if LONG else ((1e-4, 60),)
+        for probability, n_intervals in runs:
             finder = detector(LEN, false_alarm_probability=probability)
             alarms = sum(len(find(finder, noise(seed))) for seed in range(n_intervals))
             ratio = alarms / (n_intervals * finder.coverage().n_cells * probability)
@@ -93,17 +93,18 @@ class qa_detection(gr_unittest.TestCase):
         rng = np.random.default_rng(2)
         n_trials = 200 if LONG else 25
         # 30 dB in one block, as SINR is stated everywhere; and in the whole interval.
-        for snr_db, least_share in ((30 + 10 * np.log10(LEN / 64), 1.0), (30, 0.0)):
+        for snr_db in (30 + 10 * np.log10(LEN / 64), 30):
             resolved = 0
             for _ in range(n_trials):
-                angles = np.degrees(np.arcsin(rng.uniform(-0.6, 0.4) + np.array([0, apart])))
+                angles = np.degrees(np.arcsin(np.add(rng.uniform(-0.6, 0.4), (0, apart))))
                 received = noise(rng) + sum(
                     at_snr(echo(SENT, angle, 700, 9), snr_db) * np.exp(7j * rng.random())
                     for angle in angles)
                 found = sorted(each.angle_deg for each in find(finder, received))
-                resolved += len(found) == 2 and max(abs(found - angles)) < np.ptp(angles) / 2
+                resolved += len(found) == 2 and all(
+                    abs(found - angles) < np.ptp(angles) / 2)
             note(f"{snr_db:.0f} dB per interval: {resolved} of {n_trials} pairs resolved")
-            self.assertGreaterEqual(resolved / n_trials, least_share)
+            self.assertGreaterEqual(resolved / n_trials, 0.95)
 
     def test_power_noise_and_sinr_are_as_a_scene_states_them(self):
         scene = drip.scene([drip.target(10, -10)], [drip.interferer(30, 5)], noise_db=-40)
@@ -155,7 +156,7 @@ class qa_detection(gr_unittest.TestCase):
         finder = detector(LEN)
         finder.detect(at_snr(echo(SENT, -30, 10 * CELL_M, 25), 40) + noise(1), SENT)
         picture, covered = finder.picture(), finder.coverage()
-        speeds = covered.max_speed_mps * np.linspace(-1, 1, picture.range_doppler.shape[1])
+        speeds = covered.max_speed_mps * np.linspace(-1, 1, len(picture.range_doppler.T))
         row, column = divmod(picture.range_doppler.argmax(), len(speeds))
         self.assertEqual(row, 20)
         self.assertAlmostEqual(speeds[column], 25, delta=covered.speed_cell_mps / 4)
@@ -174,14 +175,14 @@ class qa_detection(gr_unittest.TestCase):
         finder = detector(LEN)
         with self.assertRaisesRegex(ValueError, "columns of received"):
             finder.detect(SENT[:, 1:], SENT)
-        for received, sent in ((SENT * np.nan, SENT), (SENT, 0 * SENT), (SENT * 1e30, SENT)):
-            self.assertFalse(finder.detect(received, sent).valid)
+        for rx_gain, tx_gain in ((np.nan, 1), (1, 0), (1e30, 1)):
+            self.assertFalse(finder.detect(rx_gain * SENT, tx_gain * SENT).valid)
         self.assertEqual(finder.detect(0 * SENT, SENT).detections, [])
 
     @settings(max_examples=300 if LONG else 40, deadline=None, derandomize=True,
               database=None)
-    @given(st.integers(1, 5), st.integers(1, 5), st.integers(256, 700), st.integers(0, 40),
-           st.sampled_from([0, 0.25, 1]), st.sampled_from([0, 50, 1e4]),
+    @given(st.integers(1, 5), st.integers(1, 5), st.integers(256, 700),
+           st.integers(0, 40), st.sampled_from([0, 0.25, 1]), st.sampled_from([0, 50, 1e4]),
            st.sampled_from([0, 1e-12, 1, 1e5]), st.booleans())
     def test_any_shape_gives_finite_figures(self, n_tx, n_rx, length, history, rolloff,
                                             speed, gain, constant):

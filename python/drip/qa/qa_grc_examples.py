@@ -62,6 +62,7 @@ class qa_grc_examples(gr_unittest.TestCase):
             with self.subTest(path.name):
                 printed[path.stem] = self.compile_and_run(path)
         self.assertIn("moved 5 sliders", printed["loopback"])
+        self.assertIn("moved 4 sliders", printed["dashboard"])
         report = printed["loopback_headless"]
         self.assertIn("PAPR 2.50 dB, clipped 0.0%", report)
         sinr_db = re.findall(r"measured (\S+) dB, predicted (\S+) dB", report)
@@ -125,6 +126,7 @@ class qa_grc_examples(gr_unittest.TestCase):
                 placed("drip_scene_source", interferer_angles_deg="[]"),
                 placed("drip_receive_beamformer", **one_each),
                 placed("drip_multiuser_channel", n_users="1", n_tx="2", model="rician"),
+                placed("drip_radar_receiver", behind="streams", n_tx="1", n_rx="1"),
                 placed("blocks_null_source", type="complex"),
                 placed("blocks_null_sink", type="complex"),
             ],
@@ -135,6 +137,8 @@ class qa_grc_examples(gr_unittest.TestCase):
                 ["blocks_null_source", "0", "multiuser_channel", "1"],
                 ["multiuser_channel", "0", "receive_beamformer", "0"],
                 ["blocks_null_source", "0", "receive_beamformer", "1"],
+                ["multiuser_channel", "0", "radar_receiver", "0"],
+                ["blocks_null_source", "0", "radar_receiver", "1"],
                 ["receive_beamformer", "0", "blocks_null_sink", "0"],
             ],
             metadata=dict(file_format=1),

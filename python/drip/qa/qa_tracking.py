@@ -35,7 +35,7 @@ class qa_tracking(LinkTest):
     def start_tracker(self, **keywords):
         self.tracker = drip.radar_tracker(**keywords)
         self.rig = rig = Rig()
-        self.stores = {port: rig.listen(self.tracker, port) for port in ("scene", "sound")}
+        self.stores = {key: rig.listen(self.tracker, key) for key in ("scene", "sound")}
         rig.start()
         self.addCleanup(rig.wait)
         self.addCleanup(rig.stop)
@@ -98,7 +98,8 @@ class qa_tracking(LinkTest):
         self.tracker.pin(1, "clutter")
         self.post("pin", pmt.to_pmt({"id": 2, "kind": "target"}))
         bad = [("pin", pmt.to_pmt({"id": 9, "kind": "target"})), ("pin", pmt.PMT_T),
-               ("pin", pmt.to_pmt({"id": 1, "kind": "wall"})), ("detections", pmt.PMT_NIL),
+               ("pin", pmt.to_pmt({"id": 1, "kind": "wall"})),
+               ("detections", pmt.PMT_NIL),
                ("detections", detections(3, [(np.nan, 1, 1)])),
                ("detections", detections(3, [], duration_s=0.0))]
         for port, message in bad:
@@ -118,7 +119,8 @@ class qa_tracking(LinkTest):
         rig = Rig()
         sent = rig.sources(drip_stream(6 * 4096), repeat=repeat)
         radar = drip.radar_receiver(interval_s=0.004096, **shape, **keywords)
-        rig.wire([*rig.wire(sent, drip.radar_scene(scene=scene, **shape), N), *sent], radar)
+        received = rig.wire(sent, drip.radar_scene(scene=scene, **shape), N)
+        rig.wire([*received, *sent], radar)
         return rig, radar
 
     def assert_finds_the_scene(self, radar):

@@ -37,7 +37,8 @@ def echo(sent, angle_deg, range_m, velocity_mps):
     for image in (-1, 0, 1):
         f = np.fft.fftfreq(size) + image
         edge = np.clip((np.abs(f) - (1 - ROLLOFF) / 2) / ROLLOFF, 0, 1)
-        pulse += np.cos(np.pi / 2 * edge) ** 2 * np.exp(-2j * np.pi * f * range_m / CELL_M)
+        delay = np.exp(-2j * np.pi * f * range_m / CELL_M)
+        pulse += np.cos(np.pi / 2 * edge) ** 2 * delay
     doppler_hz = -2 * velocity_mps * FREQ_HZ / LIGHT_MPS
     turn = np.exp(2j * np.pi * doppler_hz / RATE * np.arange(sent.shape[1]))
     beam = np.fft.ifft(spectrum * pulse)[: sent.shape[1]]
