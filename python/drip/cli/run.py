@@ -187,7 +187,7 @@ class _Session:
             return not self.undelivered or (
                 not self.args.feedback and frames > progress_frame + STALL_FRAMES)
 
-        finished = (self.sensing.wait_for if self.sensing else wait_for)(done)
+        finished = self.sensing.wait_for(done) if self.sensing else wait_for(done)
         if finished and self.frames:
             self.graph.drain()
             if self.sensing:

@@ -182,8 +182,9 @@ class qa_detection(gr_unittest.TestCase):
     @settings(max_examples=300 if LONG else 40, deadline=None, derandomize=True,
               database=None)
     @given(st.integers(1, 5), st.integers(1, 5), st.integers(256, 700),
-           st.integers(0, 40), st.sampled_from([0, 0.25, 1]), st.sampled_from([0, 50, 1e4]),
-           st.sampled_from([0, 1e-12, 1, 1e5]), st.booleans())
+           st.integers(0, 40), st.sampled_from([0, 0.25, 1]),
+           st.sampled_from([0, 50, 1e4]), st.sampled_from([0, 1e-12, 1, 1e5]),
+           st.booleans())
     def test_any_shape_gives_finite_figures(self, n_tx, n_rx, length, history, rolloff,
                                             speed, gain, constant):
         sent = np.ones((n_tx, length)) if constant else gaussian(1, n_tx, length)

@@ -37,7 +37,8 @@ def _smooth(cells: np.ndarray, n_rows: int, n_columns: int) -> np.ndarray:
 @functools.lru_cache(maxsize=1)
 def _fan_cells() -> tuple[np.ndarray, np.ndarray]:
     """Per pixel of the half disc, its index in a square map; and what lies outside."""
-    ahead, across = np.mgrid[0:1:FAN_ROWS * 1j, -1:1:FAN_ROWS * 2j]
+    ahead = np.linspace(0, 1, FAN_ROWS)[:, None]
+    across = np.linspace(-1, 1, 2 * FAN_ROWS)
     radius = np.hypot(ahead, across)
     rows, columns = (np.rint(share * (FAN_ROWS - 1)).astype(int) for share in (
         np.minimum(radius, 1), np.arctan2(across, ahead) / np.pi + 0.5))

@@ -33,6 +33,7 @@ class radar_receiver(gr.hier_block2):
     def __init__(self, frame: Optional[drip.frame_layout] = None, n_rx: int = 4, *,
                  interval_s: float = 0.016, **keywords: Any):
         tracking = {key: keywords.pop(key) for key in TRACKER_KEYWORDS if key in keywords}
+        stream: dict[str, Any]
         if frame is None:
             stream = {"n_tx": 4, "block_len": 64, "samp_rate": 1e6, **keywords}
             n_frames = 1
