@@ -8,8 +8,10 @@ namespace gr::drip {
 namespace {
 
 constexpr double main_lobe_cells = 1.5;
-constexpr double range_spill = 0.1;
-constexpr double frame_spill = 0.002;
+// Shares of an echo's error.
+constexpr double range_spill = 0.1;   // at its Doppler and any range
+constexpr double gain_spill = 0.2;    // at its range: amplifiers compress pilots less
+constexpr double frame_spill = 0.002; // at any range
 
 double sidelobe_envelope(double cells)
 {
@@ -58,14 +60,15 @@ double cfar::spill(const echo_position& from, const echo_position& to) const
 {
     const detector_options& options = d_interval.options();
     const double error = from_db(-options.dynamic_range_db);
+    const double in_range = sidelobe_envelope(from.delay - to.delay);
     const double doppler = from.doppler - to.doppler;
     if (std::abs(doppler) * d_interval.len() <= main_lobe_cells)
-        return error * std::max(sidelobe_envelope(from.delay - to.delay), range_spill);
+        return error * std::max(in_range, range_spill);
     const bool is_repeated =
         options.frame_len > 0 &&
         std::abs(std::remainder(doppler, 1.0 / options.frame_len)) * d_interval.len() <
             1.0;
-    return is_repeated ? error * frame_spill : 0.0;
+    return is_repeated ? error * std::max(gain_spill * in_range, frame_spill) : 0.0;
 }
 
 double cfar::model_error(const echo_position& position,
