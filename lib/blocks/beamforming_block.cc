@@ -20,14 +20,14 @@ beamforming_block::beamforming_block(const radar_options& options,
     : d_options(options), d_follow_scene_tags(follow_scene_tags), d_beamformer(options)
 {
     request_scene(scene);
-    d_take_scene = d_guard.wrap(d_logger, ports::scene(), [this](const auto& message) {
+    const auto take_scene = [this](const auto& message) {
         std::unique_lock lock(d_request_mutex);
         const drip::scene next = parse_scene_message(message, d_requested);
         lock.unlock();
         request_scene(next);
-    });
-    message_port_register_in(ports::scene());
-    set_msg_handler(ports::scene(), d_take_scene);
+    };
+    d_guard.listen(*this, d_logger, ports::scene(), take_scene);
+    d_take_scene = d_guard.wrap(d_logger, ports::scene(), take_scene);
     set_tag_propagation_policy(TPP_DONT);
 }
 

@@ -21,15 +21,13 @@ public:
           d_table(std::move(table))
     {
         message_port_register_out(ports::channel());
-        message_port_register_in(ports::reports());
-        set_msg_handler(ports::reports(),
-                        d_guard.wrap(d_logger, ports::reports(), [this](auto& message) {
-                            const auto report = user_report::parse(message);
-                            const std::lock_guard lock(d_mutex);
-                            d_table.report(report.user, report.channel);
-                        }));
-        message_port_register_in(ports::frames());
-        set_msg_handler(ports::frames(), [this](const pmt::pmt_t&) { tick(); });
+        d_guard.listen(*this, d_logger, ports::reports(), [this](auto& message) {
+            const auto report = user_report::parse(message);
+            const std::lock_guard lock(d_mutex);
+            d_table.report(report.user, report.channel);
+        });
+        d_guard.listen(*this, d_logger, ports::frames(),
+                       [this](const pmt::pmt_t&) { tick(); });
     }
 
     std::vector<bool> present() const override

@@ -90,8 +90,7 @@ frame_transmitter_impl::frame_transmitter_impl(const frame_layout& layout,
 void frame_transmitter_impl::listen(const pmt::pmt_t& port,
                                     const message_guard::handler& handle)
 {
-    message_port_register_in(port);
-    set_msg_handler(port, d_guard.wrap(d_logger, port, handle));
+    d_guard.listen(*this, d_logger, port, handle);
 }
 
 bool frame_transmitter_impl::send(int user, const std::vector<uint8_t>& pdu)

@@ -3,6 +3,7 @@
 #include <gnuradio/drip/scene_source.h>
 
 #include "array/checks.h"
+#include "blocks/message_guard.h"
 #include "blocks/stream_ports.h"
 
 #include <gnuradio/drip/limits.h>
@@ -19,10 +20,9 @@ public:
         : gr::block("channel_source", complex_ports(0), complex_ports(0)),
           d_repeat(repeat)
     {
-        const pmt::pmt_t next_port = pmt::intern("next");
         message_port_register_out(ports::channel());
-        message_port_register_in(next_port);
-        set_msg_handler(next_port, [this](const pmt::pmt_t&) { step(); });
+        d_guard.listen(*this, d_logger, pmt::intern("next"),
+                       [this](const pmt::pmt_t&) { step(); });
     }
 
     void set_channels(const std::vector<cmatrix>& channels) override
@@ -69,6 +69,7 @@ private:
     }
 
     const bool d_repeat;
+    message_guard d_guard;
     mutable std::mutex d_mutex;
     std::vector<pmt::pmt_t> d_messages;
     size_t d_index = 0;

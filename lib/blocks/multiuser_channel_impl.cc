@@ -122,8 +122,7 @@ private:
 
     void listen(const pmt::pmt_t& port, const message_guard::handler& handle)
     {
-        message_port_register_in(port);
-        set_msg_handler(port, d_guard.wrap(d_logger, port, handle));
+        d_guard.listen(*this, d_logger, port, handle);
     }
 
     void move_paths(const scene& scene)

@@ -26,12 +26,9 @@ public:
             d_noise.emplace_back(seed, 1000 + m);
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_out(ports::scene());
-        message_port_register_in(ports::scene());
-        set_msg_handler(
-            ports::scene(),
-            d_guard.wrap(d_logger, ports::scene(), [this](const auto& message) {
-                set_scene(parse_scene_message(message, this->scene()));
-            }));
+        d_guard.listen(*this, d_logger, ports::scene(), [this](const auto& message) {
+            set_scene(parse_scene_message(message, this->scene()));
+        });
     }
 
     void set_scene(const drip::scene& scene) override

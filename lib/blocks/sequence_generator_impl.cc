@@ -74,7 +74,8 @@ public:
         const bool updated = d_updates.apply(d_designer);
         if (d_designer.channel().empty())
             return wait_for_channel();
-        if (updated)
+        // A stop may have discarded the last tag along with the buffers.
+        if (updated || nitems_written(0) == 0)
             tag_update();
 
         const int available =
@@ -136,11 +137,9 @@ private:
 
     void listen(const pmt::pmt_t& port, void (design_updates::*handle)(const pmt::pmt_t&))
     {
-        message_port_register_in(port);
-        set_msg_handler(port,
-                        d_guard.wrap(d_logger, port, [this, handle](const auto& message) {
-                            (d_updates.*handle)(message);
-                        }));
+        d_guard.listen(*this, d_logger, port, [this, handle](const auto& message) {
+            (d_updates.*handle)(message);
+        });
     }
 
     // Asking the scheduler for more input instead would end a finite flowgraph early.

@@ -3,8 +3,15 @@
 
 import contextlib
 import io
+import socket
 
 from gnuradio.drip import cli
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
 
 def gr_drip(line):

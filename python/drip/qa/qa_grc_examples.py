@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import yaml
+from command_rig import free_port
 from gnuradio import drip, gr_unittest
 
 HERE = Path(__file__).resolve().parent
@@ -45,7 +46,11 @@ class qa_grc_examples(gr_unittest.TestCase):
 
     def compile_and_run(self, path):
         options = yaml.safe_load(path.read_text())["options"]["parameters"]
-        self.call("grcc", "-o", ".", path)
+        # The examples' feedback port may be in use, by another test or by a real run.
+        copy = self.folder / f"copy_of_{path.name}"
+        port = str(free_port())
+        copy.write_text(re.sub(r"(?<=feedback: ')\d+", port, path.read_text()))
+        self.call("grcc", "-o", ".", copy)
         script = self.folder / f"{options['id']}.py"
         driver = [sys.executable, "-B", HERE / "flowgraph_driver.py", script]
         if options["generate_options"] == "qt_gui":

@@ -3,7 +3,6 @@
 
 import json
 import signal
-import socket
 import subprocess
 
 import jsonschema
@@ -11,6 +10,7 @@ import numpy as np
 from gnuradio import drip, gr_unittest
 from gnuradio.drip.link.radios import device_presets
 from gnuradio.drip.link.testbed import running
+from command_rig import free_port
 from link_rig import LONG, SHAPES, LinkTest, random_bytes, shaped
 from stream_rig import wait_until
 
@@ -42,12 +42,6 @@ SIGMF = {"type": "object", "required": list(SECTIONS), "properties": SECTIONS}
 def sizes(n_antennas, n_users):
     return [f"--set=array.n_tx={n_antennas}", f"--set=array.n_rx={n_antennas}",
             f"--set=users.count={n_users}"]
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
 
 
 class qa_run_command(LinkTest):

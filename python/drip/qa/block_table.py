@@ -1,0 +1,190 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How to make, set and feed every block of the module. A new block needs a row."""
+
+import dataclasses
+import json
+import os
+from pathlib import Path
+from typing import Callable, NamedTuple, Optional
+
+import numpy as np
+import pmt
+from gnuradio import drip
+from gnuradio.drip import qtgui
+from PyQt5 import QtWidgets
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+APPLICATION = QtWidgets.QApplication([])
+PAPR_DB = 3.0
+
+
+class Setting(NamedTuple):
+    folder: Path
+    block_len: int = 16
+    frame_len: int = 512
+
+    @property
+    def frame(self):
+        return drip.frame_layout(2, self.block_len, self.frame_len)
+
+    @property
+    def radar(self):
+        return dict(n_tx=2, n_rx=2, block_len=self.block_len, scene=scene(0))
+
+    @property
+    def interval(self):
+        return 4 * self.frame_len
+
+
+class Flood(NamedTuple):
+    port: str
+    older: object
+    newest: object
+    has_won: Callable  # of the rig
+
+
+@dataclasses.dataclass
+class Row:
+    make: Callable  # of a Setting
+    setters: dict = dataclasses.field(default_factory=dict)  # name: arguments of a step
+    flood: Optional[Flood] = None
+    refusing_ports: tuple = ()  # the others take any message as a signal
+    peak: float = 1e6  # that no output sample's power may reach
+
+
+def scene(step, n_targets=1):
+    return drip.scene([drip.target(10 + step % 5 + 30 * k, 0, min_sinr_db=10)
+                       for k in range(n_targets)], [drip.interferer(-50, 0)])
+
+
+def channel(step):
+    return np.array([[1, 0.5j * (step % 3)]])
+
+
+def pdu(header, values):
+    return pmt.cons(pmt.to_pmt(header), pmt.init_c32vector(len(values), list(values)))
+
+
+def channel_message(step):
+    return pdu({"n_users": 1, "n_tx": 2}, channel(step)[0])
+
+
+def detections(time_s):
+    return pmt.to_pmt(dict(time_s=time_s, duration_s=0.01, range_cell_m=100.0,
+                           speed_cell_mps=1.0, noise_db=-40.0))
+
+
+def scene_flood(has_won):
+    two = dict(target_angles_deg=[0.0, 40.0], target_powers_db=[0.0, 0.0],
+               min_sinr_db=[0.0, 0.0])
+    return Flood("scene", pmt.to_pmt({"noise_db": -30.0}), pmt.to_pmt(two), has_won)
+
+
+def report_flood(collector_of):
+    older, newest = (pdu({"version": 1, "user": user}, [1, 1j]) for user in (0, 1))
+    return Flood("reports", older, newest, lambda rig: collector_of(rig).present()[1])
+
+
+def endless_recording(setting):
+    """A file of holes, which takes no room."""
+    (setting.folder / "holes.sigmf-meta").write_text(json.dumps(
+        {"global": {"core:datatype": "cf32_le"}, "captures": [], "annotations": []}))
+    with open(setting.folder / "holes.sigmf-data", "wb") as data:
+        data.truncate(1 << 33)
+    return drip.sigmf_player(str(setting.folder / "holes"), 1)
+
+
+def in_turn(*values):
+    return lambda step: (values[step % len(values)],)
+
+
+def screen(name, port="picture"):
+    return Row(lambda _: getattr(qtgui, name)(), refusing_ports=(port,))
+
+
+SCENE = dict(set_scene=lambda step: (scene(step),))
+CHANNEL = dict(set_channel=lambda step: (channel(step),))
+DESIGN = dict(SCENE, set_papr_db=in_turn(2.0, PAPR_DB), set_epsilon=in_turn(1.2, 1.8),
+              set_gain=in_turn(None, 0.1, 0.2))
+SENDING = dict(DESIGN, sound=in_turn(0, 1), send=lambda _: (0, b"data"),
+               set_start_time=in_turn(1.0))
+METER = dict(reset=lambda _: (), reading=lambda _: ())
+SEARCH = dict(set_false_alarm_probability=in_turn(1e-6, 1e-8))
+TRACKING = dict(set_min_sinr_db=in_turn(10, 20), set_angle_tolerance_deg=in_turn(0, 2),
+                set_speed_threshold_mps=in_turn(1, 2))
+LINK_PORTS = ("data", "data0", "cmd", "sound", "async_msgs", "scene", "reports",
+              "calibration")
+
+TABLE = dict(
+    sequence_generator=Row(
+        lambda s: drip.sequence_generator(1, n_tx=2, n_rx=2, block_len=s.block_len,
+                                          papr_db=PAPR_DB, channel=channel(1), threads=2),
+        dict(DESIGN, **CHANNEL, set_metrics_interval=in_turn(0, 5)),
+        Flood("cmd", pmt.to_pmt({"gain": 0.1}), pmt.to_pmt({"gain": 0.25}),
+              lambda rig: rig.block.gain() == 0.25),
+        ("channel", "scene", "cmd"), peak=10 ** (PAPR_DB / 10) * (1 + 1e-5)),
+    hpa=Row(lambda s: drip.hpa(2, level_db=0.0), dict(set_level_db=in_turn(0, -1)),
+            peak=1 + 1e-5),
+    multiuser_channel=Row(
+        lambda s: drip.multiuser_channel(1, 2, channel=channel(0)),
+        dict(SCENE, **CHANNEL, set_snr_db=in_turn(None, 20), set_fade_len=in_turn(0, 99)),
+        Flood("channel", channel_message(1), channel_message(2),
+              lambda rig: np.array_equal(rig.block.channel(), channel(2))),
+        ("channel", "scene")),
+    user_equalizer=Row(
+        lambda s: drip.user_equalizer(1),
+        dict(set_method=in_turn("zf", "mmse"), set_noise_power=in_turn(0, 1))),
+    link_meter=Row(lambda s: drip.link_meter(1, interval=s.interval), METER),
+    papr_meter=Row(lambda s: drip.papr_meter(2, s.block_len, s.interval), METER),
+    aclr_meter=Row(lambda s: drip.aclr_meter(2, 4.0, 1.0, interval=s.interval), METER),
+    radar_scene=Row(
+        lambda s: drip.radar_scene(**s.radar), SCENE,
+        scene_flood(lambda rig: len(rig.block.scene().targets) == 2), ("scene",)),
+    receive_beamformer=Row(
+        lambda s: drip.receive_beamformer(**s.radar, n_targets=2), SCENE,
+        scene_flood(lambda rig: rig.watchers[1].peak > 0), ("scene",), peak=1e12),
+    sinr_estimator=Row(
+        lambda s: drip.sinr_estimator(**s.radar, n_targets=2, interval=s.interval),
+        dict(SCENE, **METER),
+        scene_flood(lambda rig: len(rig.block.reading().predicted_db) == 2), ("scene",)),
+    channel_source=Row(
+        lambda s: drip.channel_source([channel(0)] * 9001, repeat=False),
+        dict(set_channels=lambda step: ([channel(step)] * 999,)),
+        Flood("next", pmt.PMT_T, pmt.PMT_T, lambda rig: rig.block.index() == rig.posted)),
+    scene_source=Row(lambda s: drip.scene_source(scene(0)), SCENE),
+    frame_transmitter=Row(
+        lambda s: drip.frame_transmitter(s.frame, 1, n_rx=2, amplitude=1.0),
+        dict(SENDING, **CHANNEL),
+        Flood("channel", pdu({"n_users": 1, "n_tx": 2}, [0, 0]), channel_message(1),
+              lambda rig: rig.block.reading().blocks > 0),
+        (*LINK_PORTS, "channel"), peak=1.0),
+    transmitter=Row(
+        lambda s: drip.transmitter(s.frame, 2, n_rx=2, timeout_frames=10**9), SENDING,
+        report_flood(lambda rig: rig.block.collector), (*LINK_PORTS, "data1"), peak=1.0),
+    channel_collector=Row(lambda s: drip.channel_collector(2, 2), {},
+                          report_flood(lambda rig: rig.block), ("reports",)),
+    frame_receiver=Row(lambda s: drip.frame_receiver(s.frame), METER),
+    user_receiver=Row(lambda s: drip.user_receiver(s.frame), METER),
+    radar_frontend=Row(
+        lambda s: drip.radar_frontend(s.frame, 2, calibrate_at_start=False),
+        dict(calibrate=lambda _: (), calibration=lambda _: ())),
+    radar_detector=Row(
+        lambda s: drip.radar_detector(n_tx=2, n_rx=2, block_len=s.block_len,
+                                      interval_len=s.interval, max_delay_samples=64),
+        SEARCH),
+    radar_tracker=Row(
+        lambda s: drip.radar_tracker(), TRACKING,
+        Flood("detections", detections(1.0), detections(2.0),
+              lambda rig: rig.block.reading().time_s == 2), ("detections", "pin")),
+    radar_receiver=Row(
+        lambda s: drip.radar_receiver(s.frame, 2, interval_s=s.interval / 1e6),
+        dict(SEARCH, **TRACKING), refusing_ports=("pin",)),
+    sigmf_recorder=Row(lambda s: drip.sigmf_recorder(str(s.folder / "out"), 1, 1e6, 1e9)),
+    sigmf_player=Row(endless_recording),
+    beampattern_sink=screen("beampattern_sink"),
+    ccdf_sink=screen("ccdf_sink"),
+    range_angle_sink=screen("range_angle_sink"),
+    range_doppler_sink=screen("range_doppler_sink"),
+    sinr_sink=screen("sinr_sink"),
+    symbols_sink=screen("symbols_sink", "symbols"),
+)

@@ -1,0 +1,215 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What every block must withstand, run over the table of all blocks."""
+
+import concurrent.futures
+import itertools
+import json
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pmt
+from block_rig import BlockRig
+from block_table import TABLE, Setting, channel, detections, pdu
+from gnuradio import drip, gr, gr_unittest
+from gnuradio.drip import qtgui
+from gnuradio.drip.link.testbed import running
+from link_rig import LinkTest
+from stream_rig import wait_until
+
+
+def malformed_messages():
+    """No port may take any of these; many are one flaw away from a good message."""
+    nan, header = float("nan"), {"n_users": 1, "n_tx": 2}
+    deep = pmt.PMT_T
+    for _ in range(200):
+        deep = pmt.cons(deep, deep)
+    dicts = [
+        {"papr_db": nan}, {"papr_db": -1}, {"papr_db": 20, "epsilon": "wide"},
+        {"gain": 1j}, {"papr": 20}, {"frames": 0.5}, {"frames": 1e300},
+        {"noise_db": float("inf")}, {"target_angles_deg": [91.0]},
+        {"target_angles_deg": [0.0] * 99}, {"target_powers_db": [[0.0]]},
+        {"id": 10**9, "kind": "target"}, {"id": 1, "kind": 2},
+        {"measuring": 1, "gains_db": [0.0], "phases_deg": [], "delays_samples": [0.0]},
+        {f"key{k}": k for k in range(99)}]
+    return [
+        *map(pmt.to_pmt, [*dicts, True, 7, nan, "text", (1, 2), [1.0]]), deep,
+        pmt.dict_add(detections(1.0), pmt.intern("duration_s"), pmt.from_double(nan)),
+        pdu(header, [1, nan]), pdu(header, [1]), pdu({**header, "n_tx": -2}, [1, 1]),
+        pdu({"n_users": 2, "n_tx": 1}, [1, 1]), pdu({"version": 2, "user": 0}, [1, 1]),
+        pdu({"version": 1, "user": 99}, [1, 1]),
+        pmt.cons(pmt.intern("uhd_async_msg"), deep),
+        *(pmt.cons(pmt.PMT_NIL, pmt.make_u8vector(n, 0)) for n in (0, 1 << 16))]
+
+
+class qa_every_block(LinkTest):
+    def for_each(self, check, wanted=lambda row: True, lengths=(), **keywords):
+        for name, row in TABLE.items():
+            if wanted(row):
+                with self.subTest(name):
+                    check(BlockRig(name, Setting(self.folder, *lengths), **keywords))
+
+    def test_the_table_holds_every_block_with_its_setters_and_ports(self):
+        kinds = (gr.gr_python.basic_block, gr.basic_block, gr.hier_block2)
+        found = {name for module in (drip, qtgui) for name, value in vars(module).items()
+                 if isinstance(value, type) and issubclass(value, kinds)}
+        self.assertEqual(found, set(TABLE))
+
+        def check(rig):
+            stock = {*dir(gr.gr_python.block), *dir(gr.basic_block), *dir(gr.hier_block2)}
+            setters = {name for name in dir(rig.block) if name.startswith("set_")}
+            self.assertLessEqual(setters - stock - {"set_note"}, set(rig.row.setters))
+            ports = set(rig.ports()) - {"next", "frames", "calibrate"}
+            if rig.listener is not rig.block:
+                ports -= {"channel", "detections"}  # wired within
+            self.assertEqual(ports, set(rig.row.refusing_ports))
+
+        self.for_each(check)
+
+    def test_restart_and_lock(self):
+        def check(rig):
+            for _ in range(2):
+                with running(rig):
+                    rig.wait_for_progress()
+                    rig.lock()
+                    rig.unlock()
+                    rig.wait_for_progress(1000)
+
+        self.for_each(check)
+
+    def test_tiny_buffers(self):
+        def check(rig):
+            rig.pace.set_max_output_buffer(1)
+            for port in range(rig.n_outputs):
+                rig.core.set_max_output_buffer(port, 1)
+            rig.start(3)
+            self.addCleanup(rig.stop)
+            rig.wait_for_progress(600)
+            rig.stop()
+            rig.wait()
+
+        self.for_each(check)
+
+    def test_huge_buffers(self):
+        def check(rig):
+            rig.pace.set_min_output_buffer(1 << 19)
+            for port in range(rig.n_outputs):
+                rig.core.set_min_output_buffer(port, 1 << 19)
+            with running(rig):
+                rig.wait_for_progress(1 << 15)
+
+        self.for_each(check)
+
+    def test_blocks_frames_and_intervals_longer_than_the_default_buffer(self):
+        def check(rig):
+            decimates = isinstance(rig.block, drip.receive_beamformer)
+            with running(rig):
+                rig.wait_for_progress(3 if decimates else 5 * 16384)
+
+        self.for_each(check, lengths=(4096, 16384))
+
+    def test_setters_from_other_threads(self):
+        def check(rig):
+            def set_all():
+                for step in range(40):
+                    for name, arguments in rig.row.setters.items():
+                        getattr(rig.block, name)(*arguments(step))
+                    time.sleep(0.001)
+
+            with running(rig), concurrent.futures.ThreadPoolExecutor() as threads:
+                for thread in [threads.submit(set_all) for _ in range(2)]:
+                    thread.result(60)
+                self.assert_runs_within_limits(rig)
+
+        self.for_each(check, lambda row: row.setters, rate=5e5, watch=True)
+
+    def test_the_newest_of_a_flood_wins(self):
+        def check(rig):
+            flood = rig.row.flood
+            with running(rig):
+                for _ in range(5000):
+                    rig.post(flood.port, flood.older)
+                self.assertFalse(flood.port != "next" and flood.has_won(rig))
+                rig.post(flood.port, flood.newest)
+                wait_until(lambda: flood.has_won(rig))
+
+        self.for_each(check, lambda row: row.flood, rate=5e5, watch=True)
+
+    def test_100000_malformed_messages(self):
+        n_ports = sum(len(row.refusing_ports) for row in TABLE.values())
+        messages = list(itertools.islice(itertools.cycle(malformed_messages()),
+                                         -(-100000 // n_ports)))
+
+        def check(rig):
+            if isinstance(rig.block, drip.frame_transmitter):
+                rig.block.set_channel(channel(1))
+            with running(rig):
+                rig.wait_for_progress()
+                self.assert_each_is_refused(rig, messages)
+                self.assert_runs_within_limits(rig)
+
+        self.for_each(check, lambda row: row.refusing_ports, rate=5e5, watch=True)
+
+    def assert_each_is_refused(self, rig, messages):
+        if hasattr(rig.block, "refresh"):
+            # A screen looks at its newest message alone.
+            for message in messages:
+                rig.post(rig.row.refusing_ports[0], message)
+                rig.block.refresh()
+            return self.assertEqual(rig.block.pictures_drawn, 0)
+        for message, port in itertools.product(messages, rig.row.refusing_ports):
+            rig.post(port, message)
+        wait_until(lambda: rig.bad_messages() == rig.posted)
+
+    def assert_runs_within_limits(self, rig):
+        rig.wait_for_progress(20000 if rig.row.peak < 10 else 100)
+        for watcher in rig.watchers:
+            self.assertLess(watcher.peak, rig.row.peak)
+
+    def interrupt(self, command, is_ready, status=0):
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+            try:
+                wait_until(lambda: process.poll() is not None or is_ready(process), 200)
+                began = time.monotonic()
+                process.send_signal(signal.SIGINT)
+                printed = process.communicate(timeout=60)[0]
+                took_s = time.monotonic() - began
+            finally:
+                process.kill()
+        self.assertEqual(process.returncode, status)
+        self.assertLess(took_s, 2.0)
+        self.note(f"Ctrl-C took {took_s:.2f} s")
+        recordings = [path for path in self.folder.rglob("*.sigmf-meta")
+                      if path.stem != "holes"]
+        self.assertTrue(recordings)
+        for path in recordings:
+            meta = json.loads(path.read_text())["global"]
+            n_samples = meta["core:num_channels"] * meta["drip:described_samples"]
+            self.assertEqual(path.with_suffix(".sigmf-data").stat().st_size,
+                             8 * n_samples)
+        self.assertEqual(list(self.folder.rglob("*.partial")), [])
+        return printed
+
+    def test_ctrl_c_ends_every_block(self):
+        script = Path(__file__).with_name("block_rig.py")
+        self.interrupt([sys.executable, "-B", script, self.folder],
+                       lambda process: process.stdout.readline() == "running\n")
+
+    def test_ctrl_c_ends_a_closed_loop_with_its_files_whole(self):
+        sent = np.random.default_rng(1).bytes(1 << 24)
+        (self.folder / "sent").write_bytes(sent)
+        saved = self.folder / "user1.bin"
+        printed = self.interrupt(
+            ["gr_drip", "run", "testbed", "--closed-loop", "--json", "--frames", "0",
+             "--send", self.folder / "sent", "--save", self.folder,
+             "--record", self.folder / "recording"],
+            lambda _: saved.exists() and saved.stat().st_size > 20000, status=1)
+        self.assertTrue(sent.startswith(saved.read_bytes()))
+        self.assertGreater(json.loads(printed)["users"][1]["frames_ok"], 0)
+
+
+if __name__ == "__main__":
+    gr_unittest.run(qa_every_block)
