@@ -135,11 +135,11 @@ def _candidates(link: ShapedLink, quick: bool) -> Iterator[tuple[str, str, Maker
     for papr_db in [4] if quick else np.arange(0, 7.1, 0.5).tolist():
         yield ("paper_drip", f"papr {papr_db:g} dB",
                functools.partial(link.designed, papr_db, None, False))
-    for shaped, papr_db, gain_db in product(
-            (False, True), [3] if quick else [0, 0.5, 1, 1.5, 2, 3, 4, 5],
-            [-2] if quick else [0, -1, -2, -3, -4, -6]):
+    paprs_db = [3.0] if quick else [0, 0.5, 1, 1.5, 2, 3, 4, 5]
+    gains_db = [-2] if quick else [0, -1, -2, -3, -4, -6]
+    for shaped, papr_db, gain_db in product((False, True), paprs_db, gains_db):
         yield ("shaped_drip" if shaped else "mui_drip",
-               f"papr {papr_db} dB; gain {gain_db} dB",
+               f"papr {papr_db:g} dB; gain {gain_db} dB",
                functools.partial(link.designed, papr_db, gain_db, shaped))
 
 

@@ -14,8 +14,8 @@ def read_power_sweep(path: PathLike, *, variable: str = "",
     with blame(path):
         if np.iscomplexobj(table) or table.ndim != 2 or table.shape[1] not in (2, 3) \
                 or len(table) < 2:
-            raise ValueError(f"has shape {table.shape}; a power sweep has a row per point "
-                             "with input (dB), output (dB) and, optionally, phase (deg)")
+            raise ValueError(f"has shape {table.shape}; a power sweep has rows of "
+                             "input (dB), output (dB) and, optionally, phase (deg)")
         if not np.isfinite(table).all():
             raise ValueError("holds NaN or infinity")
         table = np.pad(table, ((0, 0), (0, 3 - table.shape[1])))[np.argsort(table[:, 0])]

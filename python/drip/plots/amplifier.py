@@ -50,7 +50,7 @@ def _draw_test(axes: Any, captures: Any, fit: Any) -> None:
                      color=color, **_DOTS)
 
     scale = 1 / fit.model.polynomial.max_output
-    spectra = [_spectrum_db(scale * each) for each in (heard, predicted, heard - predicted)]
+    spectra = [_spectrum_db(scale * y) for y in (heard, predicted, heard - predicted)]
     samp_rate = fit.model.polynomial.samp_rate
     frequencies = (np.arange(_SEGMENT_LEN) / _SEGMENT_LEN - 0.5) * (samp_rate / 1e6 or 1)
     labels = ("Measured", "Memory polynomial", f"Error, {fit.polynomial_error_db:.1f} dB")

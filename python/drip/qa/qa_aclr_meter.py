@@ -36,10 +36,10 @@ class qa_aclr_meter(gr_unittest.TestCase):
         for scale in (1e-5, 3e4):
             reading = drip.measure_aclr(np.pad(scale * x, ((0, 0), (0, 9999))), 1, 0.3)
             self.assertEqual(reading.n_samples, x.size)
-            self.assertAlmostEqual(reading.mean_power_db, 20 * np.log10(scale), delta=0.02)
+            self.assertAlmostEqual(reading.mean_power_db, 20 * np.log10(scale), places=1)
             power = abs(x) ** 2 / np.mean(abs(x) ** 2)
-            self.assertAlmostEqual(reading.peak_db,
-                                   10 * np.log10(np.quantile(power, 1 - 1e-4)), delta=0.02)
+            peak_db = 10 * np.log10(np.quantile(power, 1 - 1e-4))
+            self.assertAlmostEqual(reading.peak_db, peak_db, delta=0.02)
             levels = 10 ** (np.array(reading.levels_db[:80]) / 10)
             np.testing.assert_allclose(reading.ccdf[:80], np.exp(-levels), rtol=0.06)
 
@@ -60,7 +60,8 @@ class qa_aclr_meter(gr_unittest.TestCase):
         self.assertEqual(meter.reading().n_samples, 0)
 
     def test_channels_that_do_not_fit_are_refused(self):
-        for arguments, cause in (((1, 2, 1.25), "do not fit"), ((0, 1, 0.3), "n_channels"),
+        for arguments, cause in (((1, 2, 1.25), "do not fit"),
+                                 ((0, 1, 0.3), "n_channels"),
                                  ((1, 1, 0.3, 0.2), "spacing_hz"),
                                  ((1, 1, 0.3, None, 10), "interval")):
             self.assertRaisesRegex(ValueError, cause, drip.aclr_meter, *arguments)

@@ -22,15 +22,15 @@ class qa_measured_amplifier(AmplifierTest):
         amplitudes = np.array([0, 1e-3, 0.5, 1, (1 + top) / 2, top, 1e30])
         out = drip.amplify(1j * amplitudes, "table", 6, file=self.file)
         peak = 10 ** 0.3
-        np.testing.assert_allclose(abs(out), [0, 1e-3, 0.5, 1, (1 + peak) / 2, peak, peak],
-                                   rtol=1e-5)
-        np.testing.assert_allclose(np.angle(out[1:], deg=True) - 90, [0, 0, 0, 15, 30, 30],
-                                   atol=1e-3)
+        np.testing.assert_allclose(
+            abs(out), [0, 1e-3, 0.5, 1, (1 + peak) / 2, peak, peak], rtol=1e-5)
+        np.testing.assert_allclose(
+            np.angle(out[1:], deg=True) - 90, [0, 0, 0, 15, 30, 30], atol=1e-3)
 
     def test_the_block_follows_the_formula_however_it_is_cut(self):
         x = gaussian(1, 2, 12000)
         saturation = 10 ** 0.15
-        wanted = [saturation * clipped(polynomial(clipped(row / saturation))) for row in x]
+        wanted = [saturation * clipped(polynomial(clipped(u))) for u in x / saturation]
         for max_items in (2, 100000):
             rig, hpa = Rig(), drip.hpa(2, "memory_polynomial", 3, file=self.file)
             tags = [tag(100, "mark", pmt.PMT_T)]
@@ -81,7 +81,8 @@ class qa_measured_amplifier(AmplifierTest):
                 (text.replace("-20.0", "5"), "must rise, but does not at point 2"),
                 (text.replace('"table"', '"x"'), "set the model to memory_polynomial")):
             self.file.write_text(contents)
-            self.assertRaisesRegex(ValueError, cause, drip.hpa, 1, "table", file=self.file)
+            with self.assertRaisesRegex(ValueError, cause):
+                drip.hpa(1, "table", file=self.file)
         self.assertRaisesRegex(ValueError, "needs a file", drip.hpa, 1, "table")
         self.assertRaisesRegex(ValueError, "not clip", drip.hpa, 1, file=self.file)
 
