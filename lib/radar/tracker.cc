@@ -20,6 +20,33 @@ constexpr double longest_coast_s = 10.0;
 
 double square(double value) { return value * value; }
 
+//! At high SNR the errors of the model outweigh those of the noise.
+detection with_model_errors(detection seen, const interval_info& interval)
+{
+    seen.angle_std_deg = std::hypot(seen.angle_std_deg, 0.03);
+    seen.range_std_m = std::hypot(seen.range_std_m, 0.01 * interval.range_cell_m);
+    seen.velocity_std_mps =
+        std::hypot(seen.velocity_std_mps, 0.01 * interval.speed_cell_mps);
+    return seen;
+}
+
+void check_update(const std::vector<detection>& detections, const interval_info& interval)
+{
+    check_range("time_s", interval.time_s, -1e12, 1e12);
+    check_range("duration_s", interval.duration_s, 1e-12, 1e7);
+    check_range("range_cell_m", interval.range_cell_m, 1e-6, 1e9);
+    check_range("speed_cell_mps", interval.speed_cell_mps, 1e-15, 1e20);
+    scene{ {}, { detections.begin(), detections.end() } }.validate();
+    for (const detection& seen : detections) {
+        check_range("sinr_db", seen.sinr_db, -1000.0, 1000.0);
+        for (const double each :
+             { seen.angle_std_deg, seen.range_std_m, seen.velocity_std_mps })
+            check_range("a standard deviation", each, 0.0, 1e20);
+    }
+}
+
+} // namespace
+
 //! A Kalman filter on a value and its rate.
 struct rate_filter {
     double value = 0.0;
@@ -59,33 +86,6 @@ struct rate_filter {
         swap_roles();
     }
 };
-
-//! At high SNR the errors of the model outweigh those of the noise.
-detection with_model_errors(detection seen, const interval_info& interval)
-{
-    seen.angle_std_deg = std::hypot(seen.angle_std_deg, 0.03);
-    seen.range_std_m = std::hypot(seen.range_std_m, 0.01 * interval.range_cell_m);
-    seen.velocity_std_mps =
-        std::hypot(seen.velocity_std_mps, 0.01 * interval.speed_cell_mps);
-    return seen;
-}
-
-void check_update(const std::vector<detection>& detections, const interval_info& interval)
-{
-    check_range("time_s", interval.time_s, -1e12, 1e12);
-    check_range("duration_s", interval.duration_s, 1e-12, 1e7);
-    check_range("range_cell_m", interval.range_cell_m, 1e-6, 1e9);
-    check_range("speed_cell_mps", interval.speed_cell_mps, 1e-15, 1e20);
-    scene{ {}, { detections.begin(), detections.end() } }.validate();
-    for (const detection& seen : detections) {
-        check_range("sinr_db", seen.sinr_db, -1000.0, 1000.0);
-        for (const double each :
-             { seen.angle_std_deg, seen.range_std_m, seen.velocity_std_mps })
-            check_range("a standard deviation", each, 0.0, 1e20);
-    }
-}
-
-} // namespace
 
 struct tracker::hypothesis {
     track state; //!< its id is 0 until it is confirmed

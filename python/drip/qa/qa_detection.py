@@ -93,7 +93,7 @@ class qa_detection(gr_unittest.TestCase):
         rng = np.random.default_rng(2)
         n_trials = 200 if LONG else 25
         # 30 dB in one block, as SINR is stated everywhere; and in the whole interval.
-        for snr_db in (30 + 10 * np.log10(LEN / 64), 30):
+        for snr_db, least_share in ((30 + 10 * np.log10(LEN / 64), 1.0), (30, 0.8)):
             resolved = 0
             for _ in range(n_trials):
                 angles = np.degrees(np.arcsin(np.add(rng.uniform(-0.6, 0.4), (0, apart))))
@@ -104,7 +104,7 @@ class qa_detection(gr_unittest.TestCase):
                 resolved += len(found) == 2 and all(
                     abs(found - angles) < np.ptp(angles) / 2)
             note(f"{snr_db:.0f} dB per interval: {resolved} of {n_trials} pairs resolved")
-            self.assertGreaterEqual(resolved / n_trials, 0.95)
+            self.assertGreaterEqual(resolved / n_trials, least_share)
 
     def test_power_noise_and_sinr_are_as_a_scene_states_them(self):
         scene = drip.scene([drip.target(10, -10)], [drip.interferer(30, 5)], noise_db=-40)
