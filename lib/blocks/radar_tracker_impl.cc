@@ -27,14 +27,12 @@ public:
         for (const auto& port :
              { ports::scene(), ports::sound(), ports::tracks(), ports::picture() })
             message_port_register_out(port);
-        const auto listen = [this](const pmt::pmt_t& port, auto handle) {
-            message_port_register_in(port);
-            set_msg_handler(port, d_guard.wrap(d_logger, port, handle));
-        };
-        listen(ports::detections(), [this](const pmt::pmt_t& message) {
-            on_detections(detections_message::parse(message));
-        });
-        listen(ports::pin(), [this](const pmt::pmt_t& message) { on_pin(message); });
+        d_guard.listen(*this, d_logger, ports::detections(),
+                       [this](const pmt::pmt_t& message) {
+                           on_detections(detections_message::parse(message));
+                       });
+        d_guard.listen(*this, d_logger, ports::pin(),
+                       [this](const pmt::pmt_t& message) { on_pin(message); });
     }
 
     bool start() override
