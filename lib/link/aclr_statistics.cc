@@ -11,6 +11,7 @@
 #include <gnuradio/fft/window.h>
 
 #include <cstring>
+#include <functional>
 #include <numeric>
 #include <utility>
 
@@ -119,8 +120,9 @@ struct aclr_statistics::impl {
             count -= run;
             if (segment.size() < welch_len)
                 return;
-            volk_32fc_32f_multiply_32fc(fft.get_inbuf(), segment.data(), window.data(),
-                                        welch_len);
+            // Not VOLK's product, which can leave the thread flushing subnormals to zero.
+            std::transform(segment.begin(), segment.end(), window.begin(),
+                           fft.get_inbuf(), std::multiplies<>());
             fft.execute();
             const gr_complex* bins = fft.get_outbuf();
             for (int bin = 0; bin < welch_len; ++bin)
