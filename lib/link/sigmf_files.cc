@@ -29,6 +29,16 @@ std::string fields_of(const json& object)
     return text.substr(1, text.size() - 2);
 }
 
+//! SigMF allows samples inside another format's file. We would play the wrong bytes.
+void refuse_foreign_layout(const json& object)
+{
+    for (const char* key : { "core:dataset", "core:header_bytes", "core:trailing_bytes" })
+        if (object.contains(key) && object[key] != 0)
+            throw std::invalid_argument(std::string(key) +
+                                        " is not supported; the .sigmf-data file must "
+                                        "hold the samples alone");
+}
+
 } // namespace
 
 sigmf_writer::sigmf_writer(const std::string& path,
@@ -111,6 +121,7 @@ sigmf_index parse_sigmf(const std::string& metadata, int n_channels)
     const json& global = json_member(file, "global");
     if (json_text(global, "core:datatype") != "cf32_le")
         throw std::invalid_argument("core:datatype must be cf32_le");
+    refuse_foreign_layout(global);
     const int64_t found = global.contains("core:num_channels")
                               ? json_count(global, "core:num_channels", 1, max_antennas)
                               : 1;
@@ -123,13 +134,15 @@ sigmf_index parse_sigmf(const std::string& metadata, int n_channels)
     const auto start = [](const json& segment) {
         return json_count(segment, "core:sample_start", 0, most_items);
     };
-    for (const json& capture : json_list(file, "captures"))
+    for (const json& capture : json_list(file, "captures")) {
+        refuse_foreign_layout(capture);
         if (capture.contains("drip:time_whole_s"))
             index.times[start(capture)] = {
                 static_cast<uint64_t>(json_count(capture, "drip:time_whole_s", 0,
                                                  int64_t(device_time::latest_s))),
                 json_number(capture, "drip:time_fraction_s", 0.0, 1.0)
             };
+    }
     for (const json& note : json_list(file, "annotations"))
         if (note.contains("drip:frame"))
             index.frames[start(note)] = { json_count(note, "drip:frame", 0, most_items),

@@ -3,6 +3,7 @@
 
 import dataclasses
 import json
+import math
 import os
 from pathlib import Path
 from typing import Any, Union
@@ -72,13 +73,18 @@ class Recording:
 def _read_settings(folder: Path) -> tuple[str, CalibrationPlan]:
     path = folder / "recording.json"
     try:
-        settings = json.loads(path.read_bytes())
-        if settings["version"] != VERSION:
-            raise ValueError(f"its version is not {VERSION}")
-        fields: dict[str, Any] = {name: float(settings[name]) for name in PLAN_FIELDS}
-        return str(settings["device"]), CalibrationPlan(**fields)
-    except (ValueError, KeyError, TypeError, OverflowError, RecursionError) as error:
-        raise ValueError(f"{path} does not describe a recording: {error!r}") from None
+        settings = json.loads(path.read_bytes(), parse_int=float)
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path} is not JSON: {error}") from None
+    if not isinstance(settings, dict) or settings.get("version") != VERSION:
+        raise ValueError(f"{path} does not describe a recording of version {VERSION}")
+    if not isinstance(settings.get("device"), str):
+        raise ValueError(f"{path}: device must be text")
+    fields: dict[str, Any] = {name: settings.get(name) for name in PLAN_FIELDS}
+    for name, value in fields.items():
+        if not (isinstance(value, float) and math.isfinite(value)):
+            raise ValueError(f"{path}: {name} must be a number")
+    return settings["device"], CalibrationPlan(**fields)
 
 
 class Replay(Receivers):

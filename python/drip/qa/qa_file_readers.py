@@ -185,6 +185,21 @@ class qa_file_readers(gr_unittest.TestCase):
             with self.assertRaisesRegex(ValueError, message):
                 read(self.file(data), 2, 3)
 
+    def test_symbols_and_references_in_each_format(self):
+        for data in (saved(np.save, H.astype(">c8", "F")), mat(any_name=H), mat73(x0=H),
+                     saved(np.savetxt, H), ("Title\n\n" + MATLAB).encode("utf-8-sig"),
+                     EXCEL.replace("\n", "\r\n").encode("utf-16"),
+                     "re1,im1,re2,im2,re3,im3\n" + PAIRS):
+            with self.subTest(data[:70]):
+                assert_array_equal(files.read_symbols(self.file(data), 2, 3), [H])
+                assert_array_equal(files.read_reference(self.file(data), 2, 3), H)
+
+    def test_a_huge_file_is_refused_unread(self):
+        for start, size in ((b"1,2,3\n" * 999, 2**26 + 1), (b"\x93NUMPY", 2**31 + 1)):
+            path = self.file(start)
+            os.truncate(path, size)
+            self.assertRaisesRegex(ValueError, "[MG]iB", files.read_array, path)
+
     def test_measured_channels(self):
         if "DRIP_TEST_DATA" not in os.environ:
             self.skipTest("DRIP_TEST_DATA is not set")
