@@ -37,7 +37,7 @@ class qa_doctor(gr_unittest.TestCase):
         setup = ["unset " + " ".join(SEARCH_PATHS.values())]
         checks, faults = self.doctor(setup[0])
         self.assertNotIn("radio", checks)
-        if faults == {"import"} and "another copy" in checks["import"]["detail"]:
+        if "another copy" in checks["import"]["detail"]:
             self.skipTest("another gr-drip is installed")
         self.assertEqual(faults, set(SEARCH_PATHS))
         setup += [checks[name]["remedy"] for name in faults]

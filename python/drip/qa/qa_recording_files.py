@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import blocks, drip, gr_unittest
-from gnuradio.drip.link.recording import Replay
+from gnuradio.drip.link.recording import _read_settings
 from stream_rig import Rig
 
 SAMPLES = np.arange(12, dtype=np.complex64) * (1 - 2j)
@@ -53,19 +53,16 @@ class qa_recording_files(gr_unittest.TestCase):
                 self.assertRaisesRegex(ValueError, f"x.sigmf-meta: .*{message}",
                                        self.play, *form)
 
-    def replay(self, text, encoding="utf-8"):
+    def settings(self, text, encoding="utf-8"):
         (self.folder / "recording.json").write_bytes(text.encode(encoding))
-        scenario = drip.load_scenario("testbed")
-        (self.folder / "scenario.yml").write_text(scenario.to_yaml())
-        for name in ("radar", "sent"):
-            drip.sigmf_recorder(str(self.folder / name), scenario.array.n_tx, 1e6, 1e9)
-        return Replay(self.folder)
+        return _read_settings(self.folder)
 
     def test_settings_as_editors_save_them(self):
         text = json.dumps(SETTINGS, indent=2).replace("\n", "\r\n")
         for encoding in ("utf-8", "utf-8-sig", "utf-16"):
-            plan = self.replay(text, encoding).plan
-            self.assertEqual((plan.reference_angle_deg, plan.settle_s), (10, 0.2))
+            device, plan = self.settings(text, encoding)
+            self.assertEqual((device, plan.reference_angle_deg, plan.settle_s),
+                             ("b210", 10, 0.2))
 
     def test_bad_settings_are_named(self):
         for change, message in (({"version": 2}, "version"),
@@ -75,8 +72,8 @@ class qa_recording_files(gr_unittest.TestCase):
                                 ({"reference_range_m": None}, "reference_range_m")):
             with self.subTest(change):
                 self.assertRaisesRegex(ValueError, f"recording.json.*{message}",
-                                       self.replay, json.dumps({**SETTINGS, **change}))
-        self.assertRaisesRegex(ValueError, "not JSON", self.replay, "{")
+                                       self.settings, json.dumps({**SETTINGS, **change}))
+        self.assertRaisesRegex(ValueError, "not JSON", self.settings, "{")
 
 
 if __name__ == "__main__":
