@@ -13,7 +13,7 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
-from typing import Any, NamedTuple, Optional, Sequence
+from typing import Any, Callable, NamedTuple, Optional, Sequence
 
 OK, WARNING, FAULT = "ok", "warning", "fault"
 PACKAGE = Path(__file__).parent
@@ -223,11 +223,12 @@ def examine() -> list[Finding]:
     findings = [check_interpreter()]
     if findings[0].status == FAULT:
         return findings
-    for name, check in (
-            ("libraries", check_libraries), ("import", check_import),
-            ("pybind11", check_pybind), ("GRC blocks", check_grc_blocks),
-            ("GRC window", check_grc_window), ("virtual radio", check_uhd_module),
-            ("SIMD", check_simd), ("socket buffers", check_socket_buffers)):
+    checks: dict[str, Callable[[], Finding]] = {
+        "libraries": check_libraries, "import": check_import, "pybind11": check_pybind,
+        "GRC blocks": check_grc_blocks, "GRC window": check_grc_window,
+        "virtual radio": check_uhd_module, "SIMD": check_simd,
+        "socket buffers": check_socket_buffers}
+    for name, check in checks.items():
         try:
             findings.append(check())
         except ProbeFailed as error:
