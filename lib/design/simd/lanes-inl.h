@@ -61,7 +61,7 @@ struct alignas(64) lane_values {
     explicit lane_values(mask which) : lane_values(hn::IfThenElseZero(which, splat(1))) {}
     vec load() const { return hn::Load(floats, at); }
 
-    float at[lane_count];
+    float at[lane_count] = {};
 };
 
 template <typename V>
@@ -142,7 +142,7 @@ HWY_INLINE V dot(complex_lanes<V> a, complex_lanes<V> b)
     return hn::MulAdd(a.im, b.im, a.re * b.re);
 }
 
-HWY_INLINE cvec choose(mask which, cvec yes, cvec no)
+HWY_INLINE cvec choose(mask which, const cvec& yes, const cvec& no)
 {
     return { hn::IfThenElse(which, yes.re, no.re), hn::IfThenElse(which, yes.im, no.im) };
 }
@@ -163,7 +163,7 @@ public:
     void clear() { std::memset(d_bytes.get(), 0, (d_size + 1) * sizeof(T)); }
     void copy_from(const T* other)
     {
-        std::memcpy(d_bytes.get(), other, d_size * sizeof(T));
+        std::memcpy(d_bytes.get(), static_cast<const void*>(other), d_size * sizeof(T));
     }
     size_t size() const { return d_size; }
     T* data() { return reinterpret_cast<T*>(d_bytes.get()); }
