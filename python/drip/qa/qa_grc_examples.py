@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import yaml
+from command_rig import free_port
 from gnuradio import drip, gr_unittest
 
 HERE = Path(__file__).resolve().parent
@@ -45,7 +46,11 @@ class qa_grc_examples(gr_unittest.TestCase):
 
     def compile_and_run(self, path):
         options = yaml.safe_load(path.read_text())["options"]["parameters"]
-        self.call("grcc", "-o", ".", path)
+        # The examples' feedback port may be in use, by another test or by a real run.
+        copy = self.folder / f"copy_of_{path.name}"
+        port = str(free_port())
+        copy.write_text(re.sub(r"(?<=feedback: ')\d+", port, path.read_text()))
+        self.call("grcc", "-o", ".", copy)
         script = self.folder / f"{options['id']}.py"
         driver = [sys.executable, "-B", HERE / "flowgraph_driver.py", script]
         if options["generate_options"] == "qt_gui":
@@ -62,6 +67,7 @@ class qa_grc_examples(gr_unittest.TestCase):
             with self.subTest(path.name):
                 printed[path.stem] = self.compile_and_run(path)
         self.assertIn("moved 5 sliders", printed["loopback"])
+        self.assertIn("moved 4 sliders", printed["dashboard"])
         report = printed["loopback_headless"]
         self.assertIn("PAPR 2.50 dB, clipped 0.0%", report)
         sinr_db = re.findall(r"measured (\S+) dB, predicted (\S+) dB", report)
@@ -115,6 +121,9 @@ class qa_grc_examples(gr_unittest.TestCase):
     def test_the_blocks_that_no_example_uses(self):
         path = self.folder / "it's a stack.npy"
         np.save(path, np.ones((3, 1, 2), complex))
+        amplifier = self.folder / "it's an amplifier.json"
+        table = drip.amplifier_table([0], [0], [0])
+        drip.write_amplifier(amplifier, drip.measured_amplifier(table=table))
         one_each = dict(n_tx="1", n_rx="1", n_targets="1", samp_rate="1e6")
         graph = dict(
             options=dict(
@@ -125,6 +134,9 @@ class qa_grc_examples(gr_unittest.TestCase):
                 placed("drip_scene_source", interferer_angles_deg="[]"),
                 placed("drip_receive_beamformer", **one_each),
                 placed("drip_multiuser_channel", n_users="1", n_tx="2", model="rician"),
+                placed("drip_hpa", n_channels="1", model="table", file=str(amplifier)),
+                placed("drip_aclr_meter", samp_rate="4e6", bandwidth_hz="1.25e6"),
+                placed("drip_radar_receiver", behind="streams", n_tx="1", n_rx="1"),
                 placed("blocks_null_source", type="complex"),
                 placed("blocks_null_sink", type="complex"),
             ],
@@ -135,6 +147,10 @@ class qa_grc_examples(gr_unittest.TestCase):
                 ["blocks_null_source", "0", "multiuser_channel", "1"],
                 ["multiuser_channel", "0", "receive_beamformer", "0"],
                 ["blocks_null_source", "0", "receive_beamformer", "1"],
+                ["blocks_null_source", "0", "hpa", "0"],
+                ["hpa", "0", "aclr_meter", "0"],
+                ["multiuser_channel", "0", "radar_receiver", "0"],
+                ["blocks_null_source", "0", "radar_receiver", "1"],
                 ["receive_beamformer", "0", "blocks_null_sink", "0"],
             ],
             metadata=dict(file_format=1),
