@@ -210,7 +210,7 @@ class qa_concurrency : public CppUnit::TestFixture
         const auto transmitter = frame_transmitter::make(frame, design(32), sending);
         const auto user = frame_receiver::make(frame, 0);
         const auto collector = channel_collector::make(1, n_antennas);
-        const auto radio = make_block_sptr<noisy_radio>();
+        const auto radio = gnuradio::make_block_sptr<noisy_radio>();
         const auto frontend = radar_frontend::make(frame, receiving);
         const auto detector = radar_detector::make(search, frame);
         const auto tracker = radar_tracker::make({}, {}, 4);

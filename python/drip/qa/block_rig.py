@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pmt
 from block_table import TABLE, Setting
-from gnuradio import blocks, drip, gr
+from gnuradio import blocks, drip, gr, pdu
 from stream_rig import gaussian, wait_until
 
 NOISE = gaussian(1, 4099)
@@ -53,6 +53,7 @@ class BlockRig(gr.top_block):
         self.listener = getattr(block, "tracker", self.core)
         self.n_inputs = block.input_signature().min_streams()
         self.n_outputs = block.output_signature().min_streams()
+        self._deliver = self.listener.to_basic_block()._post
         self.posted = 0
         self.watchers = []
         self.pace = blocks.throttle(gr.sizeof_gr_complex, rate)
@@ -87,15 +88,15 @@ class BlockRig(gr.top_block):
             self.heard = blocks.message_debug()
             self.msg_connect(self.block, "scene", self.heard, "store")
         elif not self.n_inputs:
-            silent = blocks.message_strobe(pmt.PMT_T, 10**9)
-            self.msg_connect(silent, "strobe", self.block, self.ports()[0])
+            silent = pdu.pdu_remove(pmt.PMT_T)
+            self.msg_connect(silent, "pdus", self.block, self.ports()[0])
 
     def ports(self):
         names = pmt.to_python(self.listener.to_basic_block().message_ports_in())
         return [name for name in names if name != "system"]
 
     def post(self, port, message):
-        self.listener.to_basic_block()._post(pmt.intern(port), message)
+        self._deliver(pmt.intern(port), message)
         self.posted += 1
 
     def bad_messages(self):

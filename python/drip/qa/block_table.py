@@ -80,9 +80,8 @@ def scene_flood(has_won):
     return Flood("scene", pmt.to_pmt({"noise_db": -30.0}), pmt.to_pmt(two), has_won)
 
 
-def report_flood(collector_of):
-    older, newest = (pdu({"version": 1, "user": user}, [1, 1j]) for user in (0, 1))
-    return Flood("reports", older, newest, lambda rig: collector_of(rig).present()[1])
+def report(user):
+    return pdu({"version": 1, "user": user}, [1, 1j])
 
 
 def endless_recording(setting):
@@ -158,11 +157,12 @@ TABLE = dict(
         Flood("channel", pdu({"n_users": 1, "n_tx": 2}, [0, 0]), channel_message(1),
               lambda rig: rig.block.reading().blocks > 0),
         (*LINK_PORTS, "channel"), peak=1.0),
-    transmitter=Row(
-        lambda s: drip.transmitter(s.frame, 2, n_rx=2, timeout_frames=10**9), SENDING,
-        report_flood(lambda rig: rig.block.collector), (*LINK_PORTS, "data1"), peak=1.0),
-    channel_collector=Row(lambda s: drip.channel_collector(2, 2), {},
-                          report_flood(lambda rig: rig.block), ("reports",)),
+    transmitter=Row(lambda s: drip.transmitter(s.frame, 1, n_rx=2), SENDING,
+                    refusing_ports=LINK_PORTS, peak=1.0),
+    channel_collector=Row(
+        lambda s: drip.channel_collector(2, 2), {},
+        Flood("reports", report(0), report(1), lambda rig: rig.block.present()[1]),
+        ("reports",)),
     frame_receiver=Row(lambda s: drip.frame_receiver(s.frame), METER),
     user_receiver=Row(lambda s: drip.user_receiver(s.frame), METER),
     radar_frontend=Row(

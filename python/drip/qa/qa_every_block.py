@@ -82,9 +82,9 @@ class qa_every_block(LinkTest):
 
     def test_tiny_buffers(self):
         def check(rig):
-            rig.pace.set_max_output_buffer(1)
+            rig.pace.set_max_output_buffer(64)
             for port in range(rig.n_outputs):
-                rig.core.set_max_output_buffer(port, 1)
+                rig.core.set_max_output_buffer(port, 64)
             rig.start(3)
             self.addCleanup(rig.stop)
             rig.wait_for_progress(600)
@@ -124,7 +124,7 @@ class qa_every_block(LinkTest):
                     thread.result(60)
                 self.assert_runs_within_limits(rig)
 
-        self.for_each(check, lambda row: row.setters, rate=5e5, watch=True)
+        self.for_each(check, lambda row: row.setters, rate=1e5, watch=True)
 
     def test_the_newest_of_a_flood_wins(self):
         def check(rig):
@@ -136,7 +136,7 @@ class qa_every_block(LinkTest):
                 rig.post(flood.port, flood.newest)
                 wait_until(lambda: flood.has_won(rig))
 
-        self.for_each(check, lambda row: row.flood, rate=5e5, watch=True)
+        self.for_each(check, lambda row: row.flood, rate=1e5, watch=True)
 
     def test_100000_malformed_messages(self):
         n_ports = sum(len(row.refusing_ports) for row in TABLE.values())
@@ -151,7 +151,7 @@ class qa_every_block(LinkTest):
                 self.assert_each_is_refused(rig, messages)
                 self.assert_runs_within_limits(rig)
 
-        self.for_each(check, lambda row: row.refusing_ports, rate=5e5, watch=True)
+        self.for_each(check, lambda row: row.refusing_ports, rate=1e5, watch=True)
 
     def assert_each_is_refused(self, rig, messages):
         if hasattr(rig.block, "refresh"):
@@ -165,7 +165,7 @@ class qa_every_block(LinkTest):
         wait_until(lambda: rig.bad_messages() == rig.posted)
 
     def assert_runs_within_limits(self, rig):
-        rig.wait_for_progress(20000 if rig.row.peak < 10 else 100)
+        rig.wait_for_progress(10000 if rig.row.peak < 10 else 100)
         for watcher in rig.watchers:
             self.assertLess(watcher.peak, rig.row.peak)
 

@@ -12,7 +12,7 @@ from link_rig import LONG, shaped
 from sensing_rig import LoopTest
 
 WARM_UP_S, RUN_S = 60, 1200
-SPEED = 0.1 if LONG else 1  # of the radio's clock; 0.1 takes about a quarter of a core
+SPEED = 0.15 if LONG else 1  # of the radio's clock; 0.15 takes about a quarter of a core
 SHORT_FRAMES = 400
 
 
@@ -44,7 +44,7 @@ class qa_soak(LoopTest):
     def test_faults_corrupt_no_payload_and_memory_stays(self):
         targets = [dict(angle_deg=angle, angle_rate_deg_per_s=0.1, range_m=range_m,
                         velocity_mps=speed, power_db=-10)
-                   for angle, range_m, speed in ((-35, 600, 14), (10, 4000, -22))]
+                   for angle, range_m, speed in ((-35, 600, 14), (10, 4000, -15))]
         world = shaped(radar__targets=targets, users__fade_s=0.5, users__correlation=0.9,
                        users__snr_db=20, amplifier__model="rapp", amplifier__level_db=6)
         faults = f"faults=late+underflow+overflow,fault_every=40,speed={SPEED}"

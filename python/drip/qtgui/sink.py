@@ -32,14 +32,23 @@ class Track(NamedTuple):
         return series if self.is_target else theme.CLUTTER
 
 
-def to_python(value: Any) -> Any:
-    """As pmt.to_python for dicts of numbers and vectors, without its cost per element."""
+def to_python(value: Any, levels: int = 2) -> Any:
+    """As pmt.to_python for dicts of numbers and vectors, without its cost per element.
+
+    It refuses other nesting, whose walk could freeze the window.
+    """
     if pmt.is_f32vector(value):
         # The serialised form ends with the elements, big-endian.
         return np.frombuffer(pmt.serialize_str(value)[-4 * pmt.length(value):], ">f4")
-    if pmt.is_dict(value) and not pmt.is_pdu(value):
+    if pmt.is_pdu(value):
+        return None, pmt.to_python(pmt.cdr(value))
+    if pmt.is_dict(value) and levels > 0 and pmt.length(value) <= 64:
         keys = [pmt.nth(i, pmt.dict_keys(value)) for i in range(pmt.length(value))]
-        return {str(key): to_python(pmt.dict_ref(value, key, value)) for key in keys}
+        if all(map(pmt.is_symbol, keys)):
+            return {str(key): to_python(pmt.dict_ref(value, key, value), levels - 1)
+                    for key in keys}
+    if pmt.is_pair(value) or pmt.is_vector(value) or pmt.is_tuple(value):
+        raise ValueError("expected a PDU, or a dict of numbers and uniform vectors")
     return pmt.to_python(value)
 
 
