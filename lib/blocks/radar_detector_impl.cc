@@ -7,6 +7,8 @@
 #include "blocks/sensing_messages.h"
 #include "blocks/stream_ports.h"
 
+#include <boost/thread/thread_only.hpp>
+
 #include <chrono>
 #include <condition_variable>
 #include <mutex>
@@ -216,11 +218,24 @@ private:
         return papr.reading();
     }
 
+    //! A search under way gets half a second to finish once the flowgraph stops.
+    std::function<bool()> patience() const
+    {
+        using clock = std::chrono::steady_clock;
+        return [this, deadline = clock::time_point::max()]() mutable {
+            const std::lock_guard lock(d_mutex);
+            if (d_closing || boost::this_thread::interruption_requested())
+                deadline =
+                    std::min(deadline, clock::now() + std::chrono::milliseconds(500));
+            return clock::now() > deadline;
+        };
+    }
+
     void search(const interval_samples& samples)
     {
         d_detector.set_false_alarm_probability(d_false_alarm_probability);
-        const detection_report report =
-            d_detector.detect(samples.received, samples.sent, samples.designed);
+        const detection_report report = d_detector.detect(samples.received, samples.sent,
+                                                          samples.designed, patience());
         if (report.valid) {
             const detector_coverage& covered = d_detector.coverage();
             detections_message found;

@@ -125,7 +125,7 @@ struct reflector_detector::impl {
     void settle(std::vector<fitted_echo> start)
     {
         refit(std::move(start));
-        while (drop_weakest() || merge_neighbours()) {
+        while (!give_up() && (drop_weakest() || merge_neighbours())) {
         }
     }
 
@@ -133,7 +133,7 @@ struct reflector_detector::impl {
     {
         fit.set_noise_power(noise);
         settle(has_fit ? fit.echoes() : std::vector<fitted_echo>());
-        for (int tries = 0; tries < 2 * options.max_detections; ++tries) {
+        for (int tries = 0; tries < 2 * options.max_detections && !give_up(); ++tries) {
             map.compute(fit.residual());
             std::vector<fitted_echo> echoes = fit.echoes();
             auto found = test.strongest(map, echoes);
@@ -191,6 +191,7 @@ struct reflector_detector::impl {
     detector_coverage coverage;
     double noise = 1.0; //!< the power that the whitening assumes
     bool has_fit = false;
+    std::function<bool()> give_up; //!< of the search under way
     cmatrix covariance;
 };
 
@@ -207,7 +208,8 @@ reflector_detector::operator=(reflector_detector&&) noexcept = default;
 
 detection_report reflector_detector::detect(const matrix<gr_complex>& received,
                                             const matrix<gr_complex>& sent,
-                                            const std::vector<sample_span>& designed)
+                                            const std::vector<sample_span>& designed,
+                                            const std::function<bool()>& give_up)
 {
     impl& self = *d_impl;
     for (const sample_span& span : designed) {
@@ -218,8 +220,11 @@ detection_report reflector_detector::detect(const matrix<gr_complex>& received,
         forget();
         return {};
     }
+    self.give_up = [&give_up] { return give_up && give_up(); };
     self.search();
-    self.has_fit = true;
+    self.has_fit = !self.give_up();
+    if (!self.has_fit)
+        return {};
 
     const std::vector<int> blocks = sample_blocks(self.interval, designed);
     const std::vector<double> sinr = block_sinr(self.interval, self.fit, blocks);

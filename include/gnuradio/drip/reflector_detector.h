@@ -4,6 +4,7 @@
 #include <gnuradio/drip/api.h>
 #include <gnuradio/drip/mvdr_beamformer.h>
 
+#include <functional>
 #include <memory>
 
 namespace gr::drip {
@@ -93,10 +94,13 @@ public:
      *        is taken to lie before them
      * \param designed the runs of whole blocks that SINR and beampattern cover; empty is
      *        everything
+     * \param give_up asked between the steps of the search; true ends it with a report
+     *        that is not valid
      */
     detection_report detect(const matrix<gr_complex>& received,
                             const matrix<gr_complex>& sent,
-                            const std::vector<sample_span>& designed = {});
+                            const std::vector<sample_span>& designed = {},
+                            const std::function<bool()>& give_up = {});
     //! The next interval starts from nothing.
     void forget();
     //! The last interval: what the fit left, with each reflector drawn without sidelobes.

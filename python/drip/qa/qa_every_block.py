@@ -14,7 +14,7 @@ import numpy as np
 import pmt
 from block_rig import BlockRig
 from block_table import TABLE, Setting, channel, detections, pdu
-from gnuradio import drip, gr, gr_unittest
+from gnuradio import blocks, drip, gr, gr_unittest
 from gnuradio.drip import qtgui
 from gnuradio.drip.link.testbed import running
 from link_rig import LinkTest
@@ -79,6 +79,17 @@ class qa_every_block(LinkTest):
                     rig.wait_for_progress(1000)
 
         self.for_each(check)
+
+    def test_a_restarted_generator_tags_its_settings_again(self):
+        rig = BlockRig("sequence_generator", Setting(self.folder))
+        sink = blocks.vector_sink_c()
+        rig.connect(rig.block, sink)
+        for _ in range(2):
+            sink.reset()
+            with running(rig):
+                wait_until(lambda: sink.nitems_read(0) > 0)
+            self.assertEqual([(tag.offset, str(tag.key)) for tag in sink.tags()],
+                             [(0, "drip_update")])
 
     def test_tiny_buffers(self):
         def check(rig):
@@ -192,6 +203,15 @@ class qa_every_block(LinkTest):
                              8 * n_samples)
         self.assertEqual(list(self.folder.rglob("*.partial")), [])
         return printed
+
+    def test_stop_cuts_a_long_search_short(self):
+        # The rig's streams are one repeating noise, in which the search finds no end.
+        setting = Setting(self.folder, 4096, 16384)
+        rig = BlockRig("radar_detector", setting)
+        with running(rig):
+            wait_until(lambda: rig.progress() >= setting.interval)
+            began = time.monotonic()
+        self.assertLess(time.monotonic() - began, 2.0)
 
     def test_ctrl_c_ends_every_block(self):
         script = Path(__file__).with_name("block_rig.py")
