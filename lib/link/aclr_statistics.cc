@@ -43,6 +43,8 @@ double power_in_bin(long bin)
     return power;
 }
 
+} // namespace
+
 struct aclr_sums {
     std::vector<double> spectrum = std::vector<double>(welch_len);
     std::vector<double> histogram = std::vector<double>(n_power_bins);
@@ -93,8 +95,6 @@ struct aclr_sums {
         }
     }
 };
-
-} // namespace
 
 struct aclr_statistics::impl {
     double width_bins = 0.0;

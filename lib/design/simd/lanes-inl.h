@@ -56,7 +56,7 @@ HWY_INLINE vec inverse_sqrt(vec value, float numerator = 1.0F)
 }
 
 //! The lanes of a vector as plain numbers.
-struct alignas(64) lane_values {
+struct alignas(sizeof(vec)) lane_values {
     explicit lane_values(vec values) { hn::Store(values, floats, at); }
     explicit lane_values(mask which) : lane_values(hn::IfThenElseZero(which, splat(1))) {}
     vec load() const { return hn::Load(floats, at); }

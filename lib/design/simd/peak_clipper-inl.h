@@ -39,6 +39,8 @@ public:
         float level;  //!< the amplitude to clip at
         float shrink; //!< 0 on the first step
         float relaxation;
+        int first_free; //!< the column of the first instant that is not fixed
+        int last_free;  //!< and of the last
     };
 
     cvec* signal() { return &d_signal[d_span]; }
@@ -59,9 +61,13 @@ public:
             const int cols = std::min(run_cols, step.cols - first);
             filter(signal + first, cols);
             clip_run(step, z + first * phases, peaks + first, cols);
-            filter_back(push + first, cols);
+            filter_back(d_folded.data(), push + first, cols, 0, d_back_span);
+            for (int c = 0; c < cols; ++c)
+                if (is_beside_join(step, first + c))
+                    filter_back(&d_folded[c * phases], push + first + c, 1, d_back_span,
+                                d_span);
         }
-        for (int k = 0; k < d_back_span; ++k) {
+        for (int k = 0; k < d_span; ++k) {
             push[step.cols - 1 - k] =
                 push[step.cols - 1 - k] + from_lane(push[-1 - k], 1);
             push[k] = push[k] + from_lane(push[step.cols + k], -1);
@@ -145,14 +151,29 @@ private:
         }
     }
 
-    HWY_INLINE void filter_back(cvec* HWY_RESTRICT push, int cols) const
+    //! Whether, in some lane, only the filter's tails lead from this column to a free
+    //! one.
+    HWY_INLINE bool is_beside_join(const step& step, int col) const
     {
-        for (int k = 0; k < d_back_span; ++k) {
+        const auto within_span = [&](int distance) {
+            return (distance < 0 ? distance + step.cols : distance) < d_span;
+        };
+        return within_span(step.first_free - 1 - col) ||
+               within_span(col - step.last_free);
+    }
+
+    HWY_INLINE void filter_back(const cvec* columns,
+                                cvec* HWY_RESTRICT push,
+                                int cols,
+                                int first_tap,
+                                int end_tap) const
+    {
+        for (int k = first_tap; k < end_tap; ++k) {
             vec taps[phases];
             HWY_UNROLL(6)
             for (int i = 0; i < phases; ++i)
                 taps[i] = splat(d_taps[k * phases + i]);
-            const cvec* HWY_RESTRICT folded = d_folded.data();
+            const cvec* HWY_RESTRICT folded = columns;
             for (int c = 0; c < cols; ++c, folded += phases) {
                 const cvec even = mul_add(
                     taps[4], folded[4], mul_add(taps[2], folded[2], taps[0] * folded[0]));
@@ -187,7 +208,8 @@ private:
 
     std::vector<float> d_taps;
     int d_span;
-    //! The way back only steers the search, so it can do without the filter's tails.
+    //! The way back only steers the search, so it can do without the filter's tails,
+    //! but for peaks among the fixed samples, which nothing else can lower.
     int d_back_span;
     lane_array<cvec> d_folded;
     lane_array<cvec> d_signal; //!< with d_span columns of the neighbours on either side

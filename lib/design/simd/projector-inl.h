@@ -31,7 +31,7 @@ struct alignas(64) multipliers {
 class alignas(64) projector
 {
 public:
-    //! Relative error of power, and error of similarity, in a finished block.
+    //! Relative error of power in a finished block; similarity gets half of it.
     static constexpr float final_tolerance = 5e-5F;
 
     projector(const problem& problem, const layout& layout)
@@ -43,11 +43,9 @@ public:
           d_coupling(d_limits.power_groups),
           d_group_size(d_reference.size() / d_limits.power_groups),
           d_typical(typical_multipliers(problem.options.papr_db, d_limits.epsilon)),
-
           d_group_power(1.0F / d_limits.power_groups),
           d_constant_modulus(d_limits.peak_power * problem.n_samples() < 1.0 + 1e-5)
     {
-
         d_distance = d_mean_scale = splat(0);
     }
 
@@ -215,8 +213,10 @@ private:
             good = hn::And(good,
                            hn::Abs(power * splat(d_sums.size()) - splat(1)) <= tolerance);
         }
-        const vec most = splat(d_limits.epsilon) + tolerance;
-        const vec least = hn::Max(splat(d_limits.epsilon) - tolerance, zero);
+        // The cost moves up to three times as far as the distance.
+        const vec slack = rough ? tolerance : splat(0.5F) * tolerance;
+        const vec most = splat(d_limits.epsilon) + slack;
+        const vec least = hn::Max(splat(d_limits.epsilon) - slack, zero);
         const mask pulled_enough = d_distance <= most * most;
         const mask not_too_far = hn::Or(state.pull == zero, d_distance >= least * least);
         return hn::AndNot(hn::And(good, hn::And(pulled_enough, not_too_far)), active);
@@ -283,7 +283,6 @@ private:
     lane_array<vec> d_coupling; //!< how fast the pull makes a group grow
     size_t d_group_size;
     projection_guess d_typical;
-
     float d_group_power;
     bool d_constant_modulus;
 };

@@ -159,6 +159,7 @@ private:
         constexpr int level_yields = 64;
         constexpr int most_steps = 160;
 
+        const int cols = d_n_groups * d_length;
         double level = d_problem.limits.peak_power * from_db(-margin_db);
         for (int step = 0;; ++step) {
             const float growth = step < 9 ? 1.0F : step < 20 ? 1.45F : 1.1F;
@@ -166,9 +167,10 @@ private:
             bool floors_met = true;
             for (int g = 0; g < d_n_groups; ++g)
                 floors_met &= d_groups[g]->advance(growth, relaxation);
-            blend_with_shaped({ d_n_groups * d_length,
-                                static_cast<float>(std::sqrt(level)),
-                                step == 0 ? 0.0F : 1.0F / growth, relaxation });
+            blend_with_shaped({ cols, static_cast<float>(std::sqrt(level)),
+                                step == 0 ? 0.0F : 1.0F / growth, relaxation,
+                                d_plan.context_blocks * d_length % cols,
+                                (d_free_end * d_length - 1) % cols });
 
             if (step >= least_steps) {
                 // The fixed samples may be over the limit by themselves, so they count
@@ -232,8 +234,7 @@ private:
     }
 
     //! The shaped peak from the symbol before these slots to the symbol after them, and
-    //! \p beyond
-    //! symbols further.
+    //! \p beyond symbols further.
     float peak_of(int first_slot, int end_slot, int beyond) const
     {
         const int cols = d_n_groups * d_length;

@@ -5,6 +5,7 @@ import json
 import os
 import tempfile
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pmt
@@ -14,9 +15,9 @@ from stream_rig import messages, wait_until
 
 LONG = os.environ.get("DRIP_LONG_TESTS") == "1"
 SHAPES = ((4, 2), (2, 1), (8, 4))  # antennas, users
-
-
 EVERY_SCENARIO = {}  # keys that a whole test class changes
+AT_THE_LIMIT = {"waveform.pulse": True, "waveform.papr_db": 3, "amplifier.model": "clip",
+                "amplifier.level_db": 3}
 
 
 def shaped(n_antennas=4, n_users=2, **changes):
@@ -49,6 +50,10 @@ class LinkTest(gr_unittest.TestCase):
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
         self.folder = Path(folder.name)
+
+    def drive_to_the_limit(self):
+        """Scenarios hold the limit after the pulse, and their amplifiers clip there."""
+        self.enterContext(mock.patch.dict(EVERY_SCENARIO, AT_THE_LIMIT))
 
     def open(self, scenario, args="", start_seed=1, **keywords):
         truth = self.folder / "truth.json"

@@ -2,11 +2,12 @@
 """The detector against theory, on echoes made in NumPy."""
 
 import numpy as np
+from detection_theory import (angle_bound_deg, marcum_loss_db, marcum_snr_db,
+                              pair_of_angles_deg, resolves)
 from gnuradio import drip, gr_unittest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from link_rig import LONG
-from scipy import optimize, stats
 from sensing_rig import CELL_M, N, at_snr, detector, drip_stream, echo, is_near
 from stream_rig import gaussian
 
@@ -27,22 +28,6 @@ def find(finder, received, sent=SENT):
 def note(text):
     if LONG:
         print(text, flush=True)
-
-
-def marcum_snr_db(probability, false_alarm_probability):
-    threshold = -2 * np.log(false_alarm_probability)
-    return 10 * np.log10(optimize.brentq(
-        lambda snr: stats.ncx2.sf(threshold, 2, 2 * snr) - probability, 0.01, 1000))
-
-
-def angle_bound_deg(place, snr_db):
-    """From the Fisher matrix of all five unknowns, by finite differences."""
-    scale = 10 ** (snr_db / 20) / np.linalg.norm(echo(SENT, *place))
-    slopes = [(echo(SENT, *(place + step)) - echo(SENT, *(place - step))) / 2e-3
-              for step in 1e-3 * np.eye(3)]
-    columns = np.reshape([*slopes, echo(SENT, *place), 1j * echo(SENT, *place)], (5, -1))
-    fisher = 2 * scale**2 * (columns.conj() @ columns.T).real
-    return np.sqrt(np.linalg.inv(fisher)[0, 0])
 
 
 class qa_detection(gr_unittest.TestCase):
@@ -67,7 +52,7 @@ class qa_detection(gr_unittest.TestCase):
                 received = at_snr(echo(SENT, *place), snr_db) + noise(rng)
                 hits += any(is_near(each, true, 25, CELL_M, 6.3)
                             for each in find(finder, received))
-            loss_db = snr_db - marcum_snr_db(hits / n_trials, 1e-6)
+            loss_db = marcum_loss_db(snr_db, hits / n_trials, 1e-6)
             note(f"{snr_db:.1f} dB: P_D {hits / n_trials:.3f} for {expected}, "
                  f"{loss_db:+.2f} dB off the curve")
             self.assertLess(abs(loss_db), 1.0)
@@ -80,7 +65,7 @@ class qa_detection(gr_unittest.TestCase):
             found = [find(finder, at_snr(signal, snr_db) + noise(seed))[0]
                      for seed in range(400 if LONG else 60)]
             error = np.sqrt(np.mean([(each.angle_deg - place[0]) ** 2 for each in found]))
-            bound = angle_bound_deg(place, snr_db)
+            bound = angle_bound_deg(SENT, place, snr_db)
             note(f"{snr_db} dB: {error:.4f} deg, {20 * np.log10(error / bound):+.2f} dB "
                  "over the bound")
             self.assertLess(abs(20 * np.log10(error / bound)), 3.0)
@@ -89,20 +74,18 @@ class qa_detection(gr_unittest.TestCase):
 
     def test_two_targets_half_a_beamwidth_apart_in_one_cell(self):
         finder = detector(LEN, **NEAR)
-        apart = 0.5 * 0.886 * 2 / N  # in sine: half of the receive array's -3 dB width
         rng = np.random.default_rng(2)
         n_trials = 200 if LONG else 25
         # 30 dB in one block, as SINR is stated everywhere; and in the whole interval.
         for snr_db, least_share in ((30 + 10 * np.log10(LEN / 64), 1.0), (30, 0.8)):
             resolved = 0
             for _ in range(n_trials):
-                angles = np.degrees(np.arcsin(np.add(rng.uniform(-0.6, 0.4), (0, apart))))
+                angles = pair_of_angles_deg(rng)
                 received = noise(rng) + sum(
                     at_snr(echo(SENT, angle, 700, 9), snr_db) * np.exp(7j * rng.random())
                     for angle in angles)
-                found = sorted(each.angle_deg for each in find(finder, received))
-                resolved += len(found) == 2 and all(
-                    abs(found - angles) < np.ptp(angles) / 2)
+                found = [each.angle_deg for each in find(finder, received)]
+                resolved += resolves(found, angles)
             note(f"{snr_db:.0f} dB per interval: {resolved} of {n_trials} pairs resolved")
             self.assertGreaterEqual(resolved / n_trials, least_share)
 

@@ -3,9 +3,7 @@
 
 import json
 import subprocess
-from unittest import mock
 
-import link_rig
 import numpy as np
 import qa_virtual_link
 from gnuradio import drip, gr_unittest
@@ -14,14 +12,11 @@ from qa_shaped_design import rare_level_db
 from scipy.signal import resample_poly
 from stream_rig import gaussian
 
-AT_THE_LIMIT = {"waveform.pulse": True, "waveform.papr_db": 3, "amplifier.model": "clip",
-                "amplifier.level_db": 3}
-
 
 class qa_shaped_link(qa_virtual_link.qa_virtual_link):
     def setUp(self):
         super().setUp()
-        self.enterContext(mock.patch.dict(link_rig.EVERY_SCENARIO, AT_THE_LIMIT))
+        self.drive_to_the_limit()
 
     def test_the_peak_holds_across_pilots_and_headers(self):
         for n_tx, block_len in ((4, 64), (2, 7)):

@@ -68,6 +68,10 @@ class LoopTest(LinkTest):
                             max_frames=n_frames)
         return testbed, ClosedLoop(testbed, **{"drop_intervals": False, **keywords})
 
+    def play_until(self, testbed, done):
+        with running(testbed):
+            wait_until(done, 300)
+
     def play_loop(self, testbed, loop, n_frames):
         with running(testbed):
             wait_until(lambda: testbed.frames_sent() >= n_frames, 300)
