@@ -8,8 +8,9 @@ from typing import Callable, Iterator, Optional
 
 import numpy as np
 
-from . import containers, text
+from . import containers, parts, text
 from .atomic import PathLike
+from .containers import Wanted
 from .layout import layout_words
 
 MAX_FILE_BYTES = 2 << 30
@@ -23,10 +24,15 @@ def read_array(path: PathLike, *, variable: str = "", layout: str = "") -> np.nd
     """
     words = layout_words(layout)
     with blame(path):
-        array = _read(Path(path).expanduser(), variable, words)
-        if array.size == 0:
-            raise ValueError("holds an empty array")
-        return _join_columns(array, words) if words & {"pairs", "halves"} else array
+        return parts.joined(read_as_stored(path, Wanted(variable), words).values, words)
+
+
+def read_as_stored(path: PathLike, wanted: Wanted, words: frozenset[str]) -> text.Table:
+    """The numbers with their headers, before a layout joins any parts."""
+    table = _read(Path(path).expanduser(), wanted, words)
+    if table.values.size == 0:
+        raise ValueError("holds an empty array")
+    return table
 
 
 @contextlib.contextmanager
@@ -48,7 +54,7 @@ def checked_size(path: Path) -> int:
 
 
 def container_reader(path: Path,
-                     start: bytes) -> Optional[Callable[[Path, str], np.ndarray]]:
+                     start: bytes) -> Optional[Callable[[Path, Wanted], np.ndarray]]:
     """The reader for the binary format, if any, that begins with `start`."""
     if start.startswith(b"\x93NUMPY"):
         return containers.read_npy
@@ -62,7 +68,7 @@ def container_reader(path: Path,
     return None
 
 
-def _read(path: Path, variable: str, words: frozenset[str]) -> np.ndarray:
+def _read(path: Path, wanted: Wanted, words: frozenset[str]) -> text.Table:
     size = checked_size(path)
     with open(path, "rb") as file:
         reader = container_reader(path, file.read(1024))
@@ -74,20 +80,8 @@ def _read(path: Path, variable: str, words: frozenset[str]) -> np.ndarray:
             warnings.simplefilter("ignore")
             if reader is None:
                 return text.read_table(path.read_bytes(), words)
-            return reader(path, variable)
+            return text.Table(reader(path, wanted))
     except (ValueError, ImportError):
         raise
     except Exception as error:  # the libraries raise many types on a damaged file
         raise ValueError(f"is damaged or cut short ({error})") from error
-
-
-def _join_columns(array: np.ndarray, words: frozenset[str]) -> np.ndarray:
-    if np.iscomplexobj(array):
-        return array
-    if array.ndim == 0 or array.shape[-1] % 2:
-        raise ValueError("has an odd number of columns, so not real and imaginary parts")
-    if "pairs" in words:
-        joined = containers.join_parts(array[..., 0::2], array[..., 1::2])
-    else:
-        joined = containers.join_parts(*np.split(array, 2, axis=-1))
-    return joined[..., 0] if joined.ndim > 2 and joined.shape[-1] == 1 else joined

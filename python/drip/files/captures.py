@@ -9,10 +9,11 @@ from typing import Any, NamedTuple, Optional
 
 import numpy as np
 
-from . import text
-from .arrays import blame, checked_size, container_reader, read_array
+from . import parts, text
+from .arrays import blame, checked_size, container_reader, read_as_stored
 from .atomic import PathLike
-from .containers import MAX_ENTRIES, join_parts
+from .containers import MAX_ENTRIES, Wanted, join_parts
+from .headers import polar_columns
 from .layout import advice, layout_words
 
 _log = logging.getLogger(__name__)
@@ -36,18 +37,15 @@ def read_capture(path: PathLike, *, variable: str = "", layout: str = "",
     `channel` picks one of several, from 0. A longer capture is cut, with a warning.
     """
     name = Path(path).expanduser()
-    samp_rate = columns = None
+    samp_rate = None
     with blame(path):
         metadata = _sigmf_metadata_path(name)
         if metadata is not None:
             columns, samp_rate = _read_sigmf(metadata, max_samples + 1)
         elif datatype or _is_raw(name):
             columns = _read_raw(name, datatype, max_samples + 1)
-    if columns is None:
-        array = read_array(path, variable=variable, layout=layout)
-        with blame(path):
-            columns = _as_columns(array, layout_words(layout))
-    with blame(path):
+        else:
+            columns = _read_table(name, variable, layout_words(layout))
         samples = _pick(columns, channel)
         if len(samples) > max_samples:
             _log.warning("%s: using the first %d samples", path, max_samples)
@@ -94,10 +92,10 @@ def _read_samples(path: Path, datatype: Any, n_channels: int,
     if count > 4 * MAX_ENTRIES:
         raise ValueError("has too many channels; save the one that is wanted")
     with np.errstate(all="ignore"):
-        parts = np.fromfile(path, part, count).astype(float)
+        values = np.fromfile(path, part, count).astype(float)
     if kind != "f":
-        parts = parts / 2 ** (bits - 1) - (kind == "u")
-    return parts.view(complex).reshape(-1, n_channels)
+        values = values / 2 ** (bits - 1) - (kind == "u")
+    return values.view(complex).reshape(-1, n_channels)
 
 
 def _sigmf_metadata_path(path: Path) -> Optional[Path]:
@@ -106,13 +104,15 @@ def _sigmf_metadata_path(path: Path) -> Optional[Path]:
     if suffix == ".sigmf":
         raise ValueError("is a SigMF archive; unpack it with tar")
     if suffix in (".sigmf-meta", ".sigmf-data"):
-        return _sibling(path, ".sigmf-meta")
+        return path if suffix == ".sigmf-meta" else _sibling(path, ".sigmf-meta")
     beside = Path(f"{path}.sigmf-meta")
     return beside if not path.exists() and beside.exists() else None
 
 
 def _sibling(path: Path, suffix: str) -> Path:
-    return path.with_suffix(suffix.upper() if path.suffix.isupper() else suffix)
+    """The other file of a pair, whose ending may be in either case."""
+    names = [path.with_suffix(suffix), path.with_suffix(suffix.upper())]
+    return next(filter(Path.exists, names), names[0])
 
 
 def _read_sigmf(path: Path, max_samples: int) -> tuple[np.ndarray, Optional[float]]:
@@ -134,13 +134,22 @@ def _read_sigmf(path: Path, max_samples: int) -> tuple[np.ndarray, Optional[floa
                          "list of captures") from error
     if is_foreign:
         raise ValueError("describes a non-conforming dataset, which is not read")
-    if not isinstance(n_channels, int) or not 1 <= n_channels <= 1024:
+    if isinstance(n_channels, bool) or n_channels not in range(1, 1025):
         raise ValueError("core:num_channels must be a whole number from 1 to 1024")
     if samp_rate is not None and not (isinstance(samp_rate, (int, float))
                                       and 0 < samp_rate <= 1e12):
         raise ValueError("core:sample_rate must be a number above 0, up to 1e12")
     data = _sibling(path, ".sigmf-data")
-    return _read_samples(data, datatype, n_channels, max_samples), samp_rate
+    return _read_samples(data, datatype, int(n_channels), max_samples), samp_rate
+
+
+def _read_table(path: Path, variable: str, words: frozenset[str]) -> np.ndarray:
+    table = read_as_stored(path, Wanted(variable), words)
+    for names in table.headers:
+        for column in polar_columns(names)[1]:
+            raise ValueError(f"its column {names[column][:40]!r} is a phase; a capture "
+                             "needs I and Q, not magnitude and phase")
+    return _as_columns(parts.joined(table.values, words), words)
 
 
 def _as_columns(array: np.ndarray, words: frozenset[str]) -> np.ndarray:

@@ -20,13 +20,21 @@ class Variable(NamedTuple):
     load: Callable[[], Any]
 
 
-def read_npy(path: Path, variable: str) -> np.ndarray:
+class Wanted(NamedTuple):
+    """Which array of a file to take."""
+
+    name: str = ""
+    # Whether a scalar or a vector could be meant, although there is a matrix beside it.
+    could_be: Callable[[Variable], bool] = lambda variable: False
+
+
+def read_npy(path: Path, wanted: Wanted) -> np.ndarray:
     with open(path, "rb") as file:
         shape = _npy_shape(file)
     return _load(Variable("", shape, partial(np.load, path, allow_pickle=False)))
 
 
-def read_npz(path: Path, variable: str) -> np.ndarray:
+def read_npz(path: Path, wanted: Wanted) -> np.ndarray:
     with zipfile.ZipFile(path) as archive:
         def load(member: str) -> np.ndarray:
             with archive.open(member) as file:
@@ -40,10 +48,10 @@ def read_npz(path: Path, variable: str) -> np.ndarray:
             with archive.open(member) as file:
                 variables.append(
                     Variable(member[:-4], _npy_shape(file), partial(load, member)))
-        return _load(_choose(variables, variable))
+        return _load(_choose(variables, wanted))
 
 
-def read_mat(path: Path, variable: str) -> np.ndarray:
+def read_mat(path: Path, wanted: Wanted) -> np.ndarray:
     """MATLAB's formats up to -v7."""
     from scipy.io import loadmat, whosmat
 
@@ -56,10 +64,10 @@ def read_mat(path: Path, variable: str) -> np.ndarray:
             variables += _struct_fields(name, load(name))
         elif kind not in _NOT_NUMERIC + ("struct",) and not name.startswith("__"):
             variables.append(Variable(name, shape, partial(load, name)))
-    return _load(_choose(variables, variable))
+    return _load(_choose(variables, wanted))
 
 
-def read_hdf5(path: Path, variable: str) -> np.ndarray:
+def read_hdf5(path: Path, wanted: Wanted) -> np.ndarray:
     """MATLAB's -v7.3, which stores the axes in reverse, or plain HDF5."""
     import h5py
     variables: list[Variable] = []
@@ -79,7 +87,7 @@ def read_hdf5(path: Path, variable: str) -> np.ndarray:
 
     with h5py.File(path, "r") as file:
         file.visititems(visit)
-        return _load(_choose(variables, variable))
+        return _load(_choose(variables, wanted))
 
 
 def _npy_shape(file: Any) -> tuple[int, ...]:
@@ -103,7 +111,7 @@ def _struct_fields(name: str, value: Any, depth: int = 0) -> Iterator[Variable]:
         yield Variable(name, value.shape, lambda: value)
 
 
-def _choose(variables: list[Variable], wanted: str) -> Variable:
+def _choose(variables: list[Variable], wanted: Wanted) -> Variable:
     """The named variable, or the only matrix among scalars and vectors."""
     def listing(found: list[Variable]) -> str:
         return ", ".join(f"{item.name} ({'x'.join(map(str, item.shape))})"
@@ -112,15 +120,17 @@ def _choose(variables: list[Variable], wanted: str) -> Variable:
     def rank(item: Variable) -> int:
         return min(2, sum(length > 1 for length in item.shape))
 
-    if wanted:
+    if wanted.name:
         for item in variables:
-            if item.name == wanted:
+            if item.name == wanted.name:
                 return item
-        raise ValueError(f"has no variable {wanted!r}; its arrays: {listing(variables)}")
+        raise ValueError(
+            f"has no variable {wanted.name!r}; its arrays: {listing(variables)}")
     if not variables:
         raise ValueError("holds no numeric array; cells and texts are not read")
     highest = max(map(rank, variables))
-    candidates = [item for item in variables if rank(item) == highest]
+    candidates = [item for item in variables
+                  if rank(item) == highest or wanted.could_be(item)]
     if len(candidates) > 1:
         raise ValueError(f"holds several arrays: {listing(candidates)}; set the variable "
                          "to the name of one")

@@ -13,13 +13,22 @@ LAYOUTS = {
     "column_major": "it is a list of entries, column by column",
     "pairs": "each real part is followed by its imaginary part",
     "halves": "all real parts come first, then all imaginary parts",
+    "row_pairs": "each row of real parts is followed by its row of imaginary parts",
+    "row_halves": "the real parts stand above the imaginary parts",
+    "planes": "a leading axis of 2 holds the real and the imaginary parts",
     "real": "the numbers have no imaginary part",
+    "degrees": "the phases are in degrees",
+    "radians": "the phases are in radians",
+    "header": "the first row numbers the columns",
+    "no_header": "the first row is data",
     "decimal_comma": "the comma is the decimal mark",
     "decimal_point": "the point is the decimal mark",
 }
+PARTS = ("pairs", "halves", "row_halves", "row_pairs", "planes")
 _EXCLUSIVE = (
     {"stack_first", "stack_last", "stacked_rows", "row_major", "column_major"},
-    {"pairs", "halves", "real"},
+    {*PARTS, "real", "degrees", "radians"},
+    {"header", "no_header"},
     {"decimal_comma", "decimal_point"},
 )
 

@@ -7,9 +7,13 @@ from typing import Optional
 
 import numpy as np
 
-from .arrays import blame, read_array
+from . import headers, parts
+from .arrays import blame, read_as_stored
 from .atomic import PathLike
-from .layout import advice, layout_words
+from .containers import Variable, Wanted
+from .layout import PARTS, advice, layout_words
+from .stacks import as_stack, shown
+from .text import Table
 
 _log = logging.getLogger(__name__)
 
@@ -22,10 +26,11 @@ def read_channels(path: PathLike, n_users: Optional[int] = None,
     A matrix with NaN or infinity is skipped. One with more rows than users gives its
     first rows. Give the sizes if you know them: they reveal a transposed file.
     """
-    array = read_array(path, variable=variable, layout=layout)
+    words = _words(path, layout)
     with blame(path):
-        stack = _as_stack(array, n_users, n_tx, _words(path, layout), "users by antennas",
-                          spare_rows=True)
+        table = _read(path, variable, words, n_users, n_tx, "h")
+        stack = as_stack(table, n_users, n_tx, words, "users by antennas",
+                         spare_rows=True)
         if n_users is not None and stack.shape[1] > n_users:
             _log.warning("%s: using the first %d of %d rows", path, n_users,
                          stack.shape[1])
@@ -39,21 +44,22 @@ def read_channels(path: PathLike, n_users: Optional[int] = None,
 def read_symbols(path: PathLike, n_users: int, block_len: int, *, variable: str = "",
                  layout: str = "") -> np.ndarray:
     """Returns (n_blocks, n_users, block_len), from blocks or from a row per user."""
-    array = read_array(path, variable=variable, layout=layout)
     words = _words(path, layout)
     with blame(path):
+        table = _read(path, variable, words, n_users, block_len, "s")
+        array = table.values
         _check_finite(array)
         if np.isrealobj(array) and "real" not in words and array.shape[-1:] != (1,) \
                 and array.ndim <= 2 and array.size % (2 * n_users * block_len) == 0:
             raise ValueError("holds only real numbers; "
-                             + advice("pairs", "halves", "real"))
+                             + advice("pairs", "halves", "row_halves", "real"))
         n_columns = block_len
         if array.ndim <= 2 and not words & {"stacked_rows", "row_major", "column_major"}:
             n_columns, left_over = divmod(array.size, n_users)
             if left_over or n_columns % block_len:
-                raise ValueError(f"has shape {_shown(array.shape)}, which is not a whole "
+                raise ValueError(f"has shape {shown(array.shape)}, which is not a whole "
                                  f"number of blocks of {block_len} for {n_users} users")
-        stack = _as_stack(array, n_users, n_columns, words, "users by symbols")
+        stack = as_stack(table, n_users, n_columns, words, "users by symbols")
     blocks = stack.reshape(len(stack), n_users, -1, block_len).swapaxes(1, 2)
     power = np.mean(np.abs(blocks) ** 2)
     if not 0.25 <= power <= 1.9:
@@ -65,11 +71,11 @@ def read_symbols(path: PathLike, n_users: int, block_len: int, *, variable: str 
 def read_reference(path: PathLike, n_tx: int, block_len: int, *, variable: str = "",
                    layout: str = "") -> np.ndarray:
     """Returns (n_tx, block_len), at the file's scale."""
-    array = read_array(path, variable=variable, layout=layout)
+    words = _words(path, layout)
     with blame(path):
-        _check_finite(array)
-        stack = _as_stack(array, n_tx, block_len, _words(path, layout),
-                          "antennas by samples")
+        table = _read(path, variable, words, n_tx, block_len, "x0")
+        _check_finite(table.values)
+        stack = as_stack(table, n_tx, block_len, words, "antennas by samples")
         if len(stack) != 1:
             raise ValueError(f"holds {len(stack)} matrices; a reference is one")
         if not stack.any():
@@ -82,71 +88,31 @@ def _words(path: PathLike, layout: str) -> frozenset[str]:
     return layout_words(layout) | ({"matlab"} if from_matlab else set())
 
 
-def _shown(shape: tuple) -> str:
-    return "x".join("any" if length is None else str(length) for length in shape)
+def _read(path: PathLike, variable: str, words: frozenset[str], n_rows: Optional[int],
+          n_columns: Optional[int], usual_name: str) -> Table:
+    """The numbers, complex wherever the header or the layout says how."""
+    def lengths(shape: tuple) -> list[int]:
+        return sorted(length for length in shape if length not in (1, None))
+
+    def could_be(item: Variable) -> bool:
+        return item.name.rpartition(".")[2].lower() == usual_name or (
+            n_columns is not None and lengths(item.shape) == lengths((n_rows, n_columns)))
+
+    table = read_as_stored(path, Wanted(variable, could_be), words)
+    for names in table.headers:
+        values = headers.join_polar(table.values, names, words)
+        if np.iscomplexobj(values):
+            return table._replace(values=values)
+        if headers.numbers_columns_twice(names) and not words & {*PARTS, "real"}:
+            raise ValueError("its header gives each number to two columns; "
+                             + advice("pairs", "halves", "real"))
+    if words & {"degrees", "radians"}:
+        raise ValueError("has no columns named as magnitude and phase, such as mag1 and "
+                         "phase1, which its layout needs")
+    return table._replace(values=parts.joined(table.values, words))
 
 
 def _check_finite(array: np.ndarray) -> None:
     if not np.isfinite(array).all():
         where = np.argwhere(~np.isfinite(np.atleast_1d(array)))[0].tolist()
         raise ValueError(f"entry {where} (from 0) is NaN or infinite")
-
-
-def _as_stack(array: np.ndarray, n_rows: Optional[int], n_columns: Optional[int],
-              words: frozenset[str], axes: str, spare_rows: bool = False) -> np.ndarray:
-    """The array as (n, rows, n_columns), or an error with the layouts that would fit."""
-    array = np.atleast_2d(array)
-
-    def arranged(*more: str) -> Optional[np.ndarray]:
-        chosen = words | set(more)
-        stack = _arrange(array, n_rows, n_columns, chosen)
-        if stack is None or n_columns not in (None, stack.shape[2]):
-            return None
-        rows = stack.shape[1]
-        # A tall table is more likely a stack, or transposed, than users to spare.
-        may_cut = spare_rows and (rows <= stack.shape[2] or "first_rows" in chosen)
-        fits = n_rows is None or rows == n_rows or (rows > n_rows and may_cut)
-        return stack if fits else None
-
-    stack = arranged()
-    # MATLAB users stack along the last axis about as often as along the first.
-    if array.ndim > 2 and "matlab" in words and n_columns is not None \
-            and not words & {"stack_first", "stack_last"}:
-        other = arranged("stack_last")
-        if stack is not None and other is not None:
-            raise ValueError(f"has shape {_shown(array.shape)}, which fits in two ways; "
-                             + advice("stack_first", "stack_last"))
-        stack = other if stack is None else stack
-    if stack is not None:
-        return stack
-
-    remedies = [word for word in ("transposed", "stack_last", "stacked_rows",
-                                  "first_rows", "row_major", "column_major")
-                if arranged(word) is not None]
-    if np.isrealobj(array) and array.shape[-1] in (2, 2 * (n_columns or 0)):
-        remedies += ["pairs", "halves"] if array.shape[-1] > 2 else ["pairs"]
-    raise ValueError(
-        f"has shape {_shown(array.shape)}, but {axes} is {_shown((n_rows, n_columns))}"
-        + ("; " + advice(*remedies) if remedies else ""))
-
-
-def _arrange(array: np.ndarray, n_rows: Optional[int], n_columns: Optional[int],
-             words: frozenset[str]) -> Optional[np.ndarray]:
-    if words & {"row_major", "column_major"}:
-        if not n_rows or not n_columns or array.size % (n_rows * n_columns) \
-                or array.ndim > 2 or not (1 in array.shape
-                                          or array.shape[1] == n_rows * n_columns):
-            return None
-        if "row_major" in words:
-            return array.reshape(-1, n_rows, n_columns)
-        return array.reshape(-1, n_columns, n_rows).swapaxes(1, 2)
-    if "stack_last" in words:
-        # Reversed, so that the matrices come in the order of MATLAB's H(:, :, k).
-        array = array.T.swapaxes(-1, -2)
-    if "transposed" in words:
-        array = array.swapaxes(-1, -2)
-    if "stacked_rows" in words:
-        if not n_rows or array.ndim > 2 or len(array) % n_rows:
-            return None
-        return array.reshape(-1, n_rows, array.shape[1])
-    return array.reshape(-1, *array.shape[-2:])

@@ -7,16 +7,13 @@ that read the file differently make it ambiguous.
 
 import codecs
 import csv
-import logging
 import re
-from typing import Optional
+from typing import NamedTuple, Optional, Sequence
 
 import numpy as np
 
-from .containers import join_parts
+from .headers import join_named_parts
 from .layout import advice
-
-_log = logging.getLogger(__name__)
 
 MAX_TEXT_BYTES = 64 << 20
 _DIALECTS = ((";", "."), (";", ","), ("\t", "."), ("\t", ","), ("|", "."), ("|", ","),
@@ -26,11 +23,17 @@ _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " "
 _SPACED_SIGN = re.compile(r"(?<=[\dNf]) ([+-]) (?=(?:[\d.,eE+-]+|NaN|Inf)[ij])")
 _STARTS_AS_NUMBER = re.compile(r"[(\s]*[+-]?[.,]?\d")
 _CELL_ERROR = re.compile(r"\s*#(N/A|NV|[A-Z/0]+[!?]|#+(?=[,;\t]))")
-_REAL_NAMES = {"re", "real", "i"}
-_IMAGINARY_NAMES = {"im", "imag", "imaginary", "q"}
+_INDEX_NAMES = {"", "user", "users", "ue", "index", "row"}
 
 Line = tuple[int, str]
 Row = tuple[int, list[str]]
+
+
+class Table(NamedTuple):
+    values: np.ndarray
+    headers: Sequence[Sequence[str]] = ()  # the rows of names above real values
+    is_text: bool = False
+    lost_a_row: bool = False  # a row of numbers was taken for a header
 
 
 class _Misfit(ValueError):
@@ -41,29 +44,30 @@ class _Misfit(ValueError):
         self.n_numbers = n_numbers
 
 
-def read_table(data: bytes, words: frozenset[str]) -> np.ndarray:
-    """A complex array if the cells or the header say so, and otherwise a real one."""
+def read_table(data: bytes, words: frozenset[str]) -> Table:
+    """Complex values if the cells or the header say so, and otherwise real ones."""
     lines = _lines(_decode(data))
     refused_mark = {"decimal_comma": ".", "decimal_point": ","}
     marks = {".", ","} - {refused_mark.get(word) for word in words}
     body = "".join(text for _, text in lines)
-    tables: list[np.ndarray] = []
+    tables: list[Table] = []
     misfits = [_Misfit("holds no numbers", 0)]
     for separator, mark in _DIALECTS:
         needless = mark == "," and (("," not in body and "." in marks)
                                     or (separator == "," and '"' not in body))
         if mark in marks and not needless and (separator == " " or separator in body):
             try:
-                tables.append(_read_dialect(lines, separator, mark))
+                tables.append(_read_dialect(lines, separator, mark, words))
             except _Misfit as misfit:
                 misfits.append(misfit)
     closest = max(misfits, key=lambda misfit: misfit.n_numbers)
     # A wrong dialect can pass most rows off as titles and read the rest.
-    most_rows = max(map(len, tables), default=0)
-    tables = [table for table in tables if len(table) == most_rows]
-    if not tables or closest.n_numbers > 4 * tables[0].size:
+    most_rows = max((len(table.values) for table in tables), default=0)
+    tables = [table for table in tables if len(table.values) == most_rows]
+    if not tables or closest.n_numbers > 4 * tables[0].values.size:
         raise closest
-    if not all(np.array_equal(table, tables[0], equal_nan=True) for table in tables):
+    if not all(np.array_equal(table.values, tables[0].values, equal_nan=True)
+               for table in tables):
         raise ValueError("its commas may be decimal marks or separators; "
                          + advice("decimal_comma", "decimal_point"))
     return tables[0]
@@ -159,27 +163,37 @@ def _is_title(cells: list[str], width: int, mark: str) -> bool:
     return not _STARTS_AS_NUMBER.match(cells[0]) and 2 * sum(numeric) <= len(cells)
 
 
-def _is_pandas_header(cells: list[str], rest: list[Row]) -> bool:
-    names = cells[1:] if cells[0] == "" else cells
-    counts_up = len(names) > 1 and names == [str(n) for n in range(len(names))]
-    return counts_up and bool(rest) and (
-        cells[0] == "" or not any(re.fullmatch(r"-?\d+", cell) for cell in rest[0][1]))
+def _numbers_the_columns(cells: list[str], below: list[str], mark: str) -> bool:
+    """Whether a row such as 0,1,2 or user,1,2,3 is plainly unlike the data below it."""
+    has_corner = _number(cells[0], mark) is None
+    names = cells[has_corner:]
+    if not any(names == [str(first + n) for n in range(len(names))] for first in (0, 1)):
+        return False
+    if has_corner and cells[0].lower() in _INDEX_NAMES:
+        return True
+    return len(names) > 1 and not any(
+        re.fullmatch(r"-?\d+", cell) for cell in below[has_corner:])
 
 
-def _read_dialect(lines: list[Line], separator: str, mark: str) -> np.ndarray:
+def _read_dialect(lines: list[Line], separator: str, mark: str,
+                  words: frozenset[str]) -> Table:
     rows = _split(lines, separator)
     width = len(rows[-1][1]) if rows else 0
     start = next((index for index, (_, cells) in enumerate(rows)
                   if not _is_title(cells, width, mark)), len(rows))
-    if start < len(rows) and _is_pandas_header(rows[start][1], rows[start + 1:start + 2]):
-        start += 1
+    is_numbered = start + 1 < len(rows) and "no_header" not in words and (
+        "header" in words
+        or _numbers_the_columns(rows[start][1], rows[start + 1][1], mark))
+    start += is_numbered
     titles, rows = [cells for _, cells in rows[:start]], rows[start:]
     if not rows:
         raise _Misfit("holds no numbers", 0)
 
     width = len(rows[0][1])
     headers = [cells for cells in titles if len(cells) == width]
-    has_index = bool(headers) and headers[0][0] == ""
+    has_index = bool(headers) and width > 1 and (
+        headers[0][0].lower() in _INDEX_NAMES
+        or (is_numbered and _number(headers[-1][0], mark) is None))
     first = int(has_index or (width > 1 and _is_text_column(rows, 0, mark)))
     if headers and width > 1 and _is_text_column(rows, width - 1, mark):
         width -= 1
@@ -187,10 +201,11 @@ def _read_dialect(lines: list[Line], separator: str, mark: str) -> np.ndarray:
     table = _numbers(rows, first, width, mark)
     written_complex = any(cell.rstrip(")").endswith(tuple("ijIJ"))
                           for _, cells in rows for cell in cells[first:])
-    if written_complex:
-        return table
-    joined = (_join_named_parts(table.real, cells[first:width]) for cells in headers)
-    return next(filter(np.iscomplexobj, joined), table.real)
+    names = [cells[first:width] for cells in headers]
+    if not written_complex:
+        joined = (join_named_parts(table.real, row) for row in names)
+        table = next(filter(np.iscomplexobj, joined), table.real)
+    return Table(table, () if np.iscomplexobj(table) else names, True, is_numbered)
 
 
 def _is_text_column(rows: list[Row], column: int, mark: str) -> bool:
@@ -213,18 +228,3 @@ def _numbers(rows: list[Row], first: int, width: int, mark: str) -> np.ndarray:
             continue
         raise _Misfit(f"line {number}{problem}", len(values) - row.count(None))
     return np.array(values).reshape(len(rows), -1)
-
-
-def _join_named_parts(table: np.ndarray, header: list[str]) -> np.ndarray:
-    """Joins columns named like I and Q, or h1_re and h1_im; others, like time, go."""
-    names = [set(re.findall(r"[a-z]+", name.lower())) for name in header]
-    real = [index for index, name in enumerate(names) if name & _REAL_NAMES]
-    imag = [index for index, name in enumerate(names) if name & _IMAGINARY_NAMES]
-    if not real or len(real) != len(imag) or set(real) & set(imag):
-        return table
-    order = [[int(n) for n in re.findall(r"\d+", header[index])] for index in real + imag]
-    if order[:len(real)] != order[len(real):]:
-        raise ValueError("its real and imaginary columns are not in the same order")
-    if order[:len(real)] != sorted(order[:len(real)]):
-        _log.warning("columns are read in the file's order, not by their numbers")
-    return join_parts(table[:, real], table[:, imag])

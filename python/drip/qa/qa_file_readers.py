@@ -140,6 +140,104 @@ class qa_file_readers(gr_unittest.TestCase):
         assert_array_equal(files.read_array(commas, layout="decimal_comma"),
                            [[1.5], [2.25]])
 
+    def test_a_header_of_numbers_is_no_user(self):
+        labelled = "A," + MATLAB.replace("\n-", "\nB,-")
+        indexed = "1," + MATLAB.replace("\n-", "\n2,-")
+        wide = np.hstack([H, H])[:, :4]
+        for text in ("1,2,3\n" + MATLAB, "user,1,2,3\n" + labelled,
+                     "user,1,2,3\n" + indexed, "rx/tx,0,1,2\n" + indexed,
+                     "user,a,b,c\n" + indexed):
+            self.check(text)
+        text = b"1 2 3 4\n" + saved(np.savetxt, wide)
+        assert_array_equal(files.read_channels(self.file(text), 2, 4)[0], [wide])
+        whole = "1,2,3\n1,0,0\n0,1,1\n"
+        self.refused(whole, "'header'.*'no_header'")
+        self.check(whole, [[1, 0, 0], [0, 1, 1]], layout="header")
+        self.check(whole, [[1, 2, 3], [1, 0, 0]], layout="no_header")
+        self.refused("1,2,3\n.5,.5,.5\n", "'no_header'")
+        self.check("1,2,3\n.5,.5,.5\n", [[1, 2, 3], [0.5] * 3], layout="no_header")
+
+    def test_a_real_matrix_of_the_wanted_shape_needs_no_option(self):
+        rng = np.random.default_rng(3)
+        for shape in ((1, 1), (1, 2), (2, 2), (2, 4), (4, 4), (4, 2)):
+            for real in (rng.normal(size=shape),
+                         np.arange(1, 1 + np.prod(shape)).reshape(shape)):
+                names = ",".join(f"tx{n}" for n in range(shape[1]))
+                for data in (saved(np.save, real), mat(G=real),
+                             saved(np.savetxt, real, "%.17g"),
+                             saved(np.savetxt, real, "%.17g", ";", header=names)):
+                    with self.subTest(data[:70], shape=shape):
+                        stack, _ = files.read_channels(self.file(data), *shape)
+                        assert_array_equal(stack, [real])
+        self.check(saved(np.save, STACK.real), STACK.real)
+
+    def test_real_numbers_that_could_be_two_parts_are_refused(self):
+        rng = np.random.default_rng(4)
+        wide = rng.normal(size=(2, 4)) + 1j * rng.normal(size=(2, 4))
+        square = wide[:, :2]
+        two = np.array([wide.real, wide.imag])
+        for data, name, word, expected in (
+                (saved(np.savetxt, np.vstack(two)), "h.txt", "row_halves", wide),
+                (saved(np.savetxt, np.hstack(two).reshape(4, 4)), "h.txt", "row_pairs",
+                 wide),
+                (saved(np.save, two), "h.npy", "planes", wide),
+                (mat(H=np.dstack(two)), "h.mat", "pairs", wide),
+                (saved(np.save, np.dstack(two)[:, :2]), "h.npy", "pairs", square),
+                (saved(np.save, two[..., :2]), "h.npy", "planes", square)):
+            with self.subTest(word, name=name):
+                path = self.file(data, name)
+                with self.assertRaisesRegex(ValueError, f"'{word}'.*'real'"):
+                    files.read_channels(path, *expected.shape)
+                stack, _ = files.read_channels(path, *expected.shape, layout=word)
+                assert_array_equal(stack, [expected])
+                stack, _ = files.read_channels(path, *expected.shape, layout="real")
+                self.assertFalse(stack.imag.any())
+
+    def test_a_vector_that_could_be_the_channel_is_not_passed_over(self):
+        for name, n_users in (("G", 1), ("H", 1), ("H", 2)):
+            path = self.file(mat(**{name: H[:1], "R": np.eye(3)}), "h.mat")
+            with self.assertRaisesRegex(ValueError, "1x3.*3x3.*set the variable"):
+                files.read_channels(path, n_users, 3)
+        assert_array_equal(files.read_channels(path, 1, 3, variable="H")[0], [H[:1]])
+        self.check(mat(G=H, positions=np.arange(3)), name="h.mat")
+
+    def test_headers_that_name_the_parts(self):
+        def header(*forms):
+            return ",".join(form.format(n) for n in (1, 2, 3) for form in forms) + "\n"
+
+        def polar(size, angle):
+            return saved(np.savetxt, np.dstack([size, angle]).reshape(2, 6),
+                         delimiter=",").decode()
+
+        for forms in (("ReH{}", "ImH{}"), ("H{}r", "H{}i"), ("REH{}", "IMH{}"),
+                      ("realh{}", "imagh{}"), ("hi{}", "hq{}"), ("Re(h{})", "Im(h{})")):
+            self.check(header(*forms) + PAIRS)
+        radians, degrees = np.angle(H), np.angle(H, deg=True)
+        unitless = header("mag{}", "phase{}") + polar(abs(H), degrees)
+        in_db = polar(20 * np.log10(abs(H)), radians)
+        for text, layout in (
+                (unitless, "degrees"),
+                (header("Amp{}", "Phase{} (deg)") + polar(abs(H), degrees), ""),
+                (header("mag{} (dB)", "angle{}_rad") + in_db, "")):
+            stack, _ = files.read_channels(self.file(text), 2, 3, layout=layout)
+            np.testing.assert_allclose(stack, [H], atol=1e-12)
+        self.refused(header("mag{}", "angle{}_rad") + polar(-abs(H), radians), "in dB")
+        self.refused(PAIRS, "no columns named", layout="degrees")
+        self.refused(unitless, "'degrees'.*'radians'", layout="pairs")
+        for text, cause in ((unitless, "'degrees'"),
+                            (header("a{}", "b{}") + PAIRS, "'pairs'.*'real'")):
+            with self.assertRaisesRegex(ValueError, cause):
+                files.read_channels(self.file(text), 2, 6)
+
+    def test_a_capture_of_magnitude_and_phase_is_refused(self):
+        rows = saved(np.savetxt, np.random.default_rng(5).random((40, 2)), delimiter=",")
+        for names in (b"magnitude,phase_deg\n", b"# Power (dBm),Angle\n"):
+            for layout in ("", "pairs"):
+                with self.assertRaisesRegex(ValueError, "needs I and Q"):
+                    files.read_capture(self.file(names + rows), layout=layout)
+        path = self.file(b"In-phase,Quadrature\n" + rows)
+        self.assertEqual(len(files.read_capture(path).samples), 40)
+
     def test_damage_is_refused(self):
         self.refused(MATLAB.replace("0.5-8i", "O.5"), "line 2, column 2: 'O.5'")
         self.refused(MATLAB.replace("1.5+2i", "l.5") + MATLAB, "line 1, column 1")

@@ -32,6 +32,14 @@ class qa_file_writers(gr_unittest.TestCase):
         samples = np.fromfile(self.folder / "x.sigmf-data", "<c8")
         assert_array_equal(samples.reshape(-1, meta["core:num_channels"]).T, STREAMS)
 
+    def test_sigmf_reads_back_in_capitals_and_with_a_channel_count_of_3_point_0(self):
+        for name in ("U.SIGMF-META", "V.Sigmf-Meta"):
+            path = self.folder / name
+            files.write_array(path, X)
+            assert_array_equal(files.read_capture(path, channel=1).samples, STREAMS[1])
+        path.write_text(path.read_text().replace('channels": 3', 'channels": 3.0'))
+        assert_array_equal(files.read_capture(path, channel=2).samples, STREAMS[2])
+
     def test_an_interrupted_write_keeps_the_old_file(self):
         path = self.folder / "x.csv"
         path.write_text("old")
