@@ -12,6 +12,7 @@ import os
 from pathlib import Path
 from typing import Any, Mapping, Union
 
+from .. import drip_python as drip
 from .. import files
 from ..scenarios import scenario_path
 from ..sweep import executors, grid
@@ -48,6 +49,10 @@ def run(args: argparse.Namespace) -> None:
     plot = args.plot or args.out.with_suffix(".png")
     files.check_writable(plot, files.FIGURE_SUFFIXES)
     points = grid.grid_points([grid.parse_axis(text) for text in args.vary], args.trials)
+    if "radio.rolloff" in points[0] and not any(
+            _scenario_at(point, args)["waveform.pulse"] for point in points):
+        raise ValueError("--vary radio.rolloff: has no effect without "
+                         "--set waveform.pulse=true")
     tasks = [_tasks_at(point, args) for point in points]
 
     with open_journal(args.out.with_name(args.out.name + ".resume")) as journal:
@@ -62,9 +67,13 @@ def run(args: argparse.Namespace) -> None:
     print(f"Wrote {args.out} and {plot}")
 
 
-def _tasks_at(point: Mapping[str, str], args: argparse.Namespace) -> dict[str, Task]:
-    scenario = _options.scenario_from(
+def _scenario_at(point: Mapping[str, str], args: argparse.Namespace) -> drip.scenario:
+    return _options.scenario_from(
         argparse.Namespace(**{**vars(args), "set": [*args.set, *point.items()]}))
+
+
+def _tasks_at(point: Mapping[str, str], args: argparse.Namespace) -> dict[str, Task]:
+    scenario = _scenario_at(point, args)
     for path in (scenario_path(args.scenario), scenario["users.channel"],
                  scenario["waveform.reference"]):
         if os.path.realpath(path) == os.path.realpath(args.out):

@@ -4,15 +4,19 @@ import csv
 import logging
 import os
 import signal
+import subprocess
+import sys
 import tempfile
+import time
 import unittest
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
-from command_rig import gr_drip
+from command_rig import free_port, gr_drip
 from gnuradio import gr_unittest
 from gnuradio.drip.sweep import executors, grid, journal
+from stream_rig import wait_until
 
 try:
     import distributed
@@ -113,6 +117,37 @@ class qa_sweep(gr_unittest.TestCase):
                 self.assertEqual(self.table(line), local)
             self.assertTrue(lost, "the worker died with no task in hand")
 
+    @unittest.skipUnless(distributed, "needs python3-distributed")
+    def test_a_dead_scheduler_is_one_line(self):
+        def spawn(*words):
+            process = subprocess.Popen(words, stderr=subprocess.PIPE, text=True)
+            self.addCleanup(process.communicate)
+            self.addCleanup(process.kill)
+            return process
+
+        port = free_port()
+        scheduler = spawn(sys.executable, "-m", "distributed.cli.dask_scheduler",
+                          "--host", "127.0.0.1", "--port", str(port), "--no-dashboard",
+                          "--dashboard-address", "127.0.0.1:0")
+        wait_until(lambda: "Scheduler at" in scheduler.stderr.readline())
+        sweep = spawn("gr_drip", *SWEEP.split(), "--scheduler", f"tcp://127.0.0.1:{port}")
+        self.assertIn("no workers yet", sweep.stderr.readline())
+        time.sleep(1)  # the tasks are on their way
+        scheduler.kill()
+        self.assertRegex(sweep.stderr.read(), r"\Agr_drip: .*\n\Z")
+        self.assertEqual(sweep.wait(), 2)
+
+    def test_the_rolloff_varies_under_a_pulse(self):
+        rows = self.table("sweep testbed --set waveform.pulse=true --trials 1 --blocks 2 "
+                          "--vary radio.rolloff=0.2,0.8 --jobs 1")
+        self.assertNotEqual(rows[0]["evm_db"], rows[1]["evm_db"])
+
+    def test_a_reference_file_reaches_the_trials(self):
+        np.save("x0.npy", np.exp(1j * np.random.default_rng(1).uniform(0, 6, (4, 64))))
+        rows = self.table("sweep testbed --set waveform.reference=x0.npy --trials 1 "
+                          "--vary waveform.epsilon=0 --jobs 1")
+        self.assertLess(float(rows[0]["papr_db"]), 0.01)
+
     def test_values(self):
         for text, values in (("a=1:2:3", ["1", "1.5", "2"]), ("a= x, y", ["x", "y"]),
                              ("a=[1,2],[{b: 3}]", ["[1,2]", "[{b: 3}]"]),
@@ -125,6 +160,9 @@ class qa_sweep(gr_unittest.TestCase):
                 ("waveform.epsilon=1,-1", "epsilon"), ("seed=1:2", "START:STOP:COUNT"),
                 ("seed=1:2:0.5", "COUNT"), ("seed=[1", "not a list"),
                 ("seed=1 --vary seed=2", "twice"), ("radio.sps=2,4", "no effect"),
+                ("radio.rolloff=0.2,0.3", "waveform.pulse"),
+                ("radar.targets.0.range_m=1,2", "no effect"),
+                ("radar.interferers.all.velocity_mps=1,2", "no effect"),
                 ("seed=1:9999:9999 --trials 999", "too many"),
                 ("seed=1 --out no/a.csv", "no folder"), ("seed=1 --plot a.gif", ".png")):
             with self.subTest(line):

@@ -61,7 +61,7 @@ def run_on_cluster(tasks: Mapping[str, Task], address: str) -> Finished:
     if not address.strip():
         raise ValueError("--scheduler is empty; give an address such as tcp://host:8786")
     if not os.environ.get("DRIP_TRACEBACK"):  # Dask logs pages for a lost connection
-        for name in ("distributed", "distributed.client"):
+        for name in ("distributed", "distributed.client", "asyncio", "tornado"):
             logging.getLogger(name).setLevel(logging.CRITICAL)
     with distributed.Client(address, timeout=CONNECT_TIMEOUT_S,
                             set_as_default=False) as client:

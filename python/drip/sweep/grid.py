@@ -18,7 +18,9 @@ MAX_POINTS = 10_000
 MAX_TRIALS = 1_000_000
 # What only a radio, real or virtual, reads.
 _WITHOUT_EFFECT = re.compile(
-    r"(radio|simulation)\b|.*\.(fade_s|clock_offset_ppm|angle_rate_deg_per_s)$")
+    r"(radio(?!\.rolloff$)|simulation)\b"
+    r"|.*\.(fade_s|clock_offset_ppm|angle_rate_deg_per_s)$")
+_PLACE_OR_SPEED = re.compile(r"radar\..*\.(range_m|velocity_mps)$")
 
 Axis = tuple[str, list[str]]
 
@@ -30,6 +32,9 @@ def parse_axis(text: str) -> Axis:
         raise ValueError(f"--vary {text}: give KEY=A,B,C or KEY=START:STOP:COUNT")
     if _WITHOUT_EFFECT.match(key):
         raise ValueError(f"--vary {key}: has no effect, as a sweep runs no radio")
+    if _PLACE_OR_SPEED.match(key):
+        raise ValueError(f"--vary {key}: has no effect, as a sweep puts all reflectors "
+                         "at rest in one range cell")
     if re.fullmatch(r"[-+.\deE ]*(:[-+.\deE ]*)+", values):
         return key, _spaced_values(values)
     listing = f"[{values}]"

@@ -15,7 +15,7 @@ Measures = dict[str, float]
 
 @dataclasses.dataclass(frozen=True)
 class Task:
-    """Consecutive trials at one point. It holds all it needs: a worker reads no file."""
+    """Consecutive trials at one point. A worker reads no file but the amplifier's."""
     scenario_yaml: str
     reference: Optional[np.ndarray]
     channels: np.ndarray
@@ -36,7 +36,7 @@ def run_task(task: Task) -> list[Measures]:
     if task.version != drip.version:
         raise ValueError(f"a worker has gr-drip {drip.version}, not {task.version}")
     scenario = drip.parse_scenario(task.scenario_yaml)
-    options = scenario.designer_options()
+    options = inputs.designer_options(scenario)
     options.reference = task.reference
     designer = drip.designer(options=options)
     designer.set_scene(scenario.scene())
@@ -47,12 +47,13 @@ def run_task(task: Task) -> list[Measures]:
         symbols = np.random.default_rng([scenario.seed, trial]).choice(
             points, (task.n_blocks, len(channel), options.block_len))
         designer.set_channel(channel)
-        results.append(_measure(scenario, channel, symbols, designer.design(symbols)))
+        design = designer.design(symbols)
+        results.append(_measure(scenario, options, channel, symbols, design))
     return results
 
 
-def _measure(scenario: drip.scenario, channel: np.ndarray, symbols: np.ndarray,
-             design: drip.design_result) -> Measures:
+def _measure(scenario: drip.scenario, array: drip.array_geometry, channel: np.ndarray,
+             symbols: np.ndarray, design: drip.design_result) -> Measures:
     """Rate, EVM and SINR are those behind the amplifier; the rest are the designer's."""
     sent = design.x
     _, n_tx, block_len = sent.shape
@@ -66,7 +67,7 @@ def _measure(scenario: drip.scenario, channel: np.ndarray, symbols: np.ndarray,
         "sum_rate": drip.sum_rate(*link, noise_power), "evm_db": drip.evm_db(*link),
         "papr_db": design.papr_db.max(), "antenna_papr_db": design.antenna_papr_db.max(),
         "similarity": design.similarity.mean(), "feasible_share": design.feasible.mean()}
-    array, scene = scenario.designer_options(), scenario.scene()
+    scene = scenario.scene()
     if scene.targets:
         measures["sinr_db"] = np.mean([drip.sinr_db(array, scene, x).min() for x in sent])
     return {name: float(value) for name, value in measures.items()}
