@@ -71,12 +71,13 @@ templates:
             repeat=${repeat})
     callbacks:
     - |-
-        set_channels(${ ('drip.grc_support.channels_from_file(%s, %s, %s, %s, %s)' %
-            (path, n_users, n_tx, variable, layout) if origin == 'file' else channels) })
+        % if origin == 'matrix':
+        set_channels(${channels})
+        % endif
 
 documentation: |-
     Publishes H, users by antennas, as a channel message: at the start, and whenever a
-    variable in it changes.
+    variable in the matrix changes. A file is read once.
 
     A stack of matrices is run through in turn, one step for each message on next (from a
     Message Strobe or a button). Files are .npy, .mat or .csv; matrices that hold NaN are

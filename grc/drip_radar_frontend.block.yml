@@ -10,12 +10,12 @@ parameters:
 - {id: freq_hz, label: Frequency (Hz), dtype: real, default: '5.8e9'}
 - {id: tx_spacing, label: TX spacing (wavelengths), dtype: real, default: '0.5', hide: part}
 - {id: rx_spacing, label: RX spacing (wavelengths), dtype: real, default: '0.5', hide: part}
-- {id: at_start, label: Calibrate at start, dtype: bool, default: 'True'}
+- {id: calibrate_at_start, label: Calibrate at start, dtype: bool, default: 'True'}
 - {id: calibration_antenna, label: Reference port, dtype: string, default: CAL, category: Calibration}
 - {id: radar_antenna, label: Radar port, dtype: string, default: RX2, hide: part, category: Calibration}
-- {id: angle_deg, label: Reference angle (deg), dtype: real, default: '0', hide: part, category: Calibration}
-- {id: range_m, label: Reference range (m), dtype: real, default: '0', hide: part, category: Calibration}
-- {id: power_db, label: Reference power (dB), dtype: real, default: '0', hide: part, category: Calibration}
+- {id: reference_angle_deg, label: Reference angle (deg), dtype: real, default: '0', hide: part, category: Calibration}
+- {id: reference_range_m, label: Reference range (m), dtype: real, default: '0', hide: part, category: Calibration}
+- {id: reference_power_db, label: Reference power (dB), dtype: real, default: '0', hide: part, category: Calibration}
 - {id: settle_s, label: Switching time (s), dtype: real, default: '0.2', hide: part, category: Calibration}
 - {id: device, label: Device name, dtype: string, default: '', hide: part, category: Calibration}
 - {id: load_path, label: Load from, dtype: file_open, default: '', hide: part, category: Calibration}
@@ -35,7 +35,7 @@ outputs:
 asserts:
 - ${ 1 <= n_rx <= 64 }
 - ${ freq_hz > 0 and tx_spacing > 0 and rx_spacing > 0 }
-- ${ abs(angle_deg) <= 90 and range_m >= 0 }
+- ${ abs(reference_angle_deg) <= 90 and reference_range_m >= 0 }
 - ${ 0 <= settle_s <= 60 }
 
 templates:
@@ -43,10 +43,10 @@ templates:
   make: |-
     drip.radar_frontend(
         ${frame}, ${n_rx}, freq_hz=${freq_hz}, tx_spacing=${tx_spacing},
-        rx_spacing=${rx_spacing}, calibrate_at_start=${at_start},
+        rx_spacing=${rx_spacing}, calibrate_at_start=${calibrate_at_start},
         calibration_antenna=${calibration_antenna}, radar_antenna=${radar_antenna},
-        reference_angle_deg=${angle_deg}, reference_range_m=${range_m},
-        reference_power_db=${power_db}, settle_s=${settle_s}, device=${device},
+        reference_angle_deg=${reference_angle_deg}, reference_range_m=${reference_range_m},
+        reference_power_db=${reference_power_db}, settle_s=${settle_s}, device=${device},
         load_path=${load_path}, save_path=${save_path})
 
 documentation: |-

@@ -35,7 +35,7 @@ parameters:
 - {id: hits_to_confirm, label: Hits to confirm, dtype: int, default: '3', hide: part, category: Tracking}
 - {id: misses_to_drop, label: Misses to drop, dtype: int, default: '5', hide: part, category: Tracking}
 - {id: acceleration_mps2, label: Acceleration (m/s^2), dtype: real, default: '10', hide: part, category: Tracking}
-- {id: angle_acceleration, label: Acceleration (deg/s^2), dtype: real, default: '50', hide: part, category: Tracking}
+- {id: angle_acceleration_deg_per_s2, label: Acceleration (deg/s^2), dtype: real, default: '50', hide: part, category: Tracking}
 - {id: initial_intervals, label: First sounding (intervals), dtype: int, default: '3', hide: part, category: Tracking}
 - {id: sounding_period_s, label: 'Sound every (s, 0 never)', dtype: real, default: '1', hide: part, category: Tracking}
 
@@ -79,7 +79,7 @@ templates:
         max_detections=${max_detections}, picture_rate_hz=${picture_rate_hz},
         speed_threshold_mps=${speed_threshold_mps}, hits_to_confirm=${hits_to_confirm},
         misses_to_drop=${misses_to_drop}, acceleration_mps2=${acceleration_mps2},
-        angle_acceleration_deg_per_s2=${angle_acceleration},
+        angle_acceleration_deg_per_s2=${angle_acceleration_deg_per_s2},
         initial_intervals=${initial_intervals}, sounding_period_s=${sounding_period_s})
   callbacks:
   - set_min_sinr_db(${min_sinr_db})

@@ -46,6 +46,12 @@ parameters:
     dtype: real
     default: '0'
     hide: part
+-   id: rolloff
+    label: Roll-off (0 without a radio)
+    category: Array
+    dtype: real
+    default: '0'
+    hide: part
 -   id: max_delay_samples
     label: Longest Delay (samples)
     category: Array
@@ -149,6 +155,7 @@ asserts:
 - ${ len(interferer_powers_db) in (1, len(interferer_angles_deg)) }
 - ${ len(interferer_ranges_m) in (1, len(interferer_angles_deg)) }
 - ${ len(interferer_velocities_mps) in (1, len(interferer_angles_deg)) }
+- ${ 0 <= rolloff <= 1 }
 - ${ seed >= 0 }
 
 templates:
@@ -165,6 +172,7 @@ templates:
             tx_spacing=${tx_spacing},
             rx_spacing=${rx_spacing},
             delay_samples=${delay_samples},
+            rolloff=${rolloff},
             max_delay_samples=${max_delay_samples},
             seed=${seed},
             scene=drip.grc_support.scene_from_columns(
@@ -199,6 +207,7 @@ documentation: |-
     its first sample.
 
     Fixed Delay is added to every echo. Make it 15 or more for exact fractional delays at
-    short range, and give the receivers the same.
+    short range, and give the receivers the same. A Roll-off above 0 makes the echoes
+    raised cosines, as they are behind a Radar Front End; the receivers need that too.
 
 file_format: 1

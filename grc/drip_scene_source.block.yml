@@ -18,6 +18,11 @@ parameters:
     label: SINR Floors (dB)
     dtype: real_vector
     default: '[20]'
+-   id: angle_tolerances_deg
+    label: Angle Tolerances (deg)
+    dtype: real_vector
+    default: '[0]'
+    hide: part
 -   id: target_ranges_m
     label: Target Ranges (m)
     dtype: real_vector
@@ -62,6 +67,8 @@ asserts:
 - ${ all(abs(angle) <= 90 for angle in interferer_angles_deg) }
 - ${ len(target_powers_db) in (1, len(target_angles_deg)) }
 - ${ len(min_sinr_db) in (1, len(target_angles_deg)) }
+- ${ len(angle_tolerances_deg) in (1, len(target_angles_deg)) }
+- ${ all(0 <= tolerance <= 20 for tolerance in angle_tolerances_deg) }
 - ${ len(target_ranges_m) in (1, len(target_angles_deg)) }
 - ${ len(target_velocities_mps) in (1, len(target_angles_deg)) }
 - ${ len(interferer_powers_db) in (1, len(interferer_angles_deg)) }
@@ -77,7 +84,7 @@ templates:
             scene=drip.grc_support.scene_from_columns(
                 {'angle_deg': ${target_angles_deg}, 'power_db': ${target_powers_db},
                  'range_m': ${target_ranges_m}, 'velocity_mps': ${target_velocities_mps},
-                 'min_sinr_db': ${min_sinr_db}},
+                 'min_sinr_db': ${min_sinr_db}, 'angle_tolerance_deg': ${angle_tolerances_deg}},
                 {'angle_deg': ${interferer_angles_deg}, 'power_db': ${interferer_powers_db},
                  'range_m': ${interferer_ranges_m},
                  'velocity_mps': ${interferer_velocities_mps}},
@@ -87,7 +94,7 @@ templates:
         set_scene(drip.grc_support.scene_from_columns(
             {'angle_deg': ${target_angles_deg}, 'power_db': ${target_powers_db},
              'range_m': ${target_ranges_m}, 'velocity_mps': ${target_velocities_mps},
-             'min_sinr_db': ${min_sinr_db}},
+             'min_sinr_db': ${min_sinr_db}, 'angle_tolerance_deg': ${angle_tolerances_deg}},
             {'angle_deg': ${interferer_angles_deg}, 'power_db': ${interferer_powers_db},
              'range_m': ${interferer_ranges_m},
              'velocity_mps': ${interferer_velocities_mps}},
@@ -98,7 +105,8 @@ documentation: |-
 
     The angles, from broadside, set how many targets and clutter reflectors there are.
     Every other list has one value for all of them, or one each. Positive velocity is away
-    from the array. Noise is per sample for blocks of unit norm, as in the designer.
+    from the array. Noise is per sample for blocks of unit norm, as in the designer. A
+    target's floor holds out to its Angle Tolerance on either side.
 
     Like every block without streams, it keeps a flowgraph running until it is stopped.
 

@@ -118,8 +118,20 @@ class qa_grc_examples(gr_unittest.TestCase):
         self.call(sys.executable, "-c", "import link; link.link()")
         self.assertTrue(Path(later + ".sigmf-meta").exists())
 
+    def test_parameters_are_named_as_the_keywords(self):
+        for path in (ROOT / "grc").glob("*.block.yml"):
+            make = yaml.safe_load(path.read_text())["templates"].get("make", "")
+            for keyword, parameter in re.findall(r"(\w+)=\$\{(\w+)\}[,)]", make):
+                self.assertEqual(parameter, keyword, path.name)
+
+    def test_the_reference_lists_every_block(self):
+        index = (ROOT / "docs" / "blocks.md").read_text()
+        for path in (ROOT / "grc").glob("*.block.yml"):
+            name = yaml.safe_load(path.read_text())["id"].removeprefix("drip_")
+            self.assertRegex(index, f"`(qtgui.)?{name}`")
+
     def test_the_blocks_that_no_example_uses(self):
-        path = self.folder / "it's a stack.npy"
+        path = self.folder / "it's a stack by myself.npy"
         np.save(path, np.ones((3, 1, 2), complex))
         amplifier = self.folder / "it's an amplifier.json"
         table = drip.amplifier_table([0], [0], [0])
@@ -130,8 +142,15 @@ class qa_grc_examples(gr_unittest.TestCase):
                 parameters=dict(id="others", generate_options="no_gui"), states={}
             ),
             blocks=[
-                placed("drip_channel_source", origin="file", path=str(path), n_tx="2"),
-                placed("drip_scene_source", interferer_angles_deg="[]"),
+                placed("variable", value="2"),
+                placed("drip_channel_source", origin="file", path=str(path),
+                       n_tx="variable"),
+                dict(placed("drip_channel_source", channels="[[1, variable]]"),
+                     name="typed"),
+                placed("drip_scene_source", interferer_angles_deg="[]",
+                       angle_tolerances_deg="[3]"),
+                placed("drip_radar_scene", n_tx="1", n_rx="1", samp_rate="1e6",
+                       rolloff="0.25"),
                 placed("drip_receive_beamformer", **one_each),
                 placed("drip_multiuser_channel", n_users="1", n_tx="2", model="rician"),
                 placed("drip_hpa", n_channels="1", model="table", file=str(amplifier)),
@@ -150,13 +169,20 @@ class qa_grc_examples(gr_unittest.TestCase):
                 ["blocks_null_source", "0", "hpa", "0"],
                 ["hpa", "0", "aclr_meter", "0"],
                 ["multiuser_channel", "0", "radar_receiver", "0"],
-                ["blocks_null_source", "0", "radar_receiver", "1"],
+                ["blocks_null_source", "0", "radar_scene", "0"],
+                ["radar_scene", "0", "radar_receiver", "1"],
+                ["typed", "channel", "multiuser_channel", "channel"],
                 ["receive_beamformer", "0", "blocks_null_sink", "0"],
             ],
             metadata=dict(file_format=1),
         )
         (self.folder / "others.grc").write_text(yaml.safe_dump(graph))
         self.assertNotIn("dropped", self.compile_and_run(self.folder / "others.grc"))
+        script = (self.folder / "others.py").read_text()
+        self.assertEqual(re.findall(r"\S*set_channels", script),
+                         ["self.typed.set_channels"])
+        self.assertIn("rolloff=0.25", script)
+        self.assertIn("'angle_tolerance_deg': [3]", script)
 
 
 if __name__ == "__main__":
