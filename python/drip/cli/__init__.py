@@ -17,6 +17,7 @@ import sys
 from typing import NoReturn, Optional, Sequence
 
 from ..drip_python import version
+from ._options import check_utf8
 
 BAD_INPUT = 2
 
@@ -58,6 +59,8 @@ def main(argv: Optional[Sequence[str]] = None) -> int:
     argv = list(sys.argv[1:] if argv is None else argv) or ["--help"]
     logging.basicConfig(format="gr_drip: %(message)s")
     try:
+        for word in argv:
+            check_utf8(word)
         args = _make_parser(argv).parse_args(argv)
         status = args.run_command(args) or 0
         sys.stdout.flush()

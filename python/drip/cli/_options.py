@@ -10,6 +10,15 @@ from ..drip_python import scenario
 from ..scenarios import load_scenario, scenario_names
 
 
+def check_utf8(name: str) -> None:
+    """The C++ library, scenarios and SigMF all hold names as UTF-8."""
+    try:
+        os.fsencode(name).decode()
+    except UnicodeError:
+        shown = os.fsencode(name).decode(errors="backslashreplace")
+        raise ValueError(f"{shown}: the name is not UTF-8; rename it") from None
+
+
 def count(low: int, high: int) -> Callable[[str], int]:
     """An argparse type: a whole number in a range."""
     def parse(text: str) -> int:
@@ -49,6 +58,7 @@ def scenario_from(args: argparse.Namespace) -> scenario:
     overrides = {}
     if args.channel is not None:
         path = os.path.abspath(os.path.expanduser(args.channel))
+        check_utf8(path)
         overrides = {"users.channel": json.dumps(path, ensure_ascii=False),
                      "users.matrix": "[]", "users.channel_variable": "",
                      "users.channel_layout": ""}

@@ -11,10 +11,13 @@ from typing import Any, Iterator
 from ..drip_python import scenario
 from ..link.radios import device_presets
 from ..link.receivers import CalibrationPlan
-from ..link.virtual import is_virtual
+from ..link.virtual import CABLED_PORT, is_virtual, parse_args
+from ..scenarios import load_scenario
 from ._options import add_scenario_arguments, scenario_from
 
 HARDWARE_SETTLE_S = 0.2
+# How far a reference may be from a reflector of the virtual radio.
+NEAR_DEG, NEAR_M = 1.0, 10.0
 
 
 def add_radio_arguments(parser: argparse.ArgumentParser) -> Any:
@@ -36,9 +39,18 @@ def add_radio_arguments(parser: argparse.ArgumentParser) -> Any:
 def radio_scenario(args: argparse.Namespace) -> tuple[scenario, str]:
     """The scenario under the device's settings and then --set, and the UHD arguments."""
     preset = device_presets().get(args.device, {})
-    changes = [*((key, str(value)) for key, value in preset.items()), *args.set]
-    loaded = scenario_from(argparse.Namespace(**{**vars(args), "set": changes}))
-    return loaded, loaded.radio.args if args.args is None else args.args
+
+    def load(*left_out: str) -> scenario:
+        changes = [(key, str(preset[key])) for key in preset if key not in left_out]
+        return scenario_from(
+            argparse.Namespace(**{**vars(args), "set": [*changes, *args.set]}))
+
+    loaded = load()
+    uhd_args = loaded.radio.args if args.args is None else args.args
+    if preset and is_virtual(uhd_args):
+        # The virtual radio's levels are right at 0 dB; a device's gains saturate it.
+        loaded = load("radio.tx_gain_db", "radio.rx_gain_db")
+    return loaded, uhd_args
 
 
 def calibration_plan(args: argparse.Namespace, uhd_args: str) -> CalibrationPlan:
@@ -46,9 +58,30 @@ def calibration_plan(args: argparse.Namespace, uhd_args: str) -> CalibrationPlan
     virtual = is_virtual(uhd_args)
     if not (virtual or args.reference or args.cal_antenna):
         return CalibrationPlan()
-    antenna = "CAL" if virtual and not args.reference else ""
+    is_cabled = not any((args.reference or ())[:2])
+    antenna = CABLED_PORT if virtual and is_cabled else ""
     plan = CalibrationPlan(True, args.cal_antenna or antenna, *(args.reference or ()))
     return dataclasses.replace(plan, settle_s=0.0 if virtual else HARDWARE_SETTLE_S)
+
+
+def check_reference(plan: CalibrationPlan, loaded: scenario, uhd_args: str) -> None:
+    """Refuses a reference that the virtual radio lacks: any echo would pass for it."""
+    if not (plan.calibrate_at_start and is_virtual(uhd_args)):
+        return
+    angle_deg, range_m = plan.reference_angle_deg, plan.reference_range_m
+    if plan.calibration_antenna == CABLED_PORT:
+        if angle_deg or range_m:
+            raise ValueError(f"the virtual radio's {CABLED_PORT} port is --reference 0")
+        return
+    scene = load_scenario(parse_args(uhd_args).get("scenario", loaded)).scene()
+    places = [(item.angle_deg, item.range_m)
+              for item in (*scene.interferers, *scene.targets)]
+    if not any(abs(angle - angle_deg) <= NEAR_DEG and abs(distance - range_m) <= NEAR_M
+               for angle, distance in places):
+        known = "".join(f", or a reflector such as --reference={angle:g},{distance:g}"
+                        for angle, distance in places[:1])
+        raise ValueError(f"the virtual radio has no reflector at {angle_deg:g} deg and "
+                         f"{range_m:g} m; use --reference 0 on port {CABLED_PORT}{known}")
 
 
 @contextlib.contextmanager

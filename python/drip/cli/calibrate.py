@@ -8,7 +8,8 @@ opened again, so `gr_drip run --reference` measures at each start instead.
 
 import argparse
 
-from ._radio import add_radio_arguments, calibration_plan, logs_on_stderr, radio_scenario
+from ._radio import (add_radio_arguments, calibration_plan, check_reference,
+                     logs_on_stderr, radio_scenario)
 
 PATIENCE_S = 60
 
@@ -30,6 +31,7 @@ def run(args: argparse.Namespace) -> None:
         args.reference = (0.0,)
         plan = calibration_plan(args, uhd_args)
     testbed = Testbed(scenario, uhd_args, user_args={}, calibration=plan, open_loop=False)
+    check_reference(plan, scenario, uhd_args)
 
     def finished() -> bool:
         reading = testbed.frontend.reading()

@@ -22,12 +22,16 @@ from typing import Any, Optional
 
 from ..link.receivers import CalibrationPlan, Receivers
 from ..link.virtual import is_virtual
-from . import _closed_loop, _run_report
+from ..scenarios import load_scenario
+from . import _closed_loop, _run_files, _run_report
 from ._options import count
-from ._radio import add_radio_arguments, calibration_plan, logs_on_stderr, radio_scenario
+from ._radio import (add_radio_arguments, calibration_plan, check_reference,
+                     logs_on_stderr, radio_scenario)
 
 VIRTUAL_FRAMES = 200
 STALL_FRAMES = 2000
+NOT_IN_A_REPLAY = ("calibration", "no_calibration", "reference", "cal_antenna", "frames",
+                   "channel", "feedback", "remote_users", "user_args")
 log = logging.getLogger(__name__)
 
 
@@ -49,7 +53,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     data.add_argument("--save", metavar="DIR", help="write what user K gets to userK.bin")
     role = data.add_mutually_exclusive_group()
     role.add_argument("--record", metavar="DIR", help="record all channels as SigMF")
-    role.add_argument("--replay", metavar="DIR", help="receive a recording; no radio")
+    role.add_argument("--replay", metavar="DIR",
+                      help="receive a recording, with the scenario recorded in it")
     role.add_argument("--user", metavar="K", type=count(0, 31),
                       help="be user K alone, on the radio of --args")
 
@@ -85,76 +90,72 @@ def _plan(args: argparse.Namespace, uhd_args: str) -> CalibrationPlan:
     return plan
 
 
+def _replay(args: argparse.Namespace, open_loop: bool) -> Receivers:
+    from ..link.recording import Replay
+
+    for name in NOT_IN_A_REPLAY:
+        if (value := getattr(args, name)) is not False and value not in (None, []):
+            raise ValueError(f"--{name.replace('_', '-')} does not go with --replay, "
+                             "which plays the whole run as it was recorded")
+    load_scenario(args.scenario)  # unused, but a mistyped name should not pass
+    return Replay(args.replay, dict(args.set), open_loop=open_loop)
+
+
 class _Session:
     """One run: its flowgraph, its open files, and what went wrong."""
 
     def __init__(self, args: argparse.Namespace, files: contextlib.ExitStack):
-        from ..link import recording, testbed
+        from ..link.recording import Recording
 
         self.args = args
-        self.files = files
         self.sender: Any = None
-        self.recording: Any = None
-        self.writers: dict[int, Any] = {}
         self.undelivered = False
-        scenario, uhd_args = radio_scenario(args)
-        virtual = is_virtual(uhd_args)
-        n_users = scenario.users.count
-        local = _local_users(args, n_users, virtual)
+        self.frames = args.frames or 0
         if args.send and (args.replay or args.user is not None):
             raise ValueError("only a base station can --send")
-        self.frames = args.frames or 0
         closed = _closed_loop.is_wanted(args)
 
-        self.graph: Receivers
+        self.graph: Any
+        real_time = False
         if args.replay:
-            self.graph = recording.Replay(args.replay, scenario, open_loop=not closed)
-        elif args.user is not None:
-            self.graph = testbed.UserStation(scenario, args.user, uhd_args, args.feedback)
+            self.graph = _replay(args, open_loop=not closed)
         else:
-            if len(local) < n_users and not args.feedback:
-                log.warning("users elsewhere cannot report; see --feedback")
-            endless = args.send or args.feedback or args.gui
-            if args.frames is None and virtual and not endless:
-                self.frames = VIRTUAL_FRAMES
-            outgoing = self._open_outgoing(n_users)
-            self.graph = testbed.Testbed(
-                scenario, uhd_args, user_args=local, calibration=_plan(args, uhd_args),
-                max_frames=self.frames, feedback=args.feedback, open_loop=not closed)
-            self._add_sender(outgoing)
-            if args.record:
-                self.recording = recording.Recording(self.graph, args.record)
-        self.sensing = _closed_loop.Sensing(
-            args, self.graph, real_time=not (virtual or args.replay)) if closed else None
-        if args.save:
-            self._add_writers(Path(args.save))
+            scenario, uhd_args = radio_scenario(args)
+            real_time = not is_virtual(uhd_args)
+            self._open_radio(scenario, uhd_args, files, open_loop=not closed)
+        self.sensing = (
+            _closed_loop.Sensing(args, self.graph, real_time) if closed else None)
+        saved = _run_files.saved_paths(
+            Path(args.save), self.graph.users, args.send) if args.save else {}
 
-    def _open_outgoing(self, n_users: int) -> dict[int, Any]:
-        paths = self.args.send * (n_users if len(self.args.send) == 1 else 1)
-        if len(paths) not in (0, n_users):
-            raise ValueError(f"--send takes one file, or {n_users}: one for each user")
-        return {user: self.files.enter_context(open(path, "rb"))
-                for user, path in enumerate(paths)}
+        # Files are made last, so that a refused option leaves none.
+        self.recording = Recording(self.graph, args.record) if args.record else None
+        self.writers = _run_files.add_writers(self.graph, saved, files)
 
-    def _add_sender(self, outgoing: dict[int, Any]) -> None:
+    def _open_radio(self, scenario: Any, uhd_args: str, files: contextlib.ExitStack,
+                    open_loop: bool) -> None:
+        from ..link.testbed import Testbed, UserStation
         from ..link.transfer import FileSender
 
+        args, virtual, n_users = self.args, is_virtual(uhd_args), scenario.users.count
+        local = _local_users(args, n_users, virtual)
+        if args.user is not None:
+            self.graph = UserStation(scenario, args.user, uhd_args, args.feedback)
+            return
+        if len(local) < n_users and not args.feedback:
+            log.warning("users elsewhere cannot report; see --feedback")
+        endless = args.send or args.feedback or args.gui
+        if args.frames is None and virtual and not endless:
+            self.frames = VIRTUAL_FRAMES
+        outgoing = _run_files.open_outgoing(args.send, n_users, files)
+        plan = _plan(args, uhd_args)
+        self.graph = Testbed(scenario, uhd_args, user_args=local, calibration=plan,
+                             max_frames=self.frames, feedback=args.feedback,
+                             open_loop=open_loop)
+        check_reference(plan, scenario, uhd_args)
         if outgoing:
             self.sender = FileSender(self.graph.transmitter, outgoing)
             self.undelivered = not self.sender.feed()
-
-    def _add_writers(self, folder: Path) -> None:
-        from ..link.transfer import PduWriter
-
-        folder.mkdir(parents=True, exist_ok=True)
-        paths = {user: folder / f"user{user}.bin" for user in self.graph.users}
-        if any(path.exists() and path.samefile(sent)
-               for path in paths.values() for sent in self.args.send):
-            raise ValueError(f"--save {folder} would overwrite a file that is being sent")
-        for user, path in paths.items():
-            self.writers[user] = PduWriter(self.files.enter_context(open(path, "wb")))
-            self.graph.msg_connect(self.graph.users[user], "data", self.writers[user],
-                                   "data")
 
     def wait(self) -> None:
         from ..link.testbed import wait_for

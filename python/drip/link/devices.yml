@@ -4,6 +4,7 @@
 b210:
   array.n_tx: 2
   array.n_rx: 2
+  users.count: 1  # two would leave the antennas no freedom to meet the limits
   waveform.pulse: true
   radio.args: type=b200,master_clock_rate=16e6
   radio.samp_rate: 2000000

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The link's hierarchical blocks."""
 
+import re
 from typing import Any, Optional, Union
 
 from gnuradio import gr
@@ -14,11 +15,14 @@ def feedback_address(address: Union[int, str]) -> str:
     """A ZeroMQ address. A port alone is on loopback; HOST:PORT is TCP."""
     text = str(address).strip()
     if "://" in text:
-        return text
+        return re.sub(r"(?i)^tcp://localhost:", "tcp://127.0.0.1:", text)
     host, _, port = text.rpartition(":")
     if not (port.isdecimal() and 0 <= int(port) < 65536):
         raise ValueError(f"the feedback address is '{text}'; give PORT or HOST:PORT")
-    return f"tcp://{host or '127.0.0.1'}:{int(port)}"
+    # ZeroMQ binds to addresses and interfaces, not to host names.
+    if host.lower() in ("", "localhost"):
+        host = "127.0.0.1"
+    return f"tcp://{host}:{int(port)}"
 
 
 # Publish and subscribe never block: a report that nobody hears is dropped.
@@ -48,7 +52,7 @@ class transmitter(gr.hier_block2):
         self.core = core
         self.collector = drip.channel_collector(n_users, frame.n_tx, timeout_frames)
         for method in ("send", "pending_bytes", "set_scene", "set_papr_db", "set_epsilon",
-                       "set_gain", "sound", "set_start_time", "reading"):
+                       "set_gain", "sound", "set_start_time", "reading", "bad_messages"):
             setattr(self, method, getattr(core, method))
 
         for port in range(len(sizes)):

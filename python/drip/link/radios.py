@@ -65,6 +65,7 @@ class BaseRadio:
         uhd = _uhd()
         array = scenario.array
         self.virtual = is_virtual(args)
+        self._n_rx = array.n_rx
         # The time that commands need to reach the device. A virtual clock waits for them.
         self.lead_s = 0.001 if self.virtual else 0.25
         self.sink = _open(uhd.usrp_sink, args, array.n_tx, LENGTH_TAG)
@@ -79,6 +80,13 @@ class BaseRadio:
         """The model and serial number, as calibration files name the device."""
         info = self.source.get_usrp_info(0)
         return f"{info['mboard_id']} {info['mboard_serial']}"
+
+    def check_receive_port(self, port: str) -> None:
+        """The source's thread would die on a command that names an unknown port."""
+        for channel in range(self._n_rx):
+            if port not in (ports := self.source.get_antennas(channel)):
+                raise ValueError(f"the radio has no receive port {port!r} to calibrate "
+                                 f"on; channel {channel} has {', '.join(ports)}")
 
     def now_s(self) -> float:
         return self.sink.get_time_now().get_real_secs()

@@ -87,7 +87,7 @@ class Receivers(gr.top_block):
     def summary(self) -> dict[str, Any]:
         """The results so far. Users that are received elsewhere have null figures."""
         result: dict[str, Any] = {
-            "version": 1,
+            "format_version": 1,
             "users": [self._user_summary(k) for k in range(self.scenario.users.count)]}
         if self.frontend is not None:
             result["radar"] = self.frontend.reading().to_dict()

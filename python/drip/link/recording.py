@@ -12,7 +12,7 @@ from gnuradio import blocks, gr
 
 from .. import drip_python as drip
 from ..files import atomic_path, write_json
-from ..scenarios import load_scenario
+from ..scenarios import Overrides, load_scenario
 from .receivers import CalibrationPlan, Receivers
 from .testbed import Testbed
 
@@ -88,19 +88,23 @@ def _read_settings(folder: Path) -> tuple[str, CalibrationPlan]:
 
 
 class Replay(Receivers):
-    """Plays a recording through the receive chains of a live run, and then finishes."""
+    """Plays a recording through the receive chains of a live run, and then finishes.
 
-    def __init__(self, folder: Union[str, os.PathLike], scenario: Any = None, *,
+    The scenario is the recorded one. `changes` maps its keys to other values, such as a
+    target's true range.
+    """
+
+    def __init__(self, folder: Union[str, os.PathLike], changes: Overrides = None, *,
                  open_loop: bool = True):
         folder = Path(folder)
         device, plan = _read_settings(folder)
         recorded = load_scenario(folder / "scenario.yml")
-        super().__init__(scenario or recorded)
+        super().__init__(load_scenario(recorded, changes))
         for key in ("array.n_tx", "array.n_rx", "waveform.block_len", "radio.frame_len",
                     "radio.sps", "radio.rolloff", "radio.samp_rate", "radio.freq_hz"):
             if self.scenario[key] != recorded[key]:
-                raise ValueError(f"{folder} was recorded with {key} = {recorded[key]}; "
-                                 f"replay it with {folder / 'scenario.yml'}")
+                raise ValueError(f"{folder} was recorded with {key} = {recorded[key]}, "
+                                 "which a replay cannot change")
         if (folder / "calibration.json").exists():
             plan = dataclasses.replace(plan, load_path=str(folder / "calibration.json"))
 

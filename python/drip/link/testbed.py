@@ -11,9 +11,9 @@ from ..scenarios.inputs import designer_options
 from .hierarchical import Address, transmitter
 from .radios import BaseRadio, user_source
 from .receivers import CalibrationPlan, Receivers
-from .virtual import is_virtual, parse_args, virtual_args
+from .virtual import CABLED_PORT, is_virtual, parse_args, virtual_args
 
-VIRTUAL_CALIBRATION = CalibrationPlan(calibrate_at_start=True, calibration_antenna="CAL")
+VIRTUAL_CALIBRATION = CalibrationPlan(True, calibration_antenna=CABLED_PORT)
 # More than the buffers from a virtual radio to a receiver's output hold.
 DRAIN_SAMPLES = 40000
 _serials = itertools.count()
@@ -57,14 +57,17 @@ class Testbed(Receivers):
                  **keywords: Any):
         super().__init__(scenario)
         args = scenario.radio.args if args is None else args
-        virtual = {"serial": f"run{next(_serials)}", **parse_args(args)}
         self.transmitter = transmitter(
             self.frame, scenario.users.count, options=designer_options(scenario),
             constellation=scenario.waveform.constellation, **keywords)
-        self.radio = BaseRadio(
-            scenario, virtual_args(scenario, **virtual) if is_virtual(args) else args)
+        if is_virtual(args):
+            args = virtual_args(
+                scenario, **{"serial": f"run{next(_serials)}", **parse_args(args)})
+        self.radio = BaseRadio(scenario, args)
         self.plan = calibration or (
             VIRTUAL_CALIBRATION if self.radio.virtual else CalibrationPlan())
+        if self.plan.calibration_antenna:
+            self.radio.check_receive_port(self.plan.calibration_antenna)
         self._connect_radio()
         if open_loop:
             self.transmitter.set_scene(scenario.scene())
@@ -78,7 +81,7 @@ class Testbed(Receivers):
             if is_virtual(own) and not self.radio.virtual:
                 raise ValueError(f"user {user}'s virtual radio cannot hear real hardware")
             if is_virtual(own):
-                own = virtual_args(scenario, **{**virtual, "user": str(user)})
+                own = virtual_args(scenario, **{**parse_args(args), "user": str(user)})
             self.user_sources[user] = user_source(scenario, own)
             self.msg_connect(self.add_user(user, self.user_sources[user]), "reports",
                              self.transmitter, "reports")

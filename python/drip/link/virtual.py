@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Device arguments for the virtual radio."""
 
+import logging
 import os
 import tempfile
 from pathlib import Path
@@ -10,6 +11,8 @@ from .. import drip_python as drip
 from ..scenarios import load_scenario
 
 TYPE = "drip_sim"
+CABLED_PORT = "CAL"
+_log = logging.getLogger(__name__)
 _folders: list[tempfile.TemporaryDirectory] = []
 
 
@@ -44,8 +47,11 @@ def _written(world: drip.scenario) -> Path:
     if os.path.isabs(world.users.channel):
         from ..scenarios.inputs import channels
 
-        rows = [[str(complex(entry)).strip("()") for entry in row]
-                for row in channels(world)[0][0]]
+        stack, _ = channels(world)
+        if len(stack) > 1:
+            _log.warning("%s: the virtual radio plays only the first of %d matrices",
+                         world.users.channel, len(stack))
+        rows = [[str(complex(entry)).strip("()") for entry in row] for row in stack[0]]
         world = load_scenario(world, {"users.channel": "given", "users.matrix": rows})
     if not _folders:
         _folders.append(tempfile.TemporaryDirectory(prefix="gr-drip-"))

@@ -102,8 +102,7 @@ class BlockRig(gr.top_block):
     def bad_messages(self):
         if hasattr(self.block, "refresh"):
             self.block.refresh()
-            return self.block.bad_messages
-        return self.listener.bad_messages()
+        return self.block.bad_messages()
 
     def progress(self):
         """A count that grows only while the block's thread is at work."""

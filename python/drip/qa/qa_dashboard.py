@@ -56,7 +56,7 @@ class qa_dashboard(LoopTest):
                 overhead.widget.viewport(), QtCore.Qt.LeftButton,
                 pos=overhead.widget.mapFromScene(overhead.plot.vb.mapViewToScene(wall)))
             show_until(lambda: self.radar.tracks()[0].kind == "target")
-        self.assertEqual([sink.bad_messages for sink in self.window.sinks], [0] * 6)
+        self.assertEqual([sink.bad_messages() for sink in self.window.sinks], [0] * 6)
 
     def test_a_frozen_screen_drops_pictures_and_no_samples(self):
         sink = self.sinks["range_doppler_sink"]
@@ -70,7 +70,7 @@ class qa_dashboard(LoopTest):
         sink = self.sinks["range_angle_sink"]
         with running(self.testbed):
             sink.to_basic_block()._post(pmt.intern("picture"), pmt.to_pmt({"maps": 1}))
-            wait_until(lambda: sink.refresh() or sink.bad_messages)
+            wait_until(lambda: sink.refresh() or sink.bad_messages())
             show_until(lambda: sink.pictures_drawn)
 
 

@@ -2,6 +2,7 @@
 """gr_drip run and calibrate as processes: remote users, recordings, signals, errors."""
 
 import json
+import os
 import signal
 import subprocess
 
@@ -37,6 +38,7 @@ SECTIONS = {
     "annotations": {"type": "array", "items": section(
         ["sample_start"], sample_start=INDEX, sample_count=INDEX, label=TEXT)}}
 SIGMF = {"type": "object", "required": list(SECTIONS), "properties": SECTIONS}
+SEEDED = ["--args", "type=drip_sim,start_seed=5", "--frames", 40]
 
 
 def sizes(n_antennas, n_users):
@@ -45,10 +47,10 @@ def sizes(n_antennas, n_users):
 
 
 class qa_run_command(LinkTest):
-    def spawn(self, *words):
+    def spawn(self, *words, **environment):
         process = subprocess.Popen(["gr_drip", *map(str, words)], cwd=self.folder,
                                    stdout=subprocess.PIPE, stderr=subprocess.PIPE,
-                                   text=True)
+                                   text=True, env={**os.environ, **environment})
         self.addCleanup(process.communicate)
         self.addCleanup(process.kill)
         return process
@@ -61,6 +63,15 @@ class qa_run_command(LinkTest):
 
     def results(self, *words):
         return json.loads(self.call("run", *words, "--json")[0])
+
+    def assert_healthy(self, summary):
+        self.assertEqual(summary["format_version"], 1)
+        for user in summary["users"]:
+            self.assertEqual(user["frames_bad"], 0)
+            self.assertLess(user["evm_db"], -18)
+        radar = summary["radar"]
+        self.assertGreater(min(radar["sinr_db"]), 20)
+        np.testing.assert_allclose(radar["sinr_db"], radar["predicted_sinr_db"], atol=1)
 
     def valid_metadata(self, path):
         metadata = json.loads(path.read_text())
@@ -170,12 +181,61 @@ class qa_run_command(LinkTest):
         self.assertIn("for the frequency 5800000000, not 2400000000", err)
 
     def test_each_device_can_be_rehearsed_on_the_virtual_radio(self):
-        for device in list(device_presets())[:None if LONG else 1]:
-            summary = self.results("testbed", "--device", device,
-                                   "--args", "type=drip_sim", "--frames", 40)
-            self.assertEqual(summary["radar"]["frames"], 40)
+        for device in device_presets():
+            with self.subTest(device):
+                summary = self.results("testbed", "--device", device, *SEEDED)
+                self.assertEqual(summary["radar"]["frames"], 40)
+                self.assert_healthy(summary)
         for changes in device_presets().values():
             self.assertIn("type=", drip.load_scenario("testbed", changes).radio.args)
+
+    def test_a_reference_can_be_rehearsed_on_the_virtual_radio(self):
+        for reference in ("0", "50,300"):
+            with self.subTest(reference):
+                self.assert_healthy(
+                    self.results("testbed", "--reference", reference, *SEEDED))
+        _, err = self.call("calibrate", "testbed", "--reference", "0,12", status=2)
+        self.assertIn("no reflector", err)
+
+    def test_a_replay_uses_the_recorded_scene(self):
+        moved = ["--set", "radar.targets.0.angle_deg=-5"]
+        live = self.results("testbed", *moved, *SEEDED, "--record", "take")
+        again = self.results("testbed", "--replay", "take")
+        np.testing.assert_allclose(again["radar"]["sinr_db"], live["radar"]["sinr_db"],
+                                   atol=1e-3)
+        wrong = self.results("testbed", "--replay", "take",
+                             "--set", "radar.targets.0.range_m=2400")
+        self.assertLess(wrong["radar"]["sinr_db"][0], live["radar"]["sinr_db"][0] - 10)
+
+    def test_saving_loses_no_earlier_file(self):
+        inbox = self.folder / "in"
+        inbox.mkdir()
+        (inbox / "user0.bin").write_bytes(b"old")
+        (inbox / "user0.1.bin").write_bytes(b"older")
+        self.call("run", "testbed", "--frames", 10, "--save", "in")
+        self.assertEqual((inbox / "user0.bin").read_bytes(), b"old")
+        (self.folder / "new").write_bytes(b"new")
+        self.call("run", "testbed", "--send", "new", "--save", "in")
+        self.assertEqual({path.name: path.read_bytes() for path in inbox.iterdir()},
+                         {"user0.bin": b"new", "user0.1.bin": b"older",
+                          "user0.2.bin": b"old", "user1.bin": b"new"})
+
+    def test_a_stack_of_channels_warns_once_and_localhost_is_loopback(self):
+        np.save(self.folder / "h.npy", np.array([np.eye(2, 4) * 1j] * 3))
+        _, err = self.call("run", "testbed", "--channel", "h.npy", "--frames", 10,
+                           "--feedback", f"localhost:{free_port()}")
+        self.assertEqual(err.count("only the first of 3"), 1)
+
+    def test_sigterm_closes_the_dashboard(self):
+        process = self.spawn("run", "testbed", "--gui", "--record", "take",
+                             QT_QPA_PLATFORM="offscreen")
+        samples = self.folder / "take/radar.sigmf-data"
+        wait_until(lambda: samples.exists() and samples.stat().st_size > 8e6)
+        process.terminate()
+        out, err = process.communicate(timeout=30)
+        self.assertEqual(process.returncode, 0, err)
+        self.assertNotIn("Traceback", err)
+        self.assertIn("Sensing:", out)
 
     def test_bad_input_is_named_in_one_line(self):
         (self.folder / "precious").write_text("keep")
@@ -187,6 +247,16 @@ class qa_run_command(LinkTest):
                 (["--send", "absent"], "absent"),
                 (["--record", "."], "not empty"),
                 (["--replay", "."], "recording.json"),
+                (["--replay", ".", "--frames", "0"], "--frames does not go"),
+                (["--replay", ".", "--no-calibration"], "--no-calibration does not go"),
+                (["--replay", ".", "--calibration", "c"], "--calibration does not go"),
+                (["--record", "new", "--save", "precious/in"], "not a folder"),
+                (["--record", "new", "--closed-loop", "--interval-s=-1"], "interval_s"),
+                (["--record", os.fsdecode(b"caf\xe9")], "not UTF-8"),
+                (["--cal-antenna", "RX9"], "RX2, TX/RX, CAL"),
+                (["--cal-antenna", "RX2"], "no reflector"),
+                (["--cal-antenna", "CAL", "--reference", "50,300"], "is --reference 0"),
+                (["--reference", "0,12"], "--reference=50,300"),
                 (["--user", "2"], "no user 2"),
                 (["--feedback", "nonsense"], "PORT"),
                 (["--set", "radio.sps=1"], "sps")):
@@ -195,6 +265,7 @@ class qa_run_command(LinkTest):
                 self.assertIn(cause, err)
                 self.assertEqual(len(err.splitlines()), 1, err)
         self.assertEqual((self.folder / "precious").read_text(), "keep")
+        self.assertEqual(os.listdir(self.folder), ["precious"])
 
 
 if __name__ == "__main__":

@@ -70,15 +70,20 @@ class Dashboard(QtWidgets.QWidget):
                                 f"symbols{user if n_users > 1 else ''}")
 
     def show_until(self, done: Callable[[], bool]) -> bool:
-        """False if the window was closed, or Ctrl-C pressed, before done()."""
+        """False if the window was closed, or Ctrl-C or SIGTERM came, before done()."""
         app = application()
         timer = QtCore.QTimer()
-        timer.timeout.connect(lambda: app.exit(1) if done() else None)
+        stops: list[None] = []
+        timer.timeout.connect(
+            lambda: app.exit(0) if stops else app.exit(1) if done() else None)
         timer.start(20)
-        before = signal.signal(signal.SIGINT, lambda *_: app.exit(0))
+        # An exception from a handler would be lost in Qt's loop.
+        before = {stop: signal.signal(stop, lambda *_: stops.append(None))
+                  for stop in (signal.SIGINT, signal.SIGTERM)}
         try:
             self.show()
             return app.exec_() == 1
         finally:
             timer.stop()
-            signal.signal(signal.SIGINT, before)
+            for stop, handler in before.items():
+                signal.signal(stop, handler)

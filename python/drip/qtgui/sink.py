@@ -70,7 +70,7 @@ class Sink(gr.basic_block):
         self.widget = theme.panel(*axes)
         self.plot = self.widget.getPlotItem()
         self.pictures_drawn = 0
-        self.bad_messages = 0
+        self._bad_messages = 0
         self._title = title
         self._note: Optional[str] = None
         self._newest: dict[int, Any] = {}
@@ -99,9 +99,13 @@ class Sink(gr.basic_block):
                 self.pictures_drawn += 1
             except (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError,
                     ValueError) as fault:
-                self.bad_messages += 1
-                if self.bad_messages == 1:
+                self._bad_messages += 1
+                if self._bad_messages == 1:
                     gr.logger(self.name()).warn(f"dropped a message: {fault!r}")
+
+    def bad_messages(self) -> int:
+        """How many of the messages that came to be drawn were malformed."""
+        return self._bad_messages
 
     def draw(self, fields: Any, port: int) -> None:
         raise NotImplementedError

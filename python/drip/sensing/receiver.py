@@ -57,7 +57,7 @@ class radar_receiver(gr.hier_block2):
         self.coverage = detector.coverage
         self.set_false_alarm_probability = detector.set_false_alarm_probability
         for method in ("pin", "set_min_sinr_db", "set_angle_tolerance_deg",
-                       "set_speed_threshold_mps", "reading"):
+                       "set_speed_threshold_mps", "reading", "bad_messages"):
             setattr(self, method, getattr(self.tracker, method))
 
         for port in range(n_ports):
