@@ -7,6 +7,9 @@ import numpy as np
 
 from .. import drip_python as drip
 
+# How far the designer lets the shaped peak pass the limit before it says peak_relaxed.
+_SHAPED_MARGIN_DB = 0.3
+
 Row = tuple[str, str, str, str]
 
 
@@ -54,6 +57,11 @@ def limit_rows(summary: dict) -> list[Row]:
         ("Distance to the reference", f"<= {epsilon:.4f}", f"{similarity:.4f}",
          verdict(similarity <= epsilon + 1e-4)),
     ]
+    if (shaped := summary.get("shaped_papr_db")) is not None:
+        rows.insert(2, ("Peak after the pulse",
+                        f"<= {papr_limit:.2f} + {_SHAPED_MARGIN_DB:g} dB",
+                        f"{shaped:.2f} dB",
+                        verdict(shaped <= papr_limit + _SHAPED_MARGIN_DB)))
     for target in summary["targets"]:
         floor, sinr = target["min_sinr_db"], target["sinr_db"]
         rows.append((f"SINR, target at {target['angle_deg']:g} deg",

@@ -36,4 +36,4 @@ def run(args: argparse.Namespace) -> None:
         if not args.json:
             print(table.markdown(), end="\n\n", flush=True)
     if args.json:
-        print(to_json(tables))
+        print(to_json({"format_version": 1, **tables}))

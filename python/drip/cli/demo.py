@@ -14,6 +14,7 @@ from .. import drip_python as drip
 from .. import files
 from ..scenarios import inputs
 from . import _options, _report
+from ._shaped_peak import shaped_peak_db
 
 _USUAL_SYMBOLS = 70000
 _FADES = 50
@@ -61,6 +62,9 @@ def run(args: argparse.Namespace) -> None:
         "evm_db": result.link.evm_db, "symbol_error_rate": result.link.symbol_error_rate,
         "sum_rate": result.link.sum_rate,
     }
+    if scenario["waveform.pulse"]:
+        summary["shaped_papr_db"] = shaped_peak_db(result.transmitted,
+                                                   scenario["radio.rolloff"])
     for index, target in enumerate(summary["targets"]):
         target["measured_sinr_db"] = result.sinr.measured_db[index]
         target["predicted_sinr_db"] = result.sinr.predicted_db[index]

@@ -2,12 +2,15 @@
 """Design a scenario's waveform and save it.
 
 The output is (blocks, antennas, block length), and each block has unit norm. A stack of
-channels is run through in turn: first all blocks of the first channel, and so on.
+channels is run through in turn: first all blocks of the first channel, and so on. With a
+pulse, each channel's blocks are a burst, designed with silence around it.
 """
 
 import argparse
 import collections
 import os
+import threading
+from concurrent import futures
 
 import numpy as np
 
@@ -15,6 +18,7 @@ from .. import drip_python as drip
 from .. import files
 from ..scenarios import inputs, scenario_path
 from . import _options, _report
+from ._shaped_peak import shaped_peak_db
 
 _USUAL_BLOCKS = 100
 _SAMPLES_PER_CALL = 1 << 12
@@ -50,6 +54,12 @@ def run(args: argparse.Namespace) -> None:
             results["similarity"].max(), results["sinr_db"].min(axis=0)),
         "evm_db": 10 * np.log10(np.mean(10 ** (results["evm_db"] / 10)) + 1e-30),
     }
+    if scenario["waveform.pulse"]:
+        summary["shaped_papr_db"] = results["shaped_papr_db"].max()
+        if len(channels) > 1:
+            streams = results["x"].swapaxes(0, 1).reshape(scenario["array.n_tx"], -1)
+            summary["joined_shaped_papr_db"] = shaped_peak_db(
+                streams, scenario["radio.rolloff"])
     if args.out:
         files.write_array(
             args.out, results["x"], freq_hz=scenario["radio.freq_hz"],
@@ -67,6 +77,10 @@ def run(args: argparse.Namespace) -> None:
         return
     _report.print_setting(scenario, summary)
     _report.print_table(_report.limit_rows(summary))
+    if "joined_shaped_papr_db" in summary:
+        print("\nEach channel's blocks are a burst. Sent with no silence between the "
+              f"bursts,\nthey peak at {summary['joined_shaped_papr_db']:.2f} dB after "
+              "the pulse.")
     print(f"\nMean EVM without noise: {summary['evm_db']:.2f} dB. Status: "
           + ", ".join(f"{count} {status}" for status, count in statuses.items()) + ".")
     print(f"Wrote {args.out}" if args.out else "Give --out FILE to save the waveform.")
@@ -110,13 +124,37 @@ def _design(scenario: drip.scenario, channels: np.ndarray,
     # Ctrl-C is seen between calls, so keep them short.
     is_fast = scenario["waveform.method"] == "fast"
     step = max(1, _SAMPLES_PER_CALL // symbols.shape[-1]) if is_fast else 1
+    names = ["x", "feasible", "status", "evm_db", "papr_db", "antenna_papr_db",
+             "similarity", "sinr_db"]
+    if scenario["waveform.pulse"]:
+        # A call assumes silence around its blocks, so a cut would break the limit.
+        step = symbols.shape[1]
+        names.append("shaped_papr_db")
     fields = collections.defaultdict(list)
     for channel, blocks in zip(channels, symbols):
         designer.set_channel(channel)
         for first in range(0, len(blocks), step):
-            result = designer.design(blocks[first:first + step])
+            result = _interruptible(designer, blocks[first:first + step])
             fields["gain"].append(np.full(len(result.x), result.gain))
-            for name in ("x", "feasible", "status", "evm_db", "papr_db",
-                         "antenna_papr_db", "similarity", "sinr_db"):
+            for name in names:
                 fields[name].append(getattr(result, name))
     return {name: np.concatenate(parts) for name, parts in fields.items()}
+
+
+def _interruptible(designer: drip.designer, blocks: np.ndarray) -> drip.design_result:
+    """Makes a long call in the background, so that Ctrl-C is heard."""
+    if len(blocks) * blocks.shape[-1] <= _SAMPLES_PER_CALL:
+        return designer.design(blocks)
+    result: futures.Future = futures.Future()
+
+    def work() -> None:
+        try:
+            result.set_result(designer.design(blocks))
+        except Exception as error:
+            result.set_exception(error)
+
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    while thread.is_alive():
+        thread.join(0.05)
+    return result.result()

@@ -80,7 +80,7 @@ def run(args: argparse.Namespace) -> None:
         files.write_figure(figure_path, amplifier_figure(model, captures, fit))
 
     if args.json:
-        print(files.to_json({**summary, "file": str(args.out)}))
+        print(files.to_json({"format_version": 1, **summary, "file": str(args.out)}))
         return
     if fit is None:
         print(f"A table of {summary['points']} points. Gain: {model.gain_db:.2f} dB.")

@@ -17,6 +17,7 @@ class qa_bench(gr_unittest.TestCase):
                 timeout=400,
             ).stdout
         )
+        self.assertEqual(tables.pop("format_version"), 1)
         for table in tables.values():
             self.assertEqual({len(row) for row in table["rows"]}, {len(table["columns"])})
         general = [row for row in tables["peers"]["rows"] if "tolerance" in row[2]]

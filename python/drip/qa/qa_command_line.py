@@ -12,6 +12,8 @@ import numpy as np
 import scipy.io
 from command_rig import gr_drip
 from gnuradio import drip, gr_unittest
+from gnuradio.filter import firdes
+from scipy.signal import upfirdn
 
 RANDOM = np.random.default_rng(5)
 STACK = RANDOM.normal(size=(6, 2, 4)) + 1j * RANDOM.normal(size=(6, 2, 4))
@@ -49,6 +51,27 @@ class qa_command_line(gr_unittest.TestCase):
         self.summary("design testbed --symbols s.npy --out x.npy "
                      "--set waveform.epsilon=0 --set waveform.reference=reference.txt")
         np.testing.assert_allclose(np.load("x.npy"), [reference / 16] * 2, atol=1e-5)
+
+    def test_design_holds_the_shaped_limit_through_a_long_waveform(self):
+        def peak_db(x):
+            taps = np.array(firdes.root_raised_cosine(8, 8, 1, 0.25, 8 * 32 + 1))
+            power = abs(upfirdn(taps, np.hstack(list(x)), 8)) ** 2
+            return 10 * np.log10(power.max() * 8 * x.size / power.sum())
+
+        line = "design testbed --set waveform.pulse=true --out x.npy"
+        summary = self.summary(f"{line} --blocks 600")
+        self.assertLess(peak_db(np.load("x.npy")), 3.5)
+        self.assertAlmostEqual(summary["shaped_papr_db"], peak_db(np.load("x.npy")),
+                               delta=0.25)
+        summary = self.summary(f"{line} --channel stack.npy --blocks 2")
+        self.assertLess(summary["shaped_papr_db"], 3.3)
+        self.assertAlmostEqual(summary["joined_shaped_papr_db"],
+                               peak_db(np.load("x.npy")), delta=0.25)
+
+    def test_demo_shows_the_shaped_peak(self):
+        _, out, _ = gr_drip("demo testbed --set waveform.pulse=true --channel stack.npy "
+                            "--blocks 10 --no-figure")
+        self.assertRegex(out, r"Peak after the pulse .* 3\.\d\d dB +met")
 
     def test_a_missed_floor_is_shown(self):
         _, out, _ = gr_drip("design paper --set radar.targets.0.min_sinr_db=90")
@@ -99,6 +122,8 @@ class qa_command_line(gr_unittest.TestCase):
                 ("design paper --channel stack.npy", "6x2x4.* 4x12"),
                 ("design paper --blocks 1e7", "too many"),
                 ("design paper --out x.xlsx", ".npy"),
+                ("design paper --channel caf\udce9.npy", "not UTF-8"),
+                ("figures --amplifier caf\udce9.json", "not UTF-8"),
                 ("demo --out no/a.png", "no folder"),
                 ("design testbed --channel stack.npy --out stack.npy", "also an input")):
             with self.subTest(line):

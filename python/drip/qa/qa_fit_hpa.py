@@ -24,7 +24,9 @@ class qa_fit_hpa(AmplifierTest):
         if status:
             self.assertEqual(status, 2)
             raise ValueError(error)
-        return json.loads(printed)
+        summary = json.loads(printed)
+        self.assertEqual(summary["format_version"], 1)
+        return summary
 
     def test_the_measured_amplifier(self):
         paths = self.measured_paths()
