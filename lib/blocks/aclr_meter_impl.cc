@@ -52,7 +52,7 @@ private:
         const aclr_reading now = d_statistics.end_interval();
         return { dict_writer()
                      .count("n_samples", now.n_samples)
-                     .number("leakage_db", now.leakage_db)
+                     .number("adjacent_db", now.adjacent_db)
                      .number("lower_db", now.lower_db)
                      .number("upper_db", now.upper_db)
                      .number("mean_power_db", now.mean_power_db)
@@ -60,7 +60,7 @@ private:
                      .numbers("levels_db", now.levels_db)
                      .numbers("ccdf", now.ccdf)
                      .dict(),
-                 { { now.leakage_db }, { now.peak_db }, now.ccdf } };
+                 { { now.adjacent_db }, { now.peak_db }, now.ccdf } };
     }
 
     aclr_statistics d_statistics;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/block_detail.h>
 
 #include <algorithm>
 
@@ -16,6 +17,17 @@ inline void reserve_output_buffers(gr::block& block, int n_outputs, long items)
 {
     for (int port = 0; port < n_outputs; ++port)
         block.set_min_output_buffer(port, std::max(4 * items, 8192L));
+}
+
+/*!
+ * Call it in stop(). GNU Radio keeps the size that it allocated as the block's maximum,
+ * and at the next start a maximum makes it ignore the minimum.
+ */
+inline void renew_output_reservation(gr::block& block)
+{
+    for (int port = 0; block.detail() && port < block.detail()->noutputs(); ++port)
+        if (block.max_output_buffer(port) >= block.min_output_buffer(port))
+            block.set_max_output_buffer(port, -1);
 }
 
 } // namespace gr::drip

@@ -115,7 +115,10 @@ void frame_transmitter_impl::set_start_time(double time_s)
 {
     check_range("start_time_s", time_s, 0.0, device_time::latest_s);
     const std::lock_guard lock(d_mutex);
-    d_reading.next_frame = static_cast<int64_t>(std::ceil(time_s / d_layout.frame_s()));
+    const auto frame = static_cast<int64_t>(std::ceil(time_s / d_layout.frame_s()));
+    for (int user = 0; frame < d_reading.next_frame && user < d_builder.n_users(); ++user)
+        d_builder.sender(user).repeat_all(static_cast<uint32_t>(frame));
+    d_reading.next_frame = frame;
 }
 
 transmitter_reading frame_transmitter_impl::reading() const
@@ -242,6 +245,12 @@ bool frame_transmitter_impl::start()
 {
     d_samples_left = d_symbols_left = 0; // the sink forgets a burst that a stop cut short
     return block::start();
+}
+
+bool frame_transmitter_impl::stop()
+{
+    renew_output_reservation(*this);
+    return block::stop();
 }
 
 int frame_transmitter_impl::general_work(int noutput_items,

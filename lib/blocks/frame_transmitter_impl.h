@@ -33,6 +33,7 @@ public:
     uint64_t bad_messages() const override { return d_guard.dropped(); }
 
     bool start() override;
+    bool stop() override;
     int general_work(int noutput_items,
                      gr_vector_int& ninput_items,
                      gr_vector_const_void_star& input_items,

@@ -282,18 +282,22 @@ radar_detector::sptr radar_detector::make(const detector_options& options,
                                           bool drop_intervals,
                                           double picture_rate_hz)
 {
-    options.validate();
     detector_options framed = options;
     std::optional<frame_layout> layout;
     if (frame) {
         layout.emplace(*frame);
+        framed.n_tx = layout->n_tx;
+        framed.block_len = layout->block_len;
         framed.frame_len = layout->frame_len;
+        framed.rolloff = layout->rolloff;
+        framed.samp_rate = layout->samp_rate / layout->sps;
         if (options.interval_len % layout->frame_len != 0)
             throw std::invalid_argument("interval_len is " +
                                         std::to_string(options.interval_len) +
                                         "; it must be a whole number of frames of " +
                                         std::to_string(layout->frame_len));
     }
+    framed.validate();
     return gnuradio::make_block_sptr<radar_detector_impl>(framed, layout, drop_intervals,
                                                           picture_rate_hz);
 }

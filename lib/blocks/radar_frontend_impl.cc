@@ -4,6 +4,7 @@
 #include "array/checks.h"
 #include "blocks/buffers.h"
 #include "blocks/link_messages.h"
+#include "link/burst_shaper.h"
 #include "link/calibration_estimator.h"
 
 #include <gnuradio/block_detail.h>
@@ -65,9 +66,7 @@ radar_frontend_impl::radar_frontend_impl(const frame_layout& layout,
 {
     if (!options.load_path.empty()) {
         d_calibration = read_calibration(options.load_path);
-        check_count("the calibration's number of transmit channels",
-                    static_cast<long long>(d_calibration.tx.size()), radio.n_tx,
-                    radio.n_tx);
+        burst_shaper::check_chains(layout, d_calibration.tx);
         d_aligner.set_chains(d_calibration.rx);
         for (const std::string& mismatch :
              d_calibration.mismatches(options.device, radio.freq_hz, radio.samp_rate))
@@ -103,6 +102,12 @@ bool radar_frontend_impl::start()
     d_measured.clear();
     order_transmitter(d_requested.exchange(false) || d_measuring);
     return block::start();
+}
+
+bool radar_frontend_impl::stop()
+{
+    renew_output_reservation(*this);
+    return block::stop();
 }
 
 void radar_frontend_impl::order_transmitter(bool measuring)
@@ -145,6 +150,7 @@ void radar_frontend_impl::finish_calibration(const stream_matrix& sent)
                                            d_measured);
         fitted.device = d_options.device;
         fitted.validate();
+        burst_shaper::check_chains(d_layout, fitted.tx);
         d_aligner.set_chains(fitted.rx);
         result = fitted;
         if (!d_options.save_path.empty())
@@ -220,8 +226,11 @@ void radar_frontend_impl::take_received(const gr_vector_const_void_star& input_i
             d_logger->warn("ignored a bad rx_time tag: {}", fault.what());
         }
     }
+    if (!d_has_time && !std::exchange(d_said_untimed, true))
+        d_logger->warn("dropping samples until an rx_time tag comes; the first input "
+                       "must be a USRP Source or a SigMF Player");
     d_aligner.push_received(
-        reinterpret_cast<const gr_complex* const*>(input_items.data()), 0, count);
+        reinterpret_cast<const gr_complex* const*>(input_items.data()), count);
     for (int port = 0; port < d_radio.n_rx; ++port)
         consume(port, count);
     const std::lock_guard lock(d_mutex);

@@ -23,6 +23,7 @@ public:
     frontend_reading reading() const override;
 
     bool start() override;
+    bool stop() override;
     void forecast(int noutput_items, gr_vector_int& required) override;
     int general_work(int noutput_items,
                      gr_vector_int& ninput_items,
@@ -46,6 +47,7 @@ private:
     frame_aligner d_aligner;
     std::vector<tag_t> d_tags;
     bool d_has_time = false;
+    bool d_said_untimed = false;
 
     std::optional<frame_info> d_incoming_info; //!< of the sent frame being read
     stream_matrix d_incoming;

@@ -56,7 +56,7 @@ pmt::pmt_t detections_message::message() const
     for (const auto& [key, field] : detection_fields)
         dict.numbers(key, values_of(detections, field));
     if (picture)
-        dict.value("picture", *picture);
+        dict.value("maps", *picture);
     return dict.number("noise_db", noise_db).count("sounding", sounding).dict();
 }
 
@@ -69,7 +69,7 @@ detections_message detections_message::parse(const pmt::pmt_t& message)
     parsed.noise_db =
         check_range("noise_db", dict.required_number("noise_db"), -200, 100);
     parsed.sounding = dict.number("sounding").value_or(0.0) != 0.0;
-    parsed.picture = dict.find("picture");
+    parsed.picture = dict.find("maps");
 
     const std::vector<double> none;
     const int count =
@@ -97,12 +97,12 @@ pmt::pmt_t make_picture_message(const radar_picture& picture,
         return pmt::init_f32vector(values.size(), values.data());
     };
     return dict_writer()
-        .count("n_ranges", picture.range_doppler.rows())
+        .count("n_ranges", picture.range_doppler_db.rows())
         .number("max_range_m", coverage.max_range_m)
         .number("max_speed_mps", coverage.max_speed_mps)
-        .value("range_doppler_db", floats(picture.range_doppler))
-        .value("range_angle_db", floats(picture.range_angle))
-        .value("beampattern_db", floats(picture.beampattern))
+        .value("range_doppler_db", floats(picture.range_doppler_db))
+        .value("range_angle_db", floats(picture.range_angle_db))
+        .value("beampattern_db", floats(picture.beampattern_db))
         .number("papr_db", papr.papr_db)
         .numbers("levels_db", papr.levels_db)
         .numbers("ccdf", papr.ccdf)

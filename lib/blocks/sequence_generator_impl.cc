@@ -58,6 +58,12 @@ public:
     uint64_t bad_blocks() const override { return d_bad_blocks; }
     uint64_t bad_messages() const override { return d_guard.dropped(); }
 
+    bool stop() override
+    {
+        renew_output_reservation(*this);
+        return block::stop();
+    }
+
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
         // Asking for the least that will do lets each call take all that there is. The

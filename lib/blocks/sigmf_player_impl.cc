@@ -35,7 +35,9 @@ public:
             return WORK_DONE;
         add_tags(d_index.times, count, tag_keys::rx_time(), make_time_tag);
         add_tags(d_index.frames, count, tag_keys::frame(),
-                 [](const frame_info& frame) { return write_frame_tag(frame).dict(); });
+                 [](const recorded_frame& frame) {
+                     return write_frame_tag(frame).count("length", frame.length).dict();
+                 });
         d_played += count;
         return count;
     }

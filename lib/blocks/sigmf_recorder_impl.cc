@@ -100,7 +100,8 @@ private:
             else if (pmt::eq(tag.key, tag_keys::settings()))
                 d_writer.mark_settings(settings_as_json(tag.value));
         } catch (const std::exception& fault) {
-            d_logger->warn("left out a bad tag: {}", fault.what());
+            if (!std::exchange(d_said_bad_tag, true))
+                d_logger->warn("leaving out bad tags; the first: {}", fault.what());
         }
     }
 
@@ -125,6 +126,7 @@ private:
     std::vector<tag_t> d_tags;
     clock::time_point d_next_commit;
     std::string d_error;
+    bool d_said_bad_tag = false;
 };
 
 sigmf_recorder::sptr sigmf_recorder::make(const std::string& path,

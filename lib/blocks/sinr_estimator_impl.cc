@@ -91,8 +91,8 @@ private:
     }
 
     const size_t d_n_targets;
-    sinr_meter d_latest;
-    sinr_meter d_total;
+    sinr_statistics d_latest;
+    sinr_statistics d_total;
 };
 
 sinr_estimator::sptr sinr_estimator::make(int n_targets,

@@ -139,7 +139,7 @@ struct aclr_statistics::impl {
         reading.lower_db =
             error_ratio_db(sums.band_power(-spacing_bins, width_bins), own);
         reading.upper_db = error_ratio_db(sums.band_power(spacing_bins, width_bins), own);
-        reading.leakage_db = std::max(reading.lower_db, reading.upper_db);
+        reading.adjacent_db = std::max(reading.lower_db, reading.upper_db);
         const double scale =
             std::max(sums.n_segments, 1.0) * welch_len *
             std::inner_product(window.begin(), window.end(), window.begin(), 0.0);

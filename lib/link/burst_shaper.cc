@@ -15,15 +15,20 @@ burst_shaper::burst_shaper(const frame_layout& layout, double amplitude)
     set_chains({});
 }
 
-void burst_shaper::set_chains(const std::vector<chain_response>& chains)
+void burst_shaper::check_chains(const frame_layout& layout,
+                                const std::vector<chain_response>& chains)
 {
     if (!chains.empty())
         check_count("the calibration's number of transmit channels",
-                    static_cast<long long>(chains.size()), d_layout.n_tx, d_layout.n_tx);
+                    static_cast<long long>(chains.size()), layout.n_tx, layout.n_tx);
     for (const chain_response& chain : chains)
         check_range("a transmit channel's delay_samples", chain.delay_samples,
-                    -2.0 * d_layout.sps, 2.0 * d_layout.sps);
+                    -2.0 * layout.sps, 2.0 * layout.sps);
+}
 
+void burst_shaper::set_chains(const std::vector<chain_response>& chains)
+{
+    check_chains(d_layout, chains);
     d_shapers.clear();
     d_corrections.clear();
     d_worst_gain = d_plain.worst_gain();

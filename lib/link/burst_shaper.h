@@ -15,6 +15,9 @@ public:
     //! \param amplitude the RMS wanted on each channel, with full scale at 1
     burst_shaper(const frame_layout& layout, double amplitude);
 
+    //! \throws std::invalid_argument if a burst leaves no room to correct these
+    static void check_chains(const frame_layout& layout,
+                             const std::vector<chain_response>& chains);
     //! Empty corrects nothing. \throws std::invalid_argument, and changes nothing
     void set_chains(const std::vector<chain_response>& chains);
 

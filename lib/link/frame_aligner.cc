@@ -85,9 +85,7 @@ int64_t frame_aligner::samples_wanted() const
     return std::max<int64_t>(0, window(d_waiting.front().info).second - *d_end);
 }
 
-void frame_aligner::push_received(const gr_complex* const* channels,
-                                  size_t first,
-                                  size_t n_samples)
+void frame_aligner::push_received(const gr_complex* const* channels, size_t n_samples)
 {
     if (!d_end || d_waiting.empty())
         return;
@@ -95,7 +93,7 @@ void frame_aligner::push_received(const gr_complex* const* channels,
     const int64_t needed = *d_end - window(d_waiting.front().info).first;
     for (size_t m = 0; m < d_samples.size(); ++m) {
         auto& held = d_samples[m];
-        append_finite(held, channels[m] + first, n_samples);
+        append_finite(held, channels[m], n_samples);
         held.erase(held.begin(),
                    held.end() - std::clamp<int64_t>(needed, 0, held.size()));
     }

@@ -36,7 +36,7 @@ public:
     void set_time(int64_t sample);
     //! How many more samples the oldest waiting frame needs.
     int64_t samples_wanted() const;
-    void push_received(const gr_complex* const* channels, size_t first, size_t n_samples);
+    void push_received(const gr_complex* const* channels, size_t n_samples);
 
     //! The next frame that was both sent and received whole.
     std::optional<aligned_frame> next();

@@ -93,6 +93,14 @@ void segment_sender::acknowledge(const acknowledgement& received)
                            static_cast<int32_t>(received.frame - d_window[i].frame) >= 0;
 }
 
+void segment_sender::repeat_all(uint32_t next_frame)
+{
+    for (segment& each : d_window) {
+        each.lost = true;
+        each.frame = next_frame;
+    }
+}
+
 size_t segment_sender::pending_bytes() const
 {
     size_t total = d_queued_bytes;

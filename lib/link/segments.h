@@ -37,6 +37,8 @@ public:
      */
     bytes next(frame_header& header, size_t capacity);
     void acknowledge(const acknowledgement& received);
+    //! For when frame numbers go back, and no longer tell what has had time to arrive.
+    void repeat_all(uint32_t next_frame);
 
     //! Bytes not yet sent or not yet acknowledged.
     size_t pending_bytes() const;

@@ -13,6 +13,8 @@ namespace gr::drip {
 namespace {
 
 constexpr int64_t most_items = int64_t{ 1 } << 52;
+//! The writer stops here, well before what the reader refuses.
+constexpr size_t full_metadata_bytes = 200 << 20;
 
 std::string sigmf_base(const std::string& path)
 {
@@ -37,6 +39,18 @@ void refuse_foreign_layout(const json& object)
             throw std::invalid_argument(std::string(key) +
                                         " is not supported; the .sigmf-data file must "
                                         "hold the samples alone");
+}
+
+void refuse_later_extension(const json& global)
+{
+    if (!global.contains("core:extensions"))
+        return;
+    for (const json& extension : json_list(global, "core:extensions"))
+        if (extension.contains("name") && extension["name"] == "drip" &&
+            json_text(extension, "version").rfind("1.", 0) != 0)
+            throw std::invalid_argument("its drip extension has version " +
+                                        json_text(extension, "version") +
+                                        "; this gr-drip reads version 1");
 }
 
 } // namespace
@@ -108,11 +122,15 @@ void sigmf_writer::commit()
         }
         captures.push_back(capture);
     }
-    replace_file(d_base + ".sigmf-meta",
-                 "{\"global\":{" + d_global_fields +
-                     ",\"drip:described_samples\":" + std::to_string(d_written) +
-                     "},\n\"captures\":" + dump_json(captures) + ",\n\"annotations\":[" +
-                     d_annotations + "]}\n");
+    const std::string metadata =
+        "{\"global\":{" + d_global_fields +
+        ",\"drip:described_samples\":" + std::to_string(d_written) +
+        "},\n\"captures\":" + dump_json(captures) + ",\n\"annotations\":[" +
+        d_annotations + "]}\n";
+    replace_file(d_base + ".sigmf-meta", metadata);
+    if (metadata.size() > full_metadata_bytes)
+        throw std::runtime_error(d_base + ".sigmf-meta has reached its limit of 200 MiB; "
+                                          "the recording is whole up to here");
 }
 
 sigmf_index parse_sigmf(const std::string& metadata, int n_channels)
@@ -122,6 +140,7 @@ sigmf_index parse_sigmf(const std::string& metadata, int n_channels)
     if (json_text(global, "core:datatype") != "cf32_le")
         throw std::invalid_argument("core:datatype must be cf32_le");
     refuse_foreign_layout(global);
+    refuse_later_extension(global);
     const int64_t found = global.contains("core:num_channels")
                               ? json_count(global, "core:num_channels", 1, max_antennas)
                               : 1;
@@ -145,9 +164,11 @@ sigmf_index parse_sigmf(const std::string& metadata, int n_channels)
     }
     for (const json& note : json_list(file, "annotations"))
         if (note.contains("drip:frame"))
-            index.frames[start(note)] = { json_count(note, "drip:frame", 0, most_items),
-                                          parse_frame_kind(
-                                              json_text(note, "core:label")) };
+            index.frames[start(note)] = {
+                { json_count(note, "drip:frame", 0, most_items),
+                  parse_frame_kind(json_text(note, "core:label")) },
+                json_count(note, "core:sample_count", 1, INT32_MAX)
+            };
     return index;
 }
 
@@ -155,7 +176,8 @@ sigmf_index read_sigmf(const std::string& path, int n_channels)
 {
     std::string name = sigmf_base(path) + ".sigmf-meta";
     try {
-        sigmf_index index = parse_sigmf(read_whole_file(name, 256 << 20), n_channels);
+        sigmf_index index =
+            parse_sigmf(read_whole_file(name, most_sigmf_metadata_bytes), n_channels);
         name = index.data_path = sigmf_base(path) + ".sigmf-data";
         std::error_code fault;
         const uint64_t size = std::filesystem::file_size(name, fault);

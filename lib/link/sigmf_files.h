@@ -13,6 +13,8 @@
 // SigMF recordings of interleaved cf32_le channels. docs/link.md describes our fields.
 namespace gr::drip {
 
+constexpr size_t most_sigmf_metadata_bytes = 256 << 20;
+
 //! Throws std::runtime_error, naming the file, when it cannot write.
 class sigmf_writer
 {
@@ -29,7 +31,8 @@ public:
     void mark_frame(const frame_info& frame, int n_items);
     //! \param settings a JSON object
     void mark_settings(const std::string& settings);
-    //! Makes the metadata cover all that was written.
+    //! Makes the metadata cover all that was written. Throws after that, too, if it is
+    //! full.
     void commit();
 
 private:
@@ -45,12 +48,16 @@ private:
     std::string d_annotations;
 };
 
+struct recorded_frame : frame_info {
+    int64_t length = 0;
+};
+
 //! What the metadata says, by item.
 struct sigmf_index {
     std::string data_path;
     uint64_t n_items = 0; //!< that are both described and there
     std::map<uint64_t, device_time> times;
-    std::map<uint64_t, frame_info> frames;
+    std::map<uint64_t, recorded_frame> frames;
 };
 
 //! \throws std::invalid_argument naming the cause

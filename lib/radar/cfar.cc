@@ -39,6 +39,14 @@ bool is_sidelobe(const float* row, int len, int column)
     return false;
 }
 
+// At worst an error adds to the noise in phase. One far under the noise is at worst more
+// noise, which costs much less.
+double threshold_with_error(double factor, double noise, double error)
+{
+    return std::min(std::pow(std::sqrt(factor * noise) + std::sqrt(error), 2),
+                    factor * (noise + error));
+}
+
 } // namespace
 
 cfar::cfar(const coherent_interval& interval) : d_interval(interval)
@@ -104,9 +112,7 @@ std::optional<echo_position> cfar::strongest(const search_map& map,
                                d_interval.leakage_energy() * spill({}, cell);
                 if (row == 0 && column == grid.n_dopplers / 2)
                     error *= map.leakage_share(beam);
-                // An error and the noise may add in phase.
-                const double least = std::sqrt(d_factor * *row_noise) + std::sqrt(error);
-                if (energy > least * least &&
+                if (energy > threshold_with_error(d_factor, *row_noise, error) &&
                     !is_sidelobe(cells, grid.n_dopplers, column)) {
                     best = cell;
                     best_energy = energy;

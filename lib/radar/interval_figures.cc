@@ -36,7 +36,7 @@ void draw_residual(const search_map& map, double noise_power, radar_picture& pic
         for (int row = 0; row < grid.n_delays; ++row) {
             for (int column = 0; column < grid.n_dopplers; ++column) {
                 const double snr = map.cells(beam)(row, column) / noise_power;
-                float& cell = picture.range_doppler(row, column);
+                float& cell = picture.range_doppler_db(row, column);
                 cell = std::max(cell, static_cast<float>(snr));
                 by_beam(row, beam) = std::max(by_beam(row, beam), snr);
             }
@@ -49,7 +49,7 @@ void draw_residual(const search_map& map, double noise_power, radar_picture& pic
         const int left = static_cast<int>(place);
         const int right = std::min(left + 1, grid.n_beams - 1);
         for (int row = 0; row < grid.n_delays; ++row)
-            picture.range_angle(row, column) = static_cast<float>(
+            picture.range_angle_db(row, column) = static_cast<float>(
                 by_beam(row, left) +
                 (place - left) * (by_beam(row, right) - by_beam(row, left)));
     }
@@ -160,17 +160,18 @@ radar_picture draw_picture(const coherent_interval& interval,
     draw_residual(map, fit.noise_power(), picture);
     for (const fitted_echo& echo : fit.echoes()) {
         const double snr = echo.energy / fit.noise_power();
-        add_peak(picture.range_doppler, snr, echo.delay, [&](int column) {
+        add_peak(picture.range_doppler_db, snr, echo.delay, [&](int column) {
             return main_lobe((grid.doppler(column) - echo.doppler) * interval.len());
         });
-        add_peak(picture.range_angle, snr, echo.delay, [&](int column) {
+        add_peak(picture.range_angle_db, snr, echo.delay, [&](int column) {
             return main_lobe((sine_of_column(column) - echo.sine) * grid.n_beams / 4);
         });
     }
     // Speed runs against Doppler.
     for (int row = 0; row < grid.n_delays; ++row)
-        std::reverse(picture.range_doppler.row(row), picture.range_doppler.row(row + 1));
-    for (matrix<float>* image : { &picture.range_doppler, &picture.range_angle })
+        std::reverse(picture.range_doppler_db.row(row),
+                     picture.range_doppler_db.row(row + 1));
+    for (matrix<float>* image : { &picture.range_doppler_db, &picture.range_angle_db })
         for (float& cell : *image)
             cell = static_cast<float>(to_db(cell));
     return picture;

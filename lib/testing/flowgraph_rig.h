@@ -11,6 +11,7 @@
 #include <chrono>
 #include <functional>
 #include <set>
+#include <shared_mutex>
 #include <thread>
 
 namespace gr::drip {
@@ -98,9 +99,18 @@ public:
         const std::function<void(int)>& disturb,
         const std::function<bool()>& done = [] { return true; })
     {
-        const auto paced = [](const std::function<void(int)>& step) {
-            return repeating_thread([step](int count) {
+        // GNU Radio replaces a block's detail without a lock, and a message posted from
+        // outside at that moment can crash it. Setters post too.
+        std::shared_mutex wiring;
+        const auto rewire = [&](void (*change)(top_block&)) {
+            const std::lock_guard lock(wiring);
+            change(*d_graph);
+        };
+        const auto paced = [&](const std::function<void(int)>& step) {
+            return repeating_thread([step, &wiring](int count) {
+                std::shared_lock lock(wiring);
                 step(count);
+                lock.unlock();
                 std::this_thread::sleep_for(std::chrono::milliseconds(5));
             });
         };
@@ -108,11 +118,11 @@ public:
         const repeating_thread nonsense =
             paced([this](int count) { post_nonsense(count); });
         for (int run = 0; run < 2; ++run) {
-            d_graph->start();
+            rewire([](top_block& graph) { graph.start(); });
             wait_until(done);
             wait_until_all_read_more();
             d_graph->lock();
-            d_graph->unlock();
+            rewire([](top_block& graph) { graph.unlock(); });
             wait_until_all_read_more();
             d_graph->stop();
             d_graph->wait();

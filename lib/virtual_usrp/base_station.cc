@@ -3,6 +3,8 @@
 
 #include "array/units.h"
 
+#include <gnuradio/logger.h>
+
 #include <fstream>
 
 namespace gr::drip::sim {
@@ -236,6 +238,8 @@ void base_station::write_truth() const
         file << std::exchange(separator, ",") << "[" << entry.real() << ","
              << entry.imag() << "]";
     file << "],\n\"calibration\": " << to_json(d_world.true_chains()) << "}\n";
+    if (!file.flush())
+        gr::logger("drip_sim").error("cannot write {}", d_settings.truth_path);
 }
 
 } // namespace gr::drip::sim

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "world.h"
 
+#include "array/row_pointers.h"
 #include "array/units.h"
-#include "link/frame_sequences.h"
 #include "models/stream_kernels.h"
 
 #include <gnuradio/logger.h>

@@ -8,7 +8,7 @@ namespace gr::drip {
 
 /*!
  * \brief Adjacent-channel leakage and the CCDF of pulse-shaped streams. Each interval
- * gives a `metrics` message and one item on each optional output: leakage_db, peak_db,
+ * gives a `metrics` message and one item on each optional output: adjacent_db, peak_db,
  * and the CCDF as a vector of aclr_statistics::n_levels floats.
  */
 class DRIP_API aclr_meter : virtual public gr::block

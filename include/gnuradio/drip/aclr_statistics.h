@@ -20,10 +20,10 @@ struct aclr_options {
 
 //! All streams taken together.
 struct aclr_reading {
-    uint64_t n_samples = 0;  //!< over all streams, without those that are zero
-    double lower_db = 0.0;   //!< the power in the channel below, over that in our own
-    double upper_db = 0.0;   //!< the same for the channel above
-    double leakage_db = 0.0; //!< the worse of the two
+    uint64_t n_samples = 0;   //!< over all streams, without those that are zero
+    double lower_db = 0.0;    //!< the power in the channel below, over that in our own
+    double upper_db = 0.0;    //!< the same for the channel above
+    double adjacent_db = 0.0; //!< the worse of the two
     double mean_power_db = 0.0;
     double peak_db = 0.0; //!< over the mean: the level that 1 sample in 10,000 exceeds
     std::vector<double> levels_db;

@@ -28,8 +28,9 @@ public:
     using sptr = std::shared_ptr<radar_detector>;
 
     /*!
-     * \param frame behind a radar front end, the frame whose tags give time and gaps;
-     *        empty for plain streams of blocks
+     * \param frame behind a radar front end, the frame whose tags give time and gaps. Its
+     *        n_tx, block_len, rolloff and symbol rate replace those of \p options.
+     *        Empty for plain streams of blocks.
      * \param drop_intervals search on a thread of its own, and skip the intervals that
      *        come meanwhile. Off, the streams wait: right for files and simulations.
      * \param picture_rate_hz the most pictures per second of the wall's clock; 0 is none

@@ -60,9 +60,9 @@ struct detection_report {
 
 //! Maps in dB over the noise, from range 0 to max_range_m down the rows.
 struct radar_picture {
-    matrix<float> range_doppler;    //!< columns from -max_speed_mps to max_speed_mps
-    matrix<float> range_angle;      //!< columns from -90 to 90 degrees
-    std::vector<float> beampattern; //!< as sent, in dB over isotropic, likewise
+    matrix<float> range_doppler_db;    //!< columns from -max_speed_mps to max_speed_mps
+    matrix<float> range_angle_db;      //!< columns from -90 to 90 degrees
+    std::vector<float> beampattern_db; //!< as sent, in dB over isotropic, likewise
 };
 
 //! Samples [first, first + len) of an interval.

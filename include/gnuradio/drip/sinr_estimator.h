@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
-#include <gnuradio/drip/sinr_meter.h>
+#include <gnuradio/drip/sinr_statistics.h>
 
 namespace gr::drip {
 

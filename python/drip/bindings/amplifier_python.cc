@@ -1,17 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "binding.h"
+#include "reading_class.h"
 
 #include <gnuradio/drip/aclr_meter.h>
 #include <gnuradio/drip/amplifier_fit.h>
 #include <gnuradio/drip/hpa.h>
 
-#include <pybind11/stl/filesystem.h>
-
 namespace gr::drip::python {
 namespace {
 
 using sample_array = dense_array<gr_complex>;
-using file_path = std::filesystem::path;
 
 std::vector<gr_complex> to_capture(const sample_array& samples)
 {
@@ -150,16 +147,16 @@ void bind_hpa(py::module_& m)
 
 void bind_aclr(py::module_& m)
 {
-    py::class_<aclr_reading>(m, "aclr_reading")
-        .def_readonly("n_samples", &aclr_reading::n_samples)
-        .def_readonly("lower_db", &aclr_reading::lower_db)
-        .def_readonly("upper_db", &aclr_reading::upper_db)
-        .def_readonly("leakage_db", &aclr_reading::leakage_db)
-        .def_readonly("mean_power_db", &aclr_reading::mean_power_db)
-        .def_readonly("peak_db", &aclr_reading::peak_db)
-        .def_readonly("levels_db", &aclr_reading::levels_db)
-        .def_readonly("ccdf", &aclr_reading::ccdf)
-        .def_readonly("spectrum_db", &aclr_reading::spectrum_db);
+    reading_class<aclr_reading>(m, "aclr_reading")
+        .field("n_samples", &aclr_reading::n_samples)
+        .field("lower_db", &aclr_reading::lower_db)
+        .field("upper_db", &aclr_reading::upper_db)
+        .field("adjacent_db", &aclr_reading::adjacent_db)
+        .field("mean_power_db", &aclr_reading::mean_power_db)
+        .field("peak_db", &aclr_reading::peak_db)
+        .field("levels_db", &aclr_reading::levels_db)
+        .field("ccdf", &aclr_reading::ccdf)
+        .field("spectrum_db", &aclr_reading::spectrum_db);
     m.def(
         "measure_aclr",
         [](const sample_array& samples, double samp_rate, double bandwidth_hz,

@@ -21,16 +21,32 @@ void repr_fields(Class& bound, const std::vector<const char*>& fields)
     });
 }
 
+//! Hands out copies: a reference into the vector would dangle once that is replaced.
+template <typename Item>
+void def_tuple(py::class_<scene>& scenes,
+               const char* name,
+               std::vector<Item> scene::*member)
+{
+    scenes.def_property(
+        name,
+        [member](const scene& self) {
+            return py::tuple(py::cast(std::vector(self.*member)));
+        },
+        [member](scene& self, std::vector<Item> items) {
+            self.*member = std::move(items);
+        });
+}
+
 void bind_scene(py::module_& m)
 {
     py::class_<reflector> interferers(m, "interferer", "A reflector to reject.");
     interferers
         .def(py::init<double, double, double, double>(), "angle_deg"_a,
              "power_db"_a = 0.0, "range_m"_a = 0.0, "velocity_mps"_a = 0.0)
-        .def_readwrite("angle_deg", &reflector::angle_deg)
-        .def_readwrite("power_db", &reflector::power_db)
-        .def_readwrite("range_m", &reflector::range_m)
-        .def_readwrite("velocity_mps", &reflector::velocity_mps);
+        .def_readonly("angle_deg", &reflector::angle_deg)
+        .def_readonly("power_db", &reflector::power_db)
+        .def_readonly("range_m", &reflector::range_m)
+        .def_readonly("velocity_mps", &reflector::velocity_mps);
     repr_fields(interferers, { "angle_deg", "power_db", "range_m", "velocity_mps" });
 
     py::class_<target, reflector> targets(m, "target", "A reflector to see.");
@@ -43,8 +59,8 @@ void bind_scene(py::module_& m)
              }),
              "angle_deg"_a, "power_db"_a = 0.0, "min_sinr_db"_a = py::none(),
              "range_m"_a = 0.0, "velocity_mps"_a = 0.0, "angle_tolerance_deg"_a = 0.0)
-        .def_readwrite("min_sinr_db", &target::min_sinr_db)
-        .def_readwrite("angle_tolerance_deg", &target::angle_tolerance_deg);
+        .def_readonly("min_sinr_db", &target::min_sinr_db)
+        .def_readonly("angle_tolerance_deg", &target::angle_tolerance_deg);
     repr_fields(targets, { "angle_deg", "power_db", "min_sinr_db", "range_m",
                            "velocity_mps", "angle_tolerance_deg" });
 
@@ -58,9 +74,9 @@ void bind_scene(py::module_& m)
              }),
              "targets"_a = py::list(), "interferers"_a = py::list(),
              "noise_db"_a = scene().noise_db)
-        .def_readwrite("targets", &scene::targets)
-        .def_readwrite("interferers", &scene::interferers)
         .def_readwrite("noise_db", &scene::noise_db);
+    def_tuple(scenes, "targets", &scene::targets);
+    def_tuple(scenes, "interferers", &scene::interferers);
     repr_fields(scenes, { "targets", "interferers", "noise_db" });
 }
 

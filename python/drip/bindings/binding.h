@@ -7,6 +7,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
+#include <pybind11/stl/filesystem.h>
 
 namespace py = pybind11;
 using namespace py::literals;
@@ -23,6 +24,9 @@ struct binding {
 
 template <typename T>
 using dense_array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+
+//! From a str or a pathlib.Path.
+using file_path = std::filesystem::path;
 
 //! For a call that waits on a block's lock or runs long.
 using without_gil = py::call_guard<py::gil_scoped_release>;

@@ -62,7 +62,9 @@ void bind_calibration(py::module_& m)
              "samp_rate"_a)
         .def("to_json", [](const calibration& self) { return to_json(self); });
     m.def("parse_calibration", &parse_calibration, "json"_a);
-    m.def("read_calibration", &read_calibration, "path"_a);
+    m.def(
+        "read_calibration", [](const file_path& path) { return read_calibration(path); },
+        "path"_a);
 }
 
 void bind_link_readings(py::module_& m)
@@ -156,7 +158,7 @@ void bind_radar_frontend(py::module_& m)
                          double rx_spacing, double freq_hz, text device, bool at_start,
                          double angle_deg, double range_m, double power_db,
                          text calibration_antenna, text radar_antenna, double settle_s,
-                         text load_path, text save_path) {
+                         const file_path& load_path, const file_path& save_path) {
                  return block::make(frame, { n_rx,
                                              tx_spacing,
                                              rx_spacing,
@@ -201,11 +203,18 @@ void bind_link_blocks(py::module_& m)
         .def("bad_messages", &channel_collector::bad_messages);
     link_class<sigmf_recorder>(m, "sigmf_recorder",
                                "Records vectors of samples to SigMF.")
-        .def(py::init(&sigmf_recorder::make), "path"_a, "n_channels"_a, "samp_rate"_a,
-             "freq_hz"_a, "description"_a = "")
+        .def(py::init([](const file_path& path, int n_channels, double samp_rate,
+                         double freq_hz, const std::string& description) {
+                 return sigmf_recorder::make(path, n_channels, samp_rate, freq_hz,
+                                             description);
+             }),
+             "path"_a, "n_channels"_a, "samp_rate"_a, "freq_hz"_a, "description"_a = "")
         .def("error", &sigmf_recorder::error, without_gil());
     link_class<sigmf_player>(m, "sigmf_player", "Plays a recording with its tags.")
-        .def(py::init(&sigmf_player::make), "path"_a, "n_channels"_a);
+        .def(py::init([](const file_path& path, int n_channels) {
+                 return sigmf_player::make(path, n_channels);
+             }),
+             "path"_a, "n_channels"_a);
 }
 
 const binding link_values_binding{ stage::values, [](py::module_& m) {

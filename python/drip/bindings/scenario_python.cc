@@ -38,6 +38,21 @@ std::vector<cmatrix> draw_channels(const scenario& settings, size_t count)
     return fades;
 }
 
+designer_options options_with_reference(const scenario& settings,
+                                        const cmatrix& reference)
+{
+    designer_options options = settings.designer;
+    if (!reference.empty())
+        options.reference = reference;
+    else if (const auto named =
+                 scenario_dict(settings)["waveform.reference"].cast<std::string>();
+             file_path(named).is_absolute())
+        throw py::value_error(
+            "waveform.reference is the file " + named +
+            "; give its matrix as `reference`, or use scenarios.inputs.designer_options");
+    return options;
+}
+
 //! Messages quote the file, which need not be UTF-8.
 template <typename Reader>
 scenario with_readable_errors(const Reader& read)
@@ -57,7 +72,7 @@ void bind_scenario(py::module_& m)
                          "s['radio.freq_hz'].")
         .def_readonly("seed", &scenario::seed)
         .def("scene", &scenario::scene, "time_s"_a = 0.0)
-        .def("designer_options", [](const scenario& self) { return self.designer; })
+        .def("designer_options", &options_with_reference, "reference"_a = py::none())
         .def("draw_channels", &draw_channels, "count"_a, "Consecutive fades of H.")
         .def("to_dict", &scenario_dict, "Every dotted key with its value.")
         .def("to_yaml", &to_yaml)

@@ -121,9 +121,9 @@ void bind_sensing_values(py::module_& m)
         .field("noise_db", &detection_report::noise_db)
         .field("valid", &detection_report::valid);
     reading_class<radar_picture>(m, "radar_picture")
-        .field("range_doppler", &radar_picture::range_doppler)
-        .field("range_angle", &radar_picture::range_angle)
-        .field("beampattern", &radar_picture::beampattern);
+        .field("range_doppler_db", &radar_picture::range_doppler_db)
+        .field("range_angle_db", &radar_picture::range_angle_db)
+        .field("beampattern_db", &radar_picture::beampattern_db);
     reading_class<detector_coverage>(m, "detector_coverage")
         .field("range_cell_m", &detector_coverage::range_cell_m)
         .field("speed_cell_mps", &detector_coverage::speed_cell_mps)

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "binding.h"
+#include "reading_class.h"
 
 #include <gnuradio/drip/channel_source.h>
 #include <gnuradio/drip/link_meter.h>
@@ -64,26 +64,26 @@ Class& def_radar_init(Class&& bound, Make make, const Keywords&... keywords)
 
 void bind_readings(py::module_& m)
 {
-    py::class_<sinr_reading>(m, "sinr_reading")
-        .def_readonly("n_blocks", &sinr_reading::n_blocks)
-        .def_readonly("measured_db", &sinr_reading::measured_db)
-        .def_readonly("predicted_db", &sinr_reading::predicted_db)
-        .def_readonly("detection_probability", &sinr_reading::detection_probability);
-    py::class_<link_reading>(m, "link_reading")
-        .def_readonly("n_symbols", &link_reading::n_symbols)
-        .def_readonly("evm_db", &link_reading::evm_db)
-        .def_readonly("symbol_error_rate", &link_reading::symbol_error_rate)
-        .def_readonly("sum_rate", &link_reading::sum_rate)
-        .def_readonly("user_evm_db", &link_reading::user_evm_db)
-        .def_readonly("user_symbol_errors", &link_reading::user_symbol_errors)
-        .def_readonly("user_rates", &link_reading::user_rates);
-    py::class_<papr_reading>(m, "papr_reading")
-        .def_readonly("n_blocks", &papr_reading::n_blocks)
-        .def_readonly("papr_db", &papr_reading::papr_db)
-        .def_readonly("antenna_papr_db", &papr_reading::antenna_papr_db)
-        .def_readonly("mean_power_db", &papr_reading::mean_power_db)
-        .def_readonly("levels_db", &papr_reading::levels_db)
-        .def_readonly("ccdf", &papr_reading::ccdf);
+    reading_class<sinr_reading>(m, "sinr_reading")
+        .field("n_blocks", &sinr_reading::n_blocks)
+        .field("measured_db", &sinr_reading::measured_db)
+        .field("predicted_db", &sinr_reading::predicted_db)
+        .field("detection_probability", &sinr_reading::detection_probability);
+    reading_class<link_reading>(m, "link_reading")
+        .field("n_symbols", &link_reading::n_symbols)
+        .field("evm_db", &link_reading::evm_db)
+        .field("symbol_error_rate", &link_reading::symbol_error_rate)
+        .field("sum_rate", &link_reading::sum_rate)
+        .field("user_evm_db", &link_reading::user_evm_db)
+        .field("user_symbol_errors", &link_reading::user_symbol_errors)
+        .field("user_rates", &link_reading::user_rates);
+    reading_class<papr_reading>(m, "papr_reading")
+        .field("n_blocks", &papr_reading::n_blocks)
+        .field("papr_db", &papr_reading::papr_db)
+        .field("antenna_papr_db", &papr_reading::antenna_papr_db)
+        .field("mean_power_db", &papr_reading::mean_power_db)
+        .field("levels_db", &papr_reading::levels_db)
+        .field("ccdf", &papr_reading::ccdf);
 }
 
 void bind_downlink_blocks(py::module_& m)

@@ -78,7 +78,7 @@ class ShapedLink:
                    for burst in x
                    for first in range(_EDGE, self.n_symbols - _EDGE, 5 * BLOCK_LEN)]
         return {"drive_db": drive_db, "output_db": reading.mean_power_db,
-                "user_db": user_db, "evm_db": evm_db, "leakage_db": reading.leakage_db,
+                "user_db": user_db, "evm_db": evm_db, "adjacent_db": reading.adjacent_db,
                 "sinr_db": float(np.mean(sinr_db))}
 
     def _at_the_users(self, heard: np.ndarray) -> tuple[float, float]:

@@ -51,7 +51,7 @@ def compute(run: Run) -> Rows:
             continue
         point, make = best[model, limits, waveform][goal]
         row = {"amplifier": model, "sps": sps, "evm_limit_db": limits[0],
-               "leakage_limit_db": limits[1], "best_for": goal, "waveform": waveform,
+               "adjacent_limit_db": limits[1], "best_for": goal, "waveform": waveform,
                "kind": "limit", **point}
         rows.append(row)
         if (limits, goal) == (LIMITS[0], GOALS[0]):
@@ -84,7 +84,7 @@ def _search(link: ShapedLink, amplifiers: dict[str, dict[str, Any]],
 
 
 def _excess_db(point: Point, limits: Limits) -> float:
-    return max(point["evm_db"] - limits[0], point["leakage_db"] - limits[1])
+    return max(point["evm_db"] - limits[0], point["adjacent_db"] - limits[1])
 
 
 def _trails(measure: Measure, limits: Limits, goal: str, leader: Point) -> bool:
@@ -147,10 +147,10 @@ def draw(rows: Rows) -> Figure:
     by_amplifier = groups(rows, "amplifier")
     with panels(5, len(by_amplifier), (5.8, 2.9)) as (figure, axes):
         for panel, (model, part) in zip(axes.reshape(5, -1).T, by_amplifier):
-            for each, (evm_db, leakage_db) in zip(panel, LIMITS):
+            for each, (evm_db, adjacent_db) in zip(panel, LIMITS):
                 _draw_bars(each, select(part, kind="limit", evm_limit_db=evm_db))
                 each.set(title=f"{_AMPLIFIERS[model]}: EVM {evm_db} dB, leakage "
-                         f"{leakage_db} dB", ylabel="Over ZF (dB)")
+                         f"{adjacent_db} dB", ylabel="Over ZF (dB)")
             panel[0].legend(loc="upper left")
             _draw_curves(panel[2:], select(part, kind="curve"))
     return figure
@@ -176,7 +176,7 @@ def _draw_bars(axes: Any, rows: Rows) -> None:
 
 
 def _draw_curves(panel: Any, rows: Rows) -> None:
-    names = {"evm_db": "EVM (dB)", "leakage_db": "Leakage (dB)", "sinr_db": SINR}
+    names = {"evm_db": "EVM (dB)", "adjacent_db": "Leakage (dB)", "sinr_db": SINR}
     for axes, (name, label), limit_db in zip(panel, names.items(), (*LIMITS[0], None)):
         for (waveform, settings), curve in groups(rows, "waveform", "settings"):
             title, color = _WAVEFORMS[waveform]

@@ -18,7 +18,7 @@ class qa_aclr_meter(gr_unittest.TestCase):
         reading = drip.measure_aclr(x, 2e6, 0.4e6, spacing_hz=0.6e6)
         self.assertAlmostEqual(reading.lower_db, -40, delta=0.02)
         self.assertAlmostEqual(reading.upper_db, -80, delta=0.2)
-        self.assertEqual(reading.leakage_db, reading.lower_db)
+        self.assertEqual(reading.adjacent_db, reading.lower_db)
         self.assertAlmostEqual(np.sum(10 ** (np.array(reading.spectrum_db) / 10)),
                                10 ** 0.7 + 1, delta=0.01)
 
@@ -28,7 +28,7 @@ class qa_aclr_meter(gr_unittest.TestCase):
         reading = drip.measure_aclr(x - 0.02 * abs(x) ** 2 * x, 1, 0.26)
         beyond_guard = (1 - 0.02) ** 3 / 6
         self.assertAlmostEqual(
-            reading.leakage_db, 10 * np.log10(2 * 0.02 ** 2 * beyond_guard / 0.96 ** 2),
+            reading.adjacent_db, 10 * np.log10(2 * 0.02 ** 2 * beyond_guard / 0.96 ** 2),
             delta=0.3)
 
     def test_gaussian_noise_has_an_exponential_ccdf_at_any_scale(self):

@@ -21,7 +21,7 @@ class qa_amplifier_study(AmplifierTest):
         self.assertAlmostEqual(high["output_db"], -20, delta=0.01)
         self.assertAlmostEqual(high["user_db"], -20, delta=0.3)
         self.assertAlmostEqual(high["sinr_db"] - low["sinr_db"], 10, delta=0.1)
-        self.assertLess(max(high["evm_db"], high["leakage_db"]), -50)
+        self.assertLess(max(high["evm_db"], high["adjacent_db"]), -50)
         backed_off = link.measure(link.designed(6, -3, False), CLIPPER, -20)
         self.assertAlmostEqual(backed_off["user_db"], -23, delta=0.15)
 
@@ -33,7 +33,7 @@ class qa_amplifier_study(AmplifierTest):
 
     def test_the_first_limit_ends_the_drive(self):
         def measure(db):
-            return dict(drive_db=db, evm_db=max(db - 15, -28), leakage_db=2 * db - 20)
+            return dict(drive_db=db, evm_db=max(db - 15, -28), adjacent_db=2 * db - 20)
 
         for limits, drive_db in (((-18, -30), -5), ((-25, -30), -10), ((0, 0), 4)):
             self.assertAlmostEqual(
@@ -50,7 +50,7 @@ class qa_amplifier_study(AmplifierTest):
             rows = [row for row in csv.DictReader(file) if row["kind"] == "limit"]
         for row in rows:
             excess = max(float(row[f"{name}_db"]) - float(row[f"{name}_limit_db"])
-                         for name in ("evm", "leakage"))
+                         for name in ("evm", "adjacent"))
             self.assertAlmostEqual(excess, 0, delta=0.2)
         power = {row["waveform"]: float(row["output_db"]) for row in rows
                  if row["amplifier"] != "table" and row["evm_limit_db"] == "-18"}

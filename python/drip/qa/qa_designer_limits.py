@@ -203,9 +203,9 @@ class qa_designer_limits(gr_unittest.TestCase):
             for q in range(2):
                 for error_deg in np.linspace(-3, 3, 25):
                     scene = paper_scene()
-                    targets = scene.targets
-                    targets[q].angle_deg += error_deg
-                    scene.targets = targets
+                    scene.targets = [
+                        drip.target(each.angle_deg + (k == q) * error_deg)
+                        for k, each in enumerate(scene.targets)]
                     found += [dense_sinr_db(x, scene, 7)[q] for x in result.x]
             return min(found)
 

@@ -139,14 +139,14 @@ class qa_detection(gr_unittest.TestCase):
         finder = detector(LEN)
         finder.detect(at_snr(echo(SENT, -30, 10 * CELL_M, 25), 40) + noise(1), SENT)
         picture, covered = finder.picture(), finder.coverage()
-        speeds = covered.max_speed_mps * np.linspace(-1, 1, len(picture.range_doppler.T))
-        row, column = divmod(picture.range_doppler.argmax(), len(speeds))
+        speeds = covered.max_speed_mps * np.linspace(-1, 1, len(picture.range_doppler_db.T))
+        row, column = divmod(picture.range_doppler_db.argmax(), len(speeds))
         self.assertEqual(row, 20)
         self.assertAlmostEqual(speeds[column], 25, delta=covered.speed_cell_mps / 4)
-        self.assertEqual(divmod(picture.range_angle.argmax(), 181), (20, 60))
-        self.assertAlmostEqual(picture.range_angle.max(), 40, delta=0.5)
+        self.assertEqual(divmod(picture.range_angle_db.argmax(), 181), (20, 60))
+        self.assertAlmostEqual(picture.range_angle_db.max(), 40, delta=0.5)
         expected = 10 * np.log10(drip.beampattern(SENT, np.arange(-90.0, 91)))
-        np.testing.assert_allclose(picture.beampattern, expected, atol=0.2)
+        np.testing.assert_allclose(picture.beampattern_db, expected, atol=0.2)
 
     def test_bad_settings_and_samples(self):
         for name, value in dict(max_range_m=1e9, max_speed_mps=-1, max_detections=0,
@@ -179,7 +179,7 @@ class qa_detection(gr_unittest.TestCase):
         figures = [list(each.to_dict().values()) for each in report.detections]
         self.assertLessEqual(len(figures), 3)
         self.assertTrue(np.isfinite(figures).all() and np.isfinite(report.noise_db))
-        self.assertTrue(np.isfinite(finder.picture().range_angle).all())
+        self.assertTrue(np.isfinite(finder.picture().range_angle_db).all())
 
 
 if __name__ == "__main__":

@@ -135,6 +135,19 @@ class qa_link_blocks(LinkTest):
             return
         self.assertEqual(json.loads(read.to_json()), changed)
 
+    def test_a_calibration_that_the_transmitter_cannot_apply_is_refused(self):
+        path = self.folder / "calibration.json"
+        path.write_text(json.dumps({
+            "format": "gr-drip calibration", "version": 1, "device": "", "freq_hz": 5.8e9,
+            "samp_rate": 2e6, "residual_db": -30, "rx": [CHAIN],
+            "tx": [{**CHAIN, "delay_samples": 5}]}))
+        with self.assertRaisesRegex(ValueError, "delay_samples"):
+            drip.radar_frontend(drip.frame_layout(1), 1, load_path=path)
+
+    def test_a_detector_takes_its_symbol_rate_from_the_frame(self):
+        detector = drip.radar_detector(drip.frame_layout(4, samp_rate=8e6), n_rx=4)
+        self.assertAlmostEqual(detector.coverage().range_cell_m, 299792458 / 2 / 4e6)
+
     def test_a_recording_keeps_samples_times_and_text_when_cut_short(self):
         path, about = str(self.folder / 'a "b"'), 'quote " and \\ and\nline'
         samples = gaussian(3, 600).astype(np.complex64)

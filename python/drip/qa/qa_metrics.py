@@ -80,6 +80,15 @@ class qa_metrics(gr_unittest.TestCase):
             for a, b in np.argwhere(gaps < 1.01 * gaps.min()):
                 self.assertEqual(bin(a ^ b).count("1"), 1)
 
+    def test_a_scene_s_targets_outlive_it_and_cannot_be_changed_unnoticed(self):
+        scene = drip.scene([drip.target(10)])
+        first = scene.targets[0]
+        scene.targets += (drip.target(30),)
+        self.assertEqual([each.angle_deg for each in (first, *scene.targets)],
+                         [10, 10, 30])
+        with self.assertRaises(AttributeError):
+            scene.targets[0].angle_deg = 12
+
 
 if __name__ == "__main__":
     gr_unittest.run(qa_metrics)

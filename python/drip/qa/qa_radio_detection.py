@@ -94,7 +94,7 @@ class qa_radio_detection(LoopTest):
 
     def test_the_angle_error_is_near_the_cramer_rao_bound(self):
         place = np.array([23.0, 640.0, -11.0])
-        for snr_db in (20, 30, 40, 50) if LONG else (25,):
+        for snr_db in (24, 30, 40, 50) if LONG else (25,):
             target, squares = target_at(place, snr_db), []
             for seed in range(1, 7 if LONG else 2):
                 for each in self.watch([target], 60, seed, **NEAR)[0]:

@@ -29,7 +29,7 @@ class qa_recording_files(gr_unittest.TestCase):
         (self.folder / "x.sigmf-meta").write_bytes(text.encode(encoding))
         SAMPLES.tofile(self.folder / "x.sigmf-data")
         rig, sink = Rig(), blocks.vector_sink_c(2)
-        rig.connect(drip.sigmf_player(str(self.folder / "x"), 2), sink)
+        rig.connect(drip.sigmf_player(self.folder / "x", 2), sink)
         rig.finish()
         return sink.data()
 
@@ -46,12 +46,26 @@ class qa_recording_files(gr_unittest.TestCase):
                 ([metadata(), "utf-16"], "UTF-16"), ([metadata(), "cp1252"], "UTF-8"),
                 ([metadata()[:-9]], "not JSON"),
                 ([metadata({"core:datatype": "ci16_le"})], "cf32_le"),
+                ([metadata({"core:extensions": [{"name": "drip", "version": "2.0.0"}]})],
+                 "version 2.0.0"),
                 ([metadata({"core:dataset": "other.dat"})], "core:dataset"),
                 ([metadata({"core:trailing_bytes": 16})], "core:trailing_bytes"),
                 ([metadata(captures=header)], "core:header_bytes")):
             with self.subTest(message):
                 self.assertRaisesRegex(ValueError, f"x.sigmf-meta: .*{message}",
                                        self.play, *form)
+
+    def test_a_copy_through_player_and_recorder_keeps_the_frames(self):
+        original = json.loads(metadata())
+        original["annotations"] = [{"core:sample_start": 2, "core:sample_count": 4,
+                                    "core:label": "data", "drip:frame": 7}]
+        self.play(json.dumps(original))
+        rig = Rig()
+        rig.connect(drip.sigmf_player(self.folder / "x", 2),
+                    drip.sigmf_recorder(self.folder / "y", 2, 1e6, 1e9))
+        rig.finish()
+        copy = json.loads((self.folder / "y.sigmf-meta").read_text())
+        self.assertEqual(copy["annotations"], original["annotations"])
 
     def settings(self, text, encoding="utf-8"):
         (self.folder / "recording.json").write_bytes(text.encode(encoding))

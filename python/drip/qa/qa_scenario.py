@@ -143,6 +143,10 @@ class qa_scenario(gr_unittest.TestCase):
         else:
             self.assertEqual(drip.parse_scenario(s.to_yaml()).to_yaml(), s.to_yaml())
 
+    def test_options_never_leave_out_a_reference_file(self):
+        scenario = drip.parse_scenario("waveform: {reference: ./mine.npy}")
+        self.assertRaisesRegex(ValueError, "mine.npy", scenario.designer_options)
+
 
 if __name__ == "__main__":
     gr_unittest.run(qa_scenario)

@@ -14,13 +14,12 @@ MAX_SAMPLES = 1 << 26
 
 def designer_options(scenario: drip.scenario) -> drip.designer_options:
     """The scenario's options, with its reference."""
-    options = scenario.designer_options()
     waveform = scenario.waveform
-    if os.path.isabs(waveform.reference):
-        options.reference = files.read_reference(
-            waveform.reference, options.n_tx, options.block_len,
-            variable=waveform.reference_variable, layout=waveform.reference_layout)
-    return options
+    if not os.path.isabs(waveform.reference):
+        return scenario.designer_options()
+    return scenario.designer_options(files.read_reference(
+        waveform.reference, scenario["array.n_tx"], waveform.block_len,
+        variable=waveform.reference_variable, layout=waveform.reference_layout))
 
 
 def channels(scenario: drip.scenario, n_fades: int = 1) -> tuple[np.ndarray, int]:

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include <gnuradio/drip/sinr_meter.h>
+#include <gnuradio/drip/sinr_statistics.h>
 
 #include "array/checks.h"
 #include "array/linear_algebra.h"
@@ -12,7 +12,7 @@
 
 namespace gr::drip {
 
-sinr_meter::sinr_meter(double false_alarm_probability)
+sinr_statistics::sinr_statistics(double false_alarm_probability)
     : d_false_alarm_probability(
           check_range("false_alarm_probability", false_alarm_probability, 1e-15, 0.5))
 {
@@ -21,7 +21,7 @@ sinr_meter::sinr_meter(double false_alarm_probability)
 // The waveform, and so the SINR, changes from block to block. Each output is weighted by
 // its predicted SINR, which makes the residuals alike. The weights' scale cancels in the
 // measured figure, so a wrong power in the scene does not carry into it.
-void sinr_meter::add(const beamformed_block& block)
+void sinr_statistics::add(const beamformed_block& block)
 {
     if (d_interval_blocks == 0) {
         d_gram = cmatrix(block.gram.rows(), block.gram.rows());
@@ -43,7 +43,7 @@ void sinr_meter::add(const beamformed_block& block)
     }
 }
 
-void sinr_meter::end_interval()
+void sinr_statistics::end_interval()
 {
     const uint64_t n_blocks = std::exchange(d_interval_blocks, 0);
     if (n_blocks < 2)
@@ -65,9 +65,9 @@ void sinr_meter::end_interval()
     }
 }
 
-sinr_reading sinr_meter::reading() const
+sinr_reading sinr_statistics::reading() const
 {
-    sinr_meter closed = *this;
+    sinr_statistics closed = *this;
     closed.end_interval();
     sinr_reading reading;
     reading.n_blocks = closed.d_total_blocks;
@@ -83,7 +83,7 @@ sinr_reading sinr_meter::reading() const
     return reading;
 }
 
-void sinr_meter::reset()
+void sinr_statistics::reset()
 {
     d_interval_blocks = 0;
     d_total_blocks = 0;

@@ -20,10 +20,10 @@ struct sinr_reading {
  * Over a coherent interval it fits one amplitude per reflector to the received samples.
  * A target's fitted echo is the signal; all else in its output is interference and noise.
  */
-class DRIP_API sinr_meter
+class DRIP_API sinr_statistics
 {
 public:
-    explicit sinr_meter(double false_alarm_probability = 1e-6);
+    explicit sinr_statistics(double false_alarm_probability = 1e-6);
 
     //! All blocks of an interval must come from one scene.
     void add(const beamformed_block& block);
