@@ -29,8 +29,8 @@ message_backlog::message_backlog(gr::block& block,
       d_handle(std::move(handle)),
       d_count_dropped(std::move(count_dropped))
 {
-    // The scheduler serves the system port first, so a marker that goes by way of it
-    // comes back in the next round, after work().
+    // The scheduler serves each port once per round, so a marker that goes by way of the
+    // system port comes back in the next round, after work().
     block.set_msg_handler(system_port(), [&block](const pmt::pmt_t& message) {
         if (pmt::is_pair(message) && pmt::eq(pmt::car(message), next_slice_marker()))
             block._post(pmt::cdr(message), next_slice_marker());
@@ -53,7 +53,12 @@ void message_backlog::operator()(const pmt::pmt_t& message)
     if (!d_block.finished())
         collect(d_block.delete_head_nowait(d_port));
     if (!d_waiting.empty())
-        d_block._post(system_port(), pmt::cons(next_slice_marker(), d_port));
+        ask_for_next_slice();
+}
+
+void message_backlog::ask_for_next_slice()
+{
+    d_block._post(system_port(), pmt::cons(next_slice_marker(), d_port));
 }
 
 bool message_backlog::collect(pmt::pmt_t message)
@@ -68,6 +73,11 @@ bool message_backlog::collect(pmt::pmt_t message)
         if (d_waiting.size() > most_waiting) {
             d_count_dropped(d_waiting.size() - slice);
             d_waiting.erase(d_waiting.begin(), d_waiting.end() - slice);
+            // A sender as fast as this loop would keep the scheduler from hearing stop().
+            if (boost::this_thread::interruption_requested()) {
+                ask_for_next_slice();
+                boost::this_thread::interruption_point();
+            }
         }
     }
     return is_due;

@@ -34,6 +34,7 @@ public:
 private:
     //! Takes \p message and all that follow it. True if it is time for the next slice.
     bool collect(pmt::pmt_t message);
+    void ask_for_next_slice();
 
     gr::block& d_block;
     pmt::pmt_t d_port;

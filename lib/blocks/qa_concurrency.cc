@@ -272,13 +272,22 @@ class qa_concurrency : public CppUnit::TestFixture
         const pmt::pmt_t old = make_scene_message(world(1));
         rig.graph().start(64);
         {
-            const repeating_thread flood([&](int) { echoes->post(ports::scene(), old); });
+            // Taking a message off GNU Radio's queue costs as much as posting it, so no
+            // block outruns a sender that does nothing else. This one rests half the
+            // time.
+            const repeating_thread flood([&](int) {
+                const auto began = std::chrono::steady_clock::now();
+                for (int i = 0; i < 1000; ++i)
+                    echoes->post(ports::scene(), old);
+                std::this_thread::sleep_for(std::chrono::steady_clock::now() - began);
+            });
             wait_until([&] { return echoes->bad_messages() > message_backlog::slice; });
             const uint64_t before = rig.items_read(echoes);
             wait_until([&] { return rig.items_read(echoes) > before + 256; });
-            rig.graph().lock();
-            rig.graph().unlock();
+            rig.graph().stop();
+            rig.graph().wait();
         }
+        rig.graph().start(64);
         echoes->post(ports::scene(), make_scene_message(world(2)));
         wait_until([&] { return echoes->scene().targets[0].angle_deg == 12.0; });
     }

@@ -17,7 +17,7 @@ void pulse::validate() const
 
 shaping_plan::shaping_plan(const pulse& pulse, int block_len)
     : rolloff(pulse.rolloff),
-      // The tails beyond this carry about -40 dB.
+      // The tails beyond this carry about -40 dB. cli/_shaped_peak.py has this span too.
       half_span(std::clamp(static_cast<int>(std::ceil(1.5 / rolloff)), 4, 24))
 {
     const auto blocks_for = [&](int samples) {

@@ -139,7 +139,8 @@ class qa_detection(gr_unittest.TestCase):
         finder = detector(LEN)
         finder.detect(at_snr(echo(SENT, -30, 10 * CELL_M, 25), 40) + noise(1), SENT)
         picture, covered = finder.picture(), finder.coverage()
-        speeds = covered.max_speed_mps * np.linspace(-1, 1, len(picture.range_doppler_db.T))
+        n_speeds = picture.range_doppler_db.shape[1]
+        speeds = covered.max_speed_mps * np.linspace(-1, 1, n_speeds)
         row, column = divmod(picture.range_doppler_db.argmax(), len(speeds))
         self.assertEqual(row, 20)
         self.assertAlmostEqual(speeds[column], 25, delta=covered.speed_cell_mps / 4)
