@@ -36,7 +36,8 @@ public:
         sequence_generator_impl::set_metrics_interval(metrics_interval);
         d_context.before = { options.n_tx, d_windows.context_len };
         set_output_multiple(d_windows.blocks * d_block_len);
-        reserve_output_buffers(*this, options.n_tx, output_multiple());
+        reserve_output_buffers(*this, options.n_tx,
+                               std::max(output_multiple(), is_quick(options) ? 4096 : 0));
         set_tag_propagation_policy(TPP_CUSTOM);
         listen(ports::channel(), &design_updates::handle_channel);
         listen(ports::scene(), &design_updates::handle_scene);
@@ -111,10 +112,18 @@ public:
     }
 
 private:
+    //! Then waking the neighbours costs as much as solving, and longer calls pay.
+    static bool is_quick(const designer_options& options)
+    {
+        return options.method == "fast" && options.objective == "zf_distance" &&
+               !options.pulse;
+    }
+
     //! Short calls keep updates, and stopping, prompt.
     static int prompt_call_blocks(const designer_options& options)
     {
-        const int fast = 16 * std::max(1, 4096 / (options.n_tx * options.block_len));
+        const int samples = is_quick(options) ? 8192 : 4096;
+        const int fast = 16 * std::max(1, samples / (options.n_tx * options.block_len));
         return options.threads * (options.method == "fast" ? fast : 1);
     }
 
