@@ -5,6 +5,7 @@
 #include "array/units.h"
 #include "models/stream_kernels.h"
 
+#include <boost/math/special_functions/bessel.hpp>
 #include <gnuradio/drip/limits.h>
 #include <volk/volk.h>
 
@@ -32,8 +33,9 @@ std::vector<float> interpolator_taps(int half_taps, double fraction)
     std::vector<float> taps(2 * half_taps);
     for (int k = 0; k < 2 * half_taps; ++k) {
         const double offset = half_taps - k - fraction;
-        const double window = std::cyl_bessel_i(
-            0.0, beta * std::sqrt(1.0 - std::pow(offset / half_taps, 2)));
+        // The standard library's is not thread-safe: it writes lgamma's global sign.
+        const double window = boost::math::cyl_bessel_i(
+            0, beta * std::sqrt(1.0 - std::pow(offset / half_taps, 2)));
         taps[k] = static_cast<float>(window * std::sin(pi * offset) / offset);
     }
     const float sum = std::accumulate(taps.begin(), taps.end(), 0.0F);
