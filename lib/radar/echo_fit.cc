@@ -59,6 +59,12 @@ echo_fit::echo_fit(coherent_interval& interval)
       d_whitened(d_options.n_rx, interval.len()),
       d_residual(d_whitened)
 {
+    // Claimed now, so that a rare crowded interval does not make a long run grow.
+    constexpr size_t most_reserved_bytes = 32 << 20;
+    const size_t echo_bytes = n_rows * sizeof(gr_complex) * interval.len();
+    d_rows.assign(
+        std::min<size_t>(d_options.max_detections + 1, most_reserved_bytes / echo_bytes),
+        matrix<gr_complex>(n_rows, interval.len()));
 }
 
 void echo_fit::set_noise_power(double noise_power)
