@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs a script from grcc until its streams flow, moves each slider, and stops it."""
 
+import os
 import runpy
 import sys
 from pathlib import Path
@@ -40,7 +41,9 @@ def main(script):
     run_until_each_block_has_read_more()
     graph.stop()
     graph.wait()
-    print(f"moved {len(sliders)} sliders")
+    print(f"moved {len(sliders)} sliders", flush=True)
+    if application:
+        os._exit(0)  # a stock Function Probe's thread would outlive its widgets
 
 
 if __name__ == "__main__":
