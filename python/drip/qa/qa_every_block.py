@@ -45,6 +45,11 @@ def malformed_messages():
         *(pmt.cons(pmt.PMT_NIL, pmt.make_u8vector(n, 0)) for n in (0, 1 << 16))]
 
 
+def holds_symbols(message):
+    return (pmt.is_pair(message) and pmt.is_c32vector(pmt.cdr(message))
+            and np.isfinite(pmt.c32vector_elements(pmt.cdr(message))).all())
+
+
 class qa_every_block(LinkTest):
     def for_each(self, check, wanted=lambda row: True, lengths=(), **keywords):
         for name, row in TABLE.items():
@@ -166,14 +171,23 @@ class qa_every_block(LinkTest):
 
     def assert_each_is_refused(self, rig, messages):
         if hasattr(rig.block, "refresh"):
-            # A screen looks at its newest message alone.
-            for message in messages:
-                rig.post(rig.row.refusing_ports[0], message)
-                rig.block.refresh()
-            return self.assertEqual(rig.block.pictures_drawn, 0)
+            return self.assert_screen_draws_none(rig, messages)
         for message, port in itertools.product(messages, rig.row.refusing_ports):
             rig.post(port, message)
         wait_until(lambda: rig.bad_messages() == rig.posted)
+
+    def assert_screen_draws_none(self, rig, messages):
+        screen, port = rig.block, rig.row.refusing_ports[0]
+        if isinstance(screen, qtgui.symbols_sink):
+            messages = [each for each in messages if not holds_symbols(each)]
+        # A screen looks at its newest message alone, so it first gets one at a time.
+        for count, message in enumerate(messages[:len(malformed_messages())], 1):
+            rig.post(port, message)
+            wait_until(lambda: screen.refresh() or screen.bad_messages() == count, 10)
+        for message in messages:
+            rig.post(port, message)
+            screen.refresh()
+        self.assertEqual(screen.pictures_drawn, 0)
 
     def assert_runs_within_limits(self, rig):
         rig.wait_for_progress(10000 if rig.row.peak < 10 else 100)

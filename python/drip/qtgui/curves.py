@@ -121,6 +121,8 @@ class symbols_sink(Sink):
 
     def draw(self, fields: Any, port: int) -> None:
         symbols = fields[1][-self.MOST_SYMBOLS:]
+        if not (np.iscomplexobj(symbols) and np.isfinite(symbols).all()):
+            raise ValueError("expected a PDU of finite complex symbols")
         self.clouds[port].setData(symbols.real, symbols.imag)
 
 
