@@ -33,6 +33,7 @@ def draw(rows: Rows) -> Figure:
                                            ("Cost - bound", "(Cost - bound) / cost")):
             curves(panel, select(rows, method=method), x, "percentile", "epsilon",
                    "ε = {}")
-            panel.set_xscale("symlog", linthresh=1e-5)
+            if method == "mui":
+                panel.set_xscale("symlog", linthresh=1e-5)
             finish(panel, TITLES[method], label, "Blocks below (%)")
     return figure

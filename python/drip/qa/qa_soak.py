@@ -12,7 +12,7 @@ from link_rig import LONG, shaped
 from sensing_rig import LoopTest
 
 WARM_UP_S, RUN_S = 60, 1200
-SPEED = 0.15 if LONG else 1  # of the radio's clock; 0.15 takes about a quarter of a core
+SPEED = 0.15 if LONG else 1  # of the radio's clock; 0.15 takes about a third of a core
 SHORT_FRAMES = 400
 
 
