@@ -108,10 +108,10 @@ class qa_run_command(LinkTest):
                 transmitter.send(away, data)
                 user = self.spawn("run", "testbed", *sizes(n_antennas, n_users), "--user",
                                   away, "--args", f"type=drip_sim,{air}",
-                                  "--feedback", port, "--save", "in")
+                                  "--feedback", port, "--save", f"in{visit}")
                 wait_until(lambda: transmitter.pending_bytes(away) == 0)
-                saved = self.folder / f"in/user{away}.bin"
-                wait_until(lambda: saved.read_bytes() == data)
+                saved = self.folder / f"in{visit}/user{away}.bin"
+                wait_until(lambda: saved.exists() and saved.read_bytes() == data)
                 user.send_signal(leave)
                 wait_until(lambda: not transmitter.collector.present()[away])
                 for stays in testbed.users.values():

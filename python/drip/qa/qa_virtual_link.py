@@ -170,7 +170,8 @@ class qa_virtual_link(LinkTest):
         spacing, each = 8, 100 if LONG else 4
         for shape in SHAPES if LONG else SHAPES[:1]:
             n_frames = 3 * each * spacing + 100
-            faults = f"faults=late+underflow+overflow,fault_every={spacing}"
+            # Unpaced, the run could end long before the sink has passed its events on.
+            faults = f"faults=late+underflow+overflow,fault_every={spacing},speed=1"
             testbed = self.open(shaped(*shape), faults, max_frames=n_frames)
             radar = blocks.vector_sink_c()
             testbed.connect(testbed.radar_ports[0], radar)
