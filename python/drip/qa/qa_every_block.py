@@ -181,9 +181,10 @@ class qa_every_block(LinkTest):
         if isinstance(screen, qtgui.symbols_sink):
             messages = [each for each in messages if not holds_symbols(each)]
         # A screen looks at its newest message alone, so it first gets one at a time.
-        for count, message in enumerate(messages[:len(malformed_messages())], 1):
+        for message in messages[:len(malformed_messages())]:
+            before = screen.bad_messages()
             rig.post(port, message)
-            wait_until(lambda: screen.refresh() or screen.bad_messages() == count, 10)
+            wait_until(lambda: screen.refresh() or screen.bad_messages() > before)
         for message in messages:
             rig.post(port, message)
             screen.refresh()
