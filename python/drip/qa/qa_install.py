@@ -58,7 +58,8 @@ class qa_install(gr_unittest.TestCase):
 
         self.command("cmake", f"-DMANIFEST={BUILD}/install_manifest_Unspecified.txt",
                      "-P", SOURCE / "cmake/DripUninstall.cmake", DESTDIR=root)
-        self.assertEqual([path for path in root.rglob("*")
+        left = set(root.rglob("*")) - {prefix, *prefix.parents}
+        self.assertEqual([path for path in left
                           if not path.is_dir() or "drip" in path.name], [])
 
 
