@@ -116,8 +116,9 @@ void frame_transmitter_impl::set_start_time(double time_s)
     check_range("start_time_s", time_s, 0.0, device_time::latest_s);
     const std::lock_guard lock(d_mutex);
     const auto frame = static_cast<int64_t>(std::ceil(time_s / d_layout.frame_s()));
-    for (int user = 0; frame < d_reading.next_frame && user < d_builder.n_users(); ++user)
-        d_builder.sender(user).repeat_all(static_cast<uint32_t>(frame));
+    if (frame < d_reading.next_frame)
+        for (int user = 0; user < d_builder.n_users(); ++user)
+            d_builder.sender(user).repeat_all(static_cast<uint32_t>(frame));
     d_reading.next_frame = frame;
 }
 

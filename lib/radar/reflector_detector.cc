@@ -122,17 +122,17 @@ struct reflector_detector::impl {
         return false;
     }
 
-    void settle(std::vector<fitted_echo> start)
+    void settle(std::vector<fitted_echo> start, const std::function<bool()>& give_up)
     {
         refit(std::move(start));
         while (!give_up() && (drop_weakest() || merge_neighbours())) {
         }
     }
 
-    void search()
+    void search(const std::function<bool()>& give_up)
     {
         fit.set_noise_power(noise);
-        settle(has_fit ? fit.echoes() : std::vector<fitted_echo>());
+        settle(has_fit ? fit.echoes() : std::vector<fitted_echo>(), give_up);
         for (int tries = 0; tries < 2 * options.max_detections && !give_up(); ++tries) {
             map.compute(fit.residual());
             std::vector<fitted_echo> echoes = fit.echoes();
@@ -145,7 +145,7 @@ struct reflector_detector::impl {
             found->delay = map.unfolded_delay(*found, threshold);
             echoes.emplace_back();
             static_cast<echo_position&>(echoes.back()) = *found;
-            settle(std::move(echoes));
+            settle(std::move(echoes), give_up);
             if (fit.echoes().size() > static_cast<size_t>(options.max_detections)) {
                 echoes = fit.echoes();
                 std::sort(echoes.begin(), echoes.end(), [](const auto& a, const auto& b) {
@@ -191,7 +191,6 @@ struct reflector_detector::impl {
     detector_coverage coverage;
     double noise = 1.0; //!< the power that the whitening assumes
     bool has_fit = false;
-    std::function<bool()> give_up; //!< of the search under way
     cmatrix covariance;
 };
 
@@ -220,9 +219,9 @@ detection_report reflector_detector::detect(const matrix<gr_complex>& received,
         forget();
         return {};
     }
-    self.give_up = [&give_up] { return give_up && give_up(); };
-    self.search();
-    self.has_fit = !self.give_up();
+    const auto given_up = [&give_up] { return give_up && give_up(); };
+    self.search(given_up);
+    self.has_fit = !given_up();
     if (!self.has_fit)
         return {};
 

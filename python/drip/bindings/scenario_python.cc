@@ -44,11 +44,9 @@ designer_options options_with_reference(const scenario& settings,
     designer_options options = settings.designer;
     if (!reference.empty())
         options.reference = reference;
-    else if (const auto named =
-                 scenario_dict(settings)["waveform.reference"].cast<std::string>();
-             file_path(named).is_absolute())
+    else if (file_path(settings.waveform.reference).is_absolute())
         throw py::value_error(
-            "waveform.reference is the file " + named +
+            "waveform.reference is the file " + settings.waveform.reference +
             "; give its matrix as `reference`, or use scenarios.inputs.designer_options");
     return options;
 }

@@ -36,8 +36,7 @@ def run_task(task: Task) -> list[Measures]:
     if task.version != drip.version:
         raise ValueError(f"a worker has gr-drip {drip.version}, not {task.version}")
     scenario = drip.parse_scenario(task.scenario_yaml)
-    options = inputs.designer_options(scenario)
-    options.reference = task.reference
+    options = scenario.designer_options(task.reference)
     designer = drip.designer(options=options)
     designer.set_scene(scenario.scene())
     points = drip.constellation(scenario["waveform.constellation"]).points
