@@ -11,7 +11,7 @@ target_link_libraries(drip-settings INTERFACE
 target_compile_options(drip-settings INTERFACE
   -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 
-set(parts array design models radar link scenario blocks)
+set(parts common dsp array design models radar link recording scenario blocks)
 set(objects)
 foreach(part ${parts})
   drip_list_sources(${CMAKE_CURRENT_SOURCE_DIR}/${part} sources ${part}_tests)

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/array.h>
 
-#include "array/checks.h"
 #include "array/echo_factors.h"
-#include "array/linear_algebra.h"
-#include "array/units.h"
+#include "common/checks.h"
+#include "common/linear_algebra.h"
+#include "common/units.h"
 
 #include <gnuradio/drip/limits.h>
 

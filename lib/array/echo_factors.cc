@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "array/echo_factors.h"
 
-#include "array/linear_algebra.h"
-#include "array/units.h"
+#include "common/linear_algebra.h"
+#include "common/units.h"
 
 namespace gr::drip {
 

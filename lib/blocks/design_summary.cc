@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/design_summary.h"
 
-#include "array/units.h"
+#include "common/units.h"
 
 #include <gnuradio/drip/metrics.h>
 

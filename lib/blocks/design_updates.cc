@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/design_updates.h"
 
-#include "array/checks.h"
 #include "blocks/messages.h"
+#include "common/checks.h"
 
 #include <gnuradio/drip/limits.h>
 

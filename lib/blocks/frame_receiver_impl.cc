@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/frame_receiver.h>
 
-#include "array/units.h"
 #include "blocks/link_messages.h"
+#include "common/units.h"
 #include "link/frame_demodulator.h"
 
 #include <gnuradio/io_signature.h>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_transmitter_impl.h"
 
-#include "array/checks.h"
 #include "blocks/buffers.h"
 #include "blocks/link_messages.h"
+#include "common/checks.h"
 
 #include <gnuradio/drip/limits.h>
 #include <gnuradio/io_signature.h>

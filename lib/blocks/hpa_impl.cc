@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/hpa.h>
 
-#include "array/checks.h"
 #include "blocks/stream_ports.h"
+#include "common/checks.h"
 
 #include <gnuradio/drip/limits.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "blocks/messages.h"
-#include "link/device_time.h"
+#include "common/device_time.h"
 #include "link/segments.h"
 
 #include <gnuradio/drip/calibration.h>

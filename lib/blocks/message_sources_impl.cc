@@ -2,9 +2,9 @@
 #include <gnuradio/drip/channel_source.h>
 #include <gnuradio/drip/scene_source.h>
 
-#include "array/checks.h"
 #include "blocks/message_guard.h"
 #include "blocks/stream_ports.h"
+#include "common/checks.h"
 
 #include <gnuradio/drip/limits.h>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/meter_block.h"
 
-#include "array/checks.h"
 #include "blocks/messages.h"
+#include "common/checks.h"
 
 #include <algorithm>
 #include <climits>

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/radar_detector.h>
 
-#include "array/checks.h"
-#include "array/row_pointers.h"
 #include "blocks/link_messages.h"
 #include "blocks/sensing_messages.h"
 #include "blocks/stream_ports.h"
+#include "common/checks.h"
+#include "common/row_pointers.h"
 
 #include <boost/thread/thread_only.hpp>
 

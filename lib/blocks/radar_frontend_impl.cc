@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/radar_frontend_impl.h"
 
-#include "array/checks.h"
 #include "blocks/buffers.h"
 #include "blocks/link_messages.h"
+#include "common/checks.h"
 #include "link/burst_shaper.h"
-#include "link/calibration_estimator.h"
+#include "radar/calibration_estimator.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/frame_aligner.h"
+#include "radar/frame_aligner.h"
 
 #include <gnuradio/drip/echo_model.h>
 #include <gnuradio/drip/radar_frontend.h>

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/radar_tracker.h>
 
-#include "array/checks.h"
 #include "blocks/link_messages.h"
 #include "blocks/message_guard.h"
 #include "blocks/sensing_messages.h"
+#include "common/checks.h"
 
 #include <gnuradio/io_signature.h>
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/receive_beamformer.h>
 
-#include "array/checks.h"
-#include "array/units.h"
 #include "blocks/beamforming_block.h"
 #include "blocks/stream_ports.h"
+#include "common/checks.h"
+#include "common/units.h"
 
 #include <gnuradio/drip/limits.h>
 

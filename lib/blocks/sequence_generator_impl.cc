@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/sequence_generator.h>
 
-#include "array/checks.h"
 #include "blocks/buffers.h"
 #include "blocks/design_summary.h"
 #include "blocks/design_updates.h"
 #include "blocks/message_guard.h"
+#include "common/checks.h"
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>

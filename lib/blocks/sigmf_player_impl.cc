@@ -2,7 +2,7 @@
 #include <gnuradio/drip/sigmf_player.h>
 
 #include "blocks/link_messages.h"
-#include "link/sigmf_files.h"
+#include "recording/sigmf_files.h"
 
 #include <gnuradio/io_signature.h>
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/sigmf_recorder.h>
 
-#include "array/json_file.h"
 #include "blocks/link_messages.h"
-#include "link/sigmf_files.h"
+#include "common/json_file.h"
+#include "recording/sigmf_files.h"
 
 #include <gnuradio/io_signature.h>
 

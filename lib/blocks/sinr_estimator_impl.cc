@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/sinr_estimator.h>
 
-#include "array/checks.h"
-#include "array/units.h"
 #include "blocks/beamforming_block.h"
 #include "blocks/meter_block.h"
 #include "blocks/stream_ports.h"
+#include "common/checks.h"
+#include "common/units.h"
 
 #include <gnuradio/drip/limits.h>
 

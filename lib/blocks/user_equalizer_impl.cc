@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/user_equalizer.h>
 
-#include "array/checks.h"
 #include "blocks/message_guard.h"
 #include "blocks/stream_ports.h"
+#include "common/checks.h"
 
 #include <gnuradio/drip/limits.h>
 #include <volk/volk.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Algorithm 1 of Wang, Bazzi and Chafii, with the corrections in docs/mathematics.md.
 // The paper's real vectors and matrices P_i are kept as complex blocks and their factors.
-#include "array/units.h"
+#include "common/units.h"
 #include "design/bfgs.h"
 #include "design/methods.h"
 

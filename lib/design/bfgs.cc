@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/bfgs.h"
 
-#include "array/linear_algebra.h"
+#include "common/linear_algebra.h"
 
 #include <cmath>
 #include <utility>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "array/units.h"
+#include "common/units.h"
 #include "design/solver.h"
 
 #include <gnuradio/drip/metrics.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/designer.h>
 
-#include "array/checks.h"
+#include "common/checks.h"
 #include "design/automatic_gain.h"
 #include "design/certificate.h"
 #include "design/shaping_plan.h"

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Compiles the fast method once per instruction set, and picks one at run time.
-#include "array/checks.h"
+#include "common/checks.h"
 #include "design/solver.h"
 
 // Scalable vectors cannot be members of a class; the others add little but build time.

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "array/checks.h"
-#include "array/linear_algebra.h"
+#include "common/checks.h"
+#include "common/linear_algebra.h"
 
 #include <gnuradio/drip/designer.h>
 #include <gnuradio/drip/limits.h>

@@ -2,7 +2,7 @@
 #include "design/problem.h"
 
 #include "array/echo_factors.h"
-#include "array/units.h"
+#include "common/units.h"
 
 #include <numeric>
 

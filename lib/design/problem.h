@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "array/linear_algebra.h"
+#include "common/linear_algebra.h"
 #include "design/projection.h"
 
 #include <gnuradio/drip/designer.h>

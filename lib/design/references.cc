@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "array/checks.h"
-#include "array/linear_algebra.h"
-#include "array/units.h"
+#include "common/checks.h"
+#include "common/linear_algebra.h"
+#include "common/units.h"
 #include "design/projection.h"
 
 #include <gnuradio/drip/designer.h>

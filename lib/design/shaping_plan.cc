@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/shaping_plan.h"
 
-#include "array/checks.h"
+#include "common/checks.h"
 
 #include <gnuradio/filter/firdes.h>
 

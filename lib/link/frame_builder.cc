@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/frame_builder.h"
 
-#include "array/checks.h"
-#include "array/linear_algebra.h"
-#include "array/units.h"
-#include "link/rrc_filter.h"
-#include "models/stream_kernels.h"
+#include "common/checks.h"
+#include "common/linear_algebra.h"
+#include "common/units.h"
+#include "dsp/rrc_filter.h"
+#include "dsp/stream_kernels.h"
 
 namespace gr::drip {
 namespace {

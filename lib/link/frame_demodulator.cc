@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/frame_demodulator.h"
 
-#include "array/checks.h"
-#include "link/stream_math.h"
-#include "models/stream_kernels.h"
+#include "common/checks.h"
+#include "dsp/stream_kernels.h"
+#include "dsp/stream_math.h"
 
 #include <gnuradio/drip/limits.h>
 
@@ -34,7 +34,7 @@ bool frame_demodulator::is_sounding(const synchronized_frame& frame)
     d_expected.resize(len);
     weighted_sum(frame.channel.data(), row_pointers(d_sounding).data(), d_layout.n_tx,
                  d_expected.data(), len);
-    return std::norm(cdouble(correlation(frame.body.data(), d_expected.data(), len))) >
+    return std::norm(inner_product(d_expected.data(), frame.body.data(), len)) >
            0.35 * stream_energy(frame.body.data(), len) *
                stream_energy(d_expected.data(), len);
 }
@@ -56,9 +56,8 @@ bytes frame_demodulator::decide(const gr_complex* in,
             d_expected[i] = alphabet.points()[patterns[first + i]];
             error_energy += std::norm(out[i] - d_expected[i]);
         }
-        const gr_complex error =
-            correlation(out, d_expected.data(), count) /
-            static_cast<float>(stream_energy(d_expected.data(), count));
+        const gr_complex error(inner_product(d_expected.data(), out, count) /
+                               stream_energy(d_expected.data(), count));
         const float phase = std::arg(error);
         const float level = std::clamp(std::abs(error), 0.5F, 2.0F);
         d_drift += drift_loop_gain * phase / tracking_step;
@@ -75,7 +74,7 @@ const demodulated_frame& frame_demodulator::demodulate(const synchronized_frame&
     d_result.header.reset();
     d_result.payload_ok = false;
     const gr_complex* in = frame.body.data();
-    const gr_complex gain = correlation(in, d_pilots.data(), d_pilots.size());
+    const gr_complex gain(inner_product(d_pilots.data(), in, d_pilots.size()));
     if (!d_result.sounding && std::norm(gain) > 1e-30F) {
         d_tap = static_cast<float>(d_pilots.size()) / gain;
         d_drift = 0.0F;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/frame_format.h>
 
-#include "array/checks.h"
-#include "link/checksum.h"
+#include "common/checks.h"
+#include "common/checksum.h"
 
 #include <gnuradio/drip/limits.h>
 

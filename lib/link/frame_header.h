@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/checksum.h"
+#include "common/checksum.h"
 
 #include <gnuradio/drip/constellation.h>
 

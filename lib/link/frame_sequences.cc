@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/frame_sequences.h"
 
-#include "array/units.h"
+#include "common/units.h"
 
 #include <gnuradio/drip/constellation.h>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "array/row_pointers.h"
-#include "link/checksum.h"
+#include "common/checksum.h"
+#include "common/row_pointers.h"
 
 #include <gnuradio/drip/frame_format.h>
 #include <gnuradio/drip/matrix.h>

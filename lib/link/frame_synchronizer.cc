@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/frame_synchronizer.h"
 
-#include "array/units.h"
-#include "link/stream_math.h"
+#include "common/units.h"
+#include "dsp/stream_math.h"
 
 #include <volk/volk.h>
 
@@ -94,12 +94,12 @@ std::optional<frame_synchronizer::timing> frame_synchronizer::search()
         volk_32fc_magnitude_32f(d_magnitudes.data(), d_products.data(), n_products);
         double level = std::accumulate(&d_magnitudes[0], &d_magnitudes[n_turns], 0.0);
         for (int lag = 0; lag < n_lags; ++lag) {
-            const gr_complex match =
-                correlation(&d_products[lag], d_template.data(), n_turns);
+            const gr_complex match(
+                inner_product(d_template.data(), &d_products[lag], n_turns));
             const double least = detection_threshold * level;
             if (std::norm(match) > std::max<double>(least * least, std::norm(best))) {
                 best = match;
-                best_turn = correlation(&d_products[lag], d_turns.data(), n_turns);
+                best_turn = inner_product(d_turns.data(), &d_products[lag], n_turns);
                 best_lag = lag + half;
             }
             level += d_magnitudes[lag + n_turns] - d_magnitudes[lag];
@@ -130,7 +130,7 @@ double frame_synchronizer::misfit(const timing& guess)
     double explained = 0.0;
     for (int n = 0; n < d_layout.n_tx; ++n) {
         d_frame.channel[n] =
-            cdouble(correlation(d_symbols.data(), d_pilots.row(n), len)) / (1.0 * len);
+            inner_product(d_pilots.row(n), d_symbols.data(), len) / (1.0 * len);
         explained += len * std::norm(d_frame.channel[n]);
     }
     const double total = stream_energy(d_symbols.data(), len);
@@ -160,7 +160,8 @@ double frame_synchronizer::best_offset_near(const timing& guess)
             tone[i] = tone[i - 1] * turn;
         float explained = 0.0F;
         for (int n = 0; n < sums.rows(); ++n)
-            explained += std::norm(correlation(sums.row(n), tone.data(), n_sums));
+            explained +=
+                std::norm(gr_complex(inner_product(tone.data(), sums.row(n), n_sums)));
         if (explained > most) {
             most = explained;
             best_step = step;

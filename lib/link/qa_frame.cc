@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "array/raised_cosine.h"
-#include "array/units.h"
+#include "common/device_time.h"
+#include "common/units.h"
+#include "dsp/raised_cosine.h"
+#include "dsp/stream_math.h"
 #include "link/burst_shaper.h"
 #include "link/channel_table.h"
-#include "link/device_time.h"
 #include "link/frame_builder.h"
 #include "link/frame_demodulator.h"
-#include "link/stream_math.h"
 
 #include <gnuradio/drip/array.h>
 #include <gnuradio/drip/downlink_channel.h>
@@ -107,7 +107,7 @@ class qa_frame : public CppUnit::TestFixture
                 for (int a = 0; a < n_tx; ++a)
                     for (int b = 0; b < n_tx; ++b)
                         CPPUNIT_ASSERT_DOUBLES_EQUAL(
-                            a == b, std::abs(correlation(rows[a], rows[b], len)) / len,
+                            a == b, std::abs(inner_product(rows[b], rows[a], len)) / len,
                             1e-4);
         }
     }

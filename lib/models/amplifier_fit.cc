@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/amplifier_fit.h>
 
-#include "array/checks.h"
-#include "array/linear_algebra.h"
-#include "array/units.h"
+#include "common/checks.h"
+#include "common/linear_algebra.h"
+#include "common/units.h"
+#include "dsp/stream_math.h"
 
 #include <gnuradio/drip/amplifier.h>
 #include <gnuradio/drip/metrics.h>
@@ -34,15 +35,6 @@ struct scaled_capture {
     cmatrix samples;
     double peak = 0.0;
 };
-
-//! The sum of conj(a[i]) b[i].
-cdouble inner_product(const cdouble* a, const cdouble* b, int length)
-{
-    cdouble sum;
-    for (int i = 0; i < length; ++i)
-        sum += std::conj(a[i]) * b[i];
-    return sum;
-}
 
 void check_envelope_varies(const cmatrix& input)
 {

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/downlink_channel.h>
 
-#include "array/checks.h"
-#include "array/linear_algebra.h"
-#include "array/units.h"
-#include "models/stream_kernels.h"
+#include "common/checks.h"
+#include "common/linear_algebra.h"
+#include "common/units.h"
+#include "dsp/stream_kernels.h"
 
 #include <gnuradio/drip/array.h>
 #include <gnuradio/drip/limits.h>

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/echo_model.h>
 
-#include "array/checks.h"
-#include "array/units.h"
+#include "common/checks.h"
+#include "common/units.h"
+#include "dsp/stream_kernels.h"
 #include "models/echo_paths.h"
-#include "models/stream_kernels.h"
 
 #include <gnuradio/drip/gaussian_noise.h>
 #include <gnuradio/drip/limits.h>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "models/echo_paths.h"
 
-#include "array/raised_cosine.h"
-#include "array/units.h"
-#include "models/stream_kernels.h"
+#include "common/units.h"
+#include "dsp/raised_cosine.h"
+#include "dsp/stream_kernels.h"
 
 #include <boost/math/special_functions/bessel.hpp>
 #include <gnuradio/drip/limits.h>

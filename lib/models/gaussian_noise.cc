@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/gaussian_noise.h>
 
-#include "models/stream_kernels.h"
+#include "dsp/stream_kernels.h"
 
 #include <algorithm>
 #include <random>

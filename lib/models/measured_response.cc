@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "models/measured_response.h"
 
-#include "array/checks.h"
-#include "array/units.h"
-#include "models/stream_kernels.h"
+#include "common/checks.h"
+#include "common/units.h"
+#include "dsp/stream_kernels.h"
 
 #include <array>
 

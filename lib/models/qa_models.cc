@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "array/linear_algebra.h"
-#include "array/units.h"
+#include "common/linear_algebra.h"
+#include "common/units.h"
 
 #include <gnuradio/drip/amplifier.h>
 #include <gnuradio/drip/downlink_channel.h>

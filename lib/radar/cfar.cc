@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radar/cfar.h"
 
-#include "array/checks.h"
-#include "array/units.h"
+#include "common/checks.h"
+#include "common/units.h"
 
 namespace gr::drip {
 namespace {

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radar/coherent_interval.h"
 
-#include "array/checks.h"
-#include "array/linear_algebra.h"
-#include "array/row_pointers.h"
-#include "array/units.h"
+#include "common/checks.h"
+#include "common/linear_algebra.h"
+#include "common/row_pointers.h"
+#include "common/units.h"
+#include "dsp/stream_kernels.h"
+#include "dsp/stream_math.h"
 #include "models/echo_paths.h"
-#include "models/stream_kernels.h"
 
 #include <gnuradio/drip/limits.h>
 #include <volk/volk.h>
@@ -14,19 +15,6 @@
 #include <array>
 
 namespace gr::drip {
-
-cdouble stream_product(const gr_complex* a, const gr_complex* b, int n_samples)
-{
-    constexpr int run_len = 1024;
-    cdouble sum = 0.0;
-    for (int first = 0; first < n_samples; first += run_len) {
-        gr_complex part;
-        volk_32fc_x2_conjugate_dot_prod_32fc(&part, b + first, a + first,
-                                             std::min(run_len, n_samples - first));
-        sum += cdouble(part);
-    }
-    return sum;
-}
 
 std::vector<cdouble> centred_steering(int n_antennas, double spacing, double sine)
 {
@@ -76,10 +64,10 @@ bool coherent_interval::load(const matrix<gr_complex>& received,
     for (int n = 0; n < sent.rows(); ++n) {
         gr_complex* start = std::fill_n(d_sent.row(n), d_history + len - kept, 0.0F);
         std::copy_n(sent.row(n + 1) - kept, kept, start);
-        total += stream_product(start, start, kept).real();
+        total += stream_energy(start, kept);
     }
     for (int m = 0; m < received.rows(); ++m)
-        total += stream_product(received.row(m), received.row(m), len).real();
+        total += stream_energy(received.row(m), len);
     // Products of two energies must still fit in single precision.
     if (!(total < 1e17))
         return false;
@@ -96,7 +84,7 @@ void coherent_interval::find_leakage_basis()
         antenna[n] = 1.0;
         delayed_beam(antenna, 0.0, { 0, d_len }, d_direct.row(n));
         for (int k = 0; k <= n; ++k) {
-            gram(k, n) = stream_product(d_direct.row(k), d_direct.row(n), d_len);
+            gram(k, n) = inner_product(d_direct.row(k), d_direct.row(n), d_len);
             gram(n, k) = std::conj(gram(k, n));
         }
     }
@@ -117,7 +105,7 @@ void coherent_interval::find_leakage_basis()
         d_basis_energy.push_back(energy);
         allowed += energy * d_options.n_rx * from_db(d_options.leakage_db);
         for (int m = 0; m < d_options.n_rx; ++m)
-            found += std::norm(stream_product(row, d_received->row(m), d_len));
+            found += std::norm(inner_product(row, d_received->row(m), d_len));
     }
     d_leakage_energy = std::min(found, allowed);
 }
@@ -145,7 +133,7 @@ void coherent_interval::whiten(gr_complex* signal) const
         for (int i = 0; i < count; ++i) {
             rows[i + 1] = d_basis.row(first + i);
             weights[i + 1] = (d_basis_gain[first + i] - 1.0) *
-                             stream_product(rows[i + 1], signal, d_len);
+                             inner_product(rows[i + 1], signal, d_len);
         }
         weighted_sum(weights.data(), rows.data(), count + 1, signal, d_len);
     }
@@ -155,8 +143,7 @@ double coherent_interval::whitened_share(const gr_complex* signal) const
 {
     std::vector<gr_complex> whitened(signal, signal + d_len);
     whiten(whitened.data());
-    return stream_product(whitened.data(), whitened.data(), d_len).real() /
-           (stream_product(signal, signal, d_len).real() + 1e-30);
+    return stream_energy(whitened.data(), d_len) / (stream_energy(signal, d_len) + 1e-30);
 }
 
 std::vector<float> coherent_interval::pulse_taps(double fraction) const

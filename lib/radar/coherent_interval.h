@@ -5,9 +5,6 @@
 
 namespace gr::drip {
 
-//! a^H b, in runs short enough for single precision.
-cdouble stream_product(const gr_complex* a, const gr_complex* b, int n_samples);
-
 //! A steering vector whose phase is zero in the middle of the array.
 std::vector<cdouble> centred_steering(int n_antennas, double spacing, double sine);
 //! The derivative of centred_steering by \p sine.

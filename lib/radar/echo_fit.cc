@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radar/echo_fit.h"
 
-#include "array/linear_algebra.h"
-#include "array/units.h"
-#include "models/stream_kernels.h"
+#include "common/linear_algebra.h"
+#include "common/units.h"
+#include "dsp/stream_kernels.h"
+#include "dsp/stream_math.h"
 
 #include <volk/volk.h>
 
@@ -126,7 +127,7 @@ cmatrix echo_fit::gram_of(int rows_per_echo) const
         const int count = std::min(tile_len, d_interval.len() - first);
         for (int i = 0; i < size; ++i)
             for (int j = 0; j <= i; ++j)
-                gram(i, j) += stream_product(signal(i) + first, signal(j) + first, count);
+                gram(i, j) += inner_product(signal(i) + first, signal(j) + first, count);
     }
     for (int i = 0; i < size; ++i)
         for (int j = 0; j < i; ++j)
@@ -148,7 +149,7 @@ void echo_fit::fit_amplitudes()
             centred_steering(d_options.n_rx, d_options.rx_spacing, d_echoes[k].sine));
         for (int m = 0; m < d_options.n_rx; ++m)
             matched(k, 0) += std::conj(steering[k][m]) *
-                             stream_product(d_rows[k].row(value), d_whitened.row(m), len);
+                             inner_product(d_rows[k].row(value), d_whitened.row(m), len);
     }
     if (count > 0) {
         cmatrix gram = gram_of(1);
@@ -162,7 +163,7 @@ void echo_fit::fit_amplitudes()
             echo.amplitude = amplitudes(k, 0);
             echo.own_energy = std::norm(echo.amplitude) / inverse(k, k).real();
             echo.energy = std::norm(echo.amplitude) * d_options.n_rx *
-                          stream_product(waveform(k), waveform(k), len).real();
+                          stream_energy(waveform(k), len);
         }
     }
 
@@ -175,7 +176,7 @@ void echo_fit::fit_amplitudes()
             signals.push_back(d_rows[k].row(value));
         }
         weighted_sum(weights.data(), signals.data(), count + 1, d_residual.row(m), len);
-        d_cost += stream_product(d_residual.row(m), d_residual.row(m), len).real();
+        d_cost += stream_energy(d_residual.row(m), len);
     }
 }
 
@@ -191,7 +192,7 @@ echo_fit::step echo_fit::plan_step()
             matched.emplace_back(n_rx);
             for (int m = 0; m < n_rx; ++m)
                 matched.back()[m] =
-                    stream_product(d_rows[k].row(r), d_residual.row(m), d_interval.len());
+                    inner_product(d_rows[k].row(r), d_residual.row(m), d_interval.len());
         }
         const auto add = [&](int unknown, row signal, auto antennas, cdouble factor) {
             for (cdouble& antenna : antennas)

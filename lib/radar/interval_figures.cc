@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radar/interval_figures.h"
 
-#include "array/units.h"
+#include "common/units.h"
+#include "dsp/stream_math.h"
 
 namespace gr::drip {
 namespace {
@@ -103,8 +104,8 @@ cmatrix sent_covariance(const coherent_interval& interval, const std::vector<int
         for (int m = 0; m <= n; ++m) {
             for (const int first : blocks)
                 covariance(n, m) +=
-                    stream_product(interval.sent(m) + first, interval.sent(n) + first,
-                                   options.block_len);
+                    inner_product(interval.sent(m) + first, interval.sent(n) + first,
+                                  options.block_len);
             covariance(n, m) /= n_samples;
             covariance(m, n) = std::conj(covariance(n, m));
         }
@@ -133,9 +134,9 @@ std::vector<double> block_sinr(const coherent_interval& interval,
     for (size_t b = 0; count > 0 && b < blocks.size(); ++b) {
         for (int k = 0; k < count; ++k) {
             for (int j = 0; j <= k; ++j) {
-                gram(k, j) = spatial(k, j) * stream_product(fit.waveform(k) + blocks[b],
-                                                            fit.waveform(j) + blocks[b],
-                                                            options.block_len);
+                gram(k, j) = spatial(k, j) * inner_product(fit.waveform(k) + blocks[b],
+                                                           fit.waveform(j) + blocks[b],
+                                                           options.block_len);
                 gram(j, k) = std::conj(gram(k, j));
             }
         }

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/mvdr_beamformer.h>
 
-#include "array/checks.h"
-#include "array/linear_algebra.h"
-#include "array/units.h"
+#include "common/checks.h"
+#include "common/linear_algebra.h"
+#include "common/units.h"
+#include "dsp/stream_kernels.h"
 #include "models/echo_paths.h"
-#include "models/stream_kernels.h"
 
 #include <gnuradio/drip/limits.h>
 

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radar/search_map.h"
 
-#include "array/checks.h"
-#include "array/row_pointers.h"
-#include "array/units.h"
-#include "models/stream_kernels.h"
+#include "common/checks.h"
+#include "common/row_pointers.h"
+#include "common/units.h"
+#include "dsp/stream_kernels.h"
+#include "dsp/stream_math.h"
 
 #include <volk/volk.h>
 
@@ -141,7 +142,7 @@ void search_map::fill_cells(int beam)
     correlate_taps(d_half_taps, direct - lag_reach, d_scratch.data(), len);
     const double transform_gain = std::pow(d_forward.inbuf_length(), 2);
     const auto scale_for = [&](const gr_complex* signal) {
-        const double energy = stream_product(signal, signal, len).real() * d_options.n_rx;
+        const double energy = stream_energy(signal, len) * d_options.n_rx;
         return energy > 1e-12 ? static_cast<float>(1 / (energy * transform_gain)) : 0.0F;
     };
     const std::array<float, 2> scales = { scale_for(direct),
@@ -175,9 +176,7 @@ void search_map::compute(const matrix<gr_complex>& residual)
         const double sine = d_grid.sine(beam);
         steer_residual(sine);
         d_noise[beam] =
-            std::max(stream_product(d_heard.data(), d_heard.data(), len).real() / len /
-                         d_options.n_rx,
-                     1e-25);
+            std::max(stream_energy(d_heard.data(), len) / len / d_options.n_rx, 1e-25);
         d_interval.delayed_beam(
             centred_steering(d_options.n_tx, d_options.tx_spacing, sine), 0.0,
             { lag_reach + 1 - d_n_lags, len + d_n_lags - 1 }, d_beam.data());
@@ -198,11 +197,9 @@ double search_map::unfolded_delay(const echo_position& found, double margin)
         centred_steering(d_options.n_tx, d_options.tx_spacing, found.sine), found.delay,
         { -reach, len + reach }, d_beam.data());
 
-    const double energy =
-        stream_product(&d_beam[reach], &d_beam[reach], len).real() * d_options.n_rx +
-        1e-30;
+    const double energy = stream_energy(&d_beam[reach], len) * d_options.n_rx + 1e-30;
     const auto fit_at = [&](int extra) {
-        return std::norm(stream_product(&d_beam[reach - extra], d_heard.data(), len)) /
+        return std::norm(inner_product(&d_beam[reach - extra], d_heard.data(), len)) /
                energy;
     };
     int best = 0;

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/sinr_statistics.h>
 
-#include "array/checks.h"
-#include "array/linear_algebra.h"
-#include "array/units.h"
+#include "common/checks.h"
+#include "common/linear_algebra.h"
+#include "common/units.h"
 
 #include <gnuradio/drip/metrics.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "scenario/values.h"
 
-#include "array/checks.h"
+#include "common/checks.h"
 
 #include <gnuradio/drip/constellation.h>
 #include <gnuradio/drip/limits.h>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "impairments.h"
 
+#include "dsp/stream_kernels.h"
 #include "models/echo_paths.h"
-#include "models/stream_kernels.h"
 
 #include <volk/volk.h>
 

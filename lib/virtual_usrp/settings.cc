@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "settings.h"
 
-#include "array/checks.h"
+#include "common/checks.h"
 
 #include <random>
 #include <sstream>

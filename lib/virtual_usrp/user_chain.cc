@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "user_chain.h"
 
-#include "array/units.h"
-#include "models/stream_kernels.h"
+#include "common/units.h"
+#include "dsp/stream_kernels.h"
 #include "world.h"
 
 #include <volk/volk.h>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "world.h"
 
-#include "array/row_pointers.h"
-#include "array/units.h"
-#include "models/stream_kernels.h"
+#include "common/row_pointers.h"
+#include "common/units.h"
+#include "dsp/stream_kernels.h"
 
 #include <gnuradio/logger.h>
 

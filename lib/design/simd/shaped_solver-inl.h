@@ -6,7 +6,7 @@
 #define DRIP_DESIGN_SIMD_SHAPED_SOLVER_INL_H
 #endif
 
-#include "array/units.h"
+#include "common/units.h"
 #include "design/simd/peak_clipper-inl.h"
 #include "design/simd/shaped_group-inl.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "array/linear_algebra.h"
+#include "common/linear_algebra.h"
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "array/raised_cosine.h"
+#include "dsp/raised_cosine.h"
 
-#include "array/units.h"
+#include "common/units.h"
 
 namespace gr::drip {
 namespace {

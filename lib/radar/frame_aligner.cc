@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/frame_aligner.h"
+#include "radar/frame_aligner.h"
 
-#include "array/checks.h"
-#include "link/stream_math.h"
-#include "models/stream_kernels.h"
+#include "common/checks.h"
+#include "dsp/stream_kernels.h"
+#include "dsp/stream_math.h"
 
 #include <algorithm>
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/calibration.h>
 
-#include "array/checks.h"
-#include "array/json_file.h"
-#include "array/units.h"
+#include "common/checks.h"
+#include "common/json_file.h"
+#include "common/units.h"
 
 #include <gnuradio/drip/limits.h>
 

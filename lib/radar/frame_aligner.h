@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/rrc_filter.h"
 #include "link/frame_sequences.h"
-#include "link/rrc_filter.h"
 
 #include <gnuradio/drip/calibration.h>
 

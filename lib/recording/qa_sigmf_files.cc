@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/sigmf_files.h"
+#include "recording/sigmf_files.h"
 
 #include <cppunit/extensions/HelperMacros.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/device_time.h"
+#include "common/device_time.h"
 
 #include <gnuradio/drip/frame_format.h>
 #include <gnuradio/gr_complex.h>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/rrc_filter.h"
+#include "dsp/rrc_filter.h"
 
-#include "array/raised_cosine.h"
-#include "array/units.h"
-#include "models/stream_kernels.h"
+#include "common/units.h"
+#include "dsp/raised_cosine.h"
+#include "dsp/stream_kernels.h"
 
 namespace gr::drip {
 namespace {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "array/json_file.h"
+#include "common/json_file.h"
 
-#include "array/checks.h"
+#include "common/checks.h"
 
 #include <unistd.h>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/sigmf_files.h"
+#include "recording/sigmf_files.h"
 
-#include "array/checks.h"
-#include "array/json_file.h"
+#include "common/checks.h"
+#include "common/json_file.h"
 
 #include <gnuradio/drip/limits.h>
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/aclr_statistics.h>
 
-#include "array/checks.h"
-#include "array/units.h"
-#include "link/stream_math.h"
+#include "common/checks.h"
+#include "common/units.h"
+#include "dsp/stream_math.h"
 
 #include <gnuradio/drip/limits.h>
 #include <gnuradio/drip/metrics.h>

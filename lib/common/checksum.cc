@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/checksum.h"
+#include "common/checksum.h"
 
 #include <gnuradio/digital/crc.h>
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/calibration_estimator.h"
+#include "radar/calibration_estimator.h"
 
-#include "array/linear_algebra.h"
-#include "array/raised_cosine.h"
-#include "array/units.h"
-#include "link/stream_math.h"
-#include "models/stream_kernels.h"
+#include "common/linear_algebra.h"
+#include "common/units.h"
+#include "dsp/raised_cosine.h"
+#include "dsp/stream_kernels.h"
+#include "dsp/stream_math.h"
 
 #include <stdexcept>
 
@@ -55,8 +55,8 @@ int coarse_delay(const frame_layout& layout,
     std::vector<double> power(n_lags);
     for (int n = 0; n < std::min(layout.n_tx, 2); ++n)
         for (int lag = 0; lag < n_lags; ++lag)
-            power[lag] +=
-                std::norm(correlation(&heard[lag], sent.row(n) + layout.body_start, len));
+            power[lag] += std::norm(
+                inner_product(sent.row(n) + layout.body_start, &heard[lag], len));
     return earliest +
            static_cast<int>(std::max_element(power.begin(), power.end()) - power.begin());
 }
@@ -98,9 +98,9 @@ path_fit fit_paths(const frame_layout& layout,
         cmatrix gram(2 * n_tx, 2 * n_tx);
         cmatrix matches(2 * n_tx, 1);
         for (int a = 0; a < 2 * n_tx; ++a) {
-            matches(a, 0) = correlation(received.row(rx), basis.row(a), len);
+            matches(a, 0) = inner_product(basis.row(a), received.row(rx), len);
             for (int b = 0; b <= a; ++b) {
-                gram(a, b) = correlation(basis.row(b), basis.row(a), len);
+                gram(a, b) = inner_product(basis.row(a), basis.row(b), len);
                 gram(b, a) = std::conj(gram(a, b));
             }
         }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "array/checks.h"
+#include "common/checks.h"
 
 #include <gnuradio/drip/limits.h>
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "models/stream_kernels.h"
+#include "dsp/stream_kernels.h"
 
 #include <gnuradio/drip/limits.h>
 
@@ -7,7 +7,7 @@
 #include <array>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "models/stream_kernels_simd.cc"
+#define HWY_TARGET_INCLUDE "dsp/stream_kernels_simd.cc"
 #include <hwy/foreach_target.h> // must precede highway.h
 
 #include <hwy/contrib/math/math-inl.h>

@@ -1,24 +1,39 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/gr_complex.h>
+#include <gnuradio/drip/matrix.h>
 #include <volk/volk.h>
 
+#include <algorithm>
 #include <vector>
 
 namespace gr::drip {
 
-//! The sum of a[i] conj(b[i]).
-inline gr_complex correlation(const gr_complex* a, const gr_complex* b, size_t n_samples)
+//! a^H b, in runs short enough for single precision.
+inline cdouble inner_product(const gr_complex* a, const gr_complex* b, size_t n_samples)
 {
-    gr_complex sum;
-    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, a, b, n_samples);
+    constexpr size_t run_len = 1024;
+    cdouble sum = 0.0;
+    for (size_t first = 0; first < n_samples; first += run_len) {
+        gr_complex part;
+        volk_32fc_x2_conjugate_dot_prod_32fc(&part, b + first, a + first,
+                                             std::min(run_len, n_samples - first));
+        sum += cdouble(part);
+    }
+    return sum;
+}
+
+inline cdouble inner_product(const cdouble* a, const cdouble* b, size_t n_samples)
+{
+    cdouble sum = 0.0;
+    for (size_t i = 0; i < n_samples; ++i)
+        sum += std::conj(a[i]) * b[i];
     return sum;
 }
 
 inline double stream_energy(const gr_complex* samples, size_t n_samples)
 {
-    return correlation(samples, samples, n_samples).real();
+    return inner_product(samples, samples, n_samples).real();
 }
 
 //! Appends samples, with zeros for NaN, infinity and what no radio could deliver.
