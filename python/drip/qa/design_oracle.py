@@ -7,7 +7,6 @@ import numpy as np
 from gnuradio import drip
 from scipy.io import loadmat
 
-LONG = bool(os.environ.get("DRIP_LONG_TESTS"))
 DATA = os.environ.get("DRIP_TEST_DATA")
 
 

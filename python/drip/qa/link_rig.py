@@ -2,7 +2,6 @@
 """Runs the link on the virtual radio, and reads what the radio really did."""
 
 import json
-import os
 import tempfile
 from pathlib import Path
 from unittest import mock
@@ -12,8 +11,8 @@ import pmt
 from gnuradio import blocks, drip, gr_unittest
 from gnuradio.drip.link.testbed import Testbed, running
 from stream_rig import messages, wait_until
+from long_tests import LONG
 
-LONG = os.environ.get("DRIP_LONG_TESTS") == "1"
 SHAPES = ((4, 2), (2, 1), (8, 4))  # antennas, users
 EVERY_SCENARIO = {}  # keys that a whole test class changes
 AT_THE_LIMIT = {"waveform.pulse": True, "waveform.papr_db": 3, "amplifier.model": "clip",

@@ -6,8 +6,9 @@ import itertools
 import numpy as np
 import pmt
 from gnuradio import blocks, drip, gr_unittest
-from link_rig import LONG, dicts, listen, shaped
+from link_rig import dicts, listen, shaped
 from sensing_rig import CELL_M, LoopTest, is_near
+from long_tests import LONG
 
 SPEED_CELL_MPS = 1.58
 FLOOR_DB = 29.0

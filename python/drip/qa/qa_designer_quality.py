@@ -2,9 +2,10 @@
 """The fast method finds the optimum, and finds the same one however it is called."""
 
 import numpy as np
-from design_oracle import LONG, db, designer, paper_scene, rayleigh, symbols, zf_gain
+from design_oracle import db, designer, paper_scene, rayleigh, symbols, zf_gain
 from gnuradio import drip, gr_unittest
 from gnuradio.drip.bench.general_solvers import Programme
+from long_tests import LONG
 
 # Antennas, users, block length, PAPR, epsilon, gain over g_zf in dB, SINR floor.
 SETTINGS = [

@@ -7,9 +7,9 @@ from detection_theory import (angle_bound_deg, marcum_loss_db, marcum_snr_db,
 from gnuradio import drip, gr_unittest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from link_rig import LONG
 from sensing_rig import CELL_M, N, at_snr, detector, drip_stream, echo, is_near
 from stream_rig import gaussian
+from long_tests import LONG
 
 LEN = 4096
 SENT = drip_stream(LEN)

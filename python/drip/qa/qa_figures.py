@@ -11,6 +11,7 @@ from gnuradio import gr_unittest
 from gnuradio.drip import figures
 from gnuradio.drip.figures import _trials, sum_rate
 from gnuradio.drip.plots.tables import column, select
+from long_tests import LONG
 
 
 class qa_figures(gr_unittest.TestCase):
@@ -65,7 +66,7 @@ class qa_figures(gr_unittest.TestCase):
     def test_mui_is_on_or_above_every_baseline(self):
         class Run(_trials.Run):
             def trials(self, n_channels, *args, **keywords):
-                share = 1 if os.environ.get("DRIP_LONG_TESTS") else 0.03
+                share = 1 if LONG else 0.03
                 return super().trials(int(share * n_channels), *args, **keywords)
 
         rows = select(sum_rate.compute(Run()), papr_limit_db=1)

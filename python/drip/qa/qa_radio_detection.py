@@ -8,9 +8,10 @@ import pmt
 from detection_theory import (angle_bound_deg, marcum_loss_db, marcum_snr_db,
                               pair_of_angles_deg, resolves)
 from gnuradio import blocks, gr, gr_unittest
-from link_rig import LONG, listen, shaped
+from link_rig import listen, shaped
 from sensing_rig import BLOCK_LEN, CELL_M, RATE, LoopTest, N, steering
 from stream_rig import messages
+from long_tests import LONG
 
 FRAME_LEN = 2048
 LEN = 2 * FRAME_LEN

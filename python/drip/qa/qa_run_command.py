@@ -12,8 +12,9 @@ from gnuradio import drip, gr_unittest
 from gnuradio.drip.link.radios import device_presets
 from gnuradio.drip.link.testbed import running
 from command_rig import free_port
-from link_rig import LONG, SHAPES, LinkTest, random_bytes, shaped
+from link_rig import SHAPES, LinkTest, random_bytes, shaped
 from stream_rig import wait_until
+from long_tests import LONG
 
 INDEX = {"type": "integer", "minimum": 0}
 

@@ -3,7 +3,6 @@
 
 import numpy as np
 from design_oracle import (
-    LONG,
     check_result,
     db,
     designer,
@@ -16,6 +15,7 @@ from gnuradio import drip, gr_unittest
 from gnuradio.filter import firdes
 from scipy.signal import upfirdn
 from stream_rig import Rig, through, wait_until
+from long_tests import LONG
 
 PULSE = drip.pulse(sps=4, rolloff=0.25)
 

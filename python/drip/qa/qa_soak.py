@@ -8,8 +8,9 @@ import numpy as np
 from gnuradio import gr_unittest
 from gnuradio.drip.link.testbed import running
 from gnuradio.drip.link.transfer import PDU_BYTES, FileSender, PduWriter
-from link_rig import LONG, shaped
+from link_rig import shaped
 from sensing_rig import LoopTest
+from long_tests import LONG
 
 WARM_UP_S, RUN_S = 60, 1200
 SPEED = 0.15 if LONG else 1  # of the radio's clock; 0.15 takes about a third of a core

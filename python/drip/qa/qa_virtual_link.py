@@ -11,9 +11,10 @@ from gnuradio import blocks, drip, gr_unittest
 from gnuradio.drip.link.receivers import CalibrationPlan
 from gnuradio.drip.link.testbed import running
 from gnuradio.drip.link.transfer import FileSender
-from link_rig import (LONG, SHAPES, LinkTest, dicts, listen, payloads, random_bytes,
+from link_rig import (SHAPES, LinkTest, dicts, listen, payloads, random_bytes,
                       shaped)
 from stream_rig import wait_until
+from long_tests import LONG
 
 
 def ideal_evm_db(scenario, channel):
