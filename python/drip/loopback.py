@@ -15,6 +15,7 @@ from gnuradio import blocks, gr
 
 from . import drip_python as drip
 from .scenarios import inputs
+from .shutdown import run_to_end
 
 # The echo model's interpolator needs this much delay in hand.
 _INTERPOLATOR_DELAY = 16
@@ -168,12 +169,7 @@ def run_loopback(scenario: drip.scenario, channels: np.ndarray,
         connect(world, estimator, n_rx)
         connect(generator, estimator, n_tx, first_input=n_rx)
 
-    graph.handle_sigint = False  # or Ctrl-C would pass for the end of the run
-    try:
-        graph.run()
-    finally:
-        graph.stop()
-        graph.wait()
+    run_to_end(graph)
     if feeder.error:
         raise feeder.error
     return LoopbackResult(transmitted.samples, equalized.samples, echoes.samples,

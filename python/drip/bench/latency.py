@@ -7,6 +7,7 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
+from ..shutdown import running
 from . import Table, probes  # type: ignore
 from .workload import Workload
 
@@ -29,12 +30,8 @@ def run(quick: bool) -> Table:
             graph.connect(blocks.vector_source_c(stream, True), (generator, port))
         for port in range(workload.n_tx):
             graph.connect((generator, port), (probe, port))
-        graph.start()
-        try:
+        with running(graph):
             latencies = probes.time_updates(generator, probe, messages)
-        finally:
-            graph.stop()
-            graph.wait()
         table.rows.append([name, *(1e6 * np.percentile(latencies, [50, 99]))])
     return table
 

@@ -12,6 +12,7 @@ from .. import drip_python as drip
 from ..link.receivers import frame_of
 from ..scenarios import load_scenario
 from ..scenarios.inputs import channels
+from ..shutdown import run_to_end
 from . import Table
 from .workload import in_turn, seconds
 
@@ -44,7 +45,7 @@ def _plain_seconds(frame: Any, channel: np.ndarray, n_frames: int) -> float:
     for port in range(frame.n_tx):
         graph.connect((precoder, port), filters.interp_fir_filter_ccf(frame.sps, taps),
                       (sink, port))
-    return seconds(graph.run)
+    return seconds(lambda: run_to_end(graph))
 
 
 def _transmitter_seconds(scenario: Any, channel: np.ndarray, n_frames: int) -> float:
@@ -53,7 +54,7 @@ def _transmitter_seconds(scenario: Any, channel: np.ndarray, n_frames: int) -> f
     for port in range(n_tx):
         graph.connect((block, port), (sink, port))
     graph.connect((block, n_tx), blocks.null_sink(SIZE * n_tx))
-    return seconds(graph.run)
+    return seconds(lambda: run_to_end(graph))
 
 
 def _heard(scenario: Any, channel: np.ndarray) -> np.ndarray:
@@ -62,7 +63,7 @@ def _heard(scenario: Any, channel: np.ndarray) -> np.ndarray:
     sinks = [blocks.vector_sink_c() for _ in channel[0]]
     for port, sink in enumerate(sinks):
         graph.connect((block, port), sink)
-    graph.run()
+    run_to_end(graph)
     bursts = (channel[0] @ [sink.data() for sink in sinks]).reshape(FRAMES_HEARD, -1)
     rest = frame_of(scenario).frame_samples - bursts.shape[1]
     samples = np.pad(bursts, ((0, 0), (0, rest))).ravel()
@@ -75,7 +76,7 @@ def _receiver_seconds(frame: Any, samples: np.ndarray, n_frames: int) -> float:
     graph, receiver = gr.top_block(), drip.frame_receiver(frame, 0)
     graph.connect(blocks.vector_source_c(samples, True),
                   blocks.head(SIZE, n_frames * frame.frame_samples), receiver)
-    elapsed = seconds(graph.run)
+    elapsed = seconds(lambda: run_to_end(graph))
     if receiver.reading().frames_ok < 0.9 * n_frames:
         raise RuntimeError("the receiver lost frames, so its rate would mean nothing")
     return elapsed

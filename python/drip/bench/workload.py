@@ -8,6 +8,7 @@ from typing import Any, Callable, Optional, Sequence
 import numpy as np
 
 from .. import drip_python as drip
+from ..shutdown import run_to_end
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def stream_seconds(block: Any, streams: np.ndarray, n_outputs: int, n_items: int
         graph.connect((block, port), (sink, port))
     if listen_to:
         graph.msg_connect(block, listen_to, blocks.message_debug(), "store")
-    return seconds(graph.run) / n_items
+    return seconds(lambda: run_to_end(graph)) / n_items
 
 
 def matrix_seconds(workload: Workload, streams: np.ndarray, n_items: int) -> float:

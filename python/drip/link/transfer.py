@@ -87,3 +87,8 @@ class PduWriter(gr.basic_block):
         except OSError as error:
             self.error = f"{self._file.name}: {error.strerror}"
         self.n_bytes += len(pdu)
+
+    def write_waiting(self) -> None:
+        """Once the flowgraph has stopped, writes the PDUs that were on their way."""
+        while (message := self.delete_head_nowait(pmt.intern("data"))) is not None:
+            self.write(message)
