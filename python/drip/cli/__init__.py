@@ -45,7 +45,7 @@ def _make_parser(argv: Sequence[str]) -> argparse.ArgumentParser:
             command, help=about.splitlines()[0], description=about, allow_abbrev=False,
             formatter_class=argparse.RawDescriptionHelpFormatter)
         module.add_arguments(subparser)
-        subparser.set_defaults(run_command=module.run)
+        subparser.set_defaults(run_command=module.run, default_of=subparser.get_default)
     return parser
 
 

@@ -8,6 +8,7 @@ opened again, so `gr_drip run --reference` measures at each start instead.
 
 import argparse
 
+from . import _unused
 from ._radio import (add_radio_arguments, calibration_plan, check_reference,
                      logs_on_stderr, radio_scenario)
 
@@ -32,6 +33,7 @@ def run(args: argparse.Namespace) -> None:
         plan = calibration_plan(args, uhd_args)
     testbed = Testbed(scenario, uhd_args, user_args={}, calibration=plan, open_loop=False)
     check_reference(plan, scenario, uhd_args)
+    _unused.warn_of_keys(args, _unused.in_calibration(scenario, args, uhd_args))
 
     def finished() -> bool:
         reading = testbed.frontend.reading()

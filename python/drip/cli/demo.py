@@ -13,7 +13,7 @@ import numpy as np
 from .. import drip_python as drip
 from .. import files
 from ..scenarios import inputs
-from . import _options, _report
+from . import _options, _report, _unused
 from ._shaped_peak import shaped_peak_db
 
 _USUAL_SYMBOLS = 70000
@@ -46,6 +46,9 @@ def run(args: argparse.Namespace) -> None:
     n_blocks = math.ceil(n_blocks / multiple) * multiple
     symbols = inputs.random_symbols(scenario, n_blocks)
     result = run_loopback(scenario, channels, symbols)
+    _unused.warn_of_keys(args, _unused.in_demo(scenario))
+    if args.no_figure:
+        _unused.warn_of_flags(args, ["out"], "--no-figure draws nothing")
 
     # The limits are checked on the samples that left the generator, not on its reports.
     blocks = np.stack(np.split(result.transmitted, n_blocks, axis=1))

@@ -17,7 +17,7 @@ import numpy as np
 from .. import drip_python as drip
 from .. import files
 from ..scenarios import inputs, scenario_path
-from . import _options, _report
+from . import _options, _report, _unused
 from ._shaped_peak import shaped_peak_db
 
 _USUAL_BLOCKS = 100
@@ -43,6 +43,10 @@ def run(args: argparse.Namespace) -> None:
     channels, skipped = inputs.channels(scenario)
     symbols = _symbols(args, scenario, len(channels))
     results = _design(scenario, channels, symbols)
+    _unused.warn_of_keys(args, _unused.in_design(scenario, args))
+    if args.symbols is None:
+        _unused.warn_of_flags(args, ("symbols_variable", "symbols_layout"),
+                              "there is no --symbols")
 
     statuses = collections.Counter(map(str, results["status"]))
     summary = {

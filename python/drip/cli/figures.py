@@ -11,7 +11,7 @@ from pathlib import Path
 from .. import files
 from ..drip_python import read_amplifier, version
 from ..figures import figure_names, load_figure
-from . import _options, _report
+from . import _options, _report, _unused
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,11 +35,15 @@ def run(args: argparse.Namespace) -> None:
 
     chosen = {name: load_figure(name) for name in args.names or figure_names()}
     if args.list:
+        _unused.warn_of_flags(args, ("out", "seed", "quick", "amplifier"),
+                              "--list draws nothing")
         _report.print_table([(name, (module.__doc__ or name).splitlines()[0])
                              for name, module in chosen.items()])
         return
     if args.amplifier is not None:
         read_amplifier(args.amplifier)
+    if "amplifier_drive" not in chosen:
+        _unused.warn_of_flags(args, ["amplifier"], "only amplifier_drive uses it")
     args.out.mkdir(parents=True, exist_ok=True)
     for name in chosen:
         for suffix in (".csv", ".png"):

@@ -16,11 +16,12 @@ import numpy as np
 
 from .. import drip_python as drip
 from .. import files
-from . import _options, _report
+from . import _options, _report, _unused
 
 _log = logging.getLogger(__name__)
 
 _SIDES = ("input", "output")
+_CAPTURE_KEYS = ("variable", "layout", "datatype", "channel")
 _POOR_FIT_DB = -20
 
 
@@ -73,6 +74,7 @@ def run(args: argparse.Namespace) -> None:
         captures = fit = None
         model = _model_of_sweep(args)
         summary = {"gain_db": model.gain_db, "points": len(model.table.input_db)}
+    _warn_of_unused(args)
     with files.atomic_path(args.out) as partial:
         partial.write_text(model.to_json())
     if figure_path is not None:
@@ -89,6 +91,18 @@ def run(args: argparse.Namespace) -> None:
     print(f"Wrote {args.out}" + (f" and {figure_path}" if figure_path else ""))
 
 
+def _warn_of_unused(args: argparse.Namespace) -> None:
+    if args.no_figure:
+        _unused.warn_of_flags(args, ["figure"], "--no-figure draws nothing")
+    if args.table is None:
+        _unused.warn_of_flags(args, ("table_variable", "table_layout"),
+                              "there is no --table")
+    else:
+        of_captures = [f"{side}_{key}" for side in _SIDES for key in _CAPTURE_KEYS]
+        _unused.warn_of_flags(args, ("order", "taps", "samp_rate", *of_captures),
+                              "a --table is taken as it is")
+
+
 def _model_of_sweep(args: argparse.Namespace) -> drip.measured_amplifier:
     input_db, output_db, phase_deg = files.read_power_sweep(
         args.table, variable=args.table_variable, layout=args.table_layout)
@@ -100,8 +114,7 @@ def _model_of_sweep(args: argparse.Namespace) -> drip.measured_amplifier:
 def _fit_captures(args: argparse.Namespace) -> tuple[Any, Any]:
     sent, heard = (
         files.read_capture(getattr(args, side), max_samples=drip.max_capture_len, **{
-            key: getattr(args, f"{side}_{key}")
-            for key in ("variable", "layout", "datatype", "channel")})
+            key: getattr(args, f"{side}_{key}") for key in _CAPTURE_KEYS})
         for side in _SIDES)
     samp_rate = _common_rate(args.samp_rate, sent.samp_rate, heard.samp_rate)
     captures = drip.align_captures(sent.samples, heard.samples)

@@ -9,7 +9,7 @@
   gr_drip run testbed --user 0 --args type=b200 --feedback 5555
 
 Ctrl-C ends a run and prints its results. The exit status is 1 if a file was not
-delivered, or if a recording or the calibration failed.
+delivered, or if a recording failed or is incomplete, or if the calibration failed.
 """
 
 import argparse
@@ -23,7 +23,8 @@ from typing import Any, Optional
 from ..link.receivers import CalibrationPlan, Receivers
 from ..link.virtual import is_virtual
 from ..scenarios import load_scenario
-from . import _closed_loop, _run_files, _run_report
+from ..shutdown import one_interrupt, running
+from . import _closed_loop, _run_files, _run_report, _unused
 from ._options import count
 from ._radio import (add_radio_arguments, calibration_plan, check_reference,
                      logs_on_stderr, radio_scenario)
@@ -32,6 +33,8 @@ VIRTUAL_FRAMES = 200
 STALL_FRAMES = 2000
 NOT_IN_A_REPLAY = ("calibration", "no_calibration", "reference", "cal_antenna", "frames",
                    "channel", "feedback", "remote_users", "user_args")
+MEASURING = ("reference", "cal_antenna")
+BASE_ONLY = ("calibration", "no_calibration", *MEASURING, "remote_users", "user_args")
 log = logging.getLogger(__name__)
 
 
@@ -101,6 +104,22 @@ def _replay(args: argparse.Namespace, open_loop: bool) -> Receivers:
     return Replay(args.replay, dict(args.set), open_loop=open_loop)
 
 
+def _warn_of_unused(args: argparse.Namespace, graph: Any, uhd_args: str) -> None:
+    if args.replay:
+        _unused.warn_of_flags(args, ("args", "device"), "a replay opens no radio")
+        rules = _unused.in_replay(args)
+    elif args.user is not None:
+        _unused.warn_of_flags(args, BASE_ONLY, "only a base station takes it")
+        rules = _unused.at_user(graph.scenario, args, uhd_args)
+    else:
+        if args.calibration or args.no_calibration:
+            _unused.warn_of_flags(args, MEASURING, "no calibration is measured")
+        rules = _unused.at_base_station(graph.scenario, args, uhd_args)
+    _unused.warn_of_keys(args, rules)
+    if not graph.users:
+        _unused.warn_of_flags(args, ["save"], "no user is received here")
+
+
 class _Session:
     """One run: its flowgraph, its open files, and what went wrong."""
 
@@ -117,6 +136,7 @@ class _Session:
 
         self.graph: Any
         real_time = False
+        uhd_args = ""
         if args.replay:
             self.graph = _replay(args, open_loop=not closed)
         else:
@@ -131,6 +151,7 @@ class _Session:
         # Files are made last, so that a refused option leaves none.
         self.recording = Recording(self.graph, args.record) if args.record else None
         self.writers = _run_files.add_writers(self.graph, saved, files)
+        _warn_of_unused(args, self.graph, uhd_args)
 
     def _open_radio(self, scenario: Any, uhd_args: str, files: contextlib.ExitStack,
                     open_loop: bool) -> None:
@@ -140,7 +161,8 @@ class _Session:
         args, virtual, n_users = self.args, is_virtual(uhd_args), scenario.users.count
         local = _local_users(args, n_users, virtual)
         if args.user is not None:
-            self.graph = UserStation(scenario, args.user, uhd_args, args.feedback)
+            self.graph = UserStation(scenario, args.user, uhd_args, args.feedback,
+                                     own_keys=_unused.set_keys(args))
             return
         if len(local) < n_users and not args.feedback:
             log.warning("users elsewhere cannot report; see --feedback")
@@ -194,14 +216,6 @@ class _Session:
             if self.sensing:
                 self.sensing.drain()
 
-    def flush(self) -> None:
-        """Gives the files a moment to catch up with the receivers."""
-        from ..link.testbed import wait_for
-
-        due = [(writer, self.graph.users[user].reading().pdu_bytes)
-               for user, writer in self.writers.items()]
-        wait_for(lambda: all(writer.n_bytes >= n for writer, n in due), timeout_s=1.0)
-
     def faults(self) -> list[str]:
         found = [writer.error for writer in self.writers.values() if writer.error]
         if self.recording is not None:
@@ -215,20 +229,27 @@ class _Session:
 
 
 def run(args: argparse.Namespace) -> Optional[int]:
-    from ..files import to_json
-    from ..link.testbed import running
+    with one_interrupt() as interrupts:
+        with logs_on_stderr(), contextlib.ExitStack() as files:
+            session = _Session(args, files)
+            with contextlib.suppress(KeyboardInterrupt), running(session.graph):
+                try:
+                    session.wait()
+                finally:
+                    interrupts.may_raise = False  # the run is ending already
+            for writer in session.writers.values():
+                writer.write_waiting()
+        return _report(session)
 
-    with logs_on_stderr(), contextlib.ExitStack() as files:
-        session = _Session(args, files)
-        with running(session.graph):
-            with contextlib.suppress(KeyboardInterrupt):
-                session.wait()
-            session.flush()
+
+def _report(session: _Session) -> Optional[int]:
+    from ..files import to_json
+
     summary = session.graph.summary()
     if session.sensing:
         summary.update(session.sensing.summary())
     lines = [*_run_report.lines(summary), *_closed_loop.lines(summary)]
-    print(to_json(summary) if args.json else "\n".join(lines))
+    print(to_json(summary) if session.args.json else "\n".join(lines))
     for fault in session.faults():
         log.error("%s", fault)
     return 1 if session.faults() else None

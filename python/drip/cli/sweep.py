@@ -9,6 +9,7 @@ A trial is one channel with its blocks. An interrupted sweep resumes when it is 
 import argparse
 import contextlib
 import os
+import re
 from pathlib import Path
 from typing import Any, Mapping, Union
 
@@ -19,7 +20,7 @@ from ..sweep import executors, grid
 from ..sweep.journal import Journal, open_journal
 from ..sweep.summary import summarise
 from ..sweep.trials import Measures, Task
-from . import _options
+from . import _options, _unused
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,11 +50,13 @@ def run(args: argparse.Namespace) -> None:
     plot = args.plot or args.out.with_suffix(".png")
     files.check_writable(plot, files.FIGURE_SUFFIXES)
     points = grid.grid_points([grid.parse_axis(text) for text in args.vary], args.trials)
+    scenarios = [_scenario_at(point, args) for point in points]
     if "radio.rolloff" in points[0] and not any(
-            _scenario_at(point, args)["waveform.pulse"] for point in points):
+            scenario["waveform.pulse"] for scenario in scenarios):
         raise ValueError("--vary radio.rolloff: has no effect without "
                          "--set waveform.pulse=true")
-    tasks = [_tasks_at(point, args) for point in points]
+    tasks = [_tasks_of(scenario, args) for scenario in scenarios]
+    _warn_of_unused(args, list(points[0]), scenarios)
 
     with open_journal(args.out.with_name(args.out.name + ".resume")) as journal:
         results = _finish({name: task for named in tasks for name, task in named.items()},
@@ -72,8 +75,17 @@ def _scenario_at(point: Mapping[str, str], args: argparse.Namespace) -> drip.sce
         argparse.Namespace(**{**vars(args), "set": [*args.set, *point.items()]}))
 
 
-def _tasks_at(point: Mapping[str, str], args: argparse.Namespace) -> dict[str, Task]:
-    scenario = _scenario_at(point, args)
+def _warn_of_unused(args: argparse.Namespace, varied: list[str],
+                    scenarios: list[drip.scenario]) -> None:
+    rules = [list(_unused.in_sweep(scenario)) for scenario in scenarios]
+    for key in varied:
+        if reason := _unused.reason_at_all(key, rules):
+            _unused.warn(f"--vary {key}", reason)
+    replaced = [(re.escape(key) + "$", "--vary replaces it") for key in varied]
+    _unused.warn_of_keys(args, *(replaced + point for point in rules))
+
+
+def _tasks_of(scenario: drip.scenario, args: argparse.Namespace) -> dict[str, Task]:
     for path in (scenario_path(args.scenario), scenario["users.channel"],
                  scenario["waveform.reference"]):
         if os.path.realpath(path) == os.path.realpath(args.out):

@@ -2,6 +2,7 @@
 """One array from a file of any kind. The contents tell the kind, not the name."""
 
 import contextlib
+import logging
 import warnings
 from pathlib import Path
 from typing import Callable, Iterator, Optional
@@ -75,6 +76,9 @@ def _read(path: Path, wanted: Wanted, words: frozenset[str]) -> text.Table:
     if reader is None and size > text.MAX_TEXT_BYTES:
         raise ValueError(f"is larger than {text.MAX_TEXT_BYTES >> 20} MiB, the limit "
                          "for text; save it as .npy or .mat")
+    if wanted.name and reader in (None, containers.read_npy):
+        logging.getLogger(__name__).warning(
+            "the variable %s has no effect: %s holds one array", wanted.name, path)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -4,14 +4,18 @@
 import os
 import time
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any, Callable, Collection
 
 import yaml
 
 from .. import drip_python as drip
+from ..scenarios import load_scenario
 from .virtual import is_virtual
 
 LENGTH_TAG = "packet_len"
+# Which ports and references exist differs from radio to radio.
+_WIRING_KEYS = ("radio.rx_subdev", "radio.rx_antenna", "radio.clock_source",
+                "radio.time_source")
 
 
 def device_presets() -> dict[str, dict[str, Any]]:
@@ -58,6 +62,17 @@ def _configure(block: Any, scenario: drip.scenario, direction: str, n_channels: 
                          f"set radio.samp_rate={block.get_samp_rate():.12g}")
 
 
+def _set_references(block: Any, radio: Any) -> None:
+    try:
+        for board in range(block.get_num_mboards()):
+            if radio.clock_source:
+                block.set_clock_source(radio.clock_source, board)
+            if radio.time_source:
+                block.set_time_source(radio.time_source, board)
+    except RuntimeError as error:
+        raise ValueError(f"cannot set the radio's clocks: {error}") from None
+
+
 class BaseRadio:
     """The base station's sink and source, on one device and one clock."""
 
@@ -98,13 +113,8 @@ class BaseRadio:
         return start_s + self.lead_s
 
     def _set_clocks(self, radio: Any) -> None:
-        boards = range(self.sink.get_num_mboards())
+        _set_references(self.sink, radio)
         try:
-            for board in boards:
-                if radio.clock_source:
-                    self.sink.set_clock_source(radio.clock_source, board)
-                if radio.time_source:
-                    self.sink.set_time_source(radio.time_source, board)
             # Only a pulse sets the clocks of all radio cores in one instant.
             if self.virtual:
                 self.sink.set_time_now(_uhd().time_spec(0.0))
@@ -133,9 +143,13 @@ class BaseRadio:
                              f"{tuned_hz:.10g}; change radio.freq_hz")
 
 
-def user_source(scenario: drip.scenario, args: str) -> Any:
-    """The first receive channel of a user's radio, on its own clock."""
+def user_source(scenario: drip.scenario, args: str,
+                own_keys: Collection[str] = ()) -> Any:
+    """A user's receive channel. Of the ports and clocks, only `own_keys` hold."""
+    scenario = load_scenario(
+        scenario, {key: '""' for key in _WIRING_KEYS if key not in own_keys})
     source = _open(_uhd().usrp_source, args, 1)
-    _configure(source, scenario, "rx", 1, use_ports=False)
+    _set_references(source, scenario.radio)
+    _configure(source, scenario, "rx", 1, use_ports=not is_virtual(args))
     source.set_center_freq(scenario.radio.freq_hz, 0)
     return source

@@ -1,13 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The flowgraphs of `gr_drip run`: a base station with its users, and a user alone."""
 
-import contextlib
 import itertools
 import time
-from typing import Any, Callable, Iterator, Mapping, Optional
+from typing import Any, Callable, Collection, Mapping, Optional
 
 from .. import drip_python as drip
 from ..scenarios.inputs import designer_options
+from ..shutdown import running  # noqa: F401 (scripts import it from here)
 from .hierarchical import Address, transmitter
 from .radios import BaseRadio, user_source
 from .receivers import CalibrationPlan, Receivers
@@ -27,17 +27,6 @@ def wait_for(done: Callable[[], Any], timeout_s: float = float("inf")) -> bool:
             return False
         time.sleep(0.005)
     return True
-
-
-@contextlib.contextmanager
-def running(graph: Any) -> Iterator[Any]:
-    """Starts a flowgraph, and stops it whatever happens."""
-    try:
-        graph.start()
-        yield graph
-    finally:
-        graph.stop()
-        graph.wait()
 
 
 class Testbed(Receivers):
@@ -81,7 +70,8 @@ class Testbed(Receivers):
             if is_virtual(own) and not self.radio.virtual:
                 raise ValueError(f"user {user}'s virtual radio cannot hear real hardware")
             if is_virtual(own):
-                own = virtual_args(scenario, **{**parse_args(args), "user": str(user)})
+                shared = {**parse_args(args), **parse_args(own)}
+                own = virtual_args(scenario, **{**shared, "user": str(user)})
             self.user_sources[user] = user_source(scenario, own)
             self.msg_connect(self.add_user(user, self.user_sources[user]), "reports",
                              self.transmitter, "reports")
@@ -129,16 +119,21 @@ class Testbed(Receivers):
 
 
 class UserStation(Receivers):
-    """One user on a radio of its own, reporting to a base station over ZeroMQ."""
+    """One user on a radio of its own, reporting to a base station over ZeroMQ.
 
-    def __init__(self, scenario: drip.scenario, user: int, args: str, feedback: Address):
+    A scenario's ports and clock sources are the base station's, except for `own_keys`,
+    such as "radio.rx_antenna".
+    """
+
+    def __init__(self, scenario: drip.scenario, user: int, args: str, feedback: Address,
+                 own_keys: Collection[str] = ()):
         super().__init__(scenario)
         if is_virtual(args):
             if "air" not in parse_args(args):
                 raise ValueError("a virtual user hears the base station through a file: "
                                  "give both --args type=drip_sim,air=FILE")
             args = virtual_args(scenario, **{**parse_args(args), "user": str(user)})
-        self.user_sources = {user: user_source(scenario, args)}
+        self.user_sources = {user: user_source(scenario, args, own_keys)}
         self.receiver = self.add_user(user, self.user_sources[user], feedback)
 
     def frames_found(self) -> int:
