@@ -27,8 +27,8 @@ private:
         const int length = d_problem.options.block_len;
         cmatrix symbols(d_problem.n_users(), length);
         for (int p = 0; p < symbols.rows(); ++p)
-            std::copy_n(batch.symbols[p] + block * batch.symbol_stride, length,
-                        symbols.row(p));
+            for (int l = 0; l < length; ++l)
+                symbols(p, l) = batch.symbol(p, block, l);
         const bool usable = energy(symbols) <= max_symbol_energy;
         const cmatrix wanted =
             usable ? scaled(symbols, batch.gain) : cmatrix(symbols.rows(), length);
@@ -41,7 +41,7 @@ private:
 
         for (int n = 0; n < x.rows(); ++n)
             for (int l = 0; l < length; ++l)
-                batch.antennas[n][block * batch.antenna_stride + l] =
+                batch.sample(n, block, l) =
                     gr_complex(x(n, l) * double(batch.output_scale));
         design_reports& reports = *batch.reports;
         measure(x, wanted, block, reports);

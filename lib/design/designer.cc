@@ -8,6 +8,7 @@
 #include "design/worker_pool.h"
 
 #include <atomic>
+#include <numeric>
 #include <stdexcept>
 
 namespace gr::drip {
@@ -86,6 +87,29 @@ struct designer::impl {
                  first = next.fetch_add(piece))
                 solver_of(worker).solve(batch, first, std::min(piece, n_blocks - first));
         });
+    }
+
+    //! \param batch says where the samples are; the rest of it is filled in here
+    void solve_stream(block_batch batch,
+                      size_t n_blocks,
+                      design_reports& reports,
+                      const stream_context& context)
+    {
+        const problem& problem = prepare();
+        for (const matrix<gr_complex>* samples : { &context.before, &context.after }) {
+            if (samples->empty())
+                continue;
+            const cmatrix wide =
+                cmatrix::from(samples->rows(), samples->cols(), samples->data());
+            check_shape("the context", wide, options.n_tx, wide.cols());
+            check_range("the context's mean power", energy(wide) / wide.size(), 0.0, 1e6);
+        }
+        resize_reports(problem, n_blocks, reports);
+        batch.output_scale = static_cast<float>(std::sqrt(problem.n_samples()));
+        batch.gain = gain();
+        batch.reports = &reports;
+        batch.context = &context;
+        solve(batch, n_blocks);
     }
 
     designer_options options;
@@ -175,21 +199,29 @@ void designer::design_streams(const gr_complex* const* symbols,
                               design_reports& reports,
                               const stream_context& context)
 {
-    const problem& problem = d_impl->prepare();
-    for (const matrix<gr_complex>* samples : { &context.before, &context.after }) {
-        if (samples->empty())
-            continue;
-        const cmatrix wide =
-            cmatrix::from(samples->rows(), samples->cols(), samples->data());
-        check_shape("the context", wide, options().n_tx, wide.cols());
-        check_range("the context's mean power", energy(wide) / wide.size(), 0.0, 1e6);
-    }
-    resize_reports(problem, n_blocks, reports);
     const size_t length = options().block_len;
-    const auto scale = static_cast<float>(std::sqrt(problem.n_samples()));
-    d_impl->solve(
-        { symbols, length, antennas, length, scale, gain(), &reports, &context },
-        n_blocks);
+    d_impl->solve_stream({ symbols, length, antennas, length }, n_blocks, reports,
+                         context);
+}
+
+void designer::design_vectors(const gr_complex* symbols,
+                              gr_complex* antennas,
+                              size_t n_blocks,
+                              design_reports& reports,
+                              const stream_context& context)
+{
+    const size_t n_users = d_impl->prepare().n_users();
+    const size_t n_tx = options().n_tx;
+    const size_t length = options().block_len;
+    std::vector<const gr_complex*> symbol_rows(n_users);
+    std::vector<gr_complex*> antenna_rows(n_tx);
+    std::iota(symbol_rows.begin(), symbol_rows.end(), symbols);
+    std::iota(antenna_rows.begin(), antenna_rows.end(), antennas);
+    block_batch batch{ symbol_rows.data(), n_users * length, antenna_rows.data(),
+                       n_tx * length };
+    batch.symbol_step = n_users;
+    batch.antenna_step = n_tx;
+    d_impl->solve_stream(batch, n_blocks, reports, context);
 }
 
 stream_windows designer::windows() const

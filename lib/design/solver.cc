@@ -35,8 +35,7 @@ void packed_blocks::copy_block(size_t from, const block_batch& batch, size_t to)
     const gr_complex* sample = &result.x[from * d_antenna_rows.size() * d_block_len];
     for (size_t n = 0; n < d_antenna_rows.size(); ++n)
         for (size_t l = 0; l < d_block_len; ++l)
-            batch.antennas[n][to * batch.antenna_stride + l] =
-                *sample++ * batch.output_scale;
+            batch.sample(n, to, l) = *sample++ * batch.output_scale;
     design_reports& reports = *batch.reports;
     reports.blocks[to] = result.blocks[from];
     std::copy_n(result.sinr.begin() + from * result.n_targets, result.n_targets,
@@ -52,10 +51,9 @@ void append_symbols(const problem& problem,
                     std::vector<gr_complex>& symbols)
 {
     for (size_t block = first; block < first + count; ++block)
-        for (int p = 0; p < problem.n_users(); ++p) {
-            const gr_complex* row = batch.symbols[p] + block * batch.symbol_stride;
-            symbols.insert(symbols.end(), row, row + problem.options.block_len);
-        }
+        for (int p = 0; p < problem.n_users(); ++p)
+            for (int l = 0; l < problem.options.block_len; ++l)
+                symbols.push_back(batch.symbol(p, block, l));
 }
 
 void resize_reports(const problem& problem, size_t n_blocks, design_reports& reports)

@@ -20,6 +20,20 @@ struct block_batch {
     double gain = 1.0;
     design_reports* reports = nullptr; //!< already sized
     const stream_context* context = nullptr;
+    //! From one sample of a row to its next: 1, or the number of rows if they are
+    //! interleaved.
+    size_t symbol_step = 1;
+    size_t antenna_step = 1;
+
+    const gr_complex& symbol(size_t user, size_t block, size_t index) const
+    {
+        return symbols[user][block * symbol_stride + index * symbol_step];
+    }
+
+    gr_complex& sample(size_t antenna, size_t block, size_t index) const
+    {
+        return antennas[antenna][block * antenna_stride + index * antenna_step];
+    }
 };
 
 //! Owns the blocks of a batch in the designer's array layout.

@@ -169,6 +169,12 @@ public:
                         size_t n_blocks,
                         design_reports& reports,
                         const stream_context& context = {});
+    //! As design_streams, from vectors of n_users into vectors of n_tx, one per instant.
+    void design_vectors(const gr_complex* symbols,
+                        gr_complex* antennas,
+                        size_t n_blocks,
+                        design_reports& reports,
+                        const stream_context& context = {});
     stream_windows windows() const;
 
     /*!

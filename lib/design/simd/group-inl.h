@@ -44,9 +44,9 @@ public:
     {
         d_transfer.select(blocks, count);
         d_count = count;
-        for (int p = 0; p < d_problem.n_users(); ++p)
-            d_transfer.gather(batch.symbols[p], batch.symbol_stride,
-                              &d_symbols[p * d_layout.cols]);
+        d_transfer.gather({ batch.symbols, d_problem.n_users(), batch.symbol_stride,
+                            batch.symbol_step },
+                          d_symbols.data());
 
         d_energy = d_layout.energy(d_symbols.data(), d_problem.n_users());
         d_usable = d_energy <= splat(max_symbol_energy);
@@ -61,9 +61,9 @@ public:
 
     void store(const block_batch& batch, const cvec* x, mask floors_met)
     {
-        for (int n = 0; n < d_problem.options.n_tx; ++n)
-            d_transfer.scatter(x + n * d_layout.cols, batch.output_scale,
-                               batch.antennas[n], batch.antenna_stride);
+        d_transfer.scatter(x, batch.output_scale,
+                           { batch.antennas, d_problem.options.n_tx, batch.antenna_stride,
+                             batch.antenna_step });
         const lane_values usable(d_usable);
         const lane_values met(floors_met);
         const design_status statuses[] = { d_problem.status(false),

@@ -133,8 +133,7 @@ private:
                  ++back) {
                 const ptrdiff_t at = written - back;
                 const gr_complex sample =
-                    at >= 0 ? batch.antennas[n][at / d_length * batch.antenna_stride +
-                                                at % d_length]
+                    at >= 0 ? batch.sample(n, at / d_length, at % d_length)
                             : batch.context->before(n, given + at);
                 fix_sample(n, d_plan.context_blocks * d_length - back,
                            sample / batch.output_scale);
