@@ -10,9 +10,12 @@ parameters:
 - {id: bandwidth_hz, label: Bandwidth (Hz), dtype: real, default: samp_rate / 4 * 1.25}
 - {id: spacing_hz, label: 'Spacing (Hz, 0: bandwidth)', dtype: real, default: '0', hide: part}
 - {id: interval, label: Interval (samples), dtype: int, default: '70000', hide: part}
+- {id: vector_ports, label: Vector ports, dtype: bool, default: 'False', hide: part}
 
 inputs:
-- {label: in, domain: stream, dtype: complex, multiplicity: '${ n_channels }'}
+- {label: in, domain: stream, dtype: complex,
+   multiplicity: '${ 1 if vector_ports else n_channels }',
+   vlen: '${ n_channels if vector_ports else 1 }'}
 
 outputs:
 - {label: leakage, domain: stream, dtype: float, optional: true}
@@ -35,7 +38,8 @@ templates:
             samp_rate=${samp_rate},
             bandwidth_hz=${bandwidth_hz},
             spacing_hz=(${spacing_hz}) or None,
-            interval=${interval})
+            interval=${interval},
+            vector_ports=${vector_ports})
 
 documentation: |-
     Adjacent-channel leakage and peaks of pulse-shaped streams, all taken together. Put it
@@ -48,5 +52,7 @@ documentation: |-
     our own, in dB), the peak (the level over the mean power that 1 sample in 10,000
     exceeds, in dB), and the CCDF: the share of samples above each of 128 levels, from the
     mean power in steps of 0.1 dB. Connect outputs from the top, without gaps.
+
+    Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
 
 file_format: 1

@@ -34,18 +34,25 @@ parameters:
     dtype: int
     default: '70000'
     hide: part
+-   id: vector_ports
+    label: Vector Ports
+    dtype: bool
+    default: 'False'
+    hide: part
 
 inputs:
 -   label: in
     domain: stream
     dtype: complex
-    multiplicity: ${ n_channels }
+    multiplicity: ${ 1 if vector_ports else n_channels }
+    vlen: ${ n_channels if vector_ports else 1 }
 
 outputs:
 -   label: out
     domain: stream
     dtype: complex
-    multiplicity: ${ n_channels }
+    multiplicity: ${ 1 if vector_ports else n_channels }
+    vlen: ${ n_channels if vector_ports else 1 }
 -   domain: message
     id: metrics
     optional: true
@@ -68,7 +75,8 @@ templates:
             % if model in ('table', 'memory_polynomial'):
             file=${file},
             % endif
-            interval=${interval})
+            interval=${interval},
+            vector_ports=${vector_ports})
     callbacks:
     - set_level_db(${level_db})
 
@@ -87,5 +95,7 @@ documentation: |-
 
     The metrics port gives clipped_share, the share of samples above the level, once per
     interval (0 for never). A Function Probe can read clipped_share too.
+
+    Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
 
 file_format: 1

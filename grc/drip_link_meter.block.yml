@@ -19,16 +19,23 @@ parameters:
     dtype: int
     default: '70000'
     hide: part
+-   id: vector_ports
+    label: Vector Ports
+    dtype: bool
+    default: 'False'
+    hide: part
 
 inputs:
 -   label: rx
     domain: stream
     dtype: complex
-    multiplicity: ${ n_users }
+    multiplicity: ${ 1 if vector_ports else n_users }
+    vlen: ${ n_users if vector_ports else 1 }
 -   label: sent
     domain: stream
     dtype: complex
-    multiplicity: ${ n_users }
+    multiplicity: ${ 1 if vector_ports else n_users }
+    vlen: ${ n_users if vector_ports else 1 }
 
 outputs:
 -   label: evm
@@ -57,7 +64,8 @@ templates:
         drip.link_meter(
             n_users=${n_users},
             constellation=${constellation},
-            interval=${interval})
+            interval=${interval},
+            vector_ports=${vector_ports})
 
 documentation: |-
     Compares the users' equalised symbols (rx) with those sent. Each interval gives the
@@ -65,5 +73,7 @@ documentation: |-
     metrics message also has them per user. Connect outputs from the top, without gaps.
 
     The symbols must be the points of drip.constellation(name).
+
+    Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
 
 file_format: 1

@@ -68,12 +68,18 @@ parameters:
     dtype: int
     default: '1'
     hide: part
+-   id: vector_ports
+    label: Vector Ports
+    dtype: bool
+    default: 'False'
+    hide: part
 
 inputs:
 -   label: tx
     domain: stream
     dtype: complex
-    multiplicity: ${ n_tx }
+    multiplicity: ${ 1 if vector_ports else n_tx }
+    vlen: ${ n_tx if vector_ports else 1 }
 -   domain: message
     id: channel
     optional: true
@@ -85,7 +91,8 @@ outputs:
 -   label: user
     domain: stream
     dtype: complex
-    multiplicity: ${ n_users }
+    multiplicity: ${ 1 if vector_ports else n_users }
+    vlen: ${ n_users if vector_ports else 1 }
 -   domain: message
     id: channel
     optional: true
@@ -116,7 +123,8 @@ templates:
             user_angles_deg=${user_angles_deg},
             tx_spacing=${tx_spacing},
             perfect_csi=${perfect_csi},
-            seed=${seed})
+            seed=${seed},
+            vector_ports=${vector_ports})
     callbacks:
     - set_snr_db(${snr_db})
     - set_fade_len(${fade_len})
@@ -137,5 +145,7 @@ documentation: |-
     With Perfect CSI, a new H holds from the first sample that the generator designed for
     it. Without, it holds at once, and the samples already buffered meet the wrong
     channel.
+
+    Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
 
 file_format: 1

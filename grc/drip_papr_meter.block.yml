@@ -19,12 +19,18 @@ parameters:
     dtype: int
     default: '70000'
     hide: part
+-   id: vector_ports
+    label: Vector Ports
+    dtype: bool
+    default: 'False'
+    hide: part
 
 inputs:
 -   label: tx
     domain: stream
     dtype: complex
-    multiplicity: ${ n_tx }
+    multiplicity: ${ 1 if vector_ports else n_tx }
+    vlen: ${ n_tx if vector_ports else 1 }
 
 outputs:
 -   label: papr
@@ -55,7 +61,8 @@ templates:
         drip.papr_meter(
             n_tx=${n_tx},
             block_len=${block_len},
-            interval=${interval})
+            interval=${interval},
+            vector_ports=${vector_ports})
 
 documentation: |-
     The PAPR of each block. Each interval gives the worst array-wide PAPR in dB (the
@@ -65,5 +72,7 @@ documentation: |-
     The CCDF is the share of blocks above each of 128 levels, from 0 dB in steps of 0.1
     dB. Show it with Log10, Repeat by 2 and a QT GUI Vector Sink, which in GNU Radio
     3.10.5 draws nothing from single items.
+
+    Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
 
 file_format: 1

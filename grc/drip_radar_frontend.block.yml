@@ -20,15 +20,22 @@ parameters:
 - {id: device, label: Device name, dtype: string, default: '', hide: part, category: Calibration}
 - {id: load_path, label: Load from, dtype: file_open, default: '', hide: part, category: Calibration}
 - {id: save_path, label: Save to, dtype: file_save, default: '', hide: part, category: Calibration}
+- {id: vector_ports, label: Vector ports, dtype: bool, default: 'False', hide: part}
 
 inputs:
-- {label: rx, domain: stream, dtype: complex, multiplicity: '${ n_rx }'}
+- {label: rx, domain: stream, dtype: complex,
+   multiplicity: '${ 1 if vector_ports else n_rx }',
+   vlen: '${ n_rx if vector_ports else 1 }'}
 - {label: sent, domain: stream, dtype: complex, vlen: '${ frame.n_tx }'}
 - {id: calibrate, domain: message, optional: true}
 
 outputs:
-- {label: rx, domain: stream, dtype: complex, multiplicity: '${ n_rx }'}
-- {label: tx, domain: stream, dtype: complex, multiplicity: '${ frame.n_tx }'}
+- {label: rx, domain: stream, dtype: complex,
+   multiplicity: '${ 1 if vector_ports else n_rx }',
+   vlen: '${ n_rx if vector_ports else 1 }'}
+- {label: tx, domain: stream, dtype: complex,
+   multiplicity: '${ 1 if vector_ports else frame.n_tx }',
+   vlen: '${ frame.n_tx if vector_ports else 1 }'}
 - {id: calibration, domain: message, optional: true}
 - {id: command, domain: message, optional: true}
 
@@ -47,7 +54,8 @@ templates:
         calibration_antenna=${calibration_antenna}, radar_antenna=${radar_antenna},
         reference_angle_deg=${reference_angle_deg}, reference_range_m=${reference_range_m},
         reference_power_db=${reference_power_db}, settle_s=${settle_s}, device=${device},
-        load_path=${load_path}, save_path=${save_path})
+        load_path=${load_path}, save_path=${save_path},
+        vector_ports=${vector_ports})
 
 documentation: |-
   Lines up the USRP Source's channels with the frames that were sent, by the radio's clock,
@@ -63,5 +71,7 @@ documentation: |-
   Reference angle and range: 0 for a combiner cabled to a splitter, or a reflector's.
   Reference power: what the reference reads afterwards. It sets the scale of all echoes.
   Load from: warns if the file names another device, frequency or rate.
+
+  Vector ports: one wire of vectors per array. Put Streams to Vector behind the USRP Source.
 
 file_format: 1

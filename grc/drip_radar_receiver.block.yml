@@ -38,10 +38,15 @@ parameters:
 - {id: angle_acceleration_deg_per_s2, label: Acceleration (deg/s^2), dtype: real, default: '50', hide: part, category: Tracking}
 - {id: initial_intervals, label: First sounding (intervals), dtype: int, default: '3', hide: part, category: Tracking}
 - {id: sounding_period_s, label: 'Sound every (s, 0 never)', dtype: real, default: '1', hide: part, category: Tracking}
+- {id: vector_ports, label: Vector ports, dtype: bool, default: 'False', hide: part}
 
 inputs:
-- {label: rx, domain: stream, dtype: complex, multiplicity: '${ n_rx }'}
-- {label: tx, domain: stream, dtype: complex, multiplicity: "${ frame.n_tx if behind == 'frontend' else n_tx }"}
+- {label: rx, domain: stream, dtype: complex,
+   multiplicity: '${ 1 if vector_ports else n_rx }',
+   vlen: '${ n_rx if vector_ports else 1 }'}
+- {label: tx, domain: stream, dtype: complex,
+   multiplicity: "${ 1 if vector_ports else (frame.n_tx if behind == 'frontend' else n_tx) }",
+   vlen: "${ (frame.n_tx if behind == 'frontend' else n_tx) if vector_ports else 1 }"}
 - {id: pin, domain: message, optional: true}
 
 outputs:
@@ -80,7 +85,8 @@ templates:
         speed_threshold_mps=${speed_threshold_mps}, hits_to_confirm=${hits_to_confirm},
         misses_to_drop=${misses_to_drop}, acceleration_mps2=${acceleration_mps2},
         angle_acceleration_deg_per_s2=${angle_acceleration_deg_per_s2},
-        initial_intervals=${initial_intervals}, sounding_period_s=${sounding_period_s})
+        initial_intervals=${initial_intervals}, sounding_period_s=${sounding_period_s},
+        vector_ports=${vector_ports})
   callbacks:
   - set_min_sinr_db(${min_sinr_db})
   - set_angle_tolerance_deg(${angle_tolerance_deg})
@@ -103,5 +109,7 @@ documentation: |-
   Dynamic range: lower it if a strong reflector has ghosts beside it.
   Leakage: raise it if a clutter track sits at zero range.
   pin: a dict of id and kind (target, clutter or auto) overrides a track's class.
+
+  Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
 
 file_format: 1

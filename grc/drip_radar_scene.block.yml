@@ -119,12 +119,18 @@ parameters:
     dtype: int
     default: '1'
     hide: part
+-   id: vector_ports
+    label: Vector Ports
+    dtype: bool
+    default: 'False'
+    hide: part
 
 inputs:
 -   label: tx
     domain: stream
     dtype: complex
-    multiplicity: ${ n_tx }
+    multiplicity: ${ 1 if vector_ports else n_tx }
+    vlen: ${ n_tx if vector_ports else 1 }
 -   domain: message
     id: scene
     optional: true
@@ -133,7 +139,8 @@ outputs:
 -   label: rx
     domain: stream
     dtype: complex
-    multiplicity: ${ n_rx }
+    multiplicity: ${ 1 if vector_ports else n_rx }
+    vlen: ${ n_rx if vector_ports else 1 }
 -   domain: message
     id: scene
     optional: true
@@ -175,6 +182,7 @@ templates:
             rolloff=${rolloff},
             max_delay_samples=${max_delay_samples},
             seed=${seed},
+            vector_ports=${vector_ports},
             scene=drip.grc_support.scene_from_columns(
                 {'angle_deg': ${target_angles_deg}, 'power_db': ${target_powers_db},
                  'range_m': ${target_ranges_m}, 'velocity_mps': ${target_velocities_mps},
@@ -209,5 +217,7 @@ documentation: |-
     Fixed Delay is added to every echo. Make it 15 or more for exact fractional delays at
     short range, and give the receivers the same. A Roll-off above 0 makes the echoes
     raised cosines, as they are behind a Radar Front End; the receivers need that too.
+
+    Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
 
 file_format: 1

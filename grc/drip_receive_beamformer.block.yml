@@ -71,16 +71,23 @@ parameters:
     label: Follow Scene Tags
     dtype: bool
     default: 'False'
+-   id: vector_ports
+    label: Vector Ports
+    dtype: bool
+    default: 'False'
+    hide: part
 
 inputs:
 -   label: rx
     domain: stream
     dtype: complex
-    multiplicity: ${ n_rx }
+    multiplicity: ${ 1 if vector_ports else n_rx }
+    vlen: ${ n_rx if vector_ports else 1 }
 -   label: tx
     domain: stream
     dtype: complex
-    multiplicity: ${ n_tx }
+    multiplicity: ${ 1 if vector_ports else n_tx }
+    vlen: ${ n_tx if vector_ports else 1 }
 -   domain: message
     id: scene
     optional: true
@@ -116,7 +123,8 @@ templates:
             rolloff=${rolloff},
             max_delay_samples=${max_delay_samples},
             scene=${scene},
-            follow_scene_tags=${follow_scene_tags})
+            follow_scene_tags=${follow_scene_tags},
+            vector_ports=${vector_ports})
     callbacks:
     - ${ '' if str(scene) == 'None' else 'set_scene(%s)' % scene }
 
@@ -130,5 +138,7 @@ documentation: |-
     scene port, or with Follow Scene Tags from a Radar Scene block's tags: the paper's
     perfectly known angles, exact to the sample. Sample Rate and Carrier turn its ranges
     and velocities into delay and Doppler.
+
+    Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
 
 file_format: 1

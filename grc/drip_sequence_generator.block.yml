@@ -40,15 +40,20 @@ parameters:
 - {id: rx_spacing, label: RX spacing (wavelengths), dtype: real, default: '0.5', hide: part, category: Advanced}
 - {id: threads, label: Threads, dtype: int, default: '1', hide: part, category: Advanced}
 - {id: metrics_interval, label: Blocks per metrics message, dtype: int, default: '10000', hide: part, category: Advanced}
+- {id: vector_ports, label: Vector ports, dtype: bool, default: 'False', hide: part}
 
 inputs:
-- {label: user, domain: stream, dtype: complex, multiplicity: '${ n_users }'}
+- {label: user, domain: stream, dtype: complex,
+   multiplicity: '${ 1 if vector_ports else n_users }',
+   vlen: '${ n_users if vector_ports else 1 }'}
 - {id: channel, domain: message, optional: true}
 - {id: scene, domain: message, optional: true}
 - {id: cmd, domain: message, optional: true}
 
 outputs:
-- {label: tx, domain: stream, dtype: complex, multiplicity: '${ n_tx }'}
+- {label: tx, domain: stream, dtype: complex,
+   multiplicity: '${ 1 if vector_ports else n_tx }',
+   vlen: '${ n_tx if vector_ports else 1 }'}
 - {id: metrics, domain: message, optional: true}
 
 asserts:
@@ -73,7 +78,8 @@ templates:
         method='${method}', gain=${gain}, snr_db=${snr_db}, reference=${reference},
         papr_mode='${papr_mode}', papr_weight=${papr_weight}, pulse=${pulse},
         tx_spacing=${tx_spacing}, rx_spacing=${rx_spacing}, threads=${threads},
-        metrics_interval=${metrics_interval}, channel=${channel}, scene=${scene})
+        metrics_interval=${metrics_interval}, channel=${channel}, scene=${scene},
+        vector_ports=${vector_ports})
   callbacks:
   - set_papr_db(${papr_db})
   - set_epsilon(${epsilon})
@@ -102,5 +108,7 @@ documentation: |-
   port sets targets, interferers and SINR floors. The cmd port takes a dict with papr_db,
   epsilon or gain. Each update is marked by a drip_update tag that carries the new gain.
   A block of symbols that holds NaN goes out as the reference.
+
+  Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
 
 file_format: 1

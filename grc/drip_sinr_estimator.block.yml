@@ -81,16 +81,23 @@ parameters:
     dtype: real
     default: '1e-6'
     hide: part
+-   id: vector_ports
+    label: Vector Ports
+    dtype: bool
+    default: 'False'
+    hide: part
 
 inputs:
 -   label: rx
     domain: stream
     dtype: complex
-    multiplicity: ${ n_rx }
+    multiplicity: ${ 1 if vector_ports else n_rx }
+    vlen: ${ n_rx if vector_ports else 1 }
 -   label: tx
     domain: stream
     dtype: complex
-    multiplicity: ${ n_tx }
+    multiplicity: ${ 1 if vector_ports else n_tx }
+    vlen: ${ n_tx if vector_ports else 1 }
 -   domain: message
     id: scene
     optional: true
@@ -144,7 +151,8 @@ templates:
             scene=${scene},
             follow_scene_tags=${follow_scene_tags},
             interval=${interval},
-            false_alarm_probability=${false_alarm_probability})
+            false_alarm_probability=${false_alarm_probability},
+            vector_ports=${vector_ports})
     callbacks:
     - ${ '' if str(scene) == 'None' else 'set_scene(%s)' % scene }
 
@@ -162,5 +170,7 @@ documentation: |-
 
     Echoes must keep their phase over an interval, so shorten it when the velocities are
     rough.
+
+    Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
 
 file_format: 1

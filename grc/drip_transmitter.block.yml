@@ -36,6 +36,7 @@ parameters:
 - {id: tx_spacing, label: TX spacing (wavelengths), dtype: real, default: '0.5', hide: part, category: Design}
 - {id: rx_spacing, label: RX spacing (wavelengths), dtype: real, default: '0.5', hide: part, category: Design}
 - {id: threads, label: Threads, dtype: int, default: '1', hide: part, category: Design}
+- {id: vector_ports, label: Vector ports, dtype: bool, default: 'False', hide: part}
 
 inputs:
 - {id: data, domain: message, optional: true, multiplicity: '${ n_users }'}
@@ -48,7 +49,9 @@ inputs:
 - {id: async_msgs, domain: message, optional: true}
 
 outputs:
-- {label: tx, domain: stream, dtype: complex, multiplicity: '${ frame.n_tx }'}
+- {label: tx, domain: stream, dtype: complex,
+   multiplicity: '${ 1 if vector_ports else frame.n_tx }',
+   vlen: '${ frame.n_tx if vector_ports else 1 }'}
 - {label: sent, domain: stream, dtype: complex, vlen: '${ frame.n_tx }', optional: true}
 - {id: frames, domain: message, optional: true, hide: "${ kind == 'transmitter' }"}
 - {id: metrics, domain: message, optional: true}
@@ -73,7 +76,8 @@ templates:
         start_time_s=${start_time_s}, lead_s=${lead_s}, n_rx=${n_rx}, snr_db=${snr_db},
         reference=${reference}, tx_spacing=${tx_spacing}, rx_spacing=${rx_spacing},
         pulse=drip.pulse(${frame}.sps, ${frame}.rolloff) if ${pulse} else None,
-        threads=${threads})
+        threads=${threads},
+        vector_ports=${vector_ports})
   callbacks:
   - set_papr_db(${papr_db})
   - set_epsilon(${epsilon})
@@ -97,5 +101,7 @@ documentation: |-
   First burst: on the radio's clock. If that is past, the block catches up.
 
   The cmd port takes a dict with papr_db, epsilon or gain. The sound port takes {frames: N}.
+
+  Vector ports: tx is one wire of vectors. Leave it off in front of a USRP Sink.
 
 file_format: 1

@@ -25,18 +25,25 @@ parameters:
     dtype: real
     default: '1'
     hide: part
+-   id: vector_ports
+    label: Vector Ports
+    dtype: bool
+    default: 'False'
+    hide: part
 
 inputs:
 -   label: in
     domain: stream
     dtype: complex
-    multiplicity: ${ n_users }
+    multiplicity: ${ 1 if vector_ports else n_users }
+    vlen: ${ n_users if vector_ports else 1 }
 
 outputs:
 -   label: out
     domain: stream
     dtype: complex
-    multiplicity: ${ n_users }
+    multiplicity: ${ 1 if vector_ports else n_users }
+    vlen: ${ n_users if vector_ports else 1 }
 
 asserts:
 - ${ 1 <= n_users <= 32 }
@@ -50,7 +57,8 @@ templates:
             n_users=${n_users},
             method='${method}',
             noise_power=${noise_power},
-            stream_gain=${stream_gain})
+            stream_gain=${stream_gain},
+            vector_ports=${vector_ports})
     callbacks:
     - set_noise_power(${noise_power})
 
@@ -60,5 +68,7 @@ documentation: |-
 
     ZF divides by g. MMSE multiplies by g / (g^2 + Noise Power), where Noise Power is per
     received sample: about TX antennas / SNR on a channel of unit power.
+
+    Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
 
 file_format: 1

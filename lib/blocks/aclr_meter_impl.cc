@@ -12,15 +12,21 @@ namespace gr::drip {
 class aclr_meter_impl : public aclr_meter, public meter_block
 {
 public:
-    aclr_meter_impl(int n_channels, const aclr_options& options, int interval)
-        : gr::block("aclr_meter",
-                    complex_ports(check_count("n_channels", n_channels, 1, max_antennas)),
-                    gr::io_signature::make3(0,
-                                            3,
-                                            sizeof(float),
-                                            sizeof(float),
-                                            aclr_statistics::n_levels * sizeof(float))),
+    aclr_meter_impl(int n_channels,
+                    const aclr_options& options,
+                    int interval,
+                    bool vector_ports)
+        : gr::block(
+              "aclr_meter",
+              array_signature({ check_count("n_channels", n_channels, 1, max_antennas) },
+                              vector_ports),
+              gr::io_signature::make3(0,
+                                      3,
+                                      sizeof(float),
+                                      sizeof(float),
+                                      aclr_statistics::n_levels * sizeof(float))),
           meter_block(interval, aclr_statistics::fft_len),
+          d_channels(n_channels, vector_ports),
           d_statistics(n_channels, options)
     {
     }
@@ -44,7 +50,7 @@ private:
     {
         if (nitems_read(0) + first == 0)
             d_statistics.restart_streams();
-        d_statistics.add(samples_from(input_items, first).data(), n_samples);
+        d_statistics.add(d_channels.read(input_items, first, n_samples), n_samples);
     }
 
     report end_interval() override
@@ -63,13 +69,17 @@ private:
                  { { now.adjacent_db }, { now.peak_db }, now.ccdf } };
     }
 
+    array_ports d_channels;
     aclr_statistics d_statistics;
 };
 
-aclr_meter::sptr
-aclr_meter::make(int n_channels, const aclr_options& options, int interval)
+aclr_meter::sptr aclr_meter::make(int n_channels,
+                                  const aclr_options& options,
+                                  int interval,
+                                  bool vector_ports)
 {
-    return gnuradio::make_block_sptr<aclr_meter_impl>(n_channels, options, interval);
+    return gnuradio::make_block_sptr<aclr_meter_impl>(n_channels, options, interval,
+                                                      vector_ports);
 }
 
 } // namespace gr::drip

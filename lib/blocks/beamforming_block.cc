@@ -8,16 +8,22 @@
 
 namespace gr::drip {
 
-gr::io_signature::sptr beamforming_block::radar_inputs(const radar_options& options)
+gr::io_signature::sptr beamforming_block::radar_inputs(const radar_options& options,
+                                                       bool vector_ports)
 {
     options.validate();
-    return complex_ports(options.n_rx + options.n_tx);
+    return array_signature({ options.n_rx, options.n_tx }, vector_ports);
 }
 
 beamforming_block::beamforming_block(const radar_options& options,
                                      const scene& scene,
-                                     bool follow_scene_tags)
-    : d_options(options), d_follow_scene_tags(follow_scene_tags), d_beamformer(options)
+                                     bool follow_scene_tags,
+                                     bool vector_ports)
+    : d_options(options),
+      d_follow_scene_tags(follow_scene_tags),
+      d_received(options.n_rx, vector_ports),
+      d_sent(d_received.next(options.n_tx)),
+      d_beamformer(options)
 {
     request_scene(scene);
     const auto take_scene = [this](const auto& message) {
@@ -92,9 +98,9 @@ void beamforming_block::beamform(const gr_vector_const_void_star& input_items,
         split_at_tags(
             frames, start + offset, count, on_frame, [&](size_t skip, size_t run) {
                 apply_requested_scene();
-                const auto in = samples_from(input_items, first + offset + skip);
-                d_beamformer.process(in.data(), in.data() + d_options.n_rx, run,
-                                     on_block);
+                const size_t item = first + offset + skip;
+                d_beamformer.process(d_received.read(input_items, item, run),
+                                     d_sent.read(input_items, item, run), run, on_block);
             });
     });
 }

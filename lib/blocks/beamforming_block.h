@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/array_ports.h"
 #include "blocks/message_guard.h"
 
 #include <gnuradio/block.h>
@@ -16,11 +17,13 @@ class beamforming_block : virtual public gr::block
 {
 protected:
     //! The received streams, then the transmitted ones.
-    static gr::io_signature::sptr radar_inputs(const radar_options& options);
+    static gr::io_signature::sptr radar_inputs(const radar_options& options,
+                                               bool vector_ports);
 
     beamforming_block(const radar_options& options,
                       const scene& scene,
-                      bool follow_scene_tags);
+                      bool follow_scene_tags,
+                      bool vector_ports);
 
     //! From any thread. It holds from the next sample.
     void request_scene(const scene& scene);
@@ -41,6 +44,8 @@ private:
 
     const radar_options d_options;
     const bool d_follow_scene_tags;
+    array_ports d_received;
+    array_ports d_sent;
     mvdr_beamformer d_beamformer;
     message_guard d_guard;
     message_guard::handler d_take_scene;

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/frame_transmitter_impl.h"
 
-#include "blocks/buffers.h"
 #include "blocks/link_messages.h"
 #include "common/checks.h"
+#include "common/row_pointers.h"
 
 #include <gnuradio/drip/limits.h>
 #include <gnuradio/io_signature.h>
@@ -15,11 +15,12 @@ namespace {
 
 constexpr uint64_t frames_per_metrics = 100;
 
-io_signature::sptr transmitter_outputs(int n_tx)
+io_signature::sptr transmitter_outputs(int n_tx, bool vector_ports)
 {
-    std::vector<int> sizes(n_tx, sizeof(gr_complex));
-    sizes.push_back(n_tx * static_cast<int>(sizeof(gr_complex)));
-    return io_signature::makev(n_tx, n_tx + 1, sizes);
+    const array_ports radio(n_tx, vector_ports);
+    std::vector<int> sizes = radio.item_sizes();
+    sizes.push_back(n_tx * int{ sizeof(gr_complex) });
+    return io_signature::makev(radio.n_ports(), radio.n_ports() + 1, sizes);
 }
 
 std::vector<segment_sender> make_senders(const transmitter_options& options)
@@ -29,22 +30,40 @@ std::vector<segment_sender> make_senders(const transmitter_options& options)
                        segment_sender(options.repeat_lost, std::random_device()()));
 }
 
+//! Sends \p count of the last \p left columns.
+void send_next(gr::block& block,
+               const array_ports& ports,
+               const gr_vector_void_star& output_items,
+               const stream_matrix& samples,
+               int& left,
+               int count)
+{
+    ports.write_rows(output_items, 0, count,
+                     row_pointers(samples, samples.cols() - left).data());
+    ports.produce(block, count);
+    left -= count;
+}
+
 } // namespace
 
 frame_transmitter::sptr frame_transmitter::make(const frame_options& frame,
                                                 const designer_options& design,
-                                                const transmitter_options& options)
+                                                const transmitter_options& options,
+                                                bool vector_ports)
 {
     return gnuradio::make_block_sptr<frame_transmitter_impl>(frame_layout(frame), design,
-                                                             options);
+                                                             options, vector_ports);
 }
 
 frame_transmitter_impl::frame_transmitter_impl(const frame_layout& layout,
                                                const designer_options& design,
-                                               const transmitter_options& options)
+                                               const transmitter_options& options,
+                                               bool vector_ports)
     : block("frame_transmitter",
             io_signature::make(0, 0, 0),
-            transmitter_outputs(layout.n_tx)),
+            transmitter_outputs(layout.n_tx, vector_ports)),
+      d_radio(layout.n_tx, vector_ports),
+      d_sent(layout.n_tx, true, d_radio.end_port()),
       d_layout(layout),
       d_options(options),
       d_updates(options.n_users, design),
@@ -55,7 +74,8 @@ frame_transmitter_impl::frame_transmitter_impl(const frame_layout& layout,
     check_range("lead_s", options.lead_s, 0.0, 60.0);
     frame_transmitter_impl::set_start_time(options.start_time_s);
     // The front end must see frames that the radio has yet to send.
-    reserve_output_buffers(*this, layout.n_tx + 1, layout.frame_len);
+    d_radio.reserve(*this, layout.frame_len);
+    d_sent.reserve(*this, layout.frame_len);
 
     message_port_register_out(ports::frames());
     message_port_register_out(ports::metrics());
@@ -194,7 +214,7 @@ void frame_transmitter_impl::begin_frame(bool has_sent_output)
     add_item_tag(0, nitems_written(0), tag_keys::packet_len(),
                  pmt::from_long(d_samples_left));
     const pmt::pmt_t tag = write_frame_tag(info).count("length", frame.cols()).dict();
-    const int sent = d_layout.n_tx;
+    const int sent = d_sent.first_port();
     if (has_sent_output)
         add_item_tag(sent, nitems_written(sent), tag_keys::frame(), tag);
     if (info.kind == frame_kind::data) {
@@ -248,43 +268,22 @@ bool frame_transmitter_impl::start()
     return block::start();
 }
 
-bool frame_transmitter_impl::stop()
-{
-    renew_output_reservation(*this);
-    return block::stop();
-}
-
 int frame_transmitter_impl::general_work(int noutput_items,
                                          gr_vector_int& /*ninput_items*/,
                                          gr_vector_const_void_star& /*input_items*/,
                                          gr_vector_void_star& output_items)
 {
-    const int n_tx = d_layout.n_tx;
     if (d_samples_left == 0 && d_symbols_left == 0) {
         const std::lock_guard lock(d_mutex);
         if (d_options.max_frames > 0 && d_reading.frames >= d_options.max_frames)
             return WORK_DONE;
-        begin_frame(static_cast<int>(output_items.size()) > n_tx);
+        begin_frame(static_cast<int>(output_items.size()) > d_sent.first_port());
     }
 
-    if (const int count = std::min(d_symbols_left, noutput_items)) {
-        auto* out = static_cast<gr_complex*>(output_items[n_tx]);
-        for (int n = 0; n < n_tx; ++n) {
-            const gr_complex* in = d_frame->row(n + 1) - d_symbols_left;
-            for (int i = 0; i < count; ++i)
-                out[i * n_tx + n] = in[i];
-        }
-        d_symbols_left -= count;
-        produce(n_tx, count);
-    }
-    if (const int count = std::min(d_samples_left, noutput_items)) {
-        for (int n = 0; n < n_tx; ++n) {
-            std::copy_n(d_burst->row(n + 1) - d_samples_left, count,
-                        static_cast<gr_complex*>(output_items[n]));
-            produce(n, count);
-        }
-        d_samples_left -= count;
-    }
+    if (const int count = std::min(d_symbols_left, noutput_items))
+        send_next(*this, d_sent, output_items, *d_frame, d_symbols_left, count);
+    if (const int count = std::min(d_samples_left, noutput_items))
+        send_next(*this, d_radio, output_items, *d_burst, d_samples_left, count);
     return WORK_CALLED_PRODUCE;
 }
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/array_ports.h"
+#include "blocks/buffers.h"
 #include "blocks/design_summary.h"
 #include "blocks/design_updates.h"
 #include "blocks/message_guard.h"
@@ -13,12 +15,13 @@
 
 namespace gr::drip {
 
-class frame_transmitter_impl : public frame_transmitter
+class frame_transmitter_impl : public reserving_block<frame_transmitter>
 {
 public:
     frame_transmitter_impl(const frame_layout& layout,
                            const designer_options& design,
-                           const transmitter_options& options);
+                           const transmitter_options& options,
+                           bool vector_ports);
 
     bool send(int user, const std::vector<uint8_t>& pdu) override;
     size_t pending_bytes(int user) override;
@@ -33,7 +36,6 @@ public:
     uint64_t bad_messages() const override { return d_guard.dropped(); }
 
     bool start() override;
-    bool stop() override;
     int general_work(int noutput_items,
                      gr_vector_int& ninput_items,
                      gr_vector_const_void_star& input_items,
@@ -48,6 +50,8 @@ private:
     void count_data_frame();
     void publish_metrics();
 
+    const array_ports d_radio;
+    const array_ports d_sent;
     const frame_layout d_layout;
     const transmitter_options d_options;
     message_guard d_guard;

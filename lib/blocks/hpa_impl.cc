@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/hpa.h>
 
+#include "blocks/buffers.h"
 #include "blocks/stream_ports.h"
 #include "common/checks.h"
 
@@ -11,14 +12,22 @@
 
 namespace gr::drip {
 
-class hpa_impl : public hpa
+class hpa_impl : public reserving_block<hpa>
 {
 public:
-    hpa_impl(int n_channels, const amplifier_options& options, int interval)
-        : gr::sync_block("hpa", complex_ports(n_channels), complex_ports(n_channels)),
+    hpa_impl(int n_channels,
+             const amplifier_options& options,
+             int interval,
+             bool vector_ports)
+        : gr::sync_block("hpa",
+                         array_signature({ n_channels }, vector_ports),
+                         array_signature({ n_channels }, vector_ports)),
+          d_in(n_channels, vector_ports),
+          d_out(n_channels, vector_ports),
           d_amplifiers(n_channels, amplifier(options)),
           d_interval(check_count("interval", interval, 0, INT_MAX))
     {
+        d_out.reserve(*this);
         set_tag_propagation_policy(TPP_ONE_TO_ONE);
         declare_sample_delay(d_amplifiers.front().delay_samples());
         message_port_register_out(ports::metrics());
@@ -51,11 +60,12 @@ public:
         size_t count = noutput_items;
         if (d_interval > 0)
             count = std::min<size_t>(count, d_interval - d_latest.samples);
-        const auto in = samples_from(input_items, 0);
-        const auto out = samples_from(output_items, 0);
+        const gr_complex* const* in = d_in.read(input_items, 0, count);
         uint64_t clipped = 0;
-        for (size_t n = 0; n < d_amplifiers.size(); ++n)
-            clipped += d_amplifiers[n].process(in[n], out[n], count);
+        d_out.write(output_items, 0, count, [&](gr_complex* const* out) {
+            for (size_t n = 0; n < d_amplifiers.size(); ++n)
+                clipped += d_amplifiers[n].process(in[n], out[n], count);
+        });
         for (tally* each : { &d_total, &d_latest }) {
             each->samples += count;
             each->clipped += clipped;
@@ -81,6 +91,8 @@ private:
                std::max<uint64_t>(counted.samples * d_amplifiers.size(), 1);
     }
 
+    array_ports d_in;
+    array_ports d_out;
     mutable std::mutex d_mutex;
     std::vector<amplifier> d_amplifiers;
     const uint64_t d_interval;
@@ -88,10 +100,14 @@ private:
     tally d_latest;
 };
 
-hpa::sptr hpa::make(int n_channels, const amplifier_options& options, int interval)
+hpa::sptr hpa::make(int n_channels,
+                    const amplifier_options& options,
+                    int interval,
+                    bool vector_ports)
 {
     check_count("n_channels", n_channels, 1, 16 * max_antennas);
-    return gnuradio::make_block_sptr<hpa_impl>(n_channels, options, interval);
+    return gnuradio::make_block_sptr<hpa_impl>(n_channels, options, interval,
+                                               vector_ports);
 }
 
 } // namespace gr::drip

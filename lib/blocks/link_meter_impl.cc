@@ -12,11 +12,18 @@ namespace gr::drip {
 class link_meter_impl : public link_meter, public meter_block
 {
 public:
-    link_meter_impl(int n_users, const std::string& constellation, int interval)
-        : gr::block("link_meter",
-                    complex_ports(2 * check_count("n_users", n_users, 1, max_users)),
-                    gr::io_signature::make(0, 3, sizeof(float))),
+    link_meter_impl(int n_users,
+                    const std::string& constellation,
+                    int interval,
+                    bool vector_ports)
+        : gr::block(
+              "link_meter",
+              array_signature({ check_count("n_users", n_users, 1, max_users), n_users },
+                              vector_ports),
+              gr::io_signature::make(0, 3, sizeof(float))),
           meter_block(interval, 1),
+          d_equalised(n_users, vector_ports),
+          d_sent(d_equalised.next(n_users)),
           d_open(n_users, constellation),
           d_closed(d_open)
     {
@@ -42,8 +49,8 @@ private:
                  size_t first,
                  size_t n_samples) override
     {
-        const auto in = samples_from(input_items, first);
-        d_open.add(in.data(), in.data() + in.size() / 2, n_samples);
+        d_open.add(d_equalised.read(input_items, first, n_samples),
+                   d_sent.read(input_items, first, n_samples), n_samples);
     }
 
     report end_interval() override
@@ -65,14 +72,19 @@ private:
                  { { now.evm_db }, { now.symbol_error_rate }, { now.sum_rate } } };
     }
 
+    array_ports d_equalised;
+    array_ports d_sent;
     link_statistics d_open;
     link_statistics d_closed;
 };
 
-link_meter::sptr
-link_meter::make(int n_users, const std::string& constellation, int interval)
+link_meter::sptr link_meter::make(int n_users,
+                                  const std::string& constellation,
+                                  int interval,
+                                  bool vector_ports)
 {
-    return gnuradio::make_block_sptr<link_meter_impl>(n_users, constellation, interval);
+    return gnuradio::make_block_sptr<link_meter_impl>(n_users, constellation, interval,
+                                                      vector_ports);
 }
 
 } // namespace gr::drip

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/multiuser_channel.h>
 
+#include "blocks/buffers.h"
 #include "blocks/message_guard.h"
 #include "blocks/stream_ports.h"
 #include "common/checks.h"
@@ -13,21 +14,25 @@ namespace gr::drip {
 
 // With perfect_csi a new H is announced first, and comes into force at the generator's
 // tag that names it. Matrices are held as the messages that announced them.
-class multiuser_channel_impl : public multiuser_channel
+class multiuser_channel_impl : public reserving_block<multiuser_channel>
 {
 public:
     multiuser_channel_impl(const downlink_options& options,
                            const scene& scene,
-                           bool perfect_csi)
+                           bool perfect_csi,
+                           bool vector_ports)
         : gr::sync_block("multiuser_channel",
-                         complex_ports(options.n_tx),
-                         complex_ports(options.n_users)),
+                         array_signature({ options.n_tx }, vector_ports),
+                         array_signature({ options.n_users }, vector_ports)),
+          d_antennas(options.n_tx, vector_ports),
+          d_users(options.n_users, vector_ports),
           d_perfect_csi(perfect_csi),
           d_model(options, scene.reflectors()),
           d_scene(scene)
     {
         for (int user = 0; user < options.n_users; ++user)
             d_noise.emplace_back(options.seed, user);
+        d_users.reserve(*this);
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_out(ports::channel());
         listen(ports::channel(), [this](const pmt::pmt_t& message) {
@@ -99,8 +104,8 @@ public:
         get_tags_in_window(tags, 0, 0, noutput_items);
         std::vector<gr::tag_t> updates;
         for (const gr::tag_t& tag : tags) {
-            for (size_t user = 0; user < output_items.size(); ++user)
-                add_item_tag(user, tag.offset - nitems_read(0) + nitems_written(user),
+            for (int port = 0; port < d_users.n_ports(); ++port)
+                add_item_tag(port, tag.offset - nitems_read(0) + nitems_written(port),
                              tag.key, tag.value, tag.srcid);
             if (d_perfect_csi && pmt::eq(tag.key, update_tag::key()))
                 updates.push_back(tag);
@@ -108,8 +113,7 @@ public:
         split_at_tags(updates, nitems_read(0), noutput_items, d_follow_update,
                       [&](size_t first, size_t count) {
                           for (const size_t end = first + count; first < end;)
-                              first += propagate(samples_from(input_items, first),
-                                                 samples_from(output_items, first),
+                              first += propagate(input_items, output_items, first,
                                                  end - first);
                       });
         return noutput_items;
@@ -175,8 +179,9 @@ private:
     }
 
     //! Sends samples up to the next fade, and returns how many.
-    size_t propagate(const std::vector<const gr_complex*>& in,
-                     const std::vector<gr_complex*>& out,
+    size_t propagate(const gr_vector_const_void_star& input_items,
+                     const gr_vector_void_star& output_items,
+                     size_t first,
                      size_t count)
     {
         if (waiting() && d_waited > patience_samples) {
@@ -191,14 +196,19 @@ private:
         }
         if (fading())
             count = std::min<size_t>(count, d_fade_len - d_age);
-        mix_streams(d_channel, in.data(), out.data(), count);
-        for (size_t user = 0; d_snr_db && user < out.size(); ++user)
-            d_noise[user].add(out[user], count, d_noise_power);
+        d_users.write(output_items, first, count, [&](gr_complex* const* out) {
+            mix_streams(d_channel, d_antennas.read(input_items, first, count), out,
+                        count);
+            for (size_t user = 0; d_snr_db && user < d_noise.size(); ++user)
+                d_noise[user].add(out[user], count, d_noise_power);
+        });
         d_age += count;
         d_waited += waiting() ? count : 0;
         return count;
     }
 
+    array_ports d_antennas;
+    array_ports d_users;
     const bool d_perfect_csi;
     message_guard d_guard;
     message_guard::handler d_follow_update;
@@ -222,12 +232,13 @@ multiuser_channel::sptr multiuser_channel::make(const downlink_options& options,
                                                 const drip::scene& scene,
                                                 std::optional<double> snr_db,
                                                 int fade_len,
-                                                bool perfect_csi)
+                                                bool perfect_csi,
+                                                bool vector_ports)
 {
     options.validate();
     scene.validate();
-    auto made =
-        gnuradio::make_block_sptr<multiuser_channel_impl>(options, scene, perfect_csi);
+    auto made = gnuradio::make_block_sptr<multiuser_channel_impl>(
+        options, scene, perfect_csi, vector_ports);
     made->set_snr_db(snr_db);
     made->set_fade_len(fade_len);
     return made;

@@ -12,15 +12,17 @@ namespace gr::drip {
 class papr_meter_impl : public papr_meter, public meter_block
 {
 public:
-    papr_meter_impl(int n_tx, int block_len, int interval)
+    papr_meter_impl(int n_tx, int block_len, int interval, bool vector_ports)
         : gr::block("papr_meter",
-                    complex_ports(check_count("n_tx", n_tx, 1, max_antennas)),
+                    array_signature({ check_count("n_tx", n_tx, 1, max_antennas) },
+                                    vector_ports),
                     gr::io_signature::make3(0,
                                             3,
                                             sizeof(float),
                                             sizeof(float),
                                             papr_statistics::n_levels * sizeof(float))),
           meter_block(interval, check_count("block_len", block_len, 1, max_block_len)),
+          d_antennas(n_tx, vector_ports),
           d_open(n_tx, block_len),
           d_closed(d_open)
     {
@@ -48,7 +50,7 @@ private:
     {
         if (nitems_read(0) + first == 0)
             d_open.restart_block();
-        d_open.add(samples_from(input_items, first).data(), n_samples);
+        d_open.add(d_antennas.read(input_items, first, n_samples), n_samples);
     }
 
     report end_interval() override
@@ -67,13 +69,16 @@ private:
                  { { now.papr_db }, { now.antenna_papr_db }, now.ccdf } };
     }
 
+    array_ports d_antennas;
     papr_statistics d_open;
     papr_statistics d_closed;
 };
 
-papr_meter::sptr papr_meter::make(int n_tx, int block_len, int interval)
+papr_meter::sptr
+papr_meter::make(int n_tx, int block_len, int interval, bool vector_ports)
 {
-    return gnuradio::make_block_sptr<papr_meter_impl>(n_tx, block_len, interval);
+    return gnuradio::make_block_sptr<papr_meter_impl>(n_tx, block_len, interval,
+                                                      vector_ports);
 }
 
 } // namespace gr::drip

@@ -48,7 +48,7 @@ public:
     {
         if (nitems_written(0) == 0)
             add_item_tag(0, 0, tag_keys::rx_time(), make_time_tag({}));
-        gr_complex* out = samples_from(output_items, 0)[0];
+        auto* out = static_cast<gr_complex*>(output_items[0]);
         std::fill_n(out, noutput_items, 0.0F);
         d_noise.add(out, noutput_items, 1.0);
         return noutput_items;

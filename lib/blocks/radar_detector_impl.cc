@@ -22,10 +22,13 @@ public:
     radar_detector_impl(const detector_options& options,
                         const std::optional<frame_layout>& frame,
                         bool drop_intervals,
-                        double picture_rate_hz)
+                        double picture_rate_hz,
+                        bool vector_ports)
         : sync_block("radar_detector",
-                     complex_ports(options.n_rx + options.n_tx),
+                     array_signature({ options.n_rx, options.n_tx }, vector_ports),
                      io_signature::make(0, 0, 0)),
+          d_received(options.n_rx, vector_ports),
+          d_sent(d_received.next(options.n_tx)),
           d_options(options),
           d_frame(frame),
           d_drops(drop_intervals),
@@ -86,7 +89,8 @@ public:
         split_at_tags(
             tags, nitems_read(0), count, [this](const pmt::pmt_t& tag) { on_frame(tag); },
             [&](size_t first, size_t len) {
-                take(samples_from(input_items, first), len);
+                take(d_received.read(input_items, first, len),
+                     d_sent.read(input_items, first, len), len);
             });
         if (d_filled == d_options.interval_len)
             finish_interval();
@@ -129,13 +133,13 @@ private:
                 { d_filled + d_frame->body_start, d_frame->body_len });
     }
 
-    void take(const std::vector<const gr_complex*>& in, size_t len)
+    void
+    take(const gr_complex* const* received, const gr_complex* const* sent, size_t len)
     {
         for (int m = 0; m < d_options.n_rx; ++m)
-            std::copy_n(in[m], len, d_filling.received.row(m) + d_filled);
+            std::copy_n(received[m], len, d_filling.received.row(m) + d_filled);
         for (int n = 0; n < d_options.n_tx; ++n)
-            std::copy_n(in[d_options.n_rx + n], len,
-                        d_filling.sent.row(n) + d_history + d_filled);
+            std::copy_n(sent[n], len, d_filling.sent.row(n) + d_history + d_filled);
         d_filled += static_cast<int>(len);
         d_next_sample += static_cast<double>(len);
     }
@@ -255,6 +259,8 @@ private:
         d_reading.detections += report.detections.size();
     }
 
+    array_ports d_received;
+    array_ports d_sent;
     const detector_options d_options;
     const std::optional<frame_layout> d_frame;
     const bool d_drops;
@@ -280,7 +286,8 @@ private:
 radar_detector::sptr radar_detector::make(const detector_options& options,
                                           const std::optional<frame_options>& frame,
                                           bool drop_intervals,
-                                          double picture_rate_hz)
+                                          double picture_rate_hz,
+                                          bool vector_ports)
 {
     detector_options framed = options;
     std::optional<frame_layout> layout;
@@ -299,7 +306,7 @@ radar_detector::sptr radar_detector::make(const detector_options& options,
     }
     framed.validate();
     return gnuradio::make_block_sptr<radar_detector_impl>(framed, layout, drop_intervals,
-                                                          picture_rate_hz);
+                                                          picture_rate_hz, vector_ports);
 }
 
 } // namespace gr::drip

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/radar_frontend_impl.h"
 
-#include "blocks/buffers.h"
 #include "blocks/link_messages.h"
 #include "common/checks.h"
+#include "common/row_pointers.h"
 #include "link/burst_shaper.h"
 #include "radar/calibration_estimator.h"
 
@@ -18,11 +18,12 @@ constexpr int measured_frames = 8;
 constexpr double least_settle_samples = 32768; // the buffers from the radio to here
 constexpr size_t most_waiting_symbols = 1 << 22;
 
-io_signature::sptr frontend_inputs(int n_rx, int n_tx)
+io_signature::sptr frontend_inputs(int n_rx, int n_tx, bool vector_ports)
 {
-    std::vector<int> sizes(n_rx, sizeof(gr_complex));
+    const array_ports received(n_rx, vector_ports);
+    std::vector<int> sizes = received.item_sizes();
     sizes.push_back(n_tx * static_cast<int>(sizeof(gr_complex)));
-    return io_signature::makev(n_rx + 1, n_rx + 1, sizes);
+    return io_signature::makev(received.n_ports() + 1, received.n_ports() + 1, sizes);
 }
 
 int frames_to_settle(const frame_layout& layout, double settle_s)
@@ -36,7 +37,8 @@ int frames_to_settle(const frame_layout& layout, double settle_s)
 } // namespace
 
 radar_frontend::sptr radar_frontend::make(const frame_options& frame,
-                                          const frontend_options& options)
+                                          const frontend_options& options,
+                                          bool vector_ports)
 {
     const frame_layout layout(frame);
     const echo_options radio{ { frame.n_tx, options.n_rx, options.tx_spacing,
@@ -47,16 +49,19 @@ radar_frontend::sptr radar_frontend::make(const frame_options& frame,
     check_range("the reference's angle_deg", options.reference.angle_deg, -90.0, 90.0);
     check_range("the reference's range_m", options.reference.range_m, 0.0, 1e5);
     check_range("the reference's power_db", options.reference.power_db, -100.0, 100.0);
-    return gnuradio::make_block_sptr<radar_frontend_impl>(layout, radio, options);
+    return gnuradio::make_block_sptr<radar_frontend_impl>(layout, radio, options,
+                                                          vector_ports);
 }
 
 radar_frontend_impl::radar_frontend_impl(const frame_layout& layout,
                                          const echo_options& radio,
-                                         const frontend_options& options)
+                                         const frontend_options& options,
+                                         bool vector_ports)
     : block("radar_frontend",
-            frontend_inputs(radio.n_rx, radio.n_tx),
-            io_signature::make(
-                radio.n_rx + radio.n_tx, radio.n_rx + radio.n_tx, sizeof(gr_complex))),
+            frontend_inputs(radio.n_rx, radio.n_tx, vector_ports),
+            array_signature({ radio.n_rx, radio.n_tx }, vector_ports)),
+      d_received(radio.n_rx, vector_ports),
+      d_sent(d_received.next(radio.n_tx)),
       d_layout(layout),
       d_radio(radio),
       d_options(options),
@@ -73,7 +78,8 @@ radar_frontend_impl::radar_frontend_impl(const frame_layout& layout,
             d_logger->warn("{}: {}", options.load_path, mismatch);
     }
     set_tag_propagation_policy(TPP_DONT);
-    reserve_output_buffers(*this, radio.n_rx + radio.n_tx, layout.frame_len);
+    d_received.reserve(*this, layout.frame_len);
+    d_sent.reserve(*this, layout.frame_len);
     message_port_register_out(ports::calibration());
     message_port_register_out(ports::command());
     message_port_register_in(ports::calibrate());
@@ -102,12 +108,6 @@ bool radar_frontend_impl::start()
     d_measured.clear();
     order_transmitter(d_requested.exchange(false) || d_measuring);
     return block::start();
-}
-
-bool radar_frontend_impl::stop()
-{
-    renew_output_reservation(*this);
-    return block::stop();
 }
 
 void radar_frontend_impl::order_transmitter(bool measuring)
@@ -173,7 +173,7 @@ bool radar_frontend_impl::has_room_for_sent() const
 
 void radar_frontend_impl::take_sent(const gr_complex* in, int available)
 {
-    const int port = d_radio.n_rx;
+    const int port = d_received.end_port();
     const int n_tx = d_radio.n_tx;
     get_tags_in_window(d_tags, port, 0, available, tag_keys::frame());
     auto tag = d_tags.begin();
@@ -213,6 +213,8 @@ void radar_frontend_impl::take_received(const gr_vector_const_void_star& input_i
     if (count == 0)
         return;
     get_tags_in_window(d_tags, 0, 0, count, tag_keys::rx_time());
+    // Joining streams into vectors repeats the first tag, which is no overflow.
+    const bool had_time = d_has_time;
     bool overflowed = false;
     for (const tag_t& tag : d_tags) {
         if (tag.offset > nitems_read(0)) {
@@ -221,7 +223,8 @@ void radar_frontend_impl::take_received(const gr_vector_const_void_star& input_i
         }
         try {
             d_aligner.set_time(parse_time(tag.value).sample(d_layout.samp_rate));
-            overflowed = std::exchange(d_has_time, true) || overflowed;
+            d_has_time = true;
+            overflowed = had_time;
         } catch (const std::invalid_argument& fault) {
             d_logger->warn("ignored a bad rx_time tag: {}", fault.what());
         }
@@ -229,10 +232,8 @@ void radar_frontend_impl::take_received(const gr_vector_const_void_star& input_i
     if (!d_has_time && !std::exchange(d_said_untimed, true))
         d_logger->warn("dropping samples until an rx_time tag comes; the first input "
                        "must be a USRP Source or a SigMF Player");
-    d_aligner.push_received(
-        reinterpret_cast<const gr_complex* const*>(input_items.data()), count);
-    for (int port = 0; port < d_radio.n_rx; ++port)
-        consume(port, count);
+    d_aligner.push_received(d_received.read(input_items, 0, count), count);
+    d_received.consume(*this, count);
     const std::lock_guard lock(d_mutex);
     d_reading.overflows += overflowed;
 }
@@ -252,7 +253,7 @@ void radar_frontend_impl::begin_output(aligned_frame frame)
             .count("gap",
                    std::max<int64_t>(0, number - d_last_frame.value_or(number) - 1))
             .dict();
-    for (int port = 0; port < d_radio.n_rx + d_radio.n_tx; ++port)
+    for (int port = 0; port < d_sent.end_port(); ++port)
         add_item_tag(port, nitems_written(port), tag_keys::frame(), tag);
     d_last_frame = number;
     d_outgoing = std::move(frame);
@@ -267,7 +268,8 @@ void radar_frontend_impl::forecast(int /*noutput_items*/, gr_vector_int& require
     // Waiting for the radio must not hold up the transmitter, so what it sent comes
     // first.
     if (d_aligner.frames_waiting() == 0 ||
-        (has_room_for_sent() && detail()->input(d_radio.n_rx)->items_available() > 0))
+        (has_room_for_sent() &&
+         detail()->input(d_received.end_port())->items_available() > 0))
         required.back() = 1;
     else if (d_aligner.samples_wanted() > 0)
         std::fill(required.begin(), required.end() - 1, 1);
@@ -278,11 +280,9 @@ int radar_frontend_impl::general_work(int noutput_items,
                                       gr_vector_const_void_star& input_items,
                                       gr_vector_void_star& output_items)
 {
-    const int n_rx = d_radio.n_rx;
-    take_sent(static_cast<const gr_complex*>(input_items[n_rx]), ninput_items[n_rx]);
+    take_sent(static_cast<const gr_complex*>(input_items.back()), ninput_items.back());
     if (d_outgoing_left == 0) {
-        take_received(input_items,
-                      *std::min_element(ninput_items.begin(), ninput_items.end() - 1));
+        take_received(input_items, d_received.available(ninput_items));
         if (auto frame = d_aligner.next()) {
             if (frame->info.kind == frame_kind::calibration)
                 step_calibration(std::move(*frame));
@@ -296,12 +296,13 @@ int radar_frontend_impl::general_work(int noutput_items,
     }
 
     const int count = std::min(d_outgoing_left, noutput_items);
-    for (int port = 0; count > 0 && port < n_rx + d_radio.n_tx; ++port) {
-        const gr_complex* end = port < n_rx ? d_outgoing.received.row(port + 1)
-                                            : d_outgoing.sent.row(port - n_rx + 1);
-        std::copy_n(end - d_outgoing_left, count,
-                    static_cast<gr_complex*>(output_items[port]));
-    }
+    if (count == 0)
+        return 0;
+    const int first = d_layout.frame_len - d_outgoing_left;
+    d_received.write_rows(output_items, 0, count,
+                          row_pointers(d_outgoing.received, first).data());
+    d_sent.write_rows(output_items, 0, count,
+                      row_pointers(d_outgoing.sent, first).data());
     d_outgoing_left -= count;
     return count;
 }

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/array_ports.h"
+#include "blocks/buffers.h"
 #include "radar/frame_aligner.h"
 
 #include <gnuradio/drip/echo_model.h>
@@ -11,19 +13,19 @@
 
 namespace gr::drip {
 
-class radar_frontend_impl : public radar_frontend
+class radar_frontend_impl : public reserving_block<radar_frontend>
 {
 public:
     radar_frontend_impl(const frame_layout& layout,
                         const echo_options& radio,
-                        const frontend_options& options);
+                        const frontend_options& options,
+                        bool vector_ports);
 
     void calibrate() override { d_requested = true; }
     drip::calibration calibration() const override;
     frontend_reading reading() const override;
 
     bool start() override;
-    bool stop() override;
     void forecast(int noutput_items, gr_vector_int& required) override;
     int general_work(int noutput_items,
                      gr_vector_int& ninput_items,
@@ -40,6 +42,8 @@ private:
     void order_transmitter(bool measuring);
     void select_antenna(const std::string& antenna);
 
+    array_ports d_received;   //!< inputs and outputs alike
+    const array_ports d_sent; //!< outputs; as an input it is always one port of vectors
     const frame_layout d_layout;
     const echo_options d_radio;
     const frontend_options d_options;

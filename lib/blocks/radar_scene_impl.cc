@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/radar_scene.h>
 
+#include "blocks/buffers.h"
 #include "blocks/message_guard.h"
 #include "blocks/stream_ports.h"
 
@@ -11,12 +12,18 @@
 
 namespace gr::drip {
 
-class radar_scene_impl : public radar_scene
+class radar_scene_impl : public reserving_block<radar_scene>
 {
 public:
-    radar_scene_impl(const radar_options& options, drip::scene scene, uint64_t seed)
-        : gr::sync_block(
-              "radar_scene", complex_ports(options.n_tx), complex_ports(options.n_rx)),
+    radar_scene_impl(const radar_options& options,
+                     drip::scene scene,
+                     uint64_t seed,
+                     bool vector_ports)
+        : gr::sync_block("radar_scene",
+                         array_signature({ options.n_tx }, vector_ports),
+                         array_signature({ options.n_rx }, vector_ports)),
+          d_sent(options.n_tx, vector_ports),
+          d_received(options.n_rx, vector_ports),
           d_options(options),
           d_echoes(options, seed),
           d_scene(std::move(scene))
@@ -24,6 +31,7 @@ public:
         // Numbered above the users' noise, which may have the same seed.
         for (int m = 0; m < options.n_rx; ++m)
             d_noise.emplace_back(seed, 1000 + m);
+        d_received.reserve(*this);
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_out(ports::scene());
         d_guard.listen(*this, d_logger, ports::scene(), [this](const auto& message) {
@@ -61,10 +69,12 @@ public:
              gr_vector_void_star& output_items) override
     {
         apply_new_scene();
-        const auto out = samples_from(output_items, 0);
-        d_echoes.process(samples_from(input_items, 0).data(), out.data(), noutput_items);
-        for (size_t m = 0; m < out.size(); ++m)
-            d_noise[m].add(out[m], noutput_items, d_noise_power);
+        d_received.write(output_items, 0, noutput_items, [&](gr_complex* const* out) {
+            d_echoes.process(d_sent.read(input_items, 0, noutput_items), out,
+                             noutput_items);
+            for (size_t m = 0; m < d_noise.size(); ++m)
+                d_noise[m].add(out[m], noutput_items, d_noise_power);
+        });
         return noutput_items;
     }
 
@@ -77,12 +87,15 @@ private:
         d_echoes.set_reflectors(d_scene.reflectors());
         d_noise_power = d_options.stream_noise_power(d_scene);
         const pmt::pmt_t message = make_scene_message(d_scene);
-        for (int m = 0; m < d_options.n_rx; ++m)
-            add_item_tag(m, nitems_written(m), scene_tag_key(), message, alias_pmt());
+        for (int port = 0; port < d_received.n_ports(); ++port)
+            add_item_tag(port, nitems_written(port), scene_tag_key(), message,
+                         alias_pmt());
         if (!pmt::equal(message, std::exchange(d_published, message)))
             message_port_pub(ports::scene(), message);
     }
 
+    array_ports d_sent;
+    array_ports d_received;
     const radar_options d_options;
     echo_model d_echoes;
     std::vector<gaussian_noise> d_noise;
@@ -95,12 +108,15 @@ private:
     pmt::pmt_t d_published = pmt::PMT_NIL;
 };
 
-radar_scene::sptr
-radar_scene::make(const radar_options& options, const drip::scene& scene, uint64_t seed)
+radar_scene::sptr radar_scene::make(const radar_options& options,
+                                    const drip::scene& scene,
+                                    uint64_t seed,
+                                    bool vector_ports)
 {
     options.validate();
     options.check_scene(scene);
-    return gnuradio::make_block_sptr<radar_scene_impl>(options, scene, seed);
+    return gnuradio::make_block_sptr<radar_scene_impl>(options, scene, seed,
+                                                       vector_ports);
 }
 
 } // namespace gr::drip

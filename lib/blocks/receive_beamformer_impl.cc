@@ -16,12 +16,13 @@ public:
     receive_beamformer_impl(int n_targets,
                             const radar_options& options,
                             const scene& scene,
-                            bool follow_scene_tags)
+                            bool follow_scene_tags,
+                            bool vector_ports)
         : gr::block(
               "receive_beamformer",
-              radar_inputs(options),
+              radar_inputs(options, vector_ports),
               complex_ports(check_count("n_targets", n_targets, 1, max_reflectors))),
-          beamforming_block(options, scene, follow_scene_tags),
+          beamforming_block(options, scene, follow_scene_tags, vector_ports),
           d_block_len(options.block_len)
     {
         set_relative_rate(1, d_block_len);
@@ -44,13 +45,13 @@ public:
         const auto count = static_cast<int>(
             std::min<int64_t>(*std::min_element(ninput_items.begin(), ninput_items.end()),
                               int64_t{ noutput_items } * d_block_len));
-        const auto out = samples_from(output_items, 0);
         int produced = 0;
         beamform(input_items, 0, count, [&](const beamformed_block& beams) {
-            for (size_t q = 0; q < out.size(); ++q)
-                out[q][produced] = q < beams.outputs.size()
-                                       ? gr_complex(d_amplitudes[q] * beams.outputs[q])
-                                       : gr_complex();
+            for (size_t q = 0; q < output_items.size(); ++q)
+                static_cast<gr_complex*>(output_items[q])[produced] =
+                    q < beams.outputs.size()
+                        ? gr_complex(d_amplitudes[q] * beams.outputs[q])
+                        : gr_complex();
             ++produced;
         });
         consume_each(count);
@@ -72,10 +73,11 @@ private:
 receive_beamformer::sptr receive_beamformer::make(int n_targets,
                                                   const radar_options& options,
                                                   const drip::scene& scene,
-                                                  bool follow_scene_tags)
+                                                  bool follow_scene_tags,
+                                                  bool vector_ports)
 {
-    return gnuradio::make_block_sptr<receive_beamformer_impl>(n_targets, options, scene,
-                                                              follow_scene_tags);
+    return gnuradio::make_block_sptr<receive_beamformer_impl>(
+        n_targets, options, scene, follow_scene_tags, vector_ports);
 }
 
 } // namespace gr::drip

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/sequence_generator.h>
 
+#include "blocks/array_ports.h"
 #include "blocks/buffers.h"
 #include "blocks/design_summary.h"
 #include "blocks/design_updates.h"
@@ -10,22 +11,23 @@
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/drip/limits.h>
-#include <gnuradio/io_signature.h>
 
 #include <thread>
 
 namespace gr::drip {
 
-class sequence_generator_impl : public sequence_generator
+class sequence_generator_impl : public reserving_block<sequence_generator>
 {
 public:
     sequence_generator_impl(int n_users,
                             const designer_options& options,
-                            int metrics_interval)
-        : gr::block(
-              "sequence_generator",
-              gr::io_signature::make(n_users, n_users, sizeof(gr_complex)),
-              gr::io_signature::make(options.n_tx, options.n_tx, sizeof(gr_complex))),
+                            int metrics_interval,
+                            bool vector_ports)
+        : gr::block("sequence_generator",
+                    array_signature({ n_users }, vector_ports),
+                    array_signature({ options.n_tx }, vector_ports)),
+          d_users(n_users, vector_ports),
+          d_antennas(options.n_tx, vector_ports),
           d_designer(options),
           d_updates(n_users, options),
           d_block_len(options.block_len),
@@ -36,8 +38,8 @@ public:
         sequence_generator_impl::set_metrics_interval(metrics_interval);
         d_context.before = { options.n_tx, d_windows.context_len };
         set_output_multiple(d_windows.blocks * d_block_len);
-        reserve_output_buffers(*this, options.n_tx,
-                               std::max(output_multiple(), is_quick(options) ? 4096 : 0));
+        d_antennas.reserve(*this,
+                           std::max(output_multiple(), is_quick(options) ? 4096 : 0));
         set_tag_propagation_policy(TPP_CUSTOM);
         listen(ports::channel(), &design_updates::handle_channel);
         listen(ports::scene(), &design_updates::handle_scene);
@@ -58,12 +60,6 @@ public:
     double gain() const override { return d_gain; }
     uint64_t bad_blocks() const override { return d_bad_blocks; }
     uint64_t bad_messages() const override { return d_guard.dropped(); }
-
-    bool stop() override
-    {
-        renew_output_reservation(*this);
-        return block::stop();
-    }
 
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
@@ -86,8 +82,7 @@ public:
         if (updated || nitems_written(0) == 0)
             tag_update();
 
-        const int available =
-            *std::min_element(ninput_items.begin(), ninput_items.end()) / d_block_len;
+        const int available = d_users.available(ninput_items) / d_block_len;
         // A short call gets the first samples of an update out sooner.
         const int most = updated ? std::max(d_blocks_per_call / 16, d_windows.blocks)
                                  : d_blocks_per_call;
@@ -95,10 +90,7 @@ public:
         d_context.spare_blocks = available - n_blocks;
         d_reports.status_only = d_metrics_interval == 0 ||
                                 pmt::is_null(message_subscribers(ports::metrics()));
-        d_designer.design_streams(
-            reinterpret_cast<const gr_complex* const*>(input_items.data()),
-            reinterpret_cast<gr_complex* const*>(output_items.data()), n_blocks,
-            d_reports, d_context);
+        design(input_items, output_items, n_blocks);
         remember_tail(output_items, n_blocks * d_block_len);
         account_for_reports();
 
@@ -112,7 +104,8 @@ public:
     }
 
 private:
-    //! Then waking the neighbours costs as much as solving, and longer calls pay.
+    //! Whether a block takes a single projection. The scheduler's cost per call is then
+    //! as high as the solver's, so calls and buffers are made longer.
     static bool is_quick(const designer_options& options)
     {
         return options.method == "fast" && options.objective == "zf_distance" &&
@@ -141,6 +134,19 @@ private:
         return left;
     }
 
+    //! The solver reads and writes the scheduler's buffers in either form, with no copy.
+    void design(const gr_vector_const_void_star& input_items,
+                const gr_vector_void_star& output_items,
+                int n_blocks)
+    {
+        const auto* in = reinterpret_cast<const gr_complex* const*>(input_items.data());
+        const auto* out = reinterpret_cast<gr_complex* const*>(output_items.data());
+        if (d_antennas.is_vector())
+            d_designer.design_vectors(in[0], out[0], n_blocks, d_reports, d_context);
+        else
+            d_designer.design_streams(in, out, n_blocks, d_reports, d_context);
+    }
+
     void remember_tail(const gr_vector_void_star& outputs, int n_items)
     {
         const int length = d_windows.context_len;
@@ -148,8 +154,8 @@ private:
         for (int n = 0; fresh > 0 && n < d_context.before.rows(); ++n) {
             gr_complex* tail = d_context.before.row(n);
             std::copy(tail + fresh, tail + length, tail);
-            std::copy_n(static_cast<gr_complex*>(outputs[n]) + n_items - fresh, fresh,
-                        tail + length - fresh);
+            for (int back = 1; back <= fresh; ++back)
+                tail[length - back] = d_antennas.sample(outputs, n, n_items - back);
         }
     }
 
@@ -172,7 +178,7 @@ private:
 
     void tag_all_outputs(uint64_t offset, const pmt::pmt_t& key, const pmt::pmt_t& value)
     {
-        for (int port = 0; port < d_designer.options().n_tx; ++port)
+        for (int port = 0; port < d_antennas.n_ports(); ++port)
             add_item_tag(port, nitems_written(port) + offset, key, value, alias_pmt());
     }
 
@@ -216,6 +222,8 @@ private:
         }
     }
 
+    const array_ports d_users;
+    const array_ports d_antennas;
     designer d_designer;
     design_updates d_updates;
     const int d_block_len;
@@ -236,12 +244,13 @@ private:
 
 sequence_generator::sptr sequence_generator::make(int n_users,
                                                   const designer_options& options,
-                                                  int metrics_interval)
+                                                  int metrics_interval,
+                                                  bool vector_ports)
 {
     check_count("n_users", n_users, 1, max_users);
     options.validate();
-    return gnuradio::make_block_sptr<sequence_generator_impl>(n_users, options,
-                                                              metrics_interval);
+    return gnuradio::make_block_sptr<sequence_generator_impl>(
+        n_users, options, metrics_interval, vector_ports);
 }
 
 } // namespace gr::drip

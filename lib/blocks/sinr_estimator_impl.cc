@@ -21,15 +21,16 @@ public:
                         const scene& scene,
                         bool follow_scene_tags,
                         int interval,
-                        double false_alarm_probability)
+                        double false_alarm_probability,
+                        bool vector_ports)
         : gr::block("sinr_estimator",
-                    radar_inputs(options),
+                    radar_inputs(options, vector_ports),
                     gr::io_signature::make(
                         0,
                         3 * check_count("n_targets", n_targets, 1, max_reflectors),
                         sizeof(float))),
           meter_block(interval, 2 * options.block_len),
-          beamforming_block(options, scene, follow_scene_tags),
+          beamforming_block(options, scene, follow_scene_tags, vector_ports),
           d_n_targets(n_targets),
           d_latest(false_alarm_probability),
           d_total(false_alarm_probability)
@@ -100,10 +101,12 @@ sinr_estimator::sptr sinr_estimator::make(int n_targets,
                                           const drip::scene& scene,
                                           bool follow_scene_tags,
                                           int interval,
-                                          double false_alarm_probability)
+                                          double false_alarm_probability,
+                                          bool vector_ports)
 {
     return gnuradio::make_block_sptr<sinr_estimator_impl>(
-        n_targets, options, scene, follow_scene_tags, interval, false_alarm_probability);
+        n_targets, options, scene, follow_scene_tags, interval, false_alarm_probability,
+        vector_ports);
 }
 
 } // namespace gr::drip

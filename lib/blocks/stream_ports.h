@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/array_ports.h"
 #include "blocks/messages.h"
 
 #include <gnuradio/block.h>
@@ -8,7 +9,7 @@
 
 #include <algorithm>
 
-// What blocks with a complex stream per antenna or user have in common.
+// What blocks with streams of samples have in common.
 namespace gr::drip {
 
 inline gr::io_signature::sptr complex_ports(int count)
@@ -19,21 +20,10 @@ inline gr::io_signature::sptr complex_ports(int count)
 //! Marks the first sample of a new scene; its value is a scene message.
 inline pmt::pmt_t scene_tag_key() { return pmt::intern("drip_scene"); }
 
-//! The scheduler's buffers as samples, from item \p first on.
-template <typename Void>
-auto samples_from(const std::vector<Void*>& items, size_t first)
-{
-    using sample =
-        std::conditional_t<std::is_const_v<Void>, const gr_complex, gr_complex>;
-    std::vector<sample*> streams(items.size());
-    for (size_t i = 0; i < items.size(); ++i)
-        streams[i] = static_cast<sample*>(items[i]) + first;
-    return streams;
-}
-
 /*!
  * Cuts \p n_items items, from item \p start of the stream on, at each tag. In stream
- * order, calls on_tag(value) at the tags and on_run(first, count) between them.
+ * order, calls on_tag(value) at the tags and on_run(first, count) between them. Joining
+ * streams into vectors brings each stream's copy of a tag along; such copies count once.
  */
 template <typename OnTag, typename OnRun>
 void split_at_tags(std::vector<gr::tag_t> tags,
@@ -44,7 +34,11 @@ void split_at_tags(std::vector<gr::tag_t> tags,
 {
     std::stable_sort(tags.begin(), tags.end(), gr::tag_t::offset_compare);
     size_t first = 0;
-    for (const gr::tag_t& tag : tags) {
+    for (auto each = tags.begin(); each != tags.end(); ++each) {
+        const gr::tag_t& tag = *each;
+        if (each != tags.begin() && tag.offset == each[-1].offset &&
+            tag.value == each[-1].value)
+            continue;
         const size_t position = tag.offset - start;
         if (position > first)
             on_run(first, position - first);

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/user_equalizer.h>
 
+#include "blocks/buffers.h"
 #include "blocks/message_guard.h"
 #include "blocks/stream_ports.h"
 #include "common/checks.h"
@@ -12,14 +13,17 @@
 
 namespace gr::drip {
 
-class user_equalizer_impl : public user_equalizer
+class user_equalizer_impl : public reserving_block<user_equalizer>
 {
 public:
-    user_equalizer_impl(int n_users, double stream_gain)
-        : gr::sync_block(
-              "user_equalizer", complex_ports(n_users), complex_ports(n_users)),
-          d_gains(n_users, check_range("stream_gain", stream_gain, 1e-30, 1e30))
+    user_equalizer_impl(int n_users, double stream_gain, bool vector_ports)
+        : gr::sync_block("user_equalizer",
+                         array_signature({ n_users }, vector_ports),
+                         array_signature({ n_users }, vector_ports)),
+          d_users(n_users, vector_ports),
+          d_gains(d_users.n_ports(), check_range("stream_gain", stream_gain, 1e-30, 1e30))
     {
+        d_users.reserve(*this);
         set_tag_propagation_policy(TPP_ONE_TO_ONE);
     }
 
@@ -40,8 +44,9 @@ public:
              gr_vector_void_star& output_items) override
     {
         const double noise_power = d_mmse ? d_noise_power.load() : 0.0;
-        for (size_t user = 0; user < d_gains.size(); ++user) {
-            double& gain = d_gains[user];
+        const size_t floats_per_item = size_t{ 2 } * d_users.rows_per_port();
+        for (int port = 0; port < d_users.n_ports(); ++port) {
+            double& gain = d_gains[port];
             const auto take_gain = [&](const pmt::pmt_t& value) {
                 d_guard.wrap(d_logger, d_tag_key, [&](const pmt::pmt_t& update) {
                     gain = update_tag::parse(update).stream_gain;
@@ -50,20 +55,22 @@ public:
             const auto scale = [&](size_t first, size_t count) {
                 const double weight = std::min(gain / (gain * gain + noise_power), 1e30);
                 volk_32f_s32f_multiply_32f(
-                    static_cast<float*>(output_items[user]) + 2 * first,
-                    static_cast<const float*>(input_items[user]) + 2 * first,
-                    static_cast<float>(weight), 2 * count);
+                    static_cast<float*>(output_items[port]) + floats_per_item * first,
+                    static_cast<const float*>(input_items[port]) +
+                        floats_per_item * first,
+                    static_cast<float>(weight), floats_per_item * count);
             };
             std::vector<gr::tag_t> tags;
-            get_tags_in_window(tags, user, 0, noutput_items, d_tag_key);
-            split_at_tags(tags, nitems_read(user), noutput_items, take_gain, scale);
+            get_tags_in_window(tags, port, 0, noutput_items, d_tag_key);
+            split_at_tags(tags, nitems_read(port), noutput_items, take_gain, scale);
         }
         return noutput_items;
     }
 
 private:
     const pmt::pmt_t d_tag_key = update_tag::key();
-    std::vector<double> d_gains;
+    const array_ports d_users;
+    std::vector<double> d_gains; //!< per port, as the tags are
     std::atomic<bool> d_mmse{ false };
     std::atomic<double> d_noise_power{ 0.0 };
     message_guard d_guard;
@@ -72,10 +79,12 @@ private:
 user_equalizer::sptr user_equalizer::make(int n_users,
                                           const std::string& method,
                                           double noise_power,
-                                          double stream_gain)
+                                          double stream_gain,
+                                          bool vector_ports)
 {
     check_count("n_users", n_users, 1, max_users);
-    auto made = gnuradio::make_block_sptr<user_equalizer_impl>(n_users, stream_gain);
+    auto made = gnuradio::make_block_sptr<user_equalizer_impl>(n_users, stream_gain,
+                                                               vector_ports);
     made->set_method(method);
     made->set_noise_power(noise_power);
     return made;

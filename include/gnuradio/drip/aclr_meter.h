@@ -17,7 +17,11 @@ public:
     using sptr = std::shared_ptr<aclr_meter>;
 
     //! \param interval samples per reading, at least aclr_statistics::fft_len
-    static sptr make(int n_channels, const aclr_options& options, int interval = 70000);
+    //! \param vector_ports one input of vectors in place of the streams
+    static sptr make(int n_channels,
+                     const aclr_options& options,
+                     int interval = 70000,
+                     bool vector_ports = false);
 
     //! Everything since the start or reset().
     virtual aclr_reading reading() const = 0;

@@ -49,9 +49,11 @@ class DRIP_API frame_transmitter : virtual public gr::block
 public:
     using sptr = std::shared_ptr<frame_transmitter>;
 
+    //! \param vector_ports one output of vectors for the radio, then the `sent` output
     static sptr make(const frame_options& frame,
                      const designer_options& design,
-                     const transmitter_options& options = {});
+                     const transmitter_options& options = {},
+                     bool vector_ports = false);
 
     //! Queues a PDU of 1 to 65535 bytes. False if that user's queue is full.
     virtual bool send(int user, const std::vector<uint8_t>& pdu) = 0;

@@ -13,8 +13,11 @@ public:
     using sptr = std::shared_ptr<hpa>;
 
     //! \param interval samples per `metrics` message; 0 sends none
-    static sptr
-    make(int n_channels, const amplifier_options& options, int interval = 70000);
+    //! \param vector_ports one port of vectors on each side in place of the streams
+    static sptr make(int n_channels,
+                     const amplifier_options& options,
+                     int interval = 70000,
+                     bool vector_ports = false);
 
     //! Starts clipped_share() anew.
     virtual void set_level_db(double level_db) = 0;

@@ -17,8 +17,11 @@ public:
     using sptr = std::shared_ptr<link_meter>;
 
     //! \param interval symbols per reading
-    static sptr
-    make(int n_users, const std::string& constellation = "16qam", int interval = 70000);
+    //! \param vector_ports two inputs of vectors, equalised and sent
+    static sptr make(int n_users,
+                     const std::string& constellation = "16qam",
+                     int interval = 70000,
+                     bool vector_ports = false);
 
     //! Everything since the start or reset().
     virtual link_reading reading() const = 0;

@@ -26,12 +26,14 @@ public:
      * \param perfect_csi behind a sequence generator, a new H holds from the first sample
      *        designed for it, as the paper assumes. Otherwise it holds at once, and the
      *        samples already in the buffers meet a channel they were not designed for.
+     * \param vector_ports one port of vectors on each side in place of the streams
      */
     static sptr make(const downlink_options& options,
                      const drip::scene& scene = {},
                      std::optional<double> snr_db = 30.0,
                      int fade_len = 0,
-                     bool perfect_csi = true);
+                     bool perfect_csi = true,
+                     bool vector_ports = false);
 
     virtual void set_channel(const cmatrix& channel) = 0;
     virtual void set_scene(const drip::scene& scene) = 0;

@@ -17,7 +17,9 @@ public:
     using sptr = std::shared_ptr<papr_meter>;
 
     //! \param interval samples per reading
-    static sptr make(int n_tx, int block_len = 7, int interval = 70000);
+    //! \param vector_ports one input of vectors in place of the streams
+    static sptr
+    make(int n_tx, int block_len = 7, int interval = 70000, bool vector_ports = false);
 
     //! Everything since the start or reset().
     virtual papr_reading reading() const = 0;

@@ -34,11 +34,13 @@ public:
      * \param drop_intervals search on a thread of its own, and skip the intervals that
      *        come meanwhile. Off, the streams wait: right for files and simulations.
      * \param picture_rate_hz the most pictures per second of the wall's clock; 0 is none
+     * \param vector_ports two inputs of vectors, received and sent
      */
     static sptr make(const detector_options& options,
                      const std::optional<frame_options>& frame = std::nullopt,
                      bool drop_intervals = true,
-                     double picture_rate_hz = 15.0);
+                     double picture_rate_hz = 15.0,
+                     bool vector_ports = false);
 
     virtual void set_false_alarm_probability(double probability) = 0;
     virtual detector_coverage coverage() const = 0;

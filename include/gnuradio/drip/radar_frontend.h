@@ -48,7 +48,10 @@ class DRIP_API radar_frontend : virtual public gr::block
 public:
     using sptr = std::shared_ptr<radar_frontend>;
 
-    static sptr make(const frame_options& frame, const frontend_options& options = {});
+    //! \param vector_ports two ports of vectors on each side, received and sent
+    static sptr make(const frame_options& frame,
+                     const frontend_options& options = {},
+                     bool vector_ports = false);
 
     //! Calibrates again. Link and radar pause for some 35 frames.
     virtual void calibrate() = 0;

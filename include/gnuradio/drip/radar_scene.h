@@ -17,8 +17,11 @@ class DRIP_API radar_scene : virtual public gr::sync_block
 public:
     using sptr = std::shared_ptr<radar_scene>;
 
-    static sptr
-    make(const radar_options& options, const drip::scene& scene, uint64_t seed = 1);
+    //! \param vector_ports one port of vectors on each side in place of the streams
+    static sptr make(const radar_options& options,
+                     const drip::scene& scene,
+                     uint64_t seed = 1,
+                     bool vector_ports = false);
 
     virtual void set_scene(const drip::scene& scene) = 0;
     virtual drip::scene scene() const = 0;

@@ -20,11 +20,13 @@ public:
      * \param scene where to look, until the `scene` port says otherwise
      * \param follow_scene_tags also take the scene from `drip_scene` tags on input 0: the
      *        paper's perfectly known angles, exact to the sample
+     * \param vector_ports two inputs of vectors, received and transmitted
      */
     static sptr make(int n_targets,
                      const radar_options& options,
                      const drip::scene& scene = {},
-                     bool follow_scene_tags = false);
+                     bool follow_scene_tags = false,
+                     bool vector_ports = false);
 
     virtual void set_scene(const drip::scene& scene) = 0;
     virtual uint64_t bad_messages() const = 0;

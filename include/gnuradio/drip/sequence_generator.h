@@ -25,9 +25,12 @@ public:
      * \param n_users number of inputs
      * \param options as for the designer; n_tx is the number of outputs
      * \param metrics_interval blocks per `metrics` message; 0 sends none
+     * \param vector_ports one port of vectors on each side in place of the streams
      */
-    static sptr
-    make(int n_users, const designer_options& options, int metrics_interval = 10000);
+    static sptr make(int n_users,
+                     const designer_options& options,
+                     int metrics_interval = 10000,
+                     bool vector_ports = false);
 
     virtual void set_channel(const cmatrix& channel) = 0;
     virtual void set_scene(const drip::scene& scene) = 0;

@@ -21,13 +21,15 @@ public:
     /*!
      * \param scene, follow_scene_tags as for receive_beamformer
      * \param interval samples per reading, over which echoes must keep their phase
+     * \param vector_ports two inputs of vectors, received and transmitted
      */
     static sptr make(int n_targets,
                      const radar_options& options,
                      const drip::scene& scene = {},
                      bool follow_scene_tags = false,
                      int interval = 70000,
-                     double false_alarm_probability = 1e-6);
+                     double false_alarm_probability = 1e-6,
+                     bool vector_ports = false);
 
     virtual void set_scene(const drip::scene& scene) = 0;
     //! Everything since the start or reset().

@@ -16,11 +16,13 @@ public:
      * \param method "zf" is 1 / g; "mmse" is g / (g^2 + noise_power)
      * \param noise_power of noise and interference, per received sample
      * \param stream_gain g until the first tag
+     * \param vector_ports one port of vectors on each side in place of the streams
      */
     static sptr make(int n_users,
                      const std::string& method = "zf",
                      double noise_power = 0.0,
-                     double stream_gain = 1.0);
+                     double stream_gain = 1.0,
+                     bool vector_ports = false);
 
     virtual void set_method(const std::string& method) = 0;
     virtual void set_noise_power(double noise_power) = 0;

@@ -134,12 +134,14 @@ void bind_hpa(py::module_& m)
     py::class_<hpa, gr::block, gr::basic_block, hpa::sptr>(
         m, "hpa", "A high-power amplifier on each stream.")
         .def(py::init([](int n_channels, const std::string& model, double level_db,
-                         double smoothness, int interval, const file_path& file) {
+                         double smoothness, int interval, const file_path& file,
+                         bool vector_ports) {
                  return hpa::make(n_channels, { model, level_db, smoothness, file },
-                                  interval);
+                                  interval, vector_ports);
              }),
              "n_channels"_a, "model"_a = usual.model, "level_db"_a = usual.level_db,
-             "smoothness"_a = usual.smoothness, "interval"_a = 70000, "file"_a = "")
+             "smoothness"_a = usual.smoothness, "interval"_a = 70000, "file"_a = "",
+             "vector_ports"_a = false)
         .def("set_level_db", &hpa::set_level_db, "level_db"_a, without_gil())
         .def("clipped_share", &hpa::clipped_share, without_gil())
         .def("delay_samples", &hpa::delay_samples);
@@ -179,12 +181,14 @@ void bind_aclr(py::module_& m)
     py::class_<aclr_meter, gr::block, gr::basic_block, aclr_meter::sptr>(
         m, "aclr_meter", "Adjacent-channel leakage, and the shaped signal's CCDF.")
         .def(py::init([](int n_channels, double samp_rate, double bandwidth_hz,
-                         std::optional<double> spacing_hz, int interval) {
-                 return aclr_meter::make(
-                     n_channels, { samp_rate, bandwidth_hz, spacing_hz }, interval);
+                         std::optional<double> spacing_hz, int interval,
+                         bool vector_ports) {
+                 return aclr_meter::make(n_channels,
+                                         { samp_rate, bandwidth_hz, spacing_hz },
+                                         interval, vector_ports);
              }),
              "n_channels"_a, "samp_rate"_a, "bandwidth_hz"_a, "spacing_hz"_a = py::none(),
-             "interval"_a = 70000)
+             "interval"_a = 70000, "vector_ports"_a = false)
         .def("reading", &aclr_meter::reading, without_gil())
         .def("reset", &aclr_meter::reset, without_gil());
 }

@@ -110,7 +110,7 @@ void bind_frame_transmitter(py::module_& m)
                          const std::string& constellation, double amplitude,
                          bool repeat_lost, double start_time_s, double lead_s,
                          uint64_t max_frames, const std::optional<scene>& scene,
-                         const py::kwargs& keywords) {
+                         bool vector_ports, const py::kwargs& keywords) {
                  if (!keywords.contains("options")) {
                      keywords.attr("setdefault")("n_tx", frame.n_tx);
                      keywords.attr("setdefault")("block_len", frame.block_len);
@@ -118,7 +118,8 @@ void bind_frame_transmitter(py::module_& m)
                  auto made =
                      block::make(frame, designer_options_from(py::args(), keywords),
                                  { n_users, constellation, amplitude, repeat_lost,
-                                   start_time_s, lead_s, max_frames });
+                                   start_time_s, lead_s, max_frames },
+                                 vector_ports);
                  if (scene)
                      made->set_scene(*scene);
                  return made;
@@ -127,7 +128,7 @@ void bind_frame_transmitter(py::module_& m)
              "constellation"_a = usual.constellation, "amplitude"_a = usual.amplitude,
              "repeat_lost"_a = usual.repeat_lost, "start_time_s"_a = usual.start_time_s,
              "lead_s"_a = usual.lead_s, "max_frames"_a = usual.max_frames,
-             "scene"_a = py::none())
+             "scene"_a = py::none(), "vector_ports"_a = false)
         .def(
             "send",
             [](block& self, int user, const py::bytes& pdu) {
@@ -158,19 +159,22 @@ void bind_radar_frontend(py::module_& m)
                          double rx_spacing, double freq_hz, text device, bool at_start,
                          double angle_deg, double range_m, double power_db,
                          text calibration_antenna, text radar_antenna, double settle_s,
-                         const file_path& load_path, const file_path& save_path) {
-                 return block::make(frame, { n_rx,
-                                             tx_spacing,
-                                             rx_spacing,
-                                             freq_hz,
-                                             device,
-                                             at_start,
-                                             { angle_deg, range_m, power_db },
-                                             calibration_antenna,
-                                             radar_antenna,
-                                             settle_s,
-                                             load_path,
-                                             save_path });
+                         const file_path& load_path, const file_path& save_path,
+                         bool vector_ports) {
+                 return block::make(frame,
+                                    { n_rx,
+                                      tx_spacing,
+                                      rx_spacing,
+                                      freq_hz,
+                                      device,
+                                      at_start,
+                                      { angle_deg, range_m, power_db },
+                                      calibration_antenna,
+                                      radar_antenna,
+                                      settle_s,
+                                      load_path,
+                                      save_path },
+                                    vector_ports);
              }),
              "frame"_a, "n_rx"_a = usual.n_rx, py::kw_only(),
              "tx_spacing"_a = usual.tx_spacing, "rx_spacing"_a = usual.rx_spacing,
@@ -179,7 +183,7 @@ void bind_radar_frontend(py::module_& m)
              "reference_angle_deg"_a = 0.0, "reference_range_m"_a = 0.0,
              "reference_power_db"_a = 0.0, "calibration_antenna"_a = "",
              "radar_antenna"_a = usual.radar_antenna, "settle_s"_a = usual.settle_s,
-             "load_path"_a = "", "save_path"_a = "")
+             "load_path"_a = "", "save_path"_a = "", "vector_ports"_a = false)
         .def("calibrate", &block::calibrate)
         .def("calibration", &block::calibration, without_gil())
         .def("reading", &block::reading, without_gil());

@@ -174,14 +174,15 @@ void bind_sensing(py::module_& m)
                radar_detector::sptr>(m, "radar_detector",
                                      "Finds reflectors in streams; see docs/sensing.md.")
         .def(py::init([](const std::optional<frame_layout>& frame, bool drop_intervals,
-                         double picture_rate_hz, const py::kwargs& keywords) {
+                         double picture_rate_hz, bool vector_ports,
+                         const py::kwargs& keywords) {
                  detector_options options;
                  fill_options(keywords, options);
                  return radar_detector::make(options, frame, drop_intervals,
-                                             picture_rate_hz);
+                                             picture_rate_hz, vector_ports);
              }),
              "frame"_a = py::none(), "drop_intervals"_a = true,
-             "picture_rate_hz"_a = 15.0)
+             "picture_rate_hz"_a = 15.0, "vector_ports"_a = false)
         .def("set_false_alarm_probability", &radar_detector::set_false_alarm_probability,
              "probability"_a)
         .def("coverage", &radar_detector::coverage)

@@ -14,10 +14,11 @@ void bind_sequence_generator(py::module_& m)
         "Turns symbol streams into DRIP antenna streams. Also takes the designer's "
         "keywords.")
         .def(py::init([](int n_users, int metrics_interval, const py::object& channel,
-                         const std::optional<scene>& scene, const py::kwargs& keywords) {
+                         const std::optional<scene>& scene, bool vector_ports,
+                         const py::kwargs& keywords) {
                  auto made =
                      block::make(n_users, designer_options_from(py::args(), keywords),
-                                 metrics_interval);
+                                 metrics_interval, vector_ports);
                  if (!channel.is_none())
                      made->set_channel(channel.cast<cmatrix>());
                  if (scene)
@@ -25,7 +26,7 @@ void bind_sequence_generator(py::module_& m)
                  return made;
              }),
              "n_users"_a = 4, py::kw_only(), "metrics_interval"_a = 10000,
-             "channel"_a = py::none(), "scene"_a = py::none())
+             "channel"_a = py::none(), "scene"_a = py::none(), "vector_ports"_a = false)
         .def("set_channel", &block::set_channel, "channel"_a)
         .def("set_scene", &block::set_scene, "scene"_a)
         .def("set_papr_db", &block::set_papr_db, "papr_db"_a)

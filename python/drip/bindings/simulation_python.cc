@@ -95,20 +95,20 @@ void bind_downlink_blocks(py::module_& m)
                          const std::vector<double>& user_angles_deg, double tx_spacing,
                          double correlation, uint64_t seed,
                          const std::optional<scene>& seen, std::optional<double> snr_db,
-                         int fade_len, bool perfect_csi) {
+                         int fade_len, bool perfect_csi, bool vector_ports) {
                  return multiuser_channel::make(
                      { n_users, n_tx,
                        model.value_or(channel.empty() ? "rayleigh" : "given"), channel,
                        k_factor_db, reflection_db, user_angles_deg, tx_spacing,
                        correlation, seed },
-                     seen.value_or(scene()), snr_db, fade_len, perfect_csi);
+                     seen.value_or(scene()), snr_db, fade_len, perfect_csi, vector_ports);
              }),
              "n_users"_a = usual.n_users, "n_tx"_a = usual.n_tx, "model"_a = py::none(),
              "channel"_a = py::none(), "k_factor_db"_a = usual.k_factor_db,
              "reflection_db"_a = usual.reflection_db, "user_angles_deg"_a = py::list(),
              "tx_spacing"_a = usual.tx_spacing, "correlation"_a = usual.correlation,
              "seed"_a = usual.seed, "scene"_a = py::none(), "snr_db"_a = 30.0,
-             "fade_len"_a = 0, "perfect_csi"_a = true)
+             "fade_len"_a = 0, "perfect_csi"_a = true, "vector_ports"_a = false)
         .def("set_channel", &multiuser_channel::set_channel, "channel"_a, without_gil())
         .def("set_scene", &multiuser_channel::set_scene, "scene"_a, without_gil())
         .def("set_snr_db", &multiuser_channel::set_snr_db, "snr_db"_a, without_gil())
@@ -120,49 +120,49 @@ void bind_downlink_blocks(py::module_& m)
 
     simulation_class<user_equalizer>(m, "user_equalizer", "Undoes the generator's gain.")
         .def(py::init(&user_equalizer::make), "n_users"_a, "method"_a = "zf",
-             "noise_power"_a = 0.0, "stream_gain"_a = 1.0)
+             "noise_power"_a = 0.0, "stream_gain"_a = 1.0, "vector_ports"_a = false)
         .def("set_method", &user_equalizer::set_method, "method"_a)
         .def("set_noise_power", &user_equalizer::set_noise_power, "noise_power"_a)
         .def("bad_tags", &user_equalizer::bad_tags);
 
     simulation_class<link_meter>(m, "link_meter", "EVM, symbol errors and rate.")
         .def(py::init(&link_meter::make), "n_users"_a, "constellation"_a = "16qam",
-             "interval"_a = 70000)
+             "interval"_a = 70000, "vector_ports"_a = false)
         .def("reading", &link_meter::reading, without_gil())
         .def("reset", &link_meter::reset, without_gil());
 
     simulation_class<papr_meter>(m, "papr_meter", "PAPR per block, and its CCDF.")
         .def(py::init(&papr_meter::make), "n_tx"_a, "block_len"_a = 7,
-             "interval"_a = 70000)
+             "interval"_a = 70000, "vector_ports"_a = false)
         .def("reading", &papr_meter::reading, without_gil())
         .def("reset", &papr_meter::reset, without_gil());
 }
 
 void bind_radar_simulation(py::module_& m)
 {
-    def_radar_init<uint64_t>(
+    def_radar_init<uint64_t, bool>(
         simulation_class<radar_scene>(m, "radar_scene", "Echoes and noise."),
-        &radar_scene::make, "seed"_a = 1)
+        &radar_scene::make, "seed"_a = 1, "vector_ports"_a = false)
         .def("set_scene", &radar_scene::set_scene, "scene"_a, without_gil())
         .def("scene", &radar_scene::scene, without_gil())
         .def("bad_messages", &radar_scene::bad_messages);
 
-    def_radar_init<int, bool>(
+    def_radar_init<int, bool, bool>(
         simulation_class<receive_beamformer>(m, "receive_beamformer", "Space-time MVDR."),
-        [](const radar_options& options, const scene& seen, int n_targets, bool follow) {
-            return receive_beamformer::make(n_targets, options, seen, follow);
+        [](const radar_options& options, const scene& seen, int n_targets, auto... rest) {
+            return receive_beamformer::make(n_targets, options, seen, rest...);
         },
-        "n_targets"_a, "follow_scene_tags"_a = false)
+        "n_targets"_a, "follow_scene_tags"_a = false, "vector_ports"_a = false)
         .def("set_scene", &receive_beamformer::set_scene, "scene"_a, without_gil())
         .def("bad_messages", &receive_beamformer::bad_messages);
 
-    def_radar_init<int, bool, int, double>(
+    def_radar_init<int, bool, int, double, bool>(
         simulation_class<sinr_estimator>(m, "sinr_estimator", "Measures radar SINR."),
         [](const radar_options& options, const scene& seen, int n_targets, auto... rest) {
             return sinr_estimator::make(n_targets, options, seen, rest...);
         },
         "n_targets"_a, "follow_scene_tags"_a = false, "interval"_a = 70000,
-        "false_alarm_probability"_a = 1e-6)
+        "false_alarm_probability"_a = 1e-6, "vector_ports"_a = false)
         .def("set_scene", &sinr_estimator::set_scene, "scene"_a, without_gil())
         .def("reading", &sinr_estimator::reading, without_gil())
         .def("reset", &sinr_estimator::reset, without_gil())

@@ -46,7 +46,8 @@ class transmitter(gr.hier_block2):
     def __init__(self, frame: drip.frame_layout, n_users: int = 2, *,
                  feedback: Address = None, timeout_frames: int = 250, **keywords: Any):
         core = drip.frame_transmitter(frame, n_users, **keywords)
-        sizes = [gr.sizeof_gr_complex] * frame.n_tx + [gr.sizeof_gr_complex * frame.n_tx]
+        ports = core.output_signature()
+        sizes = [ports.sizeof_stream_item(k) for k in range(ports.max_streams())]
         super().__init__("drip_transmitter", gr.io_signature(0, 0, 0),
                          gr.io_signature.makev(len(sizes), len(sizes), sizes))
         self.core = core

@@ -12,6 +12,7 @@ import pmt
 from gnuradio import drip
 from gnuradio.drip import qtgui
 from PyQt5 import QtWidgets
+from stream_rig import gaussian
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 APPLICATION = QtWidgets.QApplication([])
@@ -22,14 +23,39 @@ class Setting(NamedTuple):
     folder: Path
     block_len: int = 16
     frame_len: int = 512
+    n_tx: int = 2
+    n_rx: int = 2
+    n_users: int = 1
+    vector_ports: bool = False
+    repeatable: bool = False  # it ends by itself, and nothing follows the wall's clock
 
     @property
     def frame(self):
-        return drip.frame_layout(2, self.block_len, self.frame_len)
+        return drip.frame_layout(self.n_tx, self.block_len, self.frame_len)
 
     @property
     def radar(self):
-        return dict(n_tx=2, n_rx=2, block_len=self.block_len, scene=scene(0))
+        return dict(self.arrays, scene=scene(0))
+
+    @property
+    def ports(self):
+        return dict(vector_ports=self.vector_ports)
+
+    @property
+    def arrays(self):
+        return dict(self.ports, n_tx=self.n_tx, n_rx=self.n_rx, block_len=self.block_len)
+
+    @property
+    def sending(self):
+        return dict(self.ports, n_rx=self.n_rx, max_frames=3 if self.repeatable else 0)
+
+    @property
+    def searching(self):
+        return dict(drop_intervals=False, picture_rate_hz=1e9) if self.repeatable else {}
+
+    def channel(self, step):
+        fits = (self.n_users, self.n_tx) == channel(step).shape
+        return channel(step) if fits else gaussian(step, self.n_users, self.n_tx)
 
     @property
     def interval(self):
@@ -116,26 +142,31 @@ LINK_PORTS = ("data", "data0", "cmd", "sound", "async_msgs", "scene", "reports",
 
 TABLE = dict(
     sequence_generator=Row(
-        lambda s: drip.sequence_generator(1, n_tx=2, n_rx=2, block_len=s.block_len,
-                                          papr_db=PAPR_DB, channel=channel(1), threads=2),
+        lambda s: drip.sequence_generator(s.n_users, **s.arrays, papr_db=PAPR_DB,
+                                          channel=s.channel(1), threads=2),
         dict(DESIGN, **CHANNEL, set_metrics_interval=in_turn(0, 5)),
         Flood("cmd", pmt.to_pmt({"gain": 0.1}), pmt.to_pmt({"gain": 0.25}),
               lambda rig: rig.block.gain() == 0.25),
         ("channel", "scene", "cmd"), peak=10 ** (PAPR_DB / 10) * (1 + 1e-5)),
-    hpa=Row(lambda s: drip.hpa(2, level_db=0.0), dict(set_level_db=in_turn(0, -1)),
-            peak=1 + 1e-5),
+    hpa=Row(lambda s: drip.hpa(s.n_tx, level_db=0.0, interval=s.interval, **s.ports),
+            dict(set_level_db=in_turn(0, -1)), peak=1 + 1e-5),
     multiuser_channel=Row(
-        lambda s: drip.multiuser_channel(1, 2, channel=channel(0)),
+        lambda s: drip.multiuser_channel(s.n_users, s.n_tx, channel=s.channel(0),
+                                         **s.ports),
         dict(SCENE, **CHANNEL, set_snr_db=in_turn(None, 20), set_fade_len=in_turn(0, 99)),
         Flood("channel", channel_message(1), channel_message(2),
               lambda rig: np.array_equal(rig.block.channel(), channel(2))),
         ("channel", "scene")),
     user_equalizer=Row(
-        lambda s: drip.user_equalizer(1),
+        lambda s: drip.user_equalizer(s.n_users, **s.ports),
         dict(set_method=in_turn("zf", "mmse"), set_noise_power=in_turn(0, 1))),
-    link_meter=Row(lambda s: drip.link_meter(1, interval=s.interval), METER),
-    papr_meter=Row(lambda s: drip.papr_meter(2, s.block_len, s.interval), METER),
-    aclr_meter=Row(lambda s: drip.aclr_meter(2, 4.0, 1.0, interval=s.interval), METER),
+    link_meter=Row(
+        lambda s: drip.link_meter(s.n_users, interval=s.interval, **s.ports), METER),
+    papr_meter=Row(
+        lambda s: drip.papr_meter(s.n_tx, s.block_len, s.interval, **s.ports), METER),
+    aclr_meter=Row(
+        lambda s: drip.aclr_meter(s.n_tx, 4.0, 1.0, interval=s.interval, **s.ports),
+        METER),
     radar_scene=Row(
         lambda s: drip.radar_scene(**s.radar), SCENE,
         scene_flood(lambda rig: len(rig.block.scene().targets) == 2), ("scene",)),
@@ -152,12 +183,12 @@ TABLE = dict(
         Flood("next", pmt.PMT_T, pmt.PMT_T, lambda rig: rig.block.index() == rig.posted)),
     scene_source=Row(lambda s: drip.scene_source(scene(0)), SCENE),
     frame_transmitter=Row(
-        lambda s: drip.frame_transmitter(s.frame, 1, n_rx=2, amplitude=1.0),
+        lambda s: drip.frame_transmitter(s.frame, s.n_users, amplitude=1.0, **s.sending),
         dict(SENDING, **CHANNEL),
         Flood("channel", pdu({"n_users": 1, "n_tx": 2}, [0, 0]), channel_message(1),
               lambda rig: rig.block.reading().blocks > 0),
         (*LINK_PORTS, "channel"), peak=1.0),
-    transmitter=Row(lambda s: drip.transmitter(s.frame, 1, n_rx=2), SENDING,
+    transmitter=Row(lambda s: drip.transmitter(s.frame, s.n_users, **s.sending), SENDING,
                     refusing_ports=LINK_PORTS, peak=1.0),
     channel_collector=Row(
         lambda s: drip.channel_collector(2, 2), {},
@@ -166,18 +197,20 @@ TABLE = dict(
     frame_receiver=Row(lambda s: drip.frame_receiver(s.frame), METER),
     user_receiver=Row(lambda s: drip.user_receiver(s.frame), METER),
     radar_frontend=Row(
-        lambda s: drip.radar_frontend(s.frame, 2, calibrate_at_start=False),
+        lambda s: drip.radar_frontend(s.frame, s.n_rx, calibrate_at_start=False,
+                                      **s.ports),
         dict(calibrate=lambda _: (), calibration=lambda _: ())),
     radar_detector=Row(
-        lambda s: drip.radar_detector(n_tx=2, n_rx=2, block_len=s.block_len,
-                                      interval_len=s.interval, max_delay_samples=64),
+        lambda s: drip.radar_detector(**s.arrays, **s.searching, interval_len=s.interval,
+                                      max_delay_samples=64),
         SEARCH),
     radar_tracker=Row(
         lambda s: drip.radar_tracker(), TRACKING,
         Flood("detections", detections(1.0), detections(2.0),
               lambda rig: rig.block.reading().time_s == 2), ("detections", "pin")),
     radar_receiver=Row(
-        lambda s: drip.radar_receiver(s.frame, 2, interval_s=s.interval / 1e6),
+        lambda s: drip.radar_receiver(s.frame, s.n_rx, interval_s=s.interval / 1e6,
+                                      **s.ports, **s.searching),
         dict(SEARCH, **TRACKING), refusing_ports=("pin",)),
     sigmf_recorder=Row(lambda s: drip.sigmf_recorder(str(s.folder / "out"), 1, 1e6, 1e9)),
     sigmf_player=Row(endless_recording),

@@ -25,13 +25,14 @@ def _whole_units(interval_s: float, samp_rate: float, unit_len: int) -> int:
 class radar_receiver(gr.hier_block2):
     """Finds and tracks reflectors, and tells the transmitter where they are.
 
-    Inputs are the n_rx received, then the n_tx sent streams. Behind a radar_frontend give
-    its `frame`; for plain streams give n_tx, block_len and samp_rate. Other keywords are
-    those of radar_detector and radar_tracker, listed in docs/sensing.md.
+    Inputs are the n_rx received, then the n_tx sent streams, or with `vector_ports` one
+    port of vectors for each. Behind a radar_frontend give its `frame`; for plain streams
+    give n_tx, block_len and samp_rate. Other keywords are those of radar_detector and
+    radar_tracker, listed in docs/sensing.md.
     """
 
     def __init__(self, frame: Optional[drip.frame_layout] = None, n_rx: int = 4, *,
-                 interval_s: float = 0.016, **keywords: Any):
+                 interval_s: float = 0.016, vector_ports: bool = False, **keywords: Any):
         tracking = {key: keywords.pop(key) for key in TRACKER_KEYWORDS if key in keywords}
         stream: dict[str, Any]
         if frame is None:
@@ -47,10 +48,9 @@ class radar_receiver(gr.hier_block2):
             stream = dict(n_tx=frame.n_tx, block_len=frame.block_len, samp_rate=rate,
                           rolloff=frame.rolloff, interval_len=n_frames * frame.frame_len,
                           max_delay_samples=frame.frame_len - 1, **keywords)
-        detector = drip.radar_detector(frame, n_rx=n_rx, **stream)
-        n_ports = n_rx + stream["n_tx"]
-        super().__init__("drip_radar_receiver",
-                         gr.io_signature(n_ports, n_ports, gr.sizeof_gr_complex),
+        detector = drip.radar_detector(frame, n_rx=n_rx, vector_ports=vector_ports,
+                                       **stream)
+        super().__init__("drip_radar_receiver", detector.input_signature(),
                          gr.io_signature(0, 0, 0))
         self.detector = detector
         self.tracker = drip.radar_tracker(n_frames, **tracking)
@@ -60,7 +60,7 @@ class radar_receiver(gr.hier_block2):
                        "set_speed_threshold_mps", "reading", "bad_messages"):
             setattr(self, method, getattr(self.tracker, method))
 
-        for port in range(n_ports):
+        for port in range(detector.input_signature().min_streams()):
             self.connect((self, port), (detector, port))
         self.msg_connect(detector, "detections", self.tracker, "detections")
         self.message_port_register_hier_in("pin")
