@@ -15,6 +15,13 @@ namespace gr::drip {
 //! A block that beamforms its inputs for a scene given by setter, message or tag.
 class beamforming_block : virtual public gr::block
 {
+public:
+    bool start() override
+    {
+        d_guard.start(*this);
+        return block::start();
+    }
+
 protected:
     //! The received streams, then the transmitted ones.
     static gr::io_signature::sptr radar_inputs(const radar_options& options,

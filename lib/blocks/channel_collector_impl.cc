@@ -38,6 +38,12 @@ public:
 
     uint64_t bad_messages() const override { return d_guard.dropped(); }
 
+    bool start() override
+    {
+        d_guard.start(*this);
+        return block::start();
+    }
+
 private:
     void tick()
     {

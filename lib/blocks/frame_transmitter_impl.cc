@@ -80,10 +80,9 @@ frame_transmitter_impl::frame_transmitter_impl(const frame_layout& layout,
     message_port_register_out(ports::frames());
     message_port_register_out(ports::metrics());
     // GRC numbers a port's name only when there are several.
-    listen(ports::data(), [this](const auto& message) { on_pdu(0, message); });
+    listen_for_pdus(ports::data(), 0);
     for (int user = 0; user < options.n_users; ++user)
-        listen(pmt::intern("data" + std::to_string(user)),
-               [this, user](const auto& message) { on_pdu(user, message); });
+        listen_for_pdus(pmt::intern("data" + std::to_string(user)), user);
     listen(ports::cmd(), [this](const auto& message) { d_updates.handle_cmd(message); });
     listen(ports::sound(), [this](const auto& message) {
         sound(dict_reader(message).required_count("frames", 0, INT32_MAX));
@@ -111,6 +110,14 @@ void frame_transmitter_impl::listen(const pmt::pmt_t& port,
                                     const message_guard::handler& handle)
 {
     d_guard.listen(*this, d_logger, port, handle);
+}
+
+void frame_transmitter_impl::listen_for_pdus(const pmt::pmt_t& port, int user)
+{
+    d_guard.listen(
+        *this, d_logger, port,
+        [this, user](const auto& message) { on_pdu(user, message); },
+        message_guard::flood::keep_all);
 }
 
 bool frame_transmitter_impl::send(int user, const std::vector<uint8_t>& pdu)
@@ -264,8 +271,15 @@ void frame_transmitter_impl::publish_metrics()
 
 bool frame_transmitter_impl::start()
 {
+    d_guard.start(*this);
     d_samples_left = d_symbols_left = 0; // the sink forgets a burst that a stop cut short
     return block::start();
+}
+
+bool frame_transmitter_impl::stop()
+{
+    outlive_late_messages(*this);
+    return reserving_block::stop();
 }
 
 int frame_transmitter_impl::general_work(int noutput_items,

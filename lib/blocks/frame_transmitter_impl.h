@@ -36,6 +36,7 @@ public:
     uint64_t bad_messages() const override { return d_guard.dropped(); }
 
     bool start() override;
+    bool stop() override;
     int general_work(int noutput_items,
                      gr_vector_int& ninput_items,
                      gr_vector_const_void_star& input_items,
@@ -43,6 +44,7 @@ public:
 
 private:
     void listen(const pmt::pmt_t& port, const message_guard::handler& handle);
+    void listen_for_pdus(const pmt::pmt_t& port, int user);
     void on_pdu(int user, const pmt::pmt_t& message);
     void on_radio_event(const pmt::pmt_t& message);
     frame_kind next_kind();

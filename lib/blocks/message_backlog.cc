@@ -3,6 +3,8 @@
 
 #include <boost/thread/thread_only.hpp>
 
+#include <algorithm>
+
 namespace gr::drip {
 namespace {
 
@@ -61,6 +63,16 @@ void message_backlog::ask_for_next_slice()
     d_block._post(system_port(), pmt::cons(next_slice_marker(), d_port));
 }
 
+void message_backlog::make_room()
+{
+    const auto kept = d_waiting.end() - slice;
+    if (d_count_dropped)
+        d_count_dropped(d_waiting.size() - slice);
+    else
+        std::for_each(d_waiting.begin(), kept, std::ref(d_handle));
+    d_waiting.erase(d_waiting.begin(), kept);
+}
+
 bool message_backlog::collect(pmt::pmt_t message)
 {
     bool is_due = false;
@@ -71,8 +83,7 @@ bool message_backlog::collect(pmt::pmt_t message)
         }
         d_waiting.push_back(message);
         if (d_waiting.size() > most_waiting) {
-            d_count_dropped(d_waiting.size() - slice);
-            d_waiting.erase(d_waiting.begin(), d_waiting.end() - slice);
+            make_room();
             // A sender as fast as this loop would keep the scheduler from hearing stop().
             if (boost::this_thread::interruption_requested()) {
                 ask_for_next_slice();

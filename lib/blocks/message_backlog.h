@@ -19,10 +19,11 @@ namespace gr::drip {
 class message_backlog
 {
 public:
-    //! Past this many, all but the newest slice are dropped.
+    //! Past this many, all but the newest slice are dropped, or else handled at once.
     static constexpr size_t most_waiting = 1 << 17;
     static constexpr size_t slice = 1024;
 
+    //! \param count_dropped null if no message may be dropped
     message_backlog(gr::block& block,
                     pmt::pmt_t port,
                     std::function<void(const pmt::pmt_t&)> handle,
@@ -34,6 +35,7 @@ public:
 private:
     //! Takes \p message and all that follow it. True if it is time for the next slice.
     bool collect(pmt::pmt_t message);
+    void make_room();
     void ask_for_next_slice();
 
     gr::block& d_block;

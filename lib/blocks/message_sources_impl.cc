@@ -13,14 +13,63 @@
 
 namespace gr::drip {
 
-class channel_source_impl : public channel_source
+/*!
+ * A block that publishes its value at each start, and whenever a setter changes it.
+ * While the flowgraph is down, GNU Radio rewrites subscriptions with no lock, so then a
+ * change waits for the start.
+ */
+template <typename Interface>
+class value_source : public Interface
+{
+public:
+    bool start() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_is_live = true;
+        publish();
+        return true;
+    }
+
+    bool stop() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_is_live = this->finished(); // then the rest of the flowgraph may go on
+        return true;
+    }
+
+protected:
+    explicit value_source(pmt::pmt_t port) : d_port(std::move(port))
+    {
+        this->message_port_register_out(d_port);
+    }
+
+    std::mutex& value_mutex() const { return d_mutex; }
+
+    //! Call it with value_mutex() locked.
+    void set_value(pmt::pmt_t message)
+    {
+        d_message = std::move(message);
+        if (d_is_live)
+            publish();
+    }
+
+private:
+    void publish() { this->message_port_pub(d_port, d_message); }
+
+    const pmt::pmt_t d_port;
+    mutable std::mutex d_mutex;
+    pmt::pmt_t d_message;
+    bool d_is_live = false;
+};
+
+class channel_source_impl : public value_source<channel_source>
 {
 public:
     explicit channel_source_impl(bool repeat)
         : gr::block("channel_source", complex_ports(0), complex_ports(0)),
+          value_source(ports::channel()),
           d_repeat(repeat)
     {
-        message_port_register_out(ports::channel());
         d_guard.listen(*this, d_logger, pmt::intern("next"),
                        [this](const pmt::pmt_t&) { step(); });
     }
@@ -36,41 +85,39 @@ public:
             check_channel(channel, n_tx);
             messages.push_back(make_channel_message(channel));
         }
-        const std::lock_guard lock(d_mutex);
+        const std::lock_guard lock(value_mutex());
         d_messages = std::move(messages);
-        publish(0);
+        select(0);
     }
 
     size_t index() const override
     {
-        const std::lock_guard lock(d_mutex);
+        const std::lock_guard lock(value_mutex());
         return d_index;
     }
 
     bool start() override
     {
-        const std::lock_guard lock(d_mutex);
-        publish(d_index);
-        return true;
+        d_guard.start(*this);
+        return value_source::start();
     }
 
 private:
     void step()
     {
-        const std::lock_guard lock(d_mutex);
+        const std::lock_guard lock(value_mutex());
         if (d_repeat || d_index + 1 < d_messages.size())
-            publish((d_index + 1) % d_messages.size());
+            select((d_index + 1) % d_messages.size());
     }
 
-    void publish(size_t index)
+    void select(size_t index)
     {
         d_index = index;
-        message_port_pub(ports::channel(), d_messages[index]);
+        set_value(d_messages[index]);
     }
 
     const bool d_repeat;
     message_guard d_guard;
-    mutable std::mutex d_mutex;
     std::vector<pmt::pmt_t> d_messages;
     size_t d_index = 0;
 };
@@ -83,32 +130,21 @@ channel_source::sptr channel_source::make(const std::vector<cmatrix>& channels,
     return made;
 }
 
-class scene_source_impl : public scene_source
+class scene_source_impl : public value_source<scene_source>
 {
 public:
-    scene_source_impl() : gr::block("scene_source", complex_ports(0), complex_ports(0))
+    scene_source_impl()
+        : gr::block("scene_source", complex_ports(0), complex_ports(0)),
+          value_source(ports::scene())
     {
-        message_port_register_out(ports::scene());
     }
 
     void set_scene(const scene& scene) override
     {
         scene.validate();
-        const std::lock_guard lock(d_mutex);
-        d_message = make_scene_message(scene);
-        message_port_pub(ports::scene(), d_message);
+        const std::lock_guard lock(value_mutex());
+        set_value(make_scene_message(scene));
     }
-
-    bool start() override
-    {
-        const std::lock_guard lock(d_mutex);
-        message_port_pub(ports::scene(), d_message);
-        return true;
-    }
-
-private:
-    std::mutex d_mutex;
-    pmt::pmt_t d_message;
 };
 
 scene_source::sptr scene_source::make(const drip::scene& scene)

@@ -90,6 +90,7 @@ public:
 
     bool start() override
     {
+        d_guard.start(*this);
         const std::lock_guard lock(d_mutex);
         message_port_pub(ports::channel(), d_announced.back());
         return true;

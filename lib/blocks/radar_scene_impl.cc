@@ -57,6 +57,7 @@ public:
 
     bool start() override
     {
+        d_guard.start(*this);
         const std::lock_guard lock(d_mutex);
         d_published = make_scene_message(d_scene);
         message_port_pub(ports::scene(), d_published);

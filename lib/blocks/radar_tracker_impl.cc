@@ -37,6 +37,7 @@ public:
 
     bool start() override
     {
+        d_guard.start(*this);
         const std::lock_guard lock(d_mutex);
         carry_out(d_controller.start());
         return block::start();

@@ -61,6 +61,12 @@ public:
     uint64_t bad_blocks() const override { return d_bad_blocks; }
     uint64_t bad_messages() const override { return d_guard.dropped(); }
 
+    bool start() override
+    {
+        d_guard.start(*this);
+        return block::start();
+    }
+
     void forecast(int /*noutput_items*/, gr_vector_int& required) override
     {
         // Asking for the least that will do lets each call take all that there is. The

@@ -1,10 +1,36 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The link across a stop and a new start."""
 
+import subprocess
+import sys
+
 from gnuradio import blocks, drip, gr, gr_unittest
 from gnuradio.drip.link.testbed import running
 from link_rig import LinkTest, listen, payloads, shaped
 from stream_rig import wait_until
+
+# A user's own flowgraph, whose sink lives on and has events left to publish.
+SINK_OUTLIVES_TRANSMITTER = """
+import time
+import pmt
+from gnuradio import drip, gr, uhd
+from gnuradio.drip.link.virtual import virtual_args
+
+sink = uhd.usrp_sink(virtual_args(drip.load_scenario("testbed", {"array.n_tx": 1})),
+                     uhd.stream_args(cpu_format="fc32", channels=[0]), "packet_len")
+transmitter = drip.frame_transmitter(drip.frame_layout(1), 1, max_frames=3)
+graph = gr.top_block()
+graph.connect(transmitter, sink)
+graph.msg_connect(sink, "async_msgs", transmitter, "async_msgs")
+graph.start()
+while transmitter.reading().frames < 3:
+    time.sleep(0.001)
+graph.stop()
+graph.wait()
+del graph, transmitter
+time.sleep(0.5)  # the sink rests 0.1 s between its looks for events
+sink.message_port_pub(pmt.intern("async_msgs"), pmt.PMT_T)  # if it had none left
+"""
 
 
 class qa_link_restarts(LinkTest):
@@ -14,6 +40,11 @@ class qa_link_restarts(LinkTest):
             before = testbed.frontend.reading().frames
             with running(testbed):
                 wait_until(lambda: testbed.frontend.reading().frames > before + 10)
+
+    def test_the_sinks_last_events_find_the_transmitter_still_there(self):
+        done = subprocess.run([sys.executable, "-B", "-c", SINK_OUTLIVES_TRANSMITTER],
+                              capture_output=True, text=True, timeout=120)
+        self.assertEqual(done.returncode, 0, done.stderr)
 
     def test_lost_data_are_repeated_after_the_clock_went_back(self):
         frame = drip.frame_layout(1)
