@@ -14,8 +14,6 @@
 namespace gr::drip {
 namespace {
 
-constexpr int measured_frames = 8;
-constexpr double least_settle_samples = 32768; // the buffers from the radio to here
 constexpr size_t most_waiting_symbols = 1 << 22;
 
 io_signature::sptr frontend_inputs(int n_rx, int n_tx, bool vector_ports)
@@ -24,14 +22,6 @@ io_signature::sptr frontend_inputs(int n_rx, int n_tx, bool vector_ports)
     std::vector<int> sizes = received.item_sizes();
     sizes.push_back(n_tx * static_cast<int>(sizeof(gr_complex)));
     return io_signature::makev(received.n_ports() + 1, received.n_ports() + 1, sizes);
-}
-
-int frames_to_settle(const frame_layout& layout, double settle_s)
-{
-    const double samples =
-        check_range("settle_s", settle_s, 0.0, 60.0) * layout.samp_rate;
-    return 2 + static_cast<int>(std::max(samples, least_settle_samples) /
-                                layout.frame_samples());
 }
 
 } // namespace
@@ -65,10 +55,11 @@ radar_frontend_impl::radar_frontend_impl(const frame_layout& layout,
       d_layout(layout),
       d_radio(radio),
       d_options(options),
-      d_settle_frames(frames_to_settle(layout, options.settle_s)),
-      d_aligner(layout, radio.n_rx),
-      d_requested(options.calibrate_at_start)
+      d_sequence(layout, options.settle_s),
+      d_aligner(layout, radio.n_rx)
 {
+    if (options.calibrate_at_start)
+        d_sequence.request();
     if (!options.load_path.empty()) {
         d_calibration = read_calibration(options.load_path);
         burst_shaper::check_chains(layout, d_calibration.tx);
@@ -82,9 +73,8 @@ radar_frontend_impl::radar_frontend_impl(const frame_layout& layout,
     d_sent.reserve(*this, layout.frame_len);
     message_port_register_out(ports::calibration());
     message_port_register_out(ports::command());
-    message_port_register_in(ports::calibrate());
-    set_msg_handler(ports::calibrate(),
-                    [this](const pmt::pmt_t&) { d_requested = true; });
+    d_guard.listen(*this, d_logger, ports::calibrate(),
+                   [this](const pmt::pmt_t&) { d_sequence.request(); });
 }
 
 calibration radar_frontend_impl::calibration() const
@@ -101,18 +91,16 @@ frontend_reading radar_frontend_impl::reading() const
 
 bool radar_frontend_impl::start()
 {
+    d_guard.start(*this);
     d_aligner.reset();
     d_has_time = false;
     d_incoming_info.reset();
-    d_calibration_frames = 0;
-    d_measured.clear();
-    order_transmitter(d_requested.exchange(false) || d_measuring);
+    order_transmitter(d_sequence.restart());
     return block::start();
 }
 
 void radar_frontend_impl::order_transmitter(bool measuring)
 {
-    d_measuring = measuring;
     message_port_pub(ports::calibration(),
                      calibration_order{ measuring, d_calibration.tx }.message());
 }
@@ -124,30 +112,27 @@ void radar_frontend_impl::select_antenna(const std::string& antenna)
                          dict_writer().value("antenna", pmt::intern(antenna)).dict());
 }
 
-// Each step follows from the frames received alone, so a replay takes the same steps.
 void radar_frontend_impl::step_calibration(aligned_frame frame)
 {
-    const int step = d_calibration_frames++;
-    if (step == 0)
+    const auto due = d_sequence.on_calibration_frame(std::move(frame.received));
+    if (due.select_reference)
         select_antenna(d_options.calibration_antenna);
-    if (step >= d_settle_frames && step < d_settle_frames + measured_frames)
-        d_measured.push_back(std::move(frame.received));
-    if (d_measured.size() == measured_frames) {
+    if (!due.measured.empty()) {
         select_antenna(d_options.radar_antenna);
-        finish_calibration(frame.sent);
-        d_measured.clear();
+        finish_calibration(frame.sent, due.measured);
     }
-    if (step == 2 * d_settle_frames + measured_frames)
+    if (due.release_transmitter)
         order_transmitter(false);
 }
 
-void radar_frontend_impl::finish_calibration(const stream_matrix& sent)
+void radar_frontend_impl::finish_calibration(const stream_matrix& sent,
+                                             const std::vector<stream_matrix>& received)
 {
     std::optional<drip::calibration> result;
     std::string error;
     try {
-        auto fitted = estimate_calibration(d_layout, d_radio, d_options.reference, sent,
-                                           d_measured);
+        auto fitted =
+            estimate_calibration(d_layout, d_radio, d_options.reference, sent, received);
         fitted.device = d_options.device;
         fitted.validate();
         burst_shaper::check_chains(d_layout, fitted.tx);
@@ -240,9 +225,7 @@ void radar_frontend_impl::take_received(const gr_vector_const_void_star& input_i
 
 void radar_frontend_impl::begin_output(aligned_frame frame)
 {
-    d_calibration_frames = 0;
-    d_measured.clear();
-    if (!d_measuring && d_requested.exchange(false))
+    if (d_sequence.on_other_frame())
         order_transmitter(true);
 
     const int64_t number = frame.info.number;

@@ -3,12 +3,13 @@
 
 #include "blocks/array_ports.h"
 #include "blocks/buffers.h"
+#include "blocks/message_guard.h"
+#include "radar/calibration_sequence.h"
 #include "radar/frame_aligner.h"
 
 #include <gnuradio/drip/echo_model.h>
 #include <gnuradio/drip/radar_frontend.h>
 
-#include <atomic>
 #include <mutex>
 
 namespace gr::drip {
@@ -21,7 +22,7 @@ public:
                         const frontend_options& options,
                         bool vector_ports);
 
-    void calibrate() override { d_requested = true; }
+    void calibrate() override { d_sequence.request(); }
     drip::calibration calibration() const override;
     frontend_reading reading() const override;
 
@@ -38,7 +39,8 @@ private:
     void take_received(const gr_vector_const_void_star& input_items, int available);
     void begin_output(aligned_frame frame);
     void step_calibration(aligned_frame frame);
-    void finish_calibration(const stream_matrix& sent);
+    void finish_calibration(const stream_matrix& sent,
+                            const std::vector<stream_matrix>& received);
     void order_transmitter(bool measuring);
     void select_antenna(const std::string& antenna);
 
@@ -47,7 +49,8 @@ private:
     const frame_layout d_layout;
     const echo_options d_radio;
     const frontend_options d_options;
-    const int d_settle_frames;
+    message_guard d_guard;
+    calibration_sequence d_sequence;
     frame_aligner d_aligner;
     std::vector<tag_t> d_tags;
     bool d_has_time = false;
@@ -60,11 +63,6 @@ private:
     aligned_frame d_outgoing;
     int d_outgoing_left = 0;
     std::optional<int64_t> d_last_frame;
-
-    std::atomic<bool> d_requested{ false };
-    bool d_measuring = false;
-    int d_calibration_frames = 0; //!< in a row
-    std::vector<stream_matrix> d_measured;
 
     mutable std::mutex d_mutex;
     drip::calibration d_calibration;

@@ -1,0 +1,68 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radar/calibration_sequence.h"
+
+#include "common/checks.h"
+
+#include <utility>
+
+namespace gr::drip {
+namespace {
+
+constexpr double least_settle_samples = 32768; // the buffers from the radio to here
+constexpr int partial_frames = 2; // a switch begins and ends in the middle of one
+
+int frames_to_settle(const frame_layout& layout, double settle_s)
+{
+    const double samples =
+        check_range("settle_s", settle_s, 0.0, 60.0) * layout.samp_rate;
+    return partial_frames + static_cast<int>(std::max(samples, least_settle_samples) /
+                                             layout.frame_samples());
+}
+
+} // namespace
+
+calibration_sequence::calibration_sequence(const frame_layout& layout, double settle_s)
+    : d_settle_frames(frames_to_settle(layout, settle_s))
+{
+}
+
+void calibration_sequence::forget_frames()
+{
+    d_frames_in_a_row = 0;
+    d_measured.clear();
+}
+
+bool calibration_sequence::restart()
+{
+    forget_frames();
+    d_is_ordered = d_requested.exchange(false) || d_is_ordered;
+    return d_is_ordered;
+}
+
+bool calibration_sequence::on_other_frame()
+{
+    forget_frames();
+    if (d_is_ordered || !d_requested.exchange(false))
+        return false;
+    d_is_ordered = true;
+    return true;
+}
+
+calibration_sequence::steps
+calibration_sequence::on_calibration_frame(stream_matrix received)
+{
+    const int64_t frame = d_frames_in_a_row++;
+    const int64_t measured_until = d_settle_frames + int64_t{ measured_frames };
+    steps due;
+    due.select_reference = frame == 0;
+    if (frame >= d_settle_frames && frame < measured_until)
+        d_measured.push_back(std::move(received));
+    if (d_measured.size() == measured_frames)
+        due.measured = std::exchange(d_measured, {});
+    due.release_transmitter = frame == measured_until + d_settle_frames;
+    if (due.release_transmitter)
+        d_is_ordered = false;
+    return due;
+}
+
+} // namespace gr::drip
