@@ -38,8 +38,7 @@ public:
     {
         const std::lock_guard lock(d_mutex);
         d_reading = {};
-        d_error_sum = 0.0;
-        d_payloads = 0;
+        d_good_error = d_failed_error = {};
     }
 
     int work(int noutput_items,
@@ -63,6 +62,14 @@ public:
 
 private:
     static constexpr double picture_s = 0.05; // between `symbols` messages
+
+    struct mean_power {
+        double sum = 0.0;
+        double count = 0.0;
+
+        //! Returns the new mean, in dB.
+        double add(double power) { return to_db((sum += power) / ++count); }
+    };
 
     void receive(const synchronized_frame& found)
     {
@@ -98,10 +105,10 @@ private:
             d_reading.pdu_bytes += pdu.size();
         d_reading.snr_db = found.snr_db;
         d_reading.carrier_offset_hz = found.carrier_offset_hz;
-        if (frame.header) {
-            d_error_sum += frame.error_power;
-            d_reading.evm_db = to_db(d_error_sum / static_cast<double>(++d_payloads));
-        }
+        if (frame.payload_ok)
+            d_reading.evm_db = d_good_error.add(frame.error_power);
+        else if (frame.header)
+            d_reading.failed_evm_db = d_failed_error.add(frame.error_power);
     }
 
     void publish_metrics(const synchronized_frame& found, const demodulated_frame& frame)
@@ -131,8 +138,8 @@ private:
 
     mutable std::mutex d_mutex;
     receiver_reading d_reading;
-    double d_error_sum = 0.0;
-    uint64_t d_payloads = 0;
+    mean_power d_good_error;
+    mean_power d_failed_error;
 };
 
 frame_receiver::sptr frame_receiver::make(const frame_options& frame, int user)

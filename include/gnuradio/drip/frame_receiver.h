@@ -12,10 +12,12 @@ struct receiver_reading {
     uint64_t sounding_frames = 0;
     uint64_t pdus = 0;
     uint64_t pdu_bytes = 0;
-    //! Against the nearest points, over all payloads with a header. 0 before the first.
+    //! Against the nearest points, over the good frames. 0 before the first.
     double evm_db = 0.0;
     double snr_db = 0.0;            //!< of the latest frame's pilots
     double carrier_offset_hz = 0.0; //!< likewise
+    //! As evm_db, over the bad frames whose header could be read.
+    double failed_evm_db = 0.0;
 };
 
 /*!

@@ -11,7 +11,9 @@ def _user_line(figures: dict[str, Any]) -> str:
     if figures["evm_db"] is None and not figures["frames_bad"]:
         return f"no data frame, {figures['sounding_frames']} sounding frames"
     evm = "unknown" if figures["evm_db"] is None else f"{figures['evm_db']:.1f} dB"
-    return (f"{figures['frames_ok']} frames good, {figures['frames_bad']} bad, "
+    failed_db = figures["failed_evm_db"]
+    failed = "" if failed_db is None else f" (their EVM {failed_db:.1f} dB)"
+    return (f"{figures['frames_ok']} frames good, {figures['frames_bad']} bad{failed}, "
             f"EVM {evm}, SNR {figures['snr_db']:.1f} dB, "
             f"carrier {figures['carrier_offset_hz'] / 1e3:+.1f} kHz, "
             f"{figures['pdu_bytes']} bytes")

@@ -101,4 +101,5 @@ class Receivers(gr.top_block):
         if user not in self.users:
             return dict.fromkeys(drip.receiver_reading.fields)
         figures = self.users[user].reading().to_dict()
-        return {**figures, "evm_db": figures["evm_db"] or None}
+        return {**figures,
+                **{key: figures[key] or None for key in ("evm_db", "failed_evm_db")}}

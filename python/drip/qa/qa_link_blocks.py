@@ -7,6 +7,7 @@ import numpy as np
 import pmt
 from gnuradio import blocks, drip, gr, gr_unittest
 from gnuradio.drip.link.hierarchical import feedback_address
+from gnuradio.drip.shutdown import running
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from link_rig import LinkTest, listen, payloads, random_bytes
@@ -65,6 +66,57 @@ class qa_link_blocks(LinkTest):
         inbox = listen(rig, receiver, "data")
         rig.finish(100)
         self.assertTrue(payloads(inbox) == pdus)
+
+    def test_a_frame_that_failed_is_kept_out_of_the_evm(self):
+        frame = drip.frame_layout(1)
+        samples, _, _ = transmit(frame, 55, [[1]], papr_db=10, epsilon=2)
+        bursts = np.reshape(samples, (55, -1))
+        level = np.std(bursts)
+        heard = np.pad(bursts, ((0, 1), (0, frame.frame_samples - bursts.shape[1])))
+        heard += 0.1 * level * gaussian(1, *heard.shape)
+
+        def receive():
+            rig, receiver = Rig(), drip.frame_receiver(frame, 0)
+            rig.wire(rig.sources([heard.ravel()]), receiver)
+            rig.finish()
+            return receiver.reading()
+
+        clean = receive()
+        heard[20, 2000:3500] += 10 * level * gaussian(2, 1500)
+        hit = receive()
+        self.assertEqual((clean.frames_ok, hit.frames_ok, hit.frames_bad), (55, 54, 1))
+        # The noise is 20 dB down, and the matched filter takes out half of it.
+        self.assertAlmostEqual(clean.evm_db, -23, delta=1)
+        self.assertAlmostEqual(hit.evm_db, clean.evm_db, delta=0.05)
+        self.assertEqual(clean.failed_evm_db, 0)
+        self.assertGreater(hit.failed_evm_db, 0)
+
+    def test_a_flood_of_pdus_is_lost_only_beyond_the_queues_size(self):
+        frame = drip.frame_layout(1, 64, 32768)
+        transmitter = drip.frame_transmitter(frame, 1, papr_db=10, epsilon=2,
+                                             constellation="16qam", repeat_lost=False)
+        transmitter.set_channel([[1]])
+        small = [b"%10d" % number for number in range(140000)]
+        # Each PDU takes 6 bytes more, for its length and its checksum.
+        n_large = (2**24 - 16 * len(small)) // 60006
+        port = pmt.intern("data0")
+        for pdu in small:
+            content = pmt.init_u8vector(len(pdu), list(pdu))
+            transmitter._post(port, pmt.cons(pmt.PMT_NIL, content))
+        large = pmt.cons(pmt.PMT_NIL, pmt.make_u8vector(60000, 7))
+        for _ in range(n_large + 3):
+            transmitter._post(port, large)
+        rig, receiver = Rig(), drip.frame_receiver(frame, 0)
+        burst = transmit(frame, 1, [[1]])[0].size
+        silence = frame.frame_samples - burst
+        air = blocks.stream_mux(gr.sizeof_gr_complex, [burst, silence])
+        rig.wire([transmitter, blocks.null_source(gr.sizeof_gr_complex)], air)
+        rig.connect(air, receiver)
+        inbox = listen(rig, receiver, "data")
+        with running(rig):
+            wait_until(lambda: inbox.num_messages() > len(small), 120)
+        self.assertTrue(payloads(inbox)[:len(small)] == small)
+        self.assertEqual(transmitter.reading().dropped_pdus, 3)
 
     def test_malformed_messages_are_counted_and_frames_go_on(self):
         def pdu(header, values=(1, 1, 1, 1)):

@@ -136,7 +136,7 @@ class qa_run_command(LinkTest):
             self.assertEqual(again["radar"], live["radar"])
             for replayed, heard in zip(again["users"], live["users"]):
                 for key, value in replayed.items():
-                    self.assertAlmostEqual(value, heard[key], delta=1e-3 * abs(value))
+                    self.assertAlmostEqual(value, heard[key], delta=abs(value or 0) / 1e3)
 
             files = {path.stem: self.valid_metadata(path)
                      for path in folder.glob("*.sigmf-meta")}
