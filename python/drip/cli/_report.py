@@ -9,6 +9,8 @@ from .. import drip_python as drip
 
 # How far the designer lets the shaped peak pass the limit before it says peak_relaxed.
 _SHAPED_MARGIN_DB = 0.3
+# The designer stops right at a limit, and the table shows hundredths of a dB.
+_LAST_DIGIT_DB = 0.01
 
 Row = tuple[str, str, str, str]
 
@@ -58,13 +60,13 @@ def limit_rows(summary: dict) -> list[Row]:
          verdict(similarity <= epsilon + 1e-4)),
     ]
     if (shaped := summary.get("shaped_papr_db")) is not None:
+        highest = papr_limit + _SHAPED_MARGIN_DB + _LAST_DIGIT_DB
         rows.insert(2, ("Peak after the pulse",
                         f"<= {papr_limit:.2f} + {_SHAPED_MARGIN_DB:g} dB",
-                        f"{shaped:.2f} dB",
-                        verdict(shaped <= papr_limit + _SHAPED_MARGIN_DB)))
+                        f"{shaped:.2f} dB", verdict(shaped <= highest)))
     for target in summary["targets"]:
         floor, sinr = target["min_sinr_db"], target["sinr_db"]
         rows.append((f"SINR, target at {target['angle_deg']:g} deg",
                      "" if floor is None else f">= {floor:.2f} dB", f"{sinr:.2f} dB",
-                     "" if floor is None else verdict(sinr >= floor - 0.01)))
+                     "" if floor is None else verdict(sinr >= floor - _LAST_DIGIT_DB)))
     return rows
