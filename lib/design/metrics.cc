@@ -4,6 +4,7 @@
 #include "common/checks.h"
 #include "common/linear_algebra.h"
 #include "common/units.h"
+#include "dsp/user_rate.h"
 
 #include <numeric>
 
@@ -60,9 +61,19 @@ double sum_rate(const cmatrix& channel,
     double rate = 0.0;
     for (int p = 0; p < errors.rows(); ++p) {
         double disturbance = noise_power;
-        for (int l = 0; l < errors.cols(); ++l)
+        double received_energy = 0.0;
+        double wanted_energy = 0.0;
+        cdouble correlation = 0.0;
+        for (int l = 0; l < errors.cols(); ++l) {
+            const cdouble wanted = gain * symbols(p, l);
+            const cdouble received = wanted + errors(p, l);
             disturbance += std::norm(errors(p, l)) / errors.cols();
-        rate += std::log2(1.0 + 1.0 / std::max(disturbance / (gain * gain), 1e-30));
+            received_energy += std::norm(received);
+            wanted_energy += std::norm(wanted);
+            correlation += received * std::conj(wanted);
+        }
+        if (is_served(correlation, received_energy, wanted_energy, errors.cols()))
+            rate += std::log2(1.0 + 1.0 / std::max(disturbance / (gain * gain), 1e-30));
     }
     return rate;
 }

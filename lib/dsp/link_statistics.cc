@@ -3,6 +3,7 @@
 
 #include "common/checks.h"
 #include "common/units.h"
+#include "dsp/user_rate.h"
 
 #include <gnuradio/drip/limits.h>
 
@@ -33,6 +34,10 @@ void link_statistics::add(const gr_complex* const* received,
                 sums.error_energy += erased ? energy : error;
                 sums.symbol_energy += energy;
             }
+            if (!erased) {
+                sums.received_energy += std::norm(cdouble(got));
+                sums.correlation += cdouble(got) * std::conj(cdouble(meant));
+            }
         }
         d_users[user] = sums;
     }
@@ -46,6 +51,8 @@ void link_statistics::merge(const link_statistics& other)
         d_users[user].error_energy += other.d_users[user].error_energy;
         d_users[user].symbol_energy += other.d_users[user].symbol_energy;
         d_users[user].errors += other.d_users[user].errors;
+        d_users[user].received_energy += other.d_users[user].received_energy;
+        d_users[user].correlation += other.d_users[user].correlation;
     }
 }
 
@@ -59,8 +66,9 @@ link_reading link_statistics::reading() const
     reading.n_symbols = d_symbols;
     user_sums all;
     for (const user_sums& sums : d_users) {
-        const double rate =
-            sums.symbol_energy > 0.0 ? std::log2(1.0 + from_db(-evm_db(sums))) : 0.0;
+        const bool served = is_served(sums.correlation, sums.received_energy,
+                                      sums.symbol_energy, d_symbols);
+        const double rate = served ? std::log2(1.0 + from_db(-evm_db(sums))) : 0.0;
         reading.user_evm_db.push_back(evm_db(sums));
         reading.user_symbol_errors.push_back(sums.errors);
         reading.user_rates.push_back(rate);

@@ -69,6 +69,17 @@ void warn_of_rescaled_memory(const scenario& played)
                  fitted.samp_rate, fitted.samp_rate / played.radio.samp_rate);
 }
 
+void warn_of_silent_users(const cmatrix& channel)
+{
+    for (int user = 0; user < channel.rows(); ++user)
+        if (std::all_of(channel.row(user), channel.row(user) + channel.cols(),
+                        [](cdouble entry) { return entry == 0.0; }))
+            gr::logger("drip_sim")
+                .warn("users.matrix: user {} (counted from 0) receives nothing: its row "
+                      "is zero",
+                      user);
+}
+
 } // namespace
 
 downlink_channel first_downlink(const scenario& played)
@@ -96,6 +107,7 @@ world::world(const scenario& played, uint64_t start_seed)
       d_user_rows(row_pointers(d_users))
 {
     const int n_tx = played.designer.n_tx;
+    warn_of_silent_users(played.users.matrix);
     if (played.amplifier.model != "none")
         d_amplifiers.assign(n_tx, amplifier(played.amplifier));
     if (played.amplifier.model == "memory_polynomial")

@@ -15,7 +15,7 @@ struct link_reading {
     double sum_rate = 0.0; //!< bits per symbol time: log2(1 + 1 / EVM^2), summed
     std::vector<double> user_evm_db;
     std::vector<uint64_t> user_symbol_errors;
-    std::vector<double> user_rates;
+    std::vector<double> user_rates; //!< 0 for a user who receives none of its symbols
 };
 
 //! Compares the users' equalised symbols with those sent.
@@ -38,6 +38,8 @@ private:
         double error_energy = 0.0;
         double symbol_energy = 0.0;
         uint64_t errors = 0;
+        double received_energy = 0.0;
+        std::complex<double> correlation = 0.0;
     };
 
     drip::constellation d_constellation;

@@ -16,6 +16,7 @@ from .stacks import as_stack, shown
 from .text import Table
 
 _log = logging.getLogger(__name__)
+_FAINTEST_ROW = 1e-4  # in amplitude, under the strongest user's
 
 
 def read_channels(path: PathLike, n_users: Optional[int] = None,
@@ -38,7 +39,20 @@ def read_channels(path: PathLike, n_users: Optional[int] = None,
         finite = np.isfinite(stack).all(axis=(1, 2))
         if not finite.any():
             raise ValueError("every matrix in it holds NaN or infinity")
+    warn_of_unreached_users(str(path), stack[finite])
     return np.ascontiguousarray(stack[finite], complex), int(np.sum(~finite))
+
+
+def warn_of_unreached_users(source: str, stack: np.ndarray) -> None:
+    """Names each user whose row is zero, or nearly so, in a stack of channels."""
+    peaks = np.abs(stack).max(axis=2)
+    unreached = peaks <= _FAINTEST_ROW * peaks.max(axis=1, keepdims=True)
+    for user in np.flatnonzero(unreached.any(axis=0)):
+        count = unreached[:, user].sum()
+        _log.warning("%s: user %d (counted from 0) receives nothing: its row is zero, or "
+                     "%.0f dB under another%s", source, user,
+                     -20 * np.log10(_FAINTEST_ROW),
+                     f", in {count} of {len(stack)} matrices" if len(stack) > 1 else "")
 
 
 def read_symbols(path: PathLike, n_users: int, block_len: int, *, variable: str = "",
