@@ -58,6 +58,11 @@ parameters:
     dtype: real
     default: '0.5'
     hide: ${ 'part' if model == 'rician' else 'all' }
+-   id: tx_array
+    label: TX Array
+    dtype: raw
+    default: None
+    hide: ${ 'part' if model == 'rician' else 'all' }
 -   id: perfect_csi
     label: Perfect CSI
     dtype: bool
@@ -106,6 +111,7 @@ asserts:
 - ${ 0 <= correlation <= 1 }
 - ${ len(user_angles_deg) in (0, n_users) }
 - ${ seed >= 0 }
+- ${ tx_array is None or tx_array.n_elements == n_tx }
 
 templates:
     imports: from gnuradio import drip
@@ -122,6 +128,7 @@ templates:
             reflection_db=${reflection_db},
             user_angles_deg=${user_angles_deg},
             tx_spacing=${tx_spacing},
+            tx_array=${tx_array},
             perfect_csi=${perfect_csi},
             seed=${seed},
             vector_ports=${vector_ports})
@@ -147,5 +154,7 @@ documentation: |-
     channel.
 
     Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
+
+    TX array: a DRIP Antenna Array's ID, in place of the spacing.
 
 file_format: 1

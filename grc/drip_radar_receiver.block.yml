@@ -20,6 +20,8 @@ parameters:
 - {id: freq_hz, label: Frequency (Hz), dtype: real, default: '5.8e9'}
 - {id: tx_spacing, label: TX spacing (wavelengths), dtype: real, default: '0.5', hide: part}
 - {id: rx_spacing, label: RX spacing (wavelengths), dtype: real, default: '0.5', hide: part}
+- {id: tx_array, label: TX array, dtype: raw, default: None, hide: part}
+- {id: rx_array, label: RX array, dtype: raw, default: None, hide: part}
 - {id: min_sinr_db, label: SINR floor (dB), dtype: real, default: '20'}
 - {id: angle_tolerance_deg, label: Angle tolerance (deg), dtype: real, default: '0'}
 - {id: drop_intervals, label: Skip intervals when slow, dtype: bool, default: 'True', hide: part}
@@ -64,6 +66,8 @@ asserts:
 - ${ 10 <= dynamic_range_db <= 100 }
 - ${ 1 <= max_detections <= 32 }
 - ${ speed_threshold_mps >= 0 and hits_to_confirm >= 1 and misses_to_drop >= 1 }
+- ${ tx_array is None or tx_array.uniform_spacing is not None }
+- ${ rx_array is None or rx_array.uniform_spacing is not None }
 
 templates:
   imports: from gnuradio import drip
@@ -77,6 +81,7 @@ templates:
     % endif
         n_rx=${n_rx}, freq_hz=${freq_hz}, tx_spacing=${tx_spacing},
         rx_spacing=${rx_spacing}, min_sinr_db=${min_sinr_db},
+        tx_array=${tx_array}, rx_array=${rx_array},
         angle_tolerance_deg=${angle_tolerance_deg}, drop_intervals=${drop_intervals},
         interval_s=${interval_s}, max_range_m=${max_range_m},
         max_speed_mps=${max_speed_mps}, false_alarm_probability=${false_alarm_probability},
@@ -111,5 +116,7 @@ documentation: |-
   pin: a dict of id and kind (target, clutter or auto) overrides a track's class.
 
   Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
+
+  TX array, RX array: a DRIP Antenna Array's ID, in place of the spacing. Uniform lines only.
 
 file_format: 1

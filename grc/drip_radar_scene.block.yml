@@ -40,6 +40,18 @@ parameters:
     dtype: real
     default: '0.5'
     hide: part
+-   id: tx_array
+    label: TX Array
+    dtype: raw
+    default: None
+    category: Array
+    hide: part
+-   id: rx_array
+    label: RX Array
+    dtype: raw
+    default: None
+    category: Array
+    hide: part
 -   id: delay_samples
     label: Fixed Delay (samples)
     category: Array
@@ -153,8 +165,8 @@ asserts:
 - ${ tx_spacing > 0 and rx_spacing > 0 }
 - ${ 0 <= delay_samples <= max_delay_samples }
 - ${ len(target_angles_deg) + len(interferer_angles_deg) <= 32 }
-- ${ all(abs(angle) <= 90 for angle in target_angles_deg) }
-- ${ all(abs(angle) <= 90 for angle in interferer_angles_deg) }
+- ${ all(abs(angle) <= (90 if tx_array is None or rx_array is None else 180) for angle in target_angles_deg) }
+- ${ all(abs(angle) <= (90 if tx_array is None or rx_array is None else 180) for angle in interferer_angles_deg) }
 - ${ len(target_powers_db) in (1, len(target_angles_deg)) }
 - ${ len(min_sinr_db) in (1, len(target_angles_deg)) }
 - ${ len(target_ranges_m) in (1, len(target_angles_deg)) }
@@ -164,6 +176,8 @@ asserts:
 - ${ len(interferer_velocities_mps) in (1, len(interferer_angles_deg)) }
 - ${ 0 <= rolloff <= 1 }
 - ${ seed >= 0 }
+- ${ tx_array is None or tx_array.n_elements == n_tx }
+- ${ rx_array is None or rx_array.n_elements == n_rx }
 
 templates:
     imports: |-
@@ -178,6 +192,7 @@ templates:
             freq_hz=${freq_hz},
             tx_spacing=${tx_spacing},
             rx_spacing=${rx_spacing},
+            tx_array=${tx_array}, rx_array=${rx_array},
             delay_samples=${delay_samples},
             rolloff=${rolloff},
             max_delay_samples=${max_delay_samples},
@@ -219,5 +234,7 @@ documentation: |-
     raised cosines, as they are behind a Radar Front End; the receivers need that too.
 
     Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
+
+    TX array, RX array: a DRIP Antenna Array's ID, in place of the spacing.
 
 file_format: 1

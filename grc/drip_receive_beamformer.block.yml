@@ -44,6 +44,18 @@ parameters:
     dtype: real
     default: '0.5'
     hide: part
+-   id: tx_array
+    label: TX Array
+    dtype: raw
+    default: None
+    category: Array
+    hide: part
+-   id: rx_array
+    label: RX Array
+    dtype: raw
+    default: None
+    category: Array
+    hide: part
 -   id: delay_samples
     label: Fixed Delay (samples)
     category: Array
@@ -106,6 +118,8 @@ asserts:
 - ${ samp_rate > 0 and freq_hz > 0 }
 - ${ tx_spacing > 0 and rx_spacing > 0 }
 - ${ 0 <= delay_samples <= max_delay_samples }
+- ${ tx_array is None or tx_array.n_elements == n_tx }
+- ${ rx_array is None or rx_array.n_elements == n_rx }
 
 templates:
     imports: from gnuradio import drip
@@ -119,6 +133,7 @@ templates:
             freq_hz=${freq_hz},
             tx_spacing=${tx_spacing},
             rx_spacing=${rx_spacing},
+            tx_array=${tx_array}, rx_array=${rx_array},
             delay_samples=${delay_samples},
             rolloff=${rolloff},
             max_delay_samples=${max_delay_samples},
@@ -140,5 +155,7 @@ documentation: |-
     and velocities into delay and Doppler.
 
     Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
+
+    TX array, RX array: a DRIP Antenna Array's ID, in place of the spacing.
 
 file_format: 1

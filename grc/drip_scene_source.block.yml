@@ -63,8 +63,8 @@ outputs:
 
 asserts:
 - ${ len(target_angles_deg) + len(interferer_angles_deg) <= 32 }
-- ${ all(abs(angle) <= 90 for angle in target_angles_deg) }
-- ${ all(abs(angle) <= 90 for angle in interferer_angles_deg) }
+- ${ all(abs(angle) <= 180 for angle in target_angles_deg) }
+- ${ all(abs(angle) <= 180 for angle in interferer_angles_deg) }
 - ${ len(target_powers_db) in (1, len(target_angles_deg)) }
 - ${ len(min_sinr_db) in (1, len(target_angles_deg)) }
 - ${ len(angle_tolerances_deg) in (1, len(target_angles_deg)) }

@@ -20,7 +20,7 @@ parameters:
   label: Method
   dtype: enum
   options: [fast, bccd, srip, bnb, sqr_bs]
-  option_labels: [Fast, BCCD (Algorithm 1), SRIP, Branch and bound, SQR-BS]
+  option_labels: [Fast, Algorithm 1, SRIP, BnB, SQR-BS]
   hide: ${ 'part' if method == 'fast' else 'none' }
 - {id: pulse, label: Pulse, dtype: raw, default: None, hide: part}
 - {id: gain, label: Gain (None chooses), dtype: raw, default: None, hide: part}
@@ -38,6 +38,8 @@ parameters:
 - {id: papr_weight, label: PAPR weight, dtype: real, default: '0', hide: part, category: Advanced}
 - {id: tx_spacing, label: TX spacing (wavelengths), dtype: real, default: '0.5', hide: part, category: Advanced}
 - {id: rx_spacing, label: RX spacing (wavelengths), dtype: real, default: '0.5', hide: part, category: Advanced}
+- {id: tx_array, label: TX array, dtype: raw, default: None, hide: part, category: Advanced}
+- {id: rx_array, label: RX array, dtype: raw, default: None, hide: part, category: Advanced}
 - {id: threads, label: Threads, dtype: int, default: '1', hide: part, category: Advanced}
 - {id: metrics_interval, label: Blocks per metrics message, dtype: int, default: '10000', hide: part, category: Advanced}
 - {id: vector_ports, label: Vector ports, dtype: bool, default: 'False', hide: part}
@@ -68,6 +70,8 @@ asserts:
 - ${ pulse is None or (method == 'fast' and papr_weight == 0) }
 - ${ threads >= 1 }
 - ${ metrics_interval >= 0 }
+- ${ tx_array is None or tx_array.n_elements == n_tx }
+- ${ rx_array is None or rx_array.n_elements == n_rx }
 
 templates:
   imports: from gnuradio import drip
@@ -78,6 +82,7 @@ templates:
         method='${method}', gain=${gain}, snr_db=${snr_db}, reference=${reference},
         papr_mode='${papr_mode}', papr_weight=${papr_weight}, pulse=${pulse},
         tx_spacing=${tx_spacing}, rx_spacing=${rx_spacing}, threads=${threads},
+        tx_array=${tx_array}, rx_array=${rx_array},
         metrics_interval=${metrics_interval}, channel=${channel}, scene=${scene},
         vector_ports=${vector_ports})
   callbacks:
@@ -110,5 +115,7 @@ documentation: |-
   A block of symbols that holds NaN goes out as the reference.
 
   Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
+
+  TX array, RX array: a DRIP Antenna Array's ID, in place of the spacing.
 
 file_format: 1

@@ -35,6 +35,8 @@ parameters:
 - {id: reference, label: Reference, dtype: raw, default: "'chirp'", hide: part, category: Design}
 - {id: tx_spacing, label: TX spacing (wavelengths), dtype: real, default: '0.5', hide: part, category: Design}
 - {id: rx_spacing, label: RX spacing (wavelengths), dtype: real, default: '0.5', hide: part, category: Design}
+- {id: tx_array, label: TX array, dtype: raw, default: None, hide: part, category: Design}
+- {id: rx_array, label: RX array, dtype: raw, default: None, hide: part, category: Design}
 - {id: threads, label: Threads, dtype: int, default: '1', hide: part, category: Design}
 - {id: vector_ports, label: Vector ports, dtype: bool, default: 'False', hide: part}
 
@@ -62,6 +64,8 @@ asserts:
 - ${ papr_db >= 0 and epsilon >= 0 }
 - ${ 0 < amplitude <= 1 }
 - ${ start_time_s >= 0 and lead_s >= 0 }
+- ${ tx_array is None or tx_array.n_elements == frame.n_tx }
+- ${ rx_array is None or rx_array.n_elements == n_rx }
 
 templates:
   imports: from gnuradio import drip
@@ -75,6 +79,7 @@ templates:
         repeat_lost=${repeat_lost}, amplitude=${amplitude},
         start_time_s=${start_time_s}, lead_s=${lead_s}, n_rx=${n_rx}, snr_db=${snr_db},
         reference=${reference}, tx_spacing=${tx_spacing}, rx_spacing=${rx_spacing},
+        tx_array=${tx_array}, rx_array=${rx_array},
         pulse=drip.pulse(${frame}.sps, ${frame}.rolloff) if ${pulse} else None,
         threads=${threads},
         vector_ports=${vector_ports})
@@ -103,5 +108,7 @@ documentation: |-
   The cmd port takes a dict with papr_db, epsilon or gain. The sound port takes {frames: N}.
 
   Vector ports: tx is one wire of vectors. Leave it off in front of a USRP Sink.
+
+  TX array, RX array: a DRIP Antenna Array's ID, in place of the spacing.
 
 file_format: 1

@@ -26,12 +26,21 @@ double detection_probability(double sinr_db, double false_alarm_probability)
 std::vector<double>
 beampattern(const cmatrix& x, const std::vector<double>& angles_deg, double tx_spacing)
 {
+    return array_beampattern(x, angles_deg,
+                             antenna_array::uniform_line(x.rows(), tx_spacing));
+}
+
+std::vector<double> array_beampattern(const cmatrix& x,
+                                      const std::vector<double>& angles_deg,
+                                      const antenna_array& tx_array)
+{
+    check_shape("x (a row per element of tx_array)", x, tx_array.n_elements(), x.cols());
     const cmatrix unit = normalised(x);
     const cmatrix covariance = multiply(unit, adjoint(unit));
     std::vector<double> pattern;
     pattern.reserve(angles_deg.size());
     for (const double angle_deg : angles_deg) {
-        const std::vector<cdouble> a = steering_vector(x.rows(), angle_deg, tx_spacing);
+        const std::vector<cdouble> a = tx_array.steering(angle_deg);
         cdouble power = 0.0;
         for (int n = 0; n < x.rows(); ++n)
             for (int m = 0; m < x.rows(); ++m)

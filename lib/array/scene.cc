@@ -10,7 +10,7 @@ namespace {
 
 void check_reflector(const std::string& name, const reflector& value)
 {
-    check_range(name + "angle_deg", value.angle_deg, -90.0, 90.0);
+    check_range(name + "angle_deg", value.angle_deg, -180.0, 180.0);
     check_range(name + "power_db", value.power_db, -200.0, 100.0);
     check_range(name + "range_m", value.range_m, 0.0, 1e7);
     check_range(name + "velocity_mps", value.velocity_mps, -1e5, 1e5);

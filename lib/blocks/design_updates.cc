@@ -38,8 +38,8 @@ void design_updates::set_channel(const cmatrix& channel)
 
 void design_updates::set_scene(const scene& scene)
 {
-    scene.validate();
     const std::lock_guard lock(d_mutex);
+    d_options.check_scene(scene);
     d_scene = scene;
     d_changed = true;
 }
@@ -67,7 +67,9 @@ void design_updates::handle_channel(const pmt::pmt_t& message)
 void design_updates::handle_scene(const pmt::pmt_t& message)
 {
     const std::lock_guard lock(d_mutex);
-    d_scene = parse_scene_message(message, d_scene);
+    const scene changed = parse_scene_message(message, d_scene);
+    d_options.check_scene(changed);
+    d_scene = changed;
     d_changed = true;
 }
 

@@ -22,6 +22,14 @@ template <typename... Parts>
 
 } // namespace
 
+std::string number_text(double value)
+{
+    std::ostringstream text;
+    text.precision(10);
+    text << value;
+    return text.str();
+}
+
 double check_range(const std::string& name, double value, double low, double high)
 {
     if (!(value >= low && value <= high))

@@ -11,6 +11,9 @@
 // the rule.
 namespace gr::drip {
 
+//! A number as the checks' messages write it.
+std::string number_text(double value);
+
 //! Returns \p value, so that it fits in a constructor's initialiser list. Refuses NaN.
 DRIP_API double
 check_range(const std::string& name, double value, double low, double high);

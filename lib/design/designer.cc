@@ -65,7 +65,8 @@ struct designer::impl {
         if (options.gain)
             return *options.gain;
         if (!chosen_gain) {
-            const bool is_fast = options.method == "fast" && options.papr_weight == 0.0;
+            const bool is_fast = problem.method->make_solver == make_fast_solver &&
+                                 options.papr_weight == 0.0;
             chosen_gain = is_fast ? choose_gain(problem, solver_of(0))
                                   : choose_gain(problem, *make_fast_solver(problem));
         }
@@ -76,7 +77,7 @@ struct designer::impl {
     {
         // Enough work to be worth a hand-over, in whole groups of lanes for short blocks.
         const int samples = prepared->n_samples();
-        const size_t piece = options.method != "fast" || samples > 4096
+        const size_t piece = !prepared->method->is_vectorised || samples > 4096
                                  ? 1
                                  : 16 * std::max(1, 256 / samples);
         if (options.threads == 1 || options.pulse || n_blocks <= piece)
@@ -141,7 +142,7 @@ void designer::set_channel(const cmatrix& channel)
 
 void designer::set_scene(const drip::scene& scene)
 {
-    scene.validate();
+    options().check_scene(scene);
     d_impl->scene = scene;
     d_impl->forget();
 }

@@ -2,6 +2,7 @@
 #include "common/checks.h"
 #include "common/linear_algebra.h"
 
+#include <gnuradio/drip/design_methods.h>
 #include <gnuradio/drip/designer.h>
 #include <gnuradio/drip/limits.h>
 
@@ -14,7 +15,7 @@ void designer_options::validate() const
     check_range("papr_db", papr_db, 0.0, 100.0);
     check_range("epsilon", epsilon, 0.0, 100.0);
     check_choice("objective", objective, { "mui", "zf_distance" });
-    check_choice("method", method, { "fast", "bccd", "srip", "bnb", "sqr_bs" });
+    method_named(method);
     if (gain)
         check_range("gain", *gain, 1e-30, 1e20);
     check_range("snr_db", snr_db, -100.0, 300.0);
@@ -25,7 +26,8 @@ void designer_options::validate() const
     check_count("bccd_updates", bccd_updates, 1, 10000);
     if (pulse) {
         pulse->validate();
-        check_choice("with a pulse, method", method, { "fast" });
+        check_choice("with a pulse, method", method,
+                     method_names(&design_method::takes_pulse));
         check_range("with a pulse, papr_weight", papr_weight, 0.0, 0.0);
     }
     if (reference.rows() == 0 && reference.cols() == 0)

@@ -12,8 +12,27 @@ namespace {
 //! How many angles to check on each side of a target: eight per two-way beamwidth.
 int tolerance_points(const array_geometry& array, double tolerance_deg)
 {
-    const double aperture = array.n_tx * array.tx_spacing + array.n_rx * array.rx_spacing;
+    const double aperture = array.tx().aperture() + array.rx().aperture();
     return std::min(4, int(std::ceil(4.0 * aperture * to_radians(tolerance_deg))));
+}
+
+// The solvers work in single precision and bound a beam's energy by n_tx, whereas a table
+// comes at any scale. So its gain towards each direction moves into the coupling.
+void move_gains(cmatrix& steering, cmatrix& coupling)
+{
+    constexpr double deepest_null = 1e-30;
+    for (int k = 0; k < steering.rows(); ++k) {
+        const double power =
+            energy(cmatrix::from(1, steering.cols(), steering.row(k))) / steering.cols();
+        const double gain = std::sqrt(std::max(power, deepest_null));
+        for (int n = 0; n < steering.cols(); ++n)
+            steering(k, n) /= gain;
+        for (int j = 0; j < coupling.rows(); ++j) {
+            coupling(k, j) *= gain;
+            coupling(j, k) *= gain;
+        }
+        coupling(k, k) = std::max(coupling(k, k).real(), deepest_null);
+    }
 }
 
 } // namespace
@@ -42,7 +61,7 @@ radar_problem::radar_problem(const array_geometry& array, const scene& scene)
             scenes.push_back(scene);
             target& moved = scenes.back().targets[q];
             moved.angle_deg =
-                std::clamp(moved.angle_deg + tolerance_deg * point / points, -90.0, 90.0);
+                array.turned_deg(moved.angle_deg, tolerance_deg * point / points);
             views.push_back(views[0]);
             views.back()[q] = static_cast<int>(directions.size());
             directions.push_back(moved);
@@ -50,6 +69,8 @@ radar_problem::radar_problem(const array_geometry& array, const scene& scene)
     }
     steering = transmit_steering(array, directions);
     coupling = receive_coupling(array, directions, scene.noise_db);
+    if (array.tx().is_measured() || array.rx().is_measured())
+        move_gains(steering, coupling);
 }
 
 double radar_problem::worst_margin(const cmatrix& x) const
@@ -85,6 +106,7 @@ problem::problem(const designer_options& options,
                  const cmatrix& channel,
                  const scene& scene)
     : options(options),
+      method(&method_named(options.method)),
       channel(channel),
       svd(significant_svd(channel)),
       zero_forcer(pseudo_inverse(svd)),
@@ -105,9 +127,7 @@ problem::problem(const designer_options& options,
 
 bool problem::minimises_mui() const
 {
-    if (options.method == "fast")
-        return options.objective == "mui";
-    return options.method == "bnb" || options.method == "sqr_bs";
+    return (method->cost.empty() ? options.objective : method->cost) == "mui";
 }
 
 design_status problem::status(bool floors_met) const

@@ -4,6 +4,7 @@
 #include "common/linear_algebra.h"
 #include "design/projection.h"
 
+#include <gnuradio/drip/design_methods.h>
 #include <gnuradio/drip/designer.h>
 
 namespace gr::drip {
@@ -17,8 +18,10 @@ struct radar_problem {
         double floor = 0.0; //!< linear; 0 is no floor
     };
 
-    cmatrix steering; //!< a row a_T^T per direction
-    cmatrix coupling; //!< sigma_k sigma_j a_R(k)^H a_R(j) / sigma_r^2
+    //! A row a_T^T per direction, scaled to an energy of n_tx.
+    cmatrix steering;
+    //! sigma_k sigma_j a_R(k)^H a_R(j) / sigma_r^2, times the scales taken from steering.
+    cmatrix coupling;
     //! The direction of each reflector. View 0 is the scene as given; each further view
     //! moves one target within its angle tolerance.
     std::vector<std::vector<int>> views;
@@ -43,6 +46,7 @@ struct problem {
     problem(const designer_options& options, const cmatrix& channel, const scene& scene);
 
     designer_options options;
+    const design_method* method; //!< the row of options.method
     cmatrix channel;
     thin_svd svd;
     cmatrix zero_forcer; //!< pinv(H)

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/solver.h"
 
-#include "design/methods.h"
-
 namespace gr::drip {
 
 packed_blocks::packed_blocks(const problem& problem,
@@ -61,24 +59,14 @@ void resize_reports(const problem& problem, size_t n_blocks, design_reports& rep
     reports.blocks.resize(n_blocks);
     reports.n_targets = problem.radar.n_targets;
     reports.sinr.resize(n_blocks * reports.n_targets);
-    reports.history.resize(problem.options.method == "bccd" ? n_blocks : 0);
+    reports.history.resize(problem.method->keeps_history ? n_blocks : 0);
 }
 
 std::unique_ptr<solver> make_solver(const problem& problem)
 {
-    const std::string& method = problem.options.method;
     if (problem.options.papr_weight > 0.0)
         return make_weighted_solver(problem);
-    if (method == "fast")
-        return make_fast_solver(problem);
-    if (method == "bccd")
-        return make_block_solver(problem, solve_bccd);
-    const auto baseline = method == "srip"  ? solve_srip
-                          : method == "bnb" ? solve_branch_and_bound
-                                            : solve_sqr_bs;
-    return make_block_solver(problem,
-                             [baseline](const drip::problem& p, const cmatrix& wanted,
-                                        auto&) { return baseline(p, wanted); });
+    return problem.method->make_solver(problem);
 }
 
 } // namespace gr::drip

@@ -15,12 +15,30 @@ namespace {
 // Keeps the fading apart from noise sources that share its seed.
 constexpr uint64_t fading_stream = 0xFAD1U << 16;
 
+array_geometry geometry_of(const downlink_options& options)
+{
+    array_geometry geometry{ options.n_tx, 1, options.tx_spacing };
+    geometry.tx_array = options.tx_array;
+    return geometry;
+}
+
+//! \param phase uniform from -pi to pi
+double drawn_user_angle_deg(const antenna_array& array, double phase)
+{
+    constexpr double widest_deg = 60.0;
+    const double low = array.min_angle_deg();
+    const double high = array.max_angle_deg();
+    if (low <= -widest_deg && high >= widest_deg)
+        return to_degrees(phase) / (180.0 / widest_deg);
+    return (low + high) / 2.0 + (high - low) / 2.0 * phase / pi;
+}
+
 } // namespace
 
 void downlink_options::validate() const
 {
     check_count("n_users", n_users, 1, max_users);
-    array_geometry{ n_tx, 1, tx_spacing }.validate();
+    geometry_of(*this).validate();
     check_choice("model", model, { "rayleigh", "rician", "given" });
     if (model == "given") {
         check_shape("channel", channel, n_users, n_tx);
@@ -35,7 +53,8 @@ void downlink_options::validate() const
         check_count("the length of user_angles_deg", user_angles_deg.size(), n_users,
                     n_users);
     for (const double angle_deg : user_angles_deg)
-        check_range("user_angles_deg", angle_deg, -90.0, 90.0);
+        geometry_of(*this).tx().check_angle(
+            "user_angles_deg", check_range("user_angles_deg", angle_deg, -180.0, 180.0));
 }
 
 downlink_channel::downlink_channel(const downlink_options& options,
@@ -50,7 +69,8 @@ downlink_channel::downlink_channel(const downlink_options& options,
     for (cdouble& phase : d_path_phases)
         phase = std::polar(1.0, std::arg(cdouble(d_random.next())));
     while (static_cast<int>(d_options.user_angles_deg.size()) < options.n_users)
-        d_options.user_angles_deg.push_back(to_degrees(std::arg(d_random.next())) / 3.0);
+        d_options.user_angles_deg.push_back(
+            drawn_user_angle_deg(geometry_of(options).tx(), std::arg(d_random.next())));
     set_reflectors(reflectors);
 }
 
@@ -66,6 +86,9 @@ void downlink_channel::fade()
 void downlink_channel::set_reflectors(const std::vector<reflector>& reflectors)
 {
     scene{ {}, reflectors }.validate();
+    const antenna_array array = geometry_of(d_options).tx();
+    for (const reflector& each : reflectors)
+        array.check_angle("a reflector's angle_deg", each.angle_deg);
     d_reflectors = reflectors;
     compose();
 }
@@ -94,15 +117,16 @@ void downlink_channel::compose()
         total_power += from_db(paths.back().power_db);
     }
     const double k_factor = from_db(d_options.k_factor_db);
-    const double sight_power = k_factor / (k_factor + 1.0) / total_power;
+    const antenna_array array = geometry_of(d_options).tx();
+    const double sight_power =
+        k_factor / (k_factor + 1.0) / total_power / array.mean_power();
     d_channel = scaled(d_scattered, std::sqrt(1.0 / (k_factor + 1.0)));
     for (int user = 0; user < d_options.n_users; ++user) {
         paths[0].angle_deg = d_options.user_angles_deg[user];
         for (size_t k = 0; k < paths.size(); ++k) {
             const cdouble gain = d_path_phases(user, k) *
                                  std::sqrt(sight_power * from_db(paths[k].power_db));
-            const auto steering =
-                steering_vector(d_options.n_tx, paths[k].angle_deg, d_options.tx_spacing);
+            const auto steering = array.steering(paths[k].angle_deg);
             for (int n = 0; n < d_options.n_tx; ++n)
                 d_channel(user, n) += gain * steering[n];
         }

@@ -40,9 +40,11 @@ void echo_options::validate() const
 void echo_options::check_reflectors(const std::vector<reflector>& reflectors) const
 {
     scene{ {}, reflectors }.validate();
-    for (const reflector& each : reflectors)
+    for (const reflector& each : reflectors) {
+        check_angle("a reflector's angle_deg", each.angle_deg);
         check_range("the delay in samples that range_m gives (see max_delay_samples)",
                     echo_delay_samples(each), 0.0, max_delay_samples);
+    }
 }
 
 echo_model::echo_model(const echo_options& options, uint64_t seed)

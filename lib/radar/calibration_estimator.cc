@@ -161,8 +161,13 @@ calibration estimate_calibration(const frame_layout& layout,
                                  const std::vector<stream_matrix>& received)
 {
     const stream_matrix mean = mean_of_whole_frames(received);
-    const auto tx_steering = radio.tx_steering(reference.angle_deg);
-    const auto rx_steering = radio.rx_steering(reference.angle_deg);
+    // Cables bypass the antennas, whatever their response straight ahead.
+    const auto steering_of = [&](const antenna_array& array) {
+        return reference.is_cabled() ? std::vector<cdouble>(array.n_elements(), 1.0)
+                                     : array.steering(reference.angle_deg);
+    };
+    const auto tx_steering = steering_of(radio.tx());
+    const auto rx_steering = steering_of(radio.rx());
     const double flight = radio.echo_delay_samples({ 0.0, 0.0, reference.range_m });
     const double amplitude = std::sqrt(from_db(reference.power_db));
 

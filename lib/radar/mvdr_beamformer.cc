@@ -53,7 +53,7 @@ void radar_options::validate() const
 
 void radar_options::check_scene(const scene& scene) const
 {
-    scene.validate();
+    array_geometry::check_scene(scene);
     check_reflectors(scene.reflectors());
 }
 

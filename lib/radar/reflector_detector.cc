@@ -11,6 +11,8 @@
 namespace gr::drip {
 namespace {
 
+constexpr const char* detector_name = "the narrowband detector";
+
 std::vector<fitted_echo> all_but(std::vector<fitted_echo> echoes, size_t index)
 {
     echoes.erase(echoes.begin() + static_cast<long>(index));
@@ -22,6 +24,7 @@ std::vector<fitted_echo> all_but(std::vector<fitted_echo> echoes, size_t index)
 void detector_options::validate() const
 {
     radar_options::validate();
+    as_uniform_lines(detector_name);
     check_count("interval_len", interval_len, std::max(256, 2 * block_len), 1 << 21);
     check_count("frame_len", frame_len, 0, INT32_MAX);
     check_range("max_speed_mps", max_speed_mps, 0.0, 1e4);
@@ -197,7 +200,9 @@ struct reflector_detector::impl {
 reflector_detector::reflector_detector(const detector_options& options)
 {
     options.validate();
-    d_impl = std::make_unique<impl>(options);
+    detector_options by_spacings = options;
+    static_cast<array_geometry&>(by_spacings) = options.as_uniform_lines(detector_name);
+    d_impl = std::make_unique<impl>(by_spacings);
 }
 
 reflector_detector::~reflector_detector() = default;

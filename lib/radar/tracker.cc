@@ -38,6 +38,7 @@ void check_update(const std::vector<detection>& detections, const interval_info&
     check_range("speed_cell_mps", interval.speed_cell_mps, 1e-15, 1e20);
     scene{ {}, { detections.begin(), detections.end() } }.validate();
     for (const detection& seen : detections) {
+        check_range("angle_deg", seen.angle_deg, -90.0, 90.0);
         check_range("sinr_db", seen.sinr_db, -1000.0, 1000.0);
         for (const double each :
              { seen.angle_std_deg, seen.range_std_m, seen.velocity_std_mps })

@@ -78,17 +78,24 @@ std::string read_scenario_text(const std::string& path)
     std::ifstream file(path, std::ios::binary);
     if (!file)
         throw std::invalid_argument(path + ": " + std::strerror(errno));
-    std::string text(max_scenario_bytes + 1, '\0');
-    file.read(text.data(), text.size());
-    text.resize(file.gcount());
+    std::string text;
+    std::string piece(1 << 16, '\0');
+    while (file && text.size() <= max_scenario_bytes_with_table) {
+        file.read(piece.data(), piece.size());
+        text.append(piece, 0, file.gcount());
+    }
     return text;
 }
 
 YAML::Node load_document(std::string text)
 {
-    if (text.size() > max_scenario_bytes)
+    const bool has_table = text.find("response:") != std::string::npos;
+    const size_t most_bytes =
+        has_table ? max_scenario_bytes_with_table : max_scenario_bytes;
+    if (text.size() > most_bytes)
         throw YAML::ParserException(YAML::Mark::null_mark(),
-                                    "larger than 1 MiB, so not a scenario");
+                                    "larger than " + std::to_string(most_bytes >> 20) +
+                                        " MiB, so not a scenario");
     // yaml-cpp decodes byte-order marks, UTF-16 and CRLF, but not a lone CR.
     if (text.find('\n') == std::string::npos)
         std::replace(text.begin(), text.end(), '\r', '\n');

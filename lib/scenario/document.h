@@ -8,6 +8,8 @@
 namespace gr::drip {
 
 constexpr size_t max_scenario_bytes = 1 << 20;
+//! For one that holds an array's measured response.
+constexpr size_t max_scenario_bytes_with_table = 32 << 20;
 
 //! At most one byte more than a scenario may have. \throws std::invalid_argument
 std::string read_scenario_text(const std::string& path);

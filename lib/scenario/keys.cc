@@ -3,6 +3,7 @@
 // docs/scenarios.md; reading, overriding, writing and Python all follow from the line.
 #include "scenario/keys.h"
 
+#include <gnuradio/drip/design_methods.h>
 #include <gnuradio/drip/limits.h>
 
 #include <algorithm>
@@ -41,8 +42,7 @@ std::vector<scenario_key> fixed_keys(scenario& s)
         { "waveform.epsilon", &s.designer.epsilon, 0, 100 },
         { "waveform.constellation", &s.waveform.constellation },
         choice("waveform.objective", &s.designer.objective, { "mui", "zf_distance" }),
-        choice("waveform.method", &s.designer.method,
-               { "fast", "bccd", "srip", "bnb", "sqr_bs" }),
+        choice("waveform.method", &s.designer.method, method_names()),
         { "waveform.bccd_iterations", &s.designer.bccd_iterations, 1, 10000 },
         { "waveform.bccd_updates", &s.designer.bccd_updates, 1, 10000 },
         { "waveform.gain", &s.designer.gain, 1e-30, 1e20 },
@@ -60,7 +60,7 @@ std::vector<scenario_key> fixed_keys(scenario& s)
         { "users.matrix", &s.users.matrix },
         { "users.k_factor_db", &s.users.k_factor_db, -100, 100 },
         { "users.reflection_db", &s.users.reflection_db, -200, 100 },
-        { "users.angles_deg", &s.users.angles_deg, -90, 90 },
+        { "users.angles_deg", &s.users.angles_deg, -180, 180 },
         { "users.correlation", &s.users.correlation, 0, 1 },
         { "users.fade_s", &s.users.fade_s, 0, 1e6 },
         { "users.clock_offset_ppm", &s.users.clock_offset_ppm, -100, 100 },
@@ -93,10 +93,22 @@ std::vector<scenario_key> fixed_keys(scenario& s)
     // clang-format on
 }
 
+std::vector<scenario_key> array_keys(const std::string& prefix, array_settings& a)
+{
+    return {
+        { prefix + "positions", &a.positions, -1e4, 1e4 },
+        path_or(prefix + "table", &a.table, {}),
+        { prefix + "table_variable", &a.table_variable },
+        { prefix + "table_layout", &a.table_layout },
+        { prefix + "angles_deg", &a.angles_deg, -360, 360, {}, false, max_table_rows },
+        { prefix + "response", &a.response, 0, 0, {}, false, max_table_rows },
+    };
+}
+
 std::vector<scenario_key> reflector_keys(moving_reflector& r, bool is_target)
 {
     std::vector<scenario_key> keys = {
-        { "angle_deg", &r.angle_deg, -90, 90 },
+        { "angle_deg", &r.angle_deg, -180, 180 },
         { "power_db", &r.power_db, -200, 100 },
         { "range_m", &r.range_m, 0, 1e7 },
         { "velocity_mps", &r.velocity_mps, -1e5, 1e5 },
@@ -151,6 +163,9 @@ std::vector<moving_reflector>* reflector_list(scenario& settings, const std::str
 std::vector<scenario_key> keys_of(scenario& settings)
 {
     auto keys = fixed_keys(settings);
+    for (const auto& side : { array_keys("tx_array.", settings.tx_array),
+                              array_keys("rx_array.", settings.rx_array) })
+        keys.insert(keys.end(), side.begin(), side.end());
     for (const std::string name : { "radar.targets", "radar.interferers" }) {
         auto& list = *reflector_list(settings, name);
         for (size_t i = 0; i < list.size(); ++i)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/drip/limits.h>
 #include <gnuradio/drip/scenario.h>
 
 namespace gr::drip {
@@ -14,7 +15,8 @@ struct scenario_key {
                                        std::optional<double>*,
                                        std::string*,
                                        std::vector<double>*,
-                                       cmatrix*>;
+                                       cmatrix*,
+                                       rmatrix*>;
 
     std::string name;
     field_pointer field;
@@ -22,6 +24,7 @@ struct scenario_key {
     double high = 0.0;
     std::vector<std::string> choices = {}; //!< texts only; empty allows any
     bool takes_path = false;               //!< a text that is no choice is a file
+    int max_rows = max_antennas;           //!< lists and matrices only
 
     scenario_value value() const;
 };

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "common/checks.h"
+#include "scenario/arrays.h"
 #include "scenario/document.h"
 #include "scenario/values.h"
 
@@ -171,7 +172,7 @@ void check_together(const scenario& settings)
 {
     const user_settings& users = settings.users;
     settings.designer.validate();
-    settings.scene().validate();
+    settings.designer.check_scene(settings.scene());
     if (settings.amplifier.model != "none")
         settings.amplifier.validate();
     else if (!settings.amplifier.file.empty())
@@ -179,6 +180,8 @@ void check_together(const scenario& settings)
             "amplifier.file needs amplifier.model to be table or memory_polynomial");
     if (!users.angles_deg.empty())
         check_one_per_user("users.angles_deg", users.angles_deg.size(), users.count);
+    for (const double angle_deg : users.angles_deg)
+        settings.designer.tx().check_angle("users.angles_deg", angle_deg);
     if (users.clock_offset_ppm.size() > 1)
         check_one_per_user("users.clock_offset_ppm", users.clock_offset_ppm.size(),
                            users.count);
@@ -192,7 +195,8 @@ void check_together(const scenario& settings)
 
 scenario parse_scenario(const std::string& text,
                         const scenario_overrides& overrides,
-                        const std::string& path)
+                        const std::string& path,
+                        const table_reader& read_table)
 {
     scenario settings;
     read_document(settings, text, path);
@@ -205,6 +209,7 @@ scenario parse_scenario(const std::string& text,
         settings.designer.reference =
             orthogonal_lfm_reference(settings.designer.n_tx, settings.designer.block_len);
     try {
+        make_arrays(settings, read_table);
         check_together(settings);
     } catch (const std::invalid_argument& error) {
         refuse_at(path, 0, error.what());
@@ -212,9 +217,11 @@ scenario parse_scenario(const std::string& text,
     return settings;
 }
 
-scenario read_scenario(const std::string& path, const scenario_overrides& overrides)
+scenario read_scenario(const std::string& path,
+                       const scenario_overrides& overrides,
+                       const table_reader& read_table)
 {
-    return parse_scenario(read_scenario_text(path), overrides, path);
+    return parse_scenario(read_scenario_text(path), overrides, path, read_table);
 }
 
 } // namespace gr::drip

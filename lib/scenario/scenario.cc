@@ -8,11 +8,11 @@
 namespace gr::drip {
 namespace {
 
-target moved(const moving_reflector& start, double time_s)
+target moved(const array_geometry& array, const moving_reflector& start, double time_s)
 {
     target now = static_cast<const target&>(start);
     now.angle_deg =
-        std::clamp(start.angle_deg + start.angle_rate_deg_per_s * time_s, -90.0, 90.0);
+        array.turned_deg(start.angle_deg, start.angle_rate_deg_per_s * time_s);
     now.range_m = std::max(0.0, start.range_m + start.velocity_mps * time_s);
     return now;
 }
@@ -24,9 +24,9 @@ drip::scene scenario::scene(double time_s) const
     drip::scene now;
     now.noise_db = radar.noise_db;
     for (const auto& start : radar.targets)
-        now.targets.push_back(moved(start, time_s));
+        now.targets.push_back(moved(designer, start, time_s));
     for (const auto& start : radar.interferers)
-        now.interferers.push_back(moved(start, time_s));
+        now.interferers.push_back(moved(designer, start, time_s));
     return now;
 }
 
@@ -45,6 +45,7 @@ downlink_options scenario::downlink() const
     options.reflection_db = users.reflection_db;
     options.user_angles_deg = users.angles_deg;
     options.tx_spacing = designer.tx_spacing;
+    options.tx_array = designer.tx_array;
     options.correlation = users.correlation;
     options.seed = seed;
     return options;

@@ -124,7 +124,7 @@ struct value_reader {
     {
         field->clear();
         if (node.IsSequence()) {
-            check_count("the length of " + key.name, node.size(), 0, max_antennas);
+            check_count("the length of " + key.name, node.size(), 0, key.max_rows);
             for (const auto& item : node)
                 field->push_back(number(item));
         } else if (!node.IsNull()) {
@@ -132,27 +132,41 @@ struct value_reader {
         }
     }
 
+    void operator()(rmatrix* field) const
+    {
+        read_matrix(field, "rows of equal length, such as [[0, 0], [0.5, 0]]",
+                    [this](const YAML::Node& item) { return number(item); });
+    }
+
     void operator()(cmatrix* field) const
+    {
+        const std::string rule = "rows of equal length, such as [[1, 2j], [1-2j, 0]]";
+        read_matrix(field, rule, [&](const YAML::Node& item) {
+            const auto value = to_complex(item.Scalar());
+            if (!value)
+                refuse(item, rule);
+            return *value;
+        });
+    }
+
+    template <typename Entry, typename Reader>
+    void
+    read_matrix(matrix<Entry>* field, const std::string& rule, Reader read_entry) const
     {
         *field = {};
         if (node.IsNull() || (node.IsSequence() && node.size() == 0))
             return;
-        const std::string rule = "rows of equal length, such as [[1, 2j], [1-2j, 0]]";
         if (!node.IsSequence() || !node[0].IsSequence())
             refuse(node, rule);
-        *field = cmatrix(
-            check_count("the height of " + key.name, node.size(), 1, max_antennas),
+        *field = matrix<Entry>(
+            check_count("the height of " + key.name, node.size(), 1, key.max_rows),
             check_count("the width of " + key.name, node[0].size(), 1, max_antennas));
         auto entry = field->begin();
         for (const auto& row : node) {
             if (!row.IsSequence() || row.size() != node[0].size())
                 refuse(node, rule);
-            for (const auto& item : row) {
-                const auto value = to_complex(item.Scalar());
-                if (!value)
-                    refuse(item, rule);
-                *entry++ = *value;
-            }
+            for (const auto& item : row)
+                *entry++ = read_entry(item);
         }
     }
 
@@ -229,9 +243,10 @@ struct value_writer {
         return "[" + items + "]";
     }
 
-    std::string operator()(const cmatrix* field) const
+    template <typename Entry>
+    std::string operator()(const matrix<Entry>* field) const
     {
-        std::vector<std::vector<cdouble>> rows(field->rows());
+        std::vector<std::vector<Entry>> rows(field->rows());
         for (int r = 0; r < field->rows(); ++r)
             rows[r].assign(field->row(r), field->row(r) + field->cols());
         return (*this)(&rows);

@@ -154,8 +154,7 @@ def run_loopback(scenario: drip.scenario, channels: np.ndarray,
         graph.connect(blocks.vector_source_c(stream), (link_meter, n_users + user))
 
     has_range = any(item.range_m for item in scene.targets + scene.interferers)
-    radar = dict(n_tx=n_tx, n_rx=n_rx, block_len=options.block_len, scene=scene,
-                 tx_spacing=options.tx_spacing, rx_spacing=options.rx_spacing,
+    radar = dict(scenario.array_keywords(), block_len=options.block_len, scene=scene,
                  samp_rate=scenario["radio.samp_rate"] / scenario["radio.sps"],
                  freq_hz=scenario["radio.freq_hz"],
                  delay_samples=_INTERPOLATOR_DELAY if has_range else 0)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/drip/antenna_array.h>
 #include <gnuradio/drip/api.h>
 #include <gnuradio/drip/matrix.h>
 #include <gnuradio/drip/scene.h>
@@ -9,21 +10,39 @@
 
 namespace gr::drip {
 
-//! Two co-located uniform linear arrays.
+//! Two co-located arrays that face the same way: uniform lines, unless others are given.
 struct DRIP_API array_geometry {
     int n_tx = 12;
     int n_rx = 7;
     double tx_spacing = 0.5; //!< in wavelengths
     double rx_spacing = 0.5; //!< in wavelengths
+    //! In place of the line of tx_spacing; it must have n_tx elements.
+    std::optional<antenna_array> tx_array = {};
+    std::optional<antenna_array> rx_array = {}; //!< likewise
 
+    //! The array given, or else the line.
+    antenna_array tx() const;
+    antenna_array rx() const;
     std::vector<cdouble> tx_steering(double angle_deg) const;
     std::vector<cdouble> rx_steering(double angle_deg) const;
 
     //! \throws std::invalid_argument naming the first value out of range
     void validate() const;
+    //! \throws std::invalid_argument, naming the angle \p name, outside either's sector
+    void check_angle(const std::string& name, double angle_deg) const;
+    //! \throws std::invalid_argument for a scene out of range or outside either's sector
+    void check_scene(const scene& scene) const;
+    //! \p angle_deg after a turn that stops at the edge of either array's sector.
+    double turned_deg(double angle_deg, double turn_deg) const;
+    /*!
+     * \brief The same arrays by their spacings alone.
+     * \throws std::invalid_argument, saying that \p user needs them, unless both are
+     *         uniform lines
+     */
+    array_geometry as_uniform_lines(const std::string& user) const;
 };
 
-//! a_n = exp(j 2 pi spacing n sin(angle)), not normalised.
+//! A uniform line's a_n = exp(j 2 pi spacing n sin(angle)), not normalised.
 DRIP_API std::vector<cdouble>
 steering_vector(int n_antennas, double angle_deg, double spacing = 0.5);
 

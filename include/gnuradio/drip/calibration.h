@@ -42,9 +42,12 @@ struct DRIP_API calibration {
 
 //! The one path from all transmit to all receive antennas while calibrating.
 struct calibration_reference {
-    double angle_deg = 0.0; //!< a combiner cabled to a splitter is at 0 degrees
+    double angle_deg = 0.0;
     double range_m = 0.0;
     double power_db = 0.0; //!< what it will read afterwards: sets the scale of all echoes
+
+    //! A combiner cabled to a splitter is given as 0 degrees and 0 m.
+    bool is_cabled() const { return angle_deg == 0.0 && range_m == 0.0; }
 };
 
 //! \throws std::invalid_argument naming the cause

@@ -15,7 +15,7 @@
 
 namespace gr::drip {
 
-//! Settings of a designer; the array's size and spacings are inherited.
+//! Settings of a designer; the arrays are inherited.
 struct DRIP_API designer_options : array_geometry {
     int block_len = 7;
     //! Limit on any sample's power over the mean power per antenna.
@@ -28,6 +28,7 @@ struct DRIP_API designer_options : array_geometry {
      * "fast"; "bccd", the paper's Algorithm 1; or a baseline: "srip", "bnb", "sqr_bs".
      * Only "fast" reads the objective: "bccd" and "srip" minimise zf_distance, the other
      * two MUI. The baselines report SINR but do not steer towards floors.
+     * design_methods() lists them.
      */
     std::string method = "fast";
     //! g, for blocks of unit norm. Empty chooses it at each update.

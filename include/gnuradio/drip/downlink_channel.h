@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/drip/antenna_array.h>
 #include <gnuradio/drip/api.h>
 #include <gnuradio/drip/gaussian_noise.h>
 #include <gnuradio/drip/matrix.h>
@@ -22,12 +23,15 @@ struct DRIP_API downlink_options {
     double k_factor_db = 3.0;
     //! Rician: the path through a reflector of 0 dB, over the direct path.
     double reflection_db = -10.0;
-    //! Rician: one per user. Empty draws them within 60 degrees of broadside.
+    //! Rician: one per user. Empty draws them within 60 degrees of broadside, or over
+    //! the sector of a table that does not reach so far.
     std::vector<double> user_angles_deg;
     double tx_spacing = 0.5; //!< in wavelengths
     //! Between the scattered parts of consecutive fades: 0 is independent, 1 frozen.
     double correlation = 0.0;
     uint64_t seed = 1;
+    //! In place of the line of tx_spacing. A table is scaled to unit mean power.
+    std::optional<antenna_array> tx_array = {};
 
     //! \throws std::invalid_argument naming the first value out of range
     void validate() const;
@@ -47,6 +51,7 @@ public:
     //! Moves to the next fade. A given channel stays.
     void fade();
     //! Moves the Rician paths; their phases and the scattered part stay.
+    //! \throws std::invalid_argument for one outside the array's sector
     void set_reflectors(const std::vector<reflector>& reflectors);
     //! Makes the model "given".
     void set_channel(const cmatrix& channel);

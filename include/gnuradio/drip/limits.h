@@ -8,5 +8,6 @@ constexpr int max_antennas = 64;
 constexpr int max_users = 32;
 constexpr int max_block_len = 4096;
 constexpr int max_reflectors = 32;
+constexpr int max_table_rows = 4096; //!< angles in a measured array's table
 
 } // namespace gr::drip

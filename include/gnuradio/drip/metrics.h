@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/drip/antenna_array.h>
 #include <gnuradio/drip/api.h>
 #include <gnuradio/drip/matrix.h>
 
@@ -22,6 +23,7 @@ evm_db(const cmatrix& channel, const cmatrix& x, const cmatrix& symbols, double 
 DRIP_API double error_ratio_db(double error_energy, double signal_energy);
 
 //! Bits per symbol time over all users; \p noise_power is per sample of HX.
+//! A user who receives nothing, or nothing correlated with its symbols, earns none.
 DRIP_API double sum_rate(const cmatrix& channel,
                          const cmatrix& x,
                          const cmatrix& symbols,
@@ -47,6 +49,11 @@ DRIP_API double detection_probability(double sinr_db, double false_alarm_probabi
 DRIP_API std::vector<double> beampattern(const cmatrix& x,
                                          const std::vector<double>& angles_deg,
                                          double tx_spacing = 0.5);
+
+//! The same on any array. \throws std::invalid_argument for an angle outside a table
+DRIP_API std::vector<double> array_beampattern(const cmatrix& x,
+                                               const std::vector<double>& angles_deg,
+                                               const antenna_array& tx_array);
 
 /*!
  * \brief The aperiodic ambiguity function, summed over antennas, as power over its peak.

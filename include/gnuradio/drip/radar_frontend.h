@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/drip/antenna_array.h>
 #include <gnuradio/drip/calibration.h>
 #include <gnuradio/drip/frame_format.h>
 
@@ -23,6 +24,10 @@ struct frontend_options {
     double settle_s = 0.0;
     std::string load_path; //!< a calibration to start with
     std::string save_path; //!< where each new one is written
+
+    // In place of the spacings. They give the response to a reflector as the reference.
+    std::optional<antenna_array> tx_array = {};
+    std::optional<antenna_array> rx_array = {};
 };
 
 struct frontend_reading {

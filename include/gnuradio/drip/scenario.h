@@ -7,6 +7,7 @@
 #include <gnuradio/drip/downlink_channel.h>
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <utility>
@@ -17,6 +18,17 @@
 namespace gr::drip {
 
 constexpr int scenario_format_version = 1;
+
+//! The section `tx_array` or `rx_array`, from which the parser makes the designer's.
+struct array_settings {
+    rmatrix positions;
+    std::vector<double> angles_deg;
+    cmatrix response;
+    //! A file with the two above. Empty after parsing, which puts its contents there.
+    std::string table;
+    std::string table_variable; //!< which matrix of that file
+    std::string table_layout;   //!< how to read it, where that is ambiguous
+};
 
 //! The keys of `waveform` that are not designer options.
 struct waveform_settings {
@@ -94,8 +106,11 @@ struct DRIP_API scenario {
     simulation_settings simulation;
     amplifier_options amplifier{ "none" }; //!< the model "none" is no amplifier
     uint64_t seed = 1;
+    array_settings tx_array = {};
+    array_settings rx_array = {};
 
-    //! The reflectors \p time_s after the start. They stop at endfire and at range 0.
+    //! The reflectors \p time_s after the start. They stop at range 0, and at the edge
+    //! of an array's sector.
     drip::scene scene(double time_s = 0.0) const;
     //! \throws std::invalid_argument if the channel is a file
     downlink_options downlink() const;
@@ -110,14 +125,20 @@ struct DRIP_API scenario {
  */
 using scenario_overrides = std::vector<std::pair<std::string, std::string>>;
 
+//! Reads the file that \p keys name. Without one, a scenario must hold its tables itself.
+using table_reader =
+    std::function<antenna_array(const array_settings& keys, int n_elements)>;
+
 //! \throws std::invalid_argument naming the file, the line and the cause
 DRIP_API scenario read_scenario(const std::string& path,
-                                const scenario_overrides& overrides = {});
+                                const scenario_overrides& overrides = {},
+                                const table_reader& read_table = {});
 
 //! \param path names the text in errors; paths in the text are relative to its folder
 DRIP_API scenario parse_scenario(const std::string& text,
                                  const scenario_overrides& overrides = {},
-                                 const std::string& path = "scenario");
+                                 const std::string& path = "scenario",
+                                 const table_reader& read_table = {});
 
 //! Every key, in a text that parse_scenario() reads back to the same values.
 DRIP_API std::string to_yaml(const scenario& settings);
@@ -129,7 +150,8 @@ using scenario_value = std::variant<bool,
                                     std::optional<double>,
                                     std::string,
                                     std::vector<double>,
-                                    cmatrix>;
+                                    cmatrix,
+                                    rmatrix>;
 
 //! Every dotted key with its value.
 DRIP_API std::vector<std::pair<std::string, scenario_value>>

@@ -17,7 +17,7 @@ constexpr double no_floor_db = -200.0;
  * range-Doppler cell, as the paper does.
  */
 struct reflector {
-    double angle_deg = 0.0;    //!< from broadside
+    double angle_deg = 0.0;    //!< from broadside, positive towards +x
     double power_db = 0.0;     //!< two-way power gain, sigma^2
     double range_m = 0.0;      //!< one way
     double velocity_mps = 0.0; //!< positive away from the array
@@ -43,6 +43,7 @@ struct DRIP_API scene {
     //! Targets first, then interferers: the order used wherever reflectors are indexed.
     std::vector<reflector> reflectors() const;
 
+    //! Angles may go round the circle here; array_geometry::check_scene narrows them.
     //! \throws std::invalid_argument naming the first value out of range
     void validate() const;
 };

@@ -80,20 +80,102 @@ void bind_scene(py::module_& m)
     repr_fields(scenes, { "targets", "interferers", "noise_db" });
 }
 
+using optional_array = std::optional<antenna_array>;
+
+antenna_array array_from(const rmatrix& positions,
+                         const std::optional<dense_array<double>>& angles_deg,
+                         const cmatrix& response)
+{
+    const bool has_response = response.rows() > 0 || response.cols() > 0;
+    if (!angles_deg && !has_response && (positions.rows() > 0 || positions.cols() > 0))
+        return antenna_array(positions);
+    if (!angles_deg || !has_response || !positions.empty())
+        throw py::value_error("give either positions, or angles_deg and response");
+    return { { angles_deg->data(), angles_deg->data() + angles_deg->size() }, response };
+}
+
+py::array steering_at(const antenna_array& array, const dense_array<double>& angles_deg)
+{
+    std::vector<py::ssize_t> shape(angles_deg.shape(),
+                                   angles_deg.shape() + angles_deg.ndim());
+    shape.push_back(array.n_elements());
+    py::array_t<cdouble> rows(shape);
+    cdouble* next = rows.mutable_data();
+    for (py::ssize_t i = 0; i < angles_deg.size(); ++i)
+        for (const cdouble response : array.steering(angles_deg.data()[i]))
+            *next++ = response;
+    return std::move(rows);
+}
+
+py::object table_angles(const antenna_array& array)
+{
+    return array.is_measured() ? py::object(to_numpy(array.angles_deg())) : py::none();
+}
+
+void bind_antenna_array(py::module_& m)
+{
+    py::class_<antenna_array> arrays(
+        m, "antenna_array",
+        "An array from positions (n, 2) in wavelengths, or from a measured response "
+        "(len(angles_deg), n); see docs/arrays.md.");
+    arrays
+        .def(py::init(&array_from), "positions"_a = py::none(),
+             "angles_deg"_a = py::none(), "response"_a = py::none())
+        .def_static("uniform_line", &antenna_array::uniform_line, "n_elements"_a,
+                    "spacing"_a = 0.5)
+        .def("steering", &steering_at, "angle_deg"_a,
+             "The elements' responses, along a last axis, at one angle or at many.")
+        .def_property_readonly("n_elements", &antenna_array::n_elements)
+        .def_property_readonly("min_angle_deg", &antenna_array::min_angle_deg)
+        .def_property_readonly("max_angle_deg", &antenna_array::max_angle_deg)
+        .def_property_readonly("uniform_spacing", &antenna_array::uniform_spacing)
+        .def_property_readonly("is_measured", &antenna_array::is_measured)
+        .def_property_readonly("positions", &antenna_array::positions)
+        .def_property_readonly("angles_deg", &table_angles)
+        .def_property_readonly("response", &antenna_array::response)
+        .def_property_readonly("skipped_rows", &antenna_array::skipped_rows)
+        .def("__reduce__", [](const antenna_array& self) {
+            return py::make_tuple(
+                py::type::of<antenna_array>(),
+                py::make_tuple(self.positions(), table_angles(self), self.response()));
+        });
+    repr_fields(arrays,
+                { "n_elements", "is_measured", "min_angle_deg", "max_angle_deg" });
+}
+
+//! Hands out copies: a reference into the optional would dangle once that is emptied.
+void def_array(py::class_<array_geometry>& arrays,
+               const char* name,
+               optional_array array_geometry::*member)
+{
+    arrays.def_property(
+        name, [member](const array_geometry& self) { return self.*member; },
+        [member](array_geometry& self, optional_array array) {
+            self.*member = std::move(array);
+        });
+}
+
 void bind_geometry(py::module_& m)
 {
     py::class_<array_geometry> arrays(m, "array_geometry", "Spacings in wavelengths.");
     arrays
-        .def(py::init([](int n_tx, int n_rx, double tx_spacing, double rx_spacing) {
-                 const array_geometry made{ n_tx, n_rx, tx_spacing, rx_spacing };
+        .def(py::init([](int n_tx, int n_rx, double tx_spacing, double rx_spacing,
+                         const optional_array& tx_array, const optional_array& rx_array) {
+                 const array_geometry made{ n_tx,       n_rx,     tx_spacing,
+                                            rx_spacing, tx_array, rx_array };
                  made.validate();
                  return made;
              }),
-             "n_tx"_a, "n_rx"_a, "tx_spacing"_a = 0.5, "rx_spacing"_a = 0.5)
+             "n_tx"_a, "n_rx"_a, "tx_spacing"_a = 0.5, "rx_spacing"_a = 0.5,
+             "tx_array"_a = py::none(), "rx_array"_a = py::none())
+        .def("tx", &array_geometry::tx, "tx_array, or else the line.")
+        .def("rx", &array_geometry::rx, "rx_array, or else the line.")
         .def_readwrite("n_tx", &array_geometry::n_tx)
         .def_readwrite("n_rx", &array_geometry::n_rx)
         .def_readwrite("tx_spacing", &array_geometry::tx_spacing)
         .def_readwrite("rx_spacing", &array_geometry::rx_spacing);
+    def_array(arrays, "tx_array", &array_geometry::tx_array);
+    def_array(arrays, "rx_array", &array_geometry::rx_array);
     repr_fields(arrays, { "n_tx", "n_rx", "tx_spacing", "rx_spacing" });
 
     m.def(
@@ -122,6 +204,7 @@ const binding array_binding{ stage::values, [](py::module_& m) {
                                 m.attr("max_reflectors") = max_reflectors;
                                 m.attr("no_floor_db") = no_floor_db;
                                 bind_scene(m);
+                                bind_antenna_array(m);
                                 bind_geometry(m);
                                 bind_constellation(m);
                             } };

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "designer_keywords.h"
 
+#include <gnuradio/drip/design_methods.h>
+
 namespace gr::drip::python {
 
 designer_options designer_options_from(const py::args& args, const py::kwargs& keywords)
@@ -30,8 +32,29 @@ cmatrix reference_from(const py::object& reference, int n_tx, int block_len)
                           "'; it must be chirp, orthogonal_lfm or a matrix");
 }
 
+void bind_methods(py::module_& m)
+{
+    py::class_<design_method>(m, "design_method", "A row of the table of methods.")
+        .def_readonly("name", &design_method::name)
+        .def_readonly("label", &design_method::label)
+        .def_readonly("cost", &design_method::cost)
+        .def_readonly("is_vectorised", &design_method::is_vectorised)
+        .def_readonly("takes_pulse", &design_method::takes_pulse)
+        .def_readonly("keeps_history", &design_method::keeps_history);
+    m.def(
+        "design_methods",
+        [] {
+            py::dict by_name;
+            for (const design_method& method : design_methods())
+                by_name[py::str(method.name)] = py::cast(method);
+            return by_name;
+        },
+        "Every value of `method`, with what it minimises and what it can do.");
+}
+
 void bind_designer_options(py::module_& m)
 {
+    bind_methods(m);
     py::class_<pulse>(m, "pulse", "The root-raised-cosine filter before the amplifier.")
         .def(py::init([](int sps, double rolloff) {
                  const pulse made{ sps, rolloff };
@@ -46,41 +69,45 @@ void bind_designer_options(py::module_& m)
     const options defaults;
     py::class_<options, array_geometry>(m, "designer_options",
                                         "Settings of a designer; see docs/designer.md.")
-        .def(py::init(
-                 [](int n_tx, int n_rx, int block_len, double papr_db, double epsilon,
-                    const std::string& objective, const std::string& method,
-                    std::optional<double> gain, const py::object& reference, int threads,
-                    double snr_db, double tx_spacing, double rx_spacing,
-                    const std::string& papr_mode, double papr_weight, int bccd_iterations,
-                    int bccd_updates, std::optional<pulse> shaping) {
-                     options made{ { n_tx, n_rx, tx_spacing, rx_spacing },
-                                   block_len,
-                                   papr_db,
-                                   epsilon,
-                                   objective,
-                                   method,
-                                   gain,
-                                   snr_db,
-                                   reference_from(reference, n_tx, block_len),
-                                   threads,
-                                   papr_mode,
-                                   papr_weight,
-                                   bccd_iterations,
-                                   bccd_updates,
-                                   shaping };
-                     made.validate();
-                     return made;
-                 }),
-             "n_tx"_a = defaults.n_tx, "n_rx"_a = defaults.n_rx,
-             "block_len"_a = defaults.block_len, "papr_db"_a = defaults.papr_db,
-             "epsilon"_a = defaults.epsilon, "objective"_a = defaults.objective,
-             "method"_a = defaults.method, "gain"_a = py::none(),
-             "reference"_a = py::none(), "threads"_a = defaults.threads, py::kw_only(),
-             "snr_db"_a = defaults.snr_db, "tx_spacing"_a = defaults.tx_spacing,
-             "rx_spacing"_a = defaults.rx_spacing, "papr_mode"_a = defaults.papr_mode,
-             "papr_weight"_a = defaults.papr_weight,
-             "bccd_iterations"_a = defaults.bccd_iterations,
-             "bccd_updates"_a = defaults.bccd_updates, "pulse"_a = py::none())
+        .def(
+            py::init([](int n_tx, int n_rx, int block_len, double papr_db, double epsilon,
+                        const std::string& objective, const std::string& method,
+                        std::optional<double> gain, const py::object& reference,
+                        int threads, double snr_db, double tx_spacing, double rx_spacing,
+                        const std::string& papr_mode, double papr_weight,
+                        int bccd_iterations, int bccd_updates,
+                        std::optional<pulse> shaping,
+                        const std::optional<antenna_array>& tx_array,
+                        const std::optional<antenna_array>& rx_array) {
+                options made{ { n_tx, n_rx, tx_spacing, rx_spacing, tx_array, rx_array },
+                              block_len,
+                              papr_db,
+                              epsilon,
+                              objective,
+                              method,
+                              gain,
+                              snr_db,
+                              reference_from(reference, n_tx, block_len),
+                              threads,
+                              papr_mode,
+                              papr_weight,
+                              bccd_iterations,
+                              bccd_updates,
+                              shaping };
+                made.validate();
+                return made;
+            }),
+            "n_tx"_a = defaults.n_tx, "n_rx"_a = defaults.n_rx,
+            "block_len"_a = defaults.block_len, "papr_db"_a = defaults.papr_db,
+            "epsilon"_a = defaults.epsilon, "objective"_a = defaults.objective,
+            "method"_a = defaults.method, "gain"_a = py::none(),
+            "reference"_a = py::none(), "threads"_a = defaults.threads, py::kw_only(),
+            "snr_db"_a = defaults.snr_db, "tx_spacing"_a = defaults.tx_spacing,
+            "rx_spacing"_a = defaults.rx_spacing, "papr_mode"_a = defaults.papr_mode,
+            "papr_weight"_a = defaults.papr_weight,
+            "bccd_iterations"_a = defaults.bccd_iterations,
+            "bccd_updates"_a = defaults.bccd_updates, "pulse"_a = py::none(),
+            "tx_array"_a = py::none(), "rx_array"_a = py::none())
         .def("__copy__", [](const options& self) { return self; })
         .def_readwrite("block_len", &options::block_len)
         .def_readwrite("papr_db", &options::papr_db)

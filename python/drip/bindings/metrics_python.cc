@@ -29,10 +29,14 @@ void bind_metrics(py::module_& m)
           "false_alarm_probability"_a);
     m.def(
         "beampattern",
-        [](const cmatrix& x, const std::vector<double>& angles_deg, double spacing) {
-            return to_numpy(beampattern(x, angles_deg, spacing));
+        [](const cmatrix& x, const std::vector<double>& angles_deg, double spacing,
+           const std::optional<antenna_array>& tx_array) {
+            if (!tx_array)
+                return to_numpy(beampattern(x, angles_deg, spacing));
+            array_geometry{ x.rows(), 1, spacing, 0.5, tx_array }.validate();
+            return to_numpy(array_beampattern(x, angles_deg, *tx_array));
         },
-        "x"_a, "angles_deg"_a, "tx_spacing"_a = 0.5);
+        "x"_a, "angles_deg"_a, "tx_spacing"_a = 0.5, "tx_array"_a = py::none());
     m.def("ambiguity", &ambiguity, "x"_a, "dopplers"_a);
     m.def(
         "mui_upper_bounds",

@@ -27,6 +27,16 @@ py::object scenario_section(const scenario& settings, const std::string& section
         .attr("namedtuple")(section, fields.attr("keys")())(**fields);
 }
 
+py::dict array_keywords(const scenario& settings)
+{
+    py::dict keywords = scenario_section(settings, "array").attr("_asdict")();
+    if (settings.designer.tx_array)
+        keywords["tx_array"] = antenna_array(*settings.designer.tx_array);
+    if (settings.designer.rx_array)
+        keywords["rx_array"] = antenna_array(*settings.designer.rx_array);
+    return keywords;
+}
+
 std::vector<cmatrix> draw_channels(const scenario& settings, size_t count)
 {
     downlink_channel model(settings.downlink(), settings.scene().reflectors());
@@ -63,6 +73,24 @@ scenario with_readable_errors(const Reader& read)
     }
 }
 
+//! The file readers are Python's.
+antenna_array read_table_file(const array_settings& keys, int n_elements)
+{
+    try {
+        const py::object path =
+            py::module_::import("os").attr("fsdecode")(py::bytes(keys.table));
+        return py::module_::import("gnuradio.drip.files")
+            .attr("read_antenna_array")(path, n_elements,
+                                        "variable"_a = keys.table_variable,
+                                        "layout"_a = keys.table_layout)
+            .cast<antenna_array>();
+    } catch (const py::error_already_set& error) {
+        if (!error.matches(PyExc_ValueError) && !error.matches(PyExc_OSError))
+            throw;
+        throw std::invalid_argument(py::str(error.value()));
+    }
+}
+
 void bind_scenario(py::module_& m)
 {
     py::class_<scenario>(m, "scenario",
@@ -71,6 +99,10 @@ void bind_scenario(py::module_& m)
         .def_readonly("seed", &scenario::seed)
         .def("scene", &scenario::scene, "time_s"_a = 0.0)
         .def("designer_options", &options_with_reference, "reference"_a = py::none())
+        .def("array_keywords", &array_keywords,
+             "The sizes, spacings and arrays, as the blocks' keywords.")
+        .def("geometry",
+             [](const scenario& self) -> array_geometry { return self.designer; })
         .def("draw_channels", &draw_channels, "count"_a, "Consecutive fades of H.")
         .def("to_dict", &scenario_dict, "Every dotted key with its value.")
         .def("to_yaml", &to_yaml)
@@ -85,7 +117,8 @@ void bind_scenario(py::module_& m)
     m.def(
         "read_scenario",
         [](const std::string& path, const scenario_overrides& overrides) {
-            return with_readable_errors([&] { return read_scenario(path, overrides); });
+            return with_readable_errors(
+                [&] { return read_scenario(path, overrides, read_table_file); });
         },
         "path"_a, "overrides"_a = py::list());
     m.def(
@@ -93,7 +126,7 @@ void bind_scenario(py::module_& m)
         [](const std::string& text, const scenario_overrides& overrides,
            const std::string& path) {
             return with_readable_errors(
-                [&] { return parse_scenario(text, overrides, path); });
+                [&] { return parse_scenario(text, overrides, path, read_table_file); });
         },
         "text"_a, "overrides"_a = py::list(), "path"_a = "scenario");
 }

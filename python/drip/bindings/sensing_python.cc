@@ -47,6 +47,8 @@ void read_fields(keyword_reader& read, detector_options& options)
     read("n_rx", options.n_rx);
     read("tx_spacing", options.tx_spacing);
     read("rx_spacing", options.rx_spacing);
+    read("tx_array", options.tx_array);
+    read("rx_array", options.rx_array);
     read("block_len", options.block_len);
     read("samp_rate", options.samp_rate);
     read("freq_hz", options.freq_hz);

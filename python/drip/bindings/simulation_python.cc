@@ -43,8 +43,10 @@ Class& def_radar_init(Class&& bound, Make make, const Keywords&... keywords)
                         const std::optional<scene>& seen, double samp_rate,
                         double freq_hz, double tx_spacing, double rx_spacing,
                         double delay_samples, int max_delay_samples, double rolloff,
-                        Extras... extras) {
-            const echo_options echoes{ { n_tx, n_rx, tx_spacing, rx_spacing },
+                        const std::optional<antenna_array>& tx_array,
+                        const std::optional<antenna_array>& rx_array, Extras... extras) {
+            const echo_options echoes{ { n_tx, n_rx, tx_spacing, rx_spacing, tx_array,
+                                         rx_array },
                                        samp_rate,
                                        freq_hz,
                                        delay_samples,
@@ -59,7 +61,7 @@ Class& def_radar_init(Class&& bound, Make make, const Keywords&... keywords)
         "tx_spacing"_a = usual.tx_spacing, "rx_spacing"_a = usual.rx_spacing,
         "delay_samples"_a = usual.delay_samples,
         "max_delay_samples"_a = usual.max_delay_samples, "rolloff"_a = usual.rolloff,
-        keywords...);
+        "tx_array"_a = py::none(), "rx_array"_a = py::none(), keywords...);
 }
 
 void bind_readings(py::module_& m)
@@ -95,12 +97,13 @@ void bind_downlink_blocks(py::module_& m)
                          const std::vector<double>& user_angles_deg, double tx_spacing,
                          double correlation, uint64_t seed,
                          const std::optional<scene>& seen, std::optional<double> snr_db,
-                         int fade_len, bool perfect_csi, bool vector_ports) {
+                         int fade_len, bool perfect_csi, bool vector_ports,
+                         const std::optional<antenna_array>& tx_array) {
                  return multiuser_channel::make(
                      { n_users, n_tx,
                        model.value_or(channel.empty() ? "rayleigh" : "given"), channel,
                        k_factor_db, reflection_db, user_angles_deg, tx_spacing,
-                       correlation, seed },
+                       correlation, seed, tx_array },
                      seen.value_or(scene()), snr_db, fade_len, perfect_csi, vector_ports);
              }),
              "n_users"_a = usual.n_users, "n_tx"_a = usual.n_tx, "model"_a = py::none(),
@@ -108,7 +111,8 @@ void bind_downlink_blocks(py::module_& m)
              "reflection_db"_a = usual.reflection_db, "user_angles_deg"_a = py::list(),
              "tx_spacing"_a = usual.tx_spacing, "correlation"_a = usual.correlation,
              "seed"_a = usual.seed, "scene"_a = py::none(), "snr_db"_a = 30.0,
-             "fade_len"_a = 0, "perfect_csi"_a = true, "vector_ports"_a = false)
+             "fade_len"_a = 0, "perfect_csi"_a = true, "vector_ports"_a = false,
+             "tx_array"_a = py::none())
         .def("set_channel", &multiuser_channel::set_channel, "channel"_a, without_gil())
         .def("set_scene", &multiuser_channel::set_scene, "scene"_a, without_gil())
         .def("set_snr_db", &multiuser_channel::set_snr_db, "snr_db"_a, without_gil())

@@ -39,7 +39,8 @@ def run(args: argparse.Namespace) -> None:
         files.check_writable(args.out, files.FIGURE_SUFFIXES)
     options = inputs.designer_options(scenario)
     reference = drip.designer(options=options).reference()
-    usual_blocks = _USUAL_SYMBOLS // options.block_len if options.method == "fast" else 50
+    is_fast = drip.design_methods()[options.method].is_vectorised
+    usual_blocks = _USUAL_SYMBOLS // options.block_len if is_fast else 50
     n_blocks = args.blocks or usual_blocks
     channels, skipped = inputs.channels(scenario, min(_FADES, n_blocks))
     multiple = len(channels) * drip.designer(options).windows().blocks

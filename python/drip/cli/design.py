@@ -126,7 +126,7 @@ def _design(scenario: drip.scenario, channels: np.ndarray,
     designer = drip.designer(options=inputs.designer_options(scenario))
     designer.set_scene(scenario.scene())
     # Ctrl-C is seen between calls, so keep them short.
-    is_fast = scenario["waveform.method"] == "fast"
+    is_fast = drip.design_methods()[scenario["waveform.method"]].is_vectorised
     step = max(1, _SAMPLES_PER_CALL // symbols.shape[-1]) if is_fast else 1
     names = ["x", "feasible", "status", "evm_db", "papr_db", "antenna_papr_db",
              "similarity", "sinr_db"]

@@ -3,6 +3,7 @@
 
 from typing import Any
 
+from ..drip_python import design_methods
 from ..plots.style import BASELINE, COLORS
 from ..plots.tables import Rows, column, groups
 
@@ -12,7 +13,7 @@ MUI = "MUI (dB)"
 SINR = "Radar SINR (dB)"
 
 TITLES = {"zf_distance": "zf_distance (the paper's cost)", "mui": "mui",
-          "bccd": "Algorithm 1", "srip": "SRIP", "bnb": "BnB", "sqr_bs": "SQR-BS",
+          **{name: method.label for name, method in design_methods().items()},
           "zf": "Plain ZF (no limits)", "clipped_zf": "Clipped ZF (no ε)",
           "chirp": "Chirp alone", "capacity": "Capacity bound C(ε)"}
 _LOOKS: dict[str, dict[str, Any]] = {
@@ -38,7 +39,7 @@ def method_curves(axes: Any, rows: Rows, x: str, y: str) -> None:
     """A curve for each method, which looks the same in every figure."""
     for method, part in groups(rows, "method"):
         axes.plot(column(part, x), column(part, y), label=TITLES[method],
-                  **_LOOKS[method])
+                  **_LOOKS.get(method, {}))
 
 
 def finish(axes: Any, title: str, x_label: str, y_label: str, **legend: Any) -> None:

@@ -26,6 +26,12 @@ class Wanted(NamedTuple):
     name: str = ""
     # Whether a scalar or a vector could be meant, although there is a matrix beside it.
     could_be: Callable[[Variable], bool] = lambda variable: False
+    # The others are passed over.
+    among: Callable[[Variable], bool] = lambda variable: True
+
+
+class NoSuchArray(ValueError):
+    """The file holds no array of the kind that is wanted."""
 
 
 def read_npy(path: Path, wanted: Wanted) -> np.ndarray:
@@ -126,8 +132,9 @@ def _choose(variables: list[Variable], wanted: Wanted) -> Variable:
                 return item
         raise ValueError(
             f"has no variable {wanted.name!r}; its arrays: {listing(variables)}")
+    variables = list(filter(wanted.among, variables))
     if not variables:
-        raise ValueError("holds no numeric array; cells and texts are not read")
+        raise NoSuchArray("holds no numeric array; cells and texts are not read")
     highest = max(map(rank, variables))
     candidates = [item for item in variables
                   if rank(item) == highest or wanted.could_be(item)]

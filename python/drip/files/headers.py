@@ -20,7 +20,7 @@ _CARTESIAN = re.compile(r"\b(in|quad|quadrature) phase\b")
 _PHASE = re.compile(r"\b(pha|ph\b|phi\b|ang|arg|deg|rad(ians?)?\b)")
 
 
-def _words(name: str) -> list[str]:
+def name_words(name: str) -> list[str]:
     """ReH1 gives re and h."""
     name = re.sub(r"(?<![a-z])dB", "_db_", name)
     return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]
@@ -51,9 +51,14 @@ def _twin_columns(names: Sequence[str]) -> tuple[list[int], list[int]]:
     return [], []
 
 
+def names_a_part(name: str) -> bool:
+    """Whether a column is named as a real or imaginary part, or as a magnitude."""
+    return bool(set(name_words(name)) & (_REAL | _IMAGINARY) or polar_columns([name])[0])
+
+
 def join_named_parts(table: np.ndarray, names: Sequence[str]) -> np.ndarray:
     """Joins columns named like I and Q, or h1_re and h1_im; others, like time, go."""
-    words = [set(_words(name)) for name in names]
+    words = [set(name_words(name)) for name in names]
     real = [index for index, found in enumerate(words) if found & _REAL]
     imag = [index for index, found in enumerate(words) if found & _IMAGINARY]
     if not real or len(real) != len(imag) or set(real) & set(imag):
@@ -66,7 +71,7 @@ def join_named_parts(table: np.ndarray, names: Sequence[str]) -> np.ndarray:
 
 def polar_columns(names: Sequence[str]) -> tuple[list[int], list[int]]:
     """The columns that are named as magnitudes, and those named as phases."""
-    texts = [" ".join(_words(name)) for name in names]
+    texts = [" ".join(name_words(name)) for name in names]
     phases = [index for index, text in enumerate(texts)
               if _PHASE.search(text) and not _CARTESIAN.search(text)]
     return [index for index, text in enumerate(texts)
@@ -85,13 +90,13 @@ def join_polar(table: np.ndarray, names: Sequence[str],
     _check_order(names, magnitudes, phases, "magnitude and phase")
     joined = np.empty((len(table), len(phases)), complex)
     for column, (magnitude, phase) in enumerate(zip(magnitudes, phases)):
-        units = ({word[:3] for word in _words(names[phase])} & {"deg", "rad"}
+        units = ({word[:3] for word in name_words(names[phase])} & {"deg", "rad"}
                  or {word[:3] for word in layout & {"degrees", "radians"}})
         if len(units) != 1:
             raise ValueError("holds magnitudes and phases, and does not name the phases' "
                              "unit; " + advice("degrees", "radians"))
         size = table[:, magnitude]
-        if "db" in _words(names[magnitude]):
+        if "db" in name_words(names[magnitude]):
             size = 10 ** (size / 20)
         elif np.any(size < 0):
             raise ValueError(f"its magnitude {names[magnitude][:40]!r} is negative; if "

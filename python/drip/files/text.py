@@ -16,6 +16,8 @@ from .headers import join_named_parts
 from .layout import advice
 
 MAX_TEXT_BYTES = 64 << 20
+# Beside a layout's words: empty cells are NaN, and named parts are left to the caller.
+WITH_GAPS = "with_gaps"
 _DIALECTS = ((";", "."), (";", ","), ("\t", "."), ("\t", ","), ("|", "."), ("|", ","),
              (",", "."), (",", ","), (" ", "."), (" ", ","))
 _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ",
@@ -23,6 +25,7 @@ _SIGNS = str.maketrans({"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " "
 _SPACED_SIGN = re.compile(r"(?<=[\dNf]) ([+-]) (?=(?:[\d.,eE+-]+|NaN|Inf)[ij])")
 _STARTS_AS_NUMBER = re.compile(r"[(\s]*[+-]?[.,]?\d")
 _CELL_ERROR = re.compile(r"\s*#(N/A|NV|[A-Z/0]+[!?]|#+(?=[,;\t]))")
+_GAP = re.compile(r"|-+|n/?a|null|none|#(n/a|nv|[a-z/0]+[!?])", re.IGNORECASE)
 _INDEX_NAMES = {"", "user", "users", "ue", "index", "row"}
 
 Line = tuple[int, str]
@@ -31,7 +34,7 @@ Row = tuple[int, list[str]]
 
 class Table(NamedTuple):
     values: np.ndarray
-    headers: Sequence[Sequence[str]] = ()  # the rows of names above real values
+    headers: Sequence[Sequence[str]] = ()  # the rows of names above unjoined values
     is_text: bool = False
     lost_a_row: bool = False  # a row of numbers was taken for a header
 
@@ -150,6 +153,21 @@ def _split(lines: list[Line], separator: str) -> list[Row]:
     return rows
 
 
+def _with_gaps_filled(rows: list[Row], mark: str) -> list[Row]:
+    """In rows that start with a number, NaN stands for each value that is missing."""
+    def numbers_end(cells: list[str]) -> int:
+        return next(end for end in range(len(cells), 0, -1)
+                    if _number(cells[end - 1], mark) is not None)
+
+    data = {line: cells for line, cells in rows if _number(cells[0], mark) is not None}
+    width = max(map(numbers_end, data.values()), default=0)
+    for line, cells in data.items():
+        padded = (cells + [""] * width)[:width]
+        data[line] = ["nan" if _GAP.fullmatch(cell) else cell
+                      for cell in padded] + cells[width:]
+    return [(line, data.get(line, cells)) for line, cells in rows]
+
+
 def _is_title(cells: list[str], width: int, mark: str) -> bool:
     """A row of numbers with a slip in it is no title: dropping it would lose data."""
     if cells[0].startswith("#"):
@@ -178,6 +196,8 @@ def _numbers_the_columns(cells: list[str], below: list[str], mark: str) -> bool:
 def _read_dialect(lines: list[Line], separator: str, mark: str,
                   words: frozenset[str]) -> Table:
     rows = _split(lines, separator)
+    if WITH_GAPS in words:
+        rows = _with_gaps_filled(rows, mark)
     width = len(rows[-1][1]) if rows else 0
     start = next((index for index, (_, cells) in enumerate(rows)
                   if not _is_title(cells, width, mark)), len(rows))
@@ -202,6 +222,8 @@ def _read_dialect(lines: list[Line], separator: str, mark: str,
     written_complex = any(cell.rstrip(")").endswith(tuple("ijIJ"))
                           for _, cells in rows for cell in cells[first:])
     names = [cells[first:width] for cells in headers]
+    if WITH_GAPS in words:
+        return Table(table if written_complex else table.real, names, True, is_numbered)
     if not written_complex:
         joined = (join_named_parts(table.real, row) for row in names)
         table = next(filter(np.iscomplexobj, joined), table.real)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from scipy.constants import speed_of_light
 
 from .. import drip_python as drip
@@ -69,33 +70,35 @@ def _draw_ccdf(axes: Any, scenario: drip.scenario, blocks: np.ndarray,
 
 def _draw_beampattern(axes: Any, scenario: drip.scenario, blocks: np.ndarray,
                       reference: np.ndarray) -> None:
-    angles = np.linspace(-90, 90, 361)
-    spacing = scenario["array.tx_spacing"]
+    array = scenario.geometry().tx()
+    angles = np.linspace(array.min_angle_deg, array.max_angle_deg, 361)
     some = blocks[::max(1, len(blocks) * blocks.shape[2] // 4000)]
-    pattern = np.mean([drip.beampattern(x, angles, spacing) for x in some], axis=0)
+    pattern = np.mean([drip.beampattern(x, angles, tx_array=array) for x in some], axis=0)
     axes.plot(angles, _decibels(pattern), label="DRIP")
-    axes.plot(angles, _decibels(drip.beampattern(reference, angles, spacing)),
+    axes.plot(angles, _decibels(drip.beampattern(reference, angles, tx_array=array)),
               color=style.BASELINE, linewidth=1, label="reference", zorder=1.5)
     scene = scenario.scene()
     for name, reflectors, color in (("target", scene.targets, style.TARGET),
                                     ("clutter", scene.interferers, style.CLUTTER)):
         for index, reflector in enumerate(reflectors):
-            axes.axvline(reflector.angle_deg, color=color, linestyle="--", linewidth=1.2,
+            angle_deg = reflector.angle_deg
+            angle_deg += 360 * round((angles.mean() - angle_deg) / 360)
+            axes.axvline(angle_deg, color=color, linestyle="--", linewidth=1.2,
                          label=None if index else name)
+    most_db = _decibels(np.max(np.sum(np.abs(array.steering(angles)) ** 2, axis=1)))
+    axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 1.5, 3, 6, 10]))
     axes.set(title="Transmit beampattern", xlabel="Angle (degrees)",
-             ylabel="Gain over isotropic (dB)", xlim=(-90, 90), xticks=range(-90, 91, 30),
-             ylim=(-25, _decibels(blocks.shape[1]) + 3))
+             ylabel="Gain over isotropic (dB)", xlim=(angles[0], angles[-1]),
+             ylim=(most_db - _decibels(array.n_elements) - 25, most_db + 3))
     axes.legend(loc="upper right")
 
 
 def _range_profile(scenario: drip.scenario, result: LoopbackResult, angle_deg: float,
                    lags: np.ndarray, segment: int) -> np.ndarray:
     """The matched filter's power in one direction. Short segments tolerate Doppler."""
-    array = scenario.array
-    echo = drip.steering_vector(array.n_rx, angle_deg, array.rx_spacing).conj() \
-        @ result.echoes
-    sent = drip.steering_vector(array.n_tx, angle_deg, array.tx_spacing) \
-        @ result.transmitted[:, :len(echo)]
+    arrays = scenario.geometry()
+    echo = arrays.rx().steering(angle_deg).conj() @ result.echoes
+    sent = arrays.tx().steering(angle_deg) @ result.transmitted[:, :len(echo)]
     size = 2 * segment
     shifts = np.exp(2j * np.pi * np.outer(lags + result.echo_delay_samples,
                                           np.fft.fftfreq(size)))
@@ -104,13 +107,20 @@ def _range_profile(scenario: drip.scenario, result: LoopbackResult, angle_deg: f
                ** 2 for start in range(0, len(echo), segment))
 
 
+def _common_angle_deg(arrays: drip.array_geometry) -> float:
+    """The direction nearest to straight ahead that both arrays' sectors hold."""
+    sides = arrays.tx(), arrays.rx()
+    return float(np.clip(0, max(side.min_angle_deg for side in sides),
+                         min(side.max_angle_deg for side in sides)))
+
+
 def _draw_range_profile(axes: Any, scenario: drip.scenario,
                         result: LoopbackResult) -> None:
     scene = scenario.scene()
     cell_m = speed_of_light / 2 / (scenario["radio.samp_rate"] / scenario["radio.sps"])
     looks = [("target", item) for item in scene.targets[:4]]
     looks += [("clutter", item) for item in scene.interferers[:2]]
-    looks = looks or [("beam", drip.interferer(0))]
+    looks = looks or [("beam", drip.interferer(_common_angle_deg(scenario.geometry())))]
     last = max(item.range_m for _, item in looks) / cell_m + 12
     lags = np.linspace(-4, last, min(600, int(_OVERSAMPLING * (last + 4)) + 1))
     segment = max(512, 4 * int(last))

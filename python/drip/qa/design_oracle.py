@@ -2,6 +2,7 @@
 """The paper's formulas as written, sharing no code with the product."""
 
 import os
+from functools import partial
 
 import numpy as np
 from gnuradio import drip
@@ -53,14 +54,14 @@ def steering(count, angle_deg, spacing=0.5):
     return np.exp(2j * np.pi * spacing * np.arange(count) * np.sin(np.radians(angle_deg)))
 
 
-def dense_sinr_db(x, scene, n_rx):
-    """sigma_q^2 e^H T_2^-1 e, with T_2 formed in full."""
+def dense_sinr_db(x, scene, n_rx, tx_response=None, rx_response=None):
+    """sigma_q^2 e^H T_2^-1 e, with T_2 formed in full. A response is a(angle_deg)."""
     x = x.astype(complex)
+    tx_response = tx_response or partial(steering, len(x))
+    rx_response = rx_response or partial(steering, n_rx)
     echoes = [
         10 ** (each.power_db / 20)
-        * (
-            np.outer(steering(n_rx, each.angle_deg), steering(len(x), each.angle_deg)) @ x
-        ).ravel("F")
+        * np.kron(tx_response(each.angle_deg) @ x, rx_response(each.angle_deg))
         for each in [*scene.targets, *scene.interferers]
     ]
     result = []

@@ -29,7 +29,11 @@ def channels(scenario: drip.scenario, n_fades: int = 1) -> tuple[np.ndarray, int
         return files.read_channels(users.channel, users.count, scenario["array.n_tx"],
                                    variable=users.channel_variable,
                                    layout=users.channel_layout)
-    return np.array(scenario.draw_channels(1 if users.channel == "given" else n_fades)), 0
+    if users.channel != "given":
+        return np.array(scenario.draw_channels(n_fades)), 0
+    stack = np.array(scenario.draw_channels(1))
+    files.warn_of_unreached_users("users.matrix", stack)
+    return stack, 0
 
 
 def random_symbols(scenario: drip.scenario, n_blocks: int) -> np.ndarray:

@@ -84,6 +84,6 @@ def point_tasks(scenario: drip.scenario, n_trials: int, n_blocks: int) -> list[T
     text = load_scenario(scenario, {key: value for key, value in stand_ins.items()
                                     if os.path.isabs(scenario[key])}).to_yaml()
     # Long enough to hide the cost of sending it, short enough to lose little.
-    step = 16 if options.method == "fast" else 1
+    step = 16 if drip.design_methods()[options.method].is_vectorised else 1
     return [Task(text, options.reference, channels[first:first + step], first, n_blocks)
             for first in range(0, n_trials, step)]
