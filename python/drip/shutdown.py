@@ -42,7 +42,7 @@ class Interrupts:
 @contextlib.contextmanager
 def one_interrupt() -> Iterator[Interrupts]:
     """Within it, only the first signal raises. A program's own handlers are left be."""
-    handlers = {stop: signal.getsignal(stop) for stop in STOP_SIGNALS}
+    handlers: dict[int, Any] = {stop: signal.getsignal(stop) for stop in STOP_SIGNALS}
     outer = [handler for handler in handlers.values() if isinstance(handler, Interrupts)]
     interrupts = outer[0] if outer else Interrupts()
     if threading.current_thread() is not threading.main_thread():

@@ -99,13 +99,13 @@ class qa_link_blocks(LinkTest):
         small = [b"%10d" % number for number in range(140000)]
         # Each PDU takes 6 bytes more, for its length and its checksum.
         n_large = (2**24 - 16 * len(small)) // 60006
-        port = pmt.intern("data0")
+        port, post = pmt.intern("data0"), transmitter.to_basic_block()._post
         for pdu in small:
             content = pmt.init_u8vector(len(pdu), list(pdu))
-            transmitter._post(port, pmt.cons(pmt.PMT_NIL, content))
+            post(port, pmt.cons(pmt.PMT_NIL, content))
         large = pmt.cons(pmt.PMT_NIL, pmt.make_u8vector(60000, 7))
         for _ in range(n_large + 3):
-            transmitter._post(port, large)
+            post(port, large)
         rig, receiver = Rig(), drip.frame_receiver(frame, 0)
         burst = transmit(frame, 1, [[1]])[0].size
         silence = frame.frame_samples - burst
