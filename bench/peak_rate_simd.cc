@@ -4,8 +4,8 @@
 
 #include <chrono>
 
-#define HWY_DISABLED_TARGETS                                                             \
-    (HWY_SSSE3 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
+#include "../lib/common/simd_targets.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "peak_rate_simd.cc"
 #include <hwy/foreach_target.h>

@@ -1,15 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "common/checksum.h"
 
-#include <gnuradio/digital/crc.h>
+#include <boost/crc.hpp>
 
 namespace gr::drip {
 namespace {
 
 uint32_t crc32_of(const uint8_t* data, size_t n_bytes)
 {
-    static digital::crc crc(32, 0x04C11DB7, 0xFFFFFFFF, 0xFFFFFFFF, true, true);
-    return static_cast<uint32_t>(crc.compute(data, n_bytes));
+    // GNU Radio has a class for this only from 3.10.2.
+    boost::crc_32_type crc;
+    crc.process_bytes(data, n_bytes);
+    return crc.checksum();
 }
 
 } // namespace

@@ -43,18 +43,19 @@ std::string dump_json(const json& value, int indent)
     return value.dump(indent, ' ', false, json::error_handler_t::replace);
 }
 
-const json& json_member(const json& object, const std::string& key)
+const json& json_member(const json& object, std::string_view key)
 {
-    if (!object.is_object() || !object.contains(key))
-        throw std::invalid_argument("the key " + key + " is missing");
-    return object[key];
+    const std::string name(key);
+    if (!object.is_object() || !object.contains(name))
+        throw std::invalid_argument("the key " + name + " is missing");
+    return object[name];
 }
 
-const json& json_list(const json& object, const std::string& key)
+const json& json_list(const json& object, std::string_view key)
 {
     const json& value = json_member(object, key);
     if (!value.is_array())
-        throw std::invalid_argument(key + " must be a list");
+        throw std::invalid_argument(std::string(key) + " must be a list");
     return value;
 }
 

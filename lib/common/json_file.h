@@ -4,6 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include <string>
+#include <string_view>
 
 // JSON files. A fault in what is read throws std::invalid_argument naming the cause.
 namespace gr::drip {
@@ -15,8 +16,8 @@ json parse_json(const std::string& text);
 //! Never throws: bytes that are not UTF-8 are replaced.
 std::string dump_json(const json& value, int indent = -1);
 
-const json& json_member(const json& object, const std::string& key);
-const json& json_list(const json& object, const std::string& key);
+const json& json_member(const json& object, std::string_view key);
+const json& json_list(const json& object, std::string_view key);
 std::string json_text(const json& object, const std::string& key);
 double json_number(const json& object, const std::string& key, double low, double high);
 int64_t json_count(const json& object, const std::string& key, int64_t low, int64_t high);

@@ -1,11 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Compiles the fast method once per instruction set, and picks one at run time.
 #include "common/checks.h"
+#include "common/simd_targets.h"
 #include "design/solver.h"
 
-// Scalable vectors cannot be members of a class; the others add little but build time.
-#define HWY_DISABLED_TARGETS                                                             \
-    (HWY_SSSE3 | HWY_AVX3_DL | HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "design/fast_solver_simd.cc"
 #include <hwy/foreach_target.h>

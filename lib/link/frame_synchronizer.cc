@@ -2,6 +2,7 @@
 #include "link/frame_synchronizer.h"
 
 #include "common/units.h"
+#include "dsp/rotation.h"
 #include "dsp/stream_math.h"
 
 #include <volk/volk.h>
@@ -114,10 +115,8 @@ void frame_synchronizer::extract(const timing& at, int n_symbols)
 {
     const long first = static_cast<long>(at.position) - d_sampler.margin();
     d_rotated.resize((n_symbols - 1) * d_layout.sps + 2 * d_sampler.margin());
-    gr_complex phase = 1.0F;
     const gr_complex step(std::polar(1.0, -2 * pi * at.offset / d_layout.sps));
-    volk_32fc_s32fc_x2_rotator_32fc(d_rotated.data(), &d_samples[first], step, &phase,
-                                    d_rotated.size());
+    rotate_samples(&d_samples[first], d_rotated.data(), d_rotated.size(), 1.0F, step);
     d_symbols.resize(n_symbols);
     d_sampler.sample(d_rotated.data(), at.position - first, d_symbols.data(), n_symbols);
 }

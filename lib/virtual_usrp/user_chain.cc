@@ -2,10 +2,9 @@
 #include "user_chain.h"
 
 #include "common/units.h"
+#include "dsp/rotation.h"
 #include "dsp/stream_kernels.h"
 #include "world.h"
-
-#include <volk/volk.h>
 
 namespace gr::drip::sim {
 namespace {
@@ -54,9 +53,8 @@ size_t user_chain::read(const sample_ring& air,
     air.read(d_user, position, d_window.data(), d_window.size());
     correlate_taps(d_taps, d_window.data(), out, count);
 
-    gr_complex phase(std::polar(1.0, d_phase));
-    volk_32fc_s32fc_x2_rotator_32fc(out, out, gr_complex(std::polar(1.0, d_carrier_step)),
-                                    &phase, count);
+    rotate_samples(out, out, count, gr_complex(std::polar(1.0, d_phase)),
+                   gr_complex(std::polar(1.0, d_carrier_step)));
     d_noise.add(out, count, d_noise_power);
     convert(out, out, count, d_adc_gain * std::sqrt(from_db(gain_db)));
 
