@@ -5,16 +5,14 @@ import os
 import re
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 import numpy as np
 import yaml
-from command_rig import free_port
 from gnuradio import drip, gr_unittest
+from grc_rig import GrcTest
 
-HERE = Path(__file__).resolve().parent
-ROOT = HERE.parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 
 
 def placed(block_id, **parameters):
@@ -22,43 +20,7 @@ def placed(block_id, **parameters):
     return dict(name=name, id=block_id, parameters=parameters, states={})
 
 
-class qa_grc_examples(gr_unittest.TestCase):
-    def setUp(self):
-        folder = tempfile.TemporaryDirectory()
-        self.addCleanup(folder.cleanup)
-        self.folder = Path(folder.name)
-
-    def call(self, *command):
-        # GRC keeps a cache and settings under HOME.
-        private = dict.fromkeys(("HOME", "XDG_RUNTIME_DIR", "TMPDIR"), str(self.folder))
-        done = subprocess.run(
-            ["timeout", "-k", "5", "240", *command],
-            cwd=self.folder,
-            env={**os.environ, **private},
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-        )
-        self.assertEqual(done.returncode, 0, done.stdout)
-        self.assertNotRegex(done.stdout, r"Traceback|:error:|could not be made")
-        return done.stdout
-
-    def compile_and_run(self, path):
-        options = yaml.safe_load(path.read_text())["options"]["parameters"]
-        # The examples' feedback port may be in use, by another test or by a real run.
-        copy = self.folder / f"copy_of_{path.name}"
-        port = str(free_port())
-        copy.write_text(re.sub(r"(?<=feedback: ')\d+", port, path.read_text()))
-        self.call("grcc", "-o", ".", copy)
-        script = self.folder / f"{options['id']}.py"
-        driver = [sys.executable, "-B", HERE / "flowgraph_driver.py", script]
-        if options["generate_options"] == "qt_gui":
-            return self.call("xvfb-run", "-a", *driver)
-        if options.get("run_options") == "run":
-            return self.call(sys.executable, script)
-        return self.call(*driver)
-
+class qa_grc_examples(GrcTest):
     def test_every_example(self):
         printed = {}
         for path in sorted((ROOT / "examples").glob("*.grc")):

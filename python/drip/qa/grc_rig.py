@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Compiling flowgraphs with grcc, and running the scripts that it writes."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import yaml
+from command_rig import free_port
+from gnuradio import gr_unittest
+
+HERE = Path(__file__).resolve().parent
+
+
+def options_of(flowgraph):
+    return yaml.safe_load(flowgraph.read_text())["options"]["parameters"]
+
+
+class GrcTest(gr_unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+
+    def call(self, *command):
+        # GRC keeps a cache and settings under HOME.
+        private = dict.fromkeys(("HOME", "XDG_RUNTIME_DIR", "TMPDIR"), str(self.folder))
+        done = subprocess.run(
+            ["timeout", "-k", "5", "240", *command],
+            cwd=self.folder,
+            env={**os.environ, **private},
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+        self.assertEqual(done.returncode, 0, done.stdout)
+        self.assertNotRegex(done.stdout, r"Traceback|:error:|could not be made")
+        return done.stdout
+
+    def copy_with_a_free_port(self, path, name):
+        """The examples' feedback port may be in use, by another test or by a real run."""
+        copy = self.folder / name
+        copy.write_text(re.sub(r"(feedback(?:: |=)')\d+", rf"\g<1>{free_port()}",
+                               path.read_text()))
+        return copy
+
+    def compile(self, path):
+        copy = self.copy_with_a_free_port(path, f"copy_of_{path.name}")
+        self.call("grcc", "-o", ".", copy)
+        return self.folder / f"{options_of(path)['id']}.py"
+
+    def compile_and_run(self, path):
+        return self.run_script(self.compile(path), options_of(path))
+
+    def run_script(self, script, options):
+        driver = [sys.executable, "-B", HERE / "flowgraph_driver.py", script]
+        if options["generate_options"] == "qt_gui":
+            return self.call("xvfb-run", "-a", *driver)
+        if options.get("run_options") == "run":
+            return self.call(sys.executable, script)
+        return self.call(*driver)

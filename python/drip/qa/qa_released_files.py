@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Files that a release wrote open whole, with the values that it read in them."""
+
+import json
+
+from gnuradio import gr_unittest
+from releases import FOLDERS, readings
+
+
+def differences(now, then, tolerance, where=""):
+    """Where `now` lacks or contradicts `then`. It may have more keys."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        for key in then:
+            yield from differences(now.get(key, "<missing>"), then[key], tolerance,
+                                   f"{where}/{key}")
+    elif isinstance(then, list) and isinstance(now, list) and len(now) == len(then):
+        for index, pair in enumerate(zip(now, then)):
+            yield from differences(*pair, tolerance, f"{where}/{index}")
+    elif isinstance(then, float) and isinstance(now, (int, float)):
+        if not abs(now - then) <= tolerance * max(abs(then), 1):
+            yield f"{where} is {now}, and was {then}"
+    elif now != then:
+        yield f"{where} is {now!r}, and was {then!r}"
+
+
+class qa_released_files(gr_unittest.TestCase):
+    def check(self, reading, tolerance=0.0):
+        self.assertTrue(FOLDERS)
+        for release in FOLDERS:
+            with self.subTest(release.name):
+                then = json.loads((release / "values.json").read_text())[reading.__name__]
+                self.assertTrue(then)
+                now = readings.take(reading, release)
+                self.assertEqual(list(differences(now, then, tolerance)), [])
+
+    def test_scenarios(self):
+        self.check(readings.scenarios, 1e-4)  # channels are drawn in single precision
+
+    def test_calibration(self):
+        self.check(readings.calibration)
+
+    def test_amplifiers(self):
+        self.check(readings.amplifiers, 1e-4)
+
+    def test_designed_waveforms(self):
+        self.check(readings.designs, 1e-6)
+
+    def test_recorded_samples_and_tags(self):
+        self.check(readings.recording, 1e-6)
+
+    def test_a_replay_delivers_the_same_bytes(self):
+        self.check(readings.replay, 0.01)
+
+    def test_a_sweep_journal(self):
+        self.check(readings.journal)
+
+    def test_an_interrupted_sweep_finishes(self):
+        self.check(readings.sweep, 0.03)  # the solver may be tuned
+
+    def test_the_comparison_sees_a_loss_and_a_change(self):
+        then = {"a": [1.0, 2.0], "b": "x"}
+        self.assertFalse(list(differences({**then, "new": 1}, then, 0)))
+        for now in ({"a": [1.0, 2.0]}, {**then, "a": [1.0]}, {**then, "a": [1.0, 2.1]},
+                    {**then, "a": [1.0, float("nan")]}, {**then, "b": "y"}):
+            self.assertEqual(len(list(differences(now, then, 0.01))), 1, now)
+
+
+if __name__ == "__main__":
+    gr_unittest.run(qa_released_files)
