@@ -14,6 +14,7 @@ set_target_properties(gnuradio-drip drip_python PROPERTIES INSTALL_RPATH_USE_LIN
 install(TARGETS gnuradio-drip EXPORT gnuradio-drip-targets)
 install(DIRECTORY include/gnuradio TYPE INCLUDE)
 install(TARGETS drip_python DESTINATION ${package_dir})
+install(FILES ${DRIP_BUILD_PACKAGE_DIR}/build_options.py DESTINATION ${package_dir})
 install(DIRECTORY python/drip/ DESTINATION ${package_dir}
   FILES_MATCHING PATTERN *.py PATTERN *.yml
   REGEX "/drip/(qa|bindings)$|/__pycache__$" EXCLUDE)

@@ -2,6 +2,7 @@
 file(GLOB bindings CONFIGURE_DEPENDS drip/bindings/*.cc)
 pybind11_add_module(drip_python NO_EXTRAS ${bindings})
 target_link_libraries(drip_python PRIVATE gnuradio-drip)
+add_dependencies(runtime drip_python)
 # Bindings hold no hot loop, and compile twice as fast like this.
 target_compile_options(drip_python PRIVATE -O1)
 target_compile_definitions(drip_python PRIVATE DRIP_VERSION="${PROJECT_VERSION}")
@@ -17,12 +18,30 @@ foreach(name ${package_files})
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/drip/${name}
     ${DRIP_BUILD_PACKAGE_DIR}/${name} SYMBOLIC)
 endforeach()
+file(GENERATE OUTPUT ${DRIP_BUILD_PACKAGE_DIR}/build_options.py CONTENT
+"\"\"\"Written by CMake: the parts that this build has.\"\"\"
+
+VIRTUAL_RADIO = $<IF:$<BOOL:${DRIP_WITH_VIRTUAL_RADIO}>,True,False>
+")
 
 if(BUILD_TESTING)
+  set(signs_of_the_virtual_radio
+    "grc_rig|link_rig|sensing_rig|drip_sim|virtual_args|Testbed")
   file(GLOB tests CONFIGURE_DEPENDS drip/qa/qa_*.py)
   foreach(test ${tests})
     get_filename_component(name ${test} NAME_WE)
     drip_add_test(${name} ${PYTHON_EXECUTABLE} -B ${test})
+    if(PYTHON_VERSION VERSION_LESS 3.11)
+      set_property(TEST ${name} APPEND PROPERTY
+        ENVIRONMENT PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/drip/qa/python310)
+    endif()
+    if(NOT DRIP_WITH_VIRTUAL_RADIO)
+      file(STRINGS ${test} needs_radio REGEX "${signs_of_the_virtual_radio}")
+      if(needs_radio)
+        set_tests_properties(${name} PROPERTIES DISABLED ON)
+      endif()
+    endif()
   endforeach()
+  add_subdirectory(drip/qa/releases)
   set_tests_properties(qa_soak PROPERTIES TIMEOUT 1500)
 endif()

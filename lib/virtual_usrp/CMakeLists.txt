@@ -1,10 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-find_package(UHD 4.0 REQUIRED)
+find_package(UHD 4.1 QUIET)
+if(NOT UHD_FOUND)
+  message(FATAL_ERROR "The virtual radio needs UHD 4.1 or newer, with its headers. Run "
+    "scripts/deps, or leave it out with -DDRIP_WITH_VIRTUAL_RADIO=OFF.")
+endif()
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_library(uhd-drip-sim MODULE ${sources})
 target_include_directories(uhd-drip-sim SYSTEM PRIVATE ${UHD_INCLUDE_DIRS})
 target_link_libraries(uhd-drip-sim PRIVATE gnuradio-drip drip-settings ${UHD_LIBRARIES})
+add_dependencies(runtime uhd-drip-sim)
 # UHD loads every file in a module folder, so the module has one to itself.
 set_target_properties(uhd-drip-sim PROPERTIES
   LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/uhd-modules

@@ -8,6 +8,7 @@ standard library alone, and leaves whatever may fail or crash to child processes
 import json
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -167,6 +168,9 @@ def check_grc_window() -> Finding:
 
 
 def check_uhd_module() -> Finding:
+    if not runpy.run_path(str(PACKAGE / "build_options.py"))["VIRTUAL_RADIO"]:
+        return Finding("virtual radio", WARNING, "left out of this build",
+                       "To run without a USRP, build with -DDRIP_WITH_VIRTUAL_RADIO=ON.")
     # UHD loads its modules with the library, so this searches for no device.
     mapped = _probe("from gnuradio import uhd\n"
                     "result = [line.split(None, 5)[-1].strip()\n"
@@ -208,9 +212,13 @@ def check_radio(uhd_args: str) -> Finding:
     try:
         found = _probe("from gnuradio import uhd\n"
                        "hint = uhd.device_addr_t(sys.argv[1])\n"
-                       "result = [each.to_string() for each in uhd.find(hint)]", uhd_args)
+                       "result = ([each.to_string() for each in uhd.find(hint)]\n"
+                       "          if hasattr(uhd, 'find') else None)", uhd_args)
     except ProbeFailed as error:
         return Finding("radio", FAULT, str(error), "Write --args as key=value,key=value.")
+    if found is None:
+        return Finding("radio", WARNING, "this GNU Radio is too old to search for one",
+                       f"uhd_find_devices --args {shlex.quote(uhd_args)}")
     if not found:
         return Finding("radio", FAULT, f"UHD finds nothing for {uhd_args}",
                        "Check power, cable, and that this host is on the radio's subnet. "

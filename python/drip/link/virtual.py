@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, Union
 
 from .. import drip_python as drip
+from ..build_options import VIRTUAL_RADIO
 from ..scenarios import load_scenario
 
 TYPE = "drip_sim"
@@ -33,6 +34,9 @@ def virtual_args(world: Union[str, os.PathLike, drip.scenario], /, **args: Any) 
     Keywords are further arguments, such as user=0; see docs/virtual-radio.md. Give a sink
     and a source the same text, and they share one device.
     """
+    if not VIRTUAL_RADIO:
+        raise ValueError("this build has no virtual radio; name a USRP in the device "
+                         "arguments, or build with -DDRIP_WITH_VIRTUAL_RADIO=ON")
     args = {"type": TYPE, **args}
     if "scenario" not in args:
         args["scenario"] = _written(load_scenario(world))
