@@ -1,6 +1,6 @@
+#!/usr/bin/env bash
 # SPDX-License-Identifier: GPL-3.0-or-later
-# shellcheck shell=bash
-# How this system reaches Debian's packages, for the scripts that make a root of their own.
+# Sourced by the scripts that make a root: how this system reaches Debian's packages.
 
 # Prints the address of the Debian mirror that apt uses.
 debian_mirror() {
