@@ -40,6 +40,9 @@ if(BUILD_TESTING)
       if(needs_radio)
         set_tests_properties(${name} PROPERTIES DISABLED ON)
       endif()
+      # For the files that reach it through another.
+      set_tests_properties(${name} PROPERTIES
+        SKIP_REGULAR_EXPRESSION "this build has no virtual radio")
     endif()
   endforeach()
   add_subdirectory(drip/qa/releases)

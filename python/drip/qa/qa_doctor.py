@@ -3,6 +3,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -12,6 +13,7 @@ from unittest import mock
 from command_rig import gr_drip
 from gnuradio import gr_unittest
 from gnuradio.drip import diagnosis
+from gnuradio.drip.link import virtual
 
 LAUNCHER = Path(shutil.which("gr_drip"))
 SEARCH_PATHS = {"import": "PYTHONPATH", "GRC blocks": "GRC_BLOCKS_PATH",
@@ -51,8 +53,8 @@ class qa_doctor(gr_unittest.TestCase):
         shutil.copy(LAUNCHER, launcher)
         package = shutil.copytree(diagnosis.PACKAGE, self.folder / "python/gnuradio/drip")
         module, = package.glob("drip_python*.so")
-        module.write_bytes(module.read_bytes().replace(b"pybind11_internals_v4",
-                                                       b"pybind11_internals_v9"))
+        module.write_bytes(re.sub(rb"(?<=pybind11_internals_v)\d", b"0",
+                                  module.read_bytes()))
         stranger = self.folder / "bin/python3"
         stranger.write_text("#!/bin/sh\nexit 1\n")
         stranger.chmod(0o755)
@@ -63,7 +65,7 @@ class qa_doctor(gr_unittest.TestCase):
                                      launcher)
         self.assertLessEqual({"import", "pybind11"}, faults)
         self.assertIn("unknown base type", checks["import"]["detail"])
-        self.assertRegex(checks["pybind11"]["detail"], "has v9_.*GNU Radio v4_")
+        self.assertRegex(checks["pybind11"]["detail"], "has v0.*GNU Radio v[1-9]")
         self.assertIn(str(stranger), checks["interpreter"]["detail"])
         self.assertIn("more than one copy", checks["GRC blocks"]["detail"])
 
@@ -73,6 +75,17 @@ class qa_doctor(gr_unittest.TestCase):
         checks, faults = self.doctor("PYTHONPATH=$HOME")
         self.assertEqual(faults, {"interpreter"})
         self.assertIn("stale", checks["interpreter"]["detail"])
+
+    def test_a_build_without_the_virtual_radio(self):
+        (self.folder / "build_options.py").write_text("VIRTUAL_RADIO = False\n")
+        self.enterContext(mock.patch.object(diagnosis, "PACKAGE", self.folder))
+        self.enterContext(mock.patch.object(virtual, "VIRTUAL_RADIO", False))
+        finding = diagnosis.check_uhd_module()
+        self.assertEqual(finding.status, "warning")
+        status, _, error = gr_drip("run testbed --frames 1")
+        self.assertEqual(status, 2)
+        for text in (finding.remedy, error):
+            self.assertIn("-DDRIP_WITH_VIRTUAL_RADIO=ON", text)
 
     def test_socket_buffers(self):
         (self.folder / "rmem_max").write_text("100000000\n")
