@@ -20,8 +20,10 @@ templates:
   make: drip.sigmf_player(${path}, ${n_channels})
 
 documentation: |-
-  Plays a DRIP SigMF Recorder's file once, as fast as it is taken, with its time and frame
-  tags. Put it where the USRP Source (through Vector to Streams) or the transmitter's sent
-  output was.
+  Plays a SigMF recording once, as fast as it is taken, with a DRIP SigMF Recorder's time
+  and frame tags. Put it where the USRP Source or the transmitter's sent output was.
+
+  File: either file of the pair, or an archive, as take.sigmf. If that holds several
+  recordings, name one, as take.sigmf/radar. Integer samples are scaled to a full scale of 1.
 
 file_format: 1

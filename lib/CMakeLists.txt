@@ -25,6 +25,9 @@ foreach(part ${parts})
   endif()
 endforeach()
 
+find_package(LibArchive REQUIRED)
+target_link_libraries(drip-recording PRIVATE LibArchive::LibArchive)
+
 add_library(gnuradio-drip SHARED ${objects})
 add_library(gnuradio::gnuradio-drip ALIAS gnuradio-drip)
 target_include_directories(gnuradio-drip PUBLIC
@@ -32,7 +35,8 @@ target_include_directories(gnuradio-drip PUBLIC
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(gnuradio-drip PUBLIC cxx_std_17)
 target_link_libraries(gnuradio-drip
-  PUBLIC gnuradio::gnuradio-runtime PRIVATE $<BUILD_INTERFACE:drip-settings>)
+  PUBLIC gnuradio::gnuradio-runtime
+  PRIVATE $<BUILD_INTERFACE:drip-settings> LibArchive::LibArchive)
 set_target_properties(gnuradio-drip PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 
@@ -41,7 +45,7 @@ if(BUILD_TESTING)
   target_link_libraries(drip-test-main PUBLIC PkgConfig::CppUnit)
   # Tests link the objects, not the shared library, to reach private classes.
   add_library(drip-internals STATIC ${objects})
-  target_link_libraries(drip-internals PUBLIC drip-settings)
+  target_link_libraries(drip-internals PUBLIC drip-settings LibArchive::LibArchive)
   add_custom_target(cpp-tests)
   foreach(part ${parts})
     if(${part}_tests)

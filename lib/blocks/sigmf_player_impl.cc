@@ -2,39 +2,49 @@
 #include <gnuradio/drip/sigmf_player.h>
 
 #include "blocks/link_messages.h"
-#include "recording/sigmf_files.h"
+#include "recording/sigmf_reader.h"
 
 #include <gnuradio/io_signature.h>
+
+#include <mutex>
 
 namespace gr::drip {
 
 class sigmf_player_impl : public sigmf_player
 {
 public:
-    sigmf_player_impl(sigmf_index index, int item_size)
+    sigmf_player_impl(sigmf_reader reader, int item_size)
         : sync_block("sigmf_player",
                      io_signature::make(0, 0, 0),
                      io_signature::make(1, 1, item_size)),
-          d_index(std::move(index)),
-          d_item_size(item_size),
-          d_data(d_index.data_path, std::ios::binary)
+          d_reader(std::move(reader))
     {
-        if (!d_data)
-            throw std::invalid_argument(d_index.data_path + ": cannot be read");
+    }
+
+    std::string error() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_reader.shortfall();
+    }
+
+    bool stop() override
+    {
+        if (const std::string fault = error(); !fault.empty())
+            d_logger->error("{}", fault);
+        return true;
     }
 
     int work(int noutput_items,
              gr_vector_const_void_star& /*input_items*/,
              gr_vector_void_star& output_items) override
     {
-        const auto wanted = std::min<uint64_t>(noutput_items, d_index.n_items - d_played);
-        d_data.read(static_cast<char*>(output_items[0]),
-                    static_cast<std::streamsize>(wanted * d_item_size));
-        const int count = static_cast<int>(d_data.gcount() / d_item_size);
+        const std::lock_guard lock(d_mutex);
+        const auto count = static_cast<int>(
+            d_reader.read(static_cast<gr_complex*>(output_items[0]), noutput_items));
         if (count == 0)
             return WORK_DONE;
-        add_tags(d_index.times, count, tag_keys::rx_time(), make_time_tag);
-        add_tags(d_index.frames, count, tag_keys::frame(),
+        add_tags(d_reader.index().times, count, tag_keys::rx_time(), make_time_tag);
+        add_tags(d_reader.index().frames, count, tag_keys::frame(),
                  [](const recorded_frame& frame) {
                      return write_frame_tag(frame).count("length", frame.length).dict();
                  });
@@ -52,17 +62,16 @@ private:
                          convert(mark->second));
     }
 
-    const sigmf_index d_index;
-    const int d_item_size;
-    std::ifstream d_data;
+    mutable std::mutex d_mutex;
+    sigmf_reader d_reader;
     uint64_t d_played = 0;
 };
 
 sigmf_player::sptr sigmf_player::make(const std::string& path, int n_channels)
 {
-    sigmf_index index = read_sigmf(path, n_channels);
+    sigmf_reader reader(path, n_channels);
     return gnuradio::make_block_sptr<sigmf_player_impl>(
-        std::move(index), n_channels * int{ sizeof(gr_complex) });
+        std::move(reader), n_channels * int{ sizeof(gr_complex) });
 }
 
 } // namespace gr::drip

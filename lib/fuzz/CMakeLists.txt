@@ -5,7 +5,7 @@ set(parsers
   blocks/link_messages.cc blocks/messages.cc blocks/sensing_messages.cc
   design/options.cc
   radar/calibration.cc link/frame_format.cc link/frame_header.cc link/segments.cc
-  recording/sigmf_files.cc
+  recording/sample_format.cc recording/sigmf_files.cc
   models/amplifier.cc models/measured_amplifier.cc models/measured_response.cc
   radar/sensing_controller.cc radar/tracker.cc
   scenario/document.cc scenario/keys.cc scenario/parser.cc scenario/scenario.cc

@@ -7,7 +7,10 @@
 #include <gnuradio/drip/limits.h>
 
 #include <cstring>
+#include <ctime>
 #include <filesystem>
+#include <iomanip>
+#include <sstream>
 
 namespace gr::drip {
 namespace {
@@ -16,12 +19,17 @@ constexpr int64_t most_items = int64_t{ 1 } << 52;
 //! The writer stops here, well before what the reader refuses.
 constexpr size_t full_metadata_bytes = 200 << 20;
 
-std::string sigmf_base(const std::string& path)
+std::string utc_now()
 {
-    const std::filesystem::path name(path);
-    const bool has_ending =
-        name.extension() == ".sigmf-meta" || name.extension() == ".sigmf-data";
-    return has_ending ? path.substr(0, path.rfind('.')) : path;
+    timespec now{};
+    clock_gettime(CLOCK_REALTIME, &now);
+    std::tm parts{};
+    gmtime_r(&now.tv_sec, &parts);
+    std::ostringstream text;
+    text.imbue(std::locale::classic());
+    text << std::put_time(&parts, "%Y-%m-%dT%H:%M:%S.") << std::setfill('0')
+         << std::setw(6) << now.tv_nsec / 1000 << 'Z';
+    return text.str();
 }
 
 //! An object's text without its braces.
@@ -41,6 +49,19 @@ void refuse_foreign_layout(const json& object)
                                         "hold the samples alone");
 }
 
+//! The item after an annotation's last; 0 if it does not say. Indices count from
+//! core:offset, where a dataset is one of a series.
+uint64_t end_of(const json& note, const json& global)
+{
+    const auto count = [](const json& object, const char* key) {
+        const bool is_known = object.contains(key) && object[key].is_number_unsigned();
+        return is_known ? std::min<uint64_t>(object[key].get<uint64_t>(), most_items) : 0;
+    };
+    const uint64_t length = count(note, "core:sample_count");
+    const uint64_t end = length > 0 ? count(note, "core:sample_start") + length : 0;
+    return end - std::min(end, count(global, "core:offset"));
+}
+
 void refuse_later_extension(const json& global)
 {
     if (!global.contains("core:extensions"))
@@ -55,6 +76,14 @@ void refuse_later_extension(const json& global)
 
 } // namespace
 
+std::string sigmf_base(const std::string& path)
+{
+    const std::filesystem::path name(path);
+    const bool has_ending =
+        name.extension() == ".sigmf-meta" || name.extension() == ".sigmf-data";
+    return has_ending ? path.substr(0, path.rfind('.')) : path;
+}
+
 sigmf_writer::sigmf_writer(const std::string& path,
                            int n_channels,
                            double samp_rate,
@@ -63,7 +92,7 @@ sigmf_writer::sigmf_writer(const std::string& path,
     : d_base(sigmf_base(path)),
       d_n_channels(check_count("n_channels", n_channels, 1, max_antennas)),
       d_freq_hz(check_range("freq_hz", freq_hz, 0.0, 1e12)),
-      d_captures{ { 0, std::nullopt } }
+      d_captures{ { 0, capture{} } }
 {
     const json extension = { { "name", "drip" },
                              { "version", "1.0.0" },
@@ -82,12 +111,18 @@ sigmf_writer::sigmf_writer(const std::string& path,
 
 void sigmf_writer::write(const gr_complex* items, size_t n_items)
 {
+    if (std::string& datetime = d_captures.rbegin()->second.datetime;
+        n_items > 0 && datetime.empty())
+        datetime = utc_now();
     d_data.write(reinterpret_cast<const char*>(items),
                  static_cast<std::streamsize>(n_items * d_n_channels * sizeof(*items)));
     d_written += n_items;
 }
 
-void sigmf_writer::mark_time(const device_time& time) { d_captures[d_written] = time; }
+void sigmf_writer::mark_time(const device_time& time)
+{
+    d_captures[d_written].time = time;
+}
 
 void sigmf_writer::annotate(const std::string& fields)
 {
@@ -114,13 +149,15 @@ void sigmf_writer::commit()
         throw std::runtime_error("cannot write " + d_base +
                                  ".sigmf-data: " + std::strerror(errno));
     json captures = json::array();
-    for (const auto& [item, time] : d_captures) {
-        json capture = { { "core:sample_start", item }, { "core:frequency", d_freq_hz } };
-        if (time) {
-            capture["drip:time_whole_s"] = time->whole_s;
-            capture["drip:time_fraction_s"] = time->fraction_s;
+    for (const auto& [item, began] : d_captures) {
+        json fields = { { "core:sample_start", item }, { "core:frequency", d_freq_hz } };
+        if (!began.datetime.empty())
+            fields["core:datetime"] = began.datetime;
+        if (began.time) {
+            fields["drip:time_whole_s"] = began.time->whole_s;
+            fields["drip:time_fraction_s"] = began.time->fraction_s;
         }
-        captures.push_back(capture);
+        captures.push_back(fields);
     }
     const std::string metadata =
         "{\"global\":{" + d_global_fields +
@@ -137,8 +174,8 @@ sigmf_index parse_sigmf(const std::string& metadata, int n_channels)
 {
     const json file = parse_json(metadata);
     const json& global = json_member(file, "global");
-    if (json_text(global, "core:datatype") != "cf32_le")
-        throw std::invalid_argument("core:datatype must be cf32_le");
+    sigmf_index index;
+    index.format = sample_format(json_text(global, "core:datatype"));
     refuse_foreign_layout(global);
     refuse_later_extension(global);
     const int64_t found = global.contains("core:num_channels")
@@ -146,10 +183,9 @@ sigmf_index parse_sigmf(const std::string& metadata, int n_channels)
                               : 1;
     check_count("core:num_channels", found, n_channels, n_channels);
 
-    sigmf_index index;
-    index.n_items = global.contains("drip:described_samples")
-                        ? json_count(global, "drip:described_samples", 0, most_items)
-                        : most_items;
+    if (global.contains("drip:described_samples"))
+        index.described_items =
+            json_count(global, "drip:described_samples", 0, most_items);
     const auto start = [](const json& segment) {
         return json_count(segment, "core:sample_start", 0, most_items);
     };
@@ -162,32 +198,16 @@ sigmf_index parse_sigmf(const std::string& metadata, int n_channels)
                 json_number(capture, "drip:time_fraction_s", 0.0, 1.0)
             };
     }
-    for (const json& note : json_list(file, "annotations"))
+    for (const json& note : json_list(file, "annotations")) {
+        index.annotated_items = std::max(index.annotated_items, end_of(note, global));
         if (note.contains("drip:frame"))
             index.frames[start(note)] = {
                 { json_count(note, "drip:frame", 0, most_items),
                   parse_frame_kind(json_text(note, "core:label")) },
                 json_count(note, "core:sample_count", 1, INT32_MAX)
             };
-    return index;
-}
-
-sigmf_index read_sigmf(const std::string& path, int n_channels)
-{
-    std::string name = sigmf_base(path) + ".sigmf-meta";
-    try {
-        sigmf_index index =
-            parse_sigmf(read_whole_file(name, most_sigmf_metadata_bytes), n_channels);
-        name = index.data_path = sigmf_base(path) + ".sigmf-data";
-        std::error_code fault;
-        const uint64_t size = std::filesystem::file_size(name, fault);
-        if (fault)
-            throw std::invalid_argument(fault.message());
-        index.n_items = std::min(index.n_items, size / (n_channels * sizeof(gr_complex)));
-        return index;
-    } catch (const std::invalid_argument& fault) {
-        throw std::invalid_argument(name + ": " + fault.what());
     }
+    return index;
 }
 
 } // namespace gr::drip

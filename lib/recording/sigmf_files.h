@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/device_time.h"
+#include "recording/sample_format.h"
 
 #include <gnuradio/drip/frame_format.h>
 #include <gnuradio/gr_complex.h>
@@ -10,12 +11,15 @@
 #include <map>
 #include <optional>
 
-// SigMF recordings of interleaved cf32_le channels. docs/link.md describes our fields.
+// SigMF recordings of interleaved channels. docs/drip.sigmf-ext.md describes our fields.
 namespace gr::drip {
 
 constexpr size_t most_sigmf_metadata_bytes = 256 << 20;
 
-//! Throws std::runtime_error, naming the file, when it cannot write.
+//! \p path without its .sigmf-meta or .sigmf-data.
+std::string sigmf_base(const std::string& path);
+
+//! Writes cf32_le. Throws std::runtime_error, naming the file, when it cannot write.
 class sigmf_writer
 {
 public:
@@ -36,6 +40,11 @@ public:
     void commit();
 
 private:
+    struct capture {
+        std::optional<device_time> time;
+        std::string datetime; //!< of the host, once the first sample has come
+    };
+
     void annotate(const std::string& fields);
 
     std::string d_base;
@@ -44,7 +53,7 @@ private:
     std::string d_global_fields;
     std::ofstream d_data;
     uint64_t d_written = 0;
-    std::map<uint64_t, std::optional<device_time>> d_captures;
+    std::map<uint64_t, capture> d_captures;
     std::string d_annotations;
 };
 
@@ -54,15 +63,14 @@ struct recorded_frame : frame_info {
 
 //! What the metadata says, by item.
 struct sigmf_index {
-    std::string data_path;
-    uint64_t n_items = 0; //!< that are both described and there
+    sample_format format;
+    std::optional<uint64_t> described_items; //!< only our recorder tells
+    uint64_t annotated_items = 0;            //!< up to the end of the last annotation
     std::map<uint64_t, device_time> times;
     std::map<uint64_t, recorded_frame> frames;
 };
 
 //! \throws std::invalid_argument naming the cause
 sigmf_index parse_sigmf(const std::string& metadata, int n_channels);
-//! \throws std::invalid_argument naming the file and the cause
-sigmf_index read_sigmf(const std::string& path, int n_channels);
 
 } // namespace gr::drip

@@ -219,7 +219,8 @@ void bind_link_blocks(py::module_& m)
         .def(py::init([](const file_path& path, int n_channels) {
                  return sigmf_player::make(path, n_channels);
              }),
-             "path"_a, "n_channels"_a);
+             "path"_a, "n_channels"_a)
+        .def("error", &sigmf_player::error, without_gil());
 }
 
 const binding link_values_binding{ stage::values, [](py::module_& m) {

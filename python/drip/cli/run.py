@@ -220,6 +220,8 @@ class _Session:
         found = [writer.error for writer in self.writers.values() if writer.error]
         if self.recording is not None:
             found += self.recording.errors()
+        if self.args.replay:
+            found += self.graph.errors()
         if self.undelivered:
             found.append("not every byte was delivered")
         frontend = self.graph.frontend

@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Recordings of one complex signal: arrays, tables, raw samples and SigMF."""
 
+import contextlib
 import json
 import logging
 import re
+import tarfile
+import tempfile
 from pathlib import Path
-from typing import Any, NamedTuple, Optional
+from typing import Any, Iterator, NamedTuple, Optional
 
 import numpy as np
 
@@ -38,11 +41,15 @@ def read_capture(path: PathLike, *, variable: str = "", layout: str = "",
     """
     name = Path(path).expanduser()
     samp_rate = None
-    with blame(path):
+    with blame(path), contextlib.ExitStack() as unpacked:
+        if name.suffix.lower() == ".sigmf":
+            name = unpacked.enter_context(_unpacked(name))
         metadata = _sigmf_metadata_path(name)
         if metadata is not None:
+            _warn_of_unused(path, variable=variable, layout=layout, datatype=datatype)
             columns, samp_rate = _read_sigmf(metadata, max_samples + 1)
         elif datatype or _is_raw(name):
+            _warn_of_unused(path, variable=variable, layout=layout)
             columns = _read_raw(name, datatype, max_samples + 1)
         else:
             columns = _read_table(name, variable, layout_words(layout))
@@ -54,6 +61,37 @@ def read_capture(path: PathLike, *, variable: str = "", layout: str = "",
         for index in np.flatnonzero(~np.isfinite(samples))[:1]:
             raise ValueError(f"sample {index} (from 0) is NaN or infinite")
     return Capture(samples, samp_rate)
+
+
+def _warn_of_unused(path: PathLike, **settings: str) -> None:
+    for name, value in settings.items():
+        if value:
+            _log.warning("the %s %s has no effect: %s holds samples alone", name, value,
+                         path)
+
+
+@contextlib.contextmanager
+def _unpacked(path: Path) -> Iterator[Path]:
+    """The one recording of a SigMF archive, in a folder that lasts for a while."""
+    checked_size(path)
+    with tempfile.TemporaryDirectory(prefix="gr-drip-") as folder:
+        try:
+            with tarfile.open(path, "r:") as archive:
+                files = {item.name: item for item in archive if item.isfile()
+                         and not Path(item.name).name.startswith("._")}
+                stems = [name.removesuffix("-meta") for name in files
+                         if name.endswith(".sigmf-meta")]
+                if len(stems) != 1 or stems[0] + "-data" not in files:
+                    raise ValueError("must hold exactly one whole recording; unpack it "
+                                     "with tar, and name one")
+                for ending in ("-meta", "-data"):
+                    member = files[stems[0] + ending]
+                    if member.issparse():
+                        raise ValueError("is stored sparse; unpack it with tar")
+                    archive.makefile(member, f"{folder}/take.sigmf{ending}")
+        except tarfile.TarError as error:
+            raise ValueError(f"is not a whole, uncompressed tar file: {error}") from None
+        yield Path(folder, "take.sigmf-meta")
 
 
 def _is_raw(path: Path) -> bool:
@@ -101,8 +139,6 @@ def _read_samples(path: Path, datatype: Any, n_channels: int,
 def _sigmf_metadata_path(path: Path) -> Optional[Path]:
     """From the name of either file of the pair, or from their common stem."""
     suffix = path.suffix.lower()
-    if suffix == ".sigmf":
-        raise ValueError("is a SigMF archive; unpack it with tar")
     if suffix in (".sigmf-meta", ".sigmf-data"):
         return path if suffix == ".sigmf-meta" else _sibling(path, ".sigmf-meta")
     beside = Path(f"{path}.sigmf-meta")
@@ -140,7 +176,12 @@ def _read_sigmf(path: Path, max_samples: int) -> tuple[np.ndarray, Optional[floa
                                       and 0 < samp_rate <= 1e12):
         raise ValueError("core:sample_rate must be a number above 0, up to 1e12")
     data = _sibling(path, ".sigmf-data")
-    return _read_samples(data, datatype, int(n_channels), max_samples), samp_rate
+    columns = _read_samples(data, datatype, int(n_channels), max_samples)
+    described = header.get("drip:described_samples")
+    if isinstance(described, int) and len(columns) < min(described, max_samples):
+        _log.warning("%s is cut short: %d of its %d samples per channel are missing",
+                     data, described - len(columns), described)
+    return columns, samp_rate
 
 
 def _read_table(path: Path, variable: str, words: frozenset[str]) -> np.ndarray:

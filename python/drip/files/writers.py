@@ -4,6 +4,7 @@
 import csv
 import json
 import math
+import time
 from pathlib import Path
 from typing import Any, Iterable, Mapping, Optional, Sequence
 
@@ -103,7 +104,9 @@ def _write_sigmf(path: Path, array: np.ndarray, metadata: Mapping[str, Any],
             {"name": "drip", "version": f"{FORMAT_VERSION}.0.0", "optional": True}],
         **{f"drip:{key}": value for key, value in metadata.items()},
     }
-    capture: dict[str, float] = {"core:sample_start": 0}
+    capture: dict[str, Any] = {
+        "core:sample_start": 0,
+        "core:datetime": time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime())}
     if samp_rate is not None:
         header["core:sample_rate"] = samp_rate
     if freq_hz is not None:

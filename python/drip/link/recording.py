@@ -32,7 +32,7 @@ class Recording:
             raise ValueError(f"{folder} is not empty; record into a new folder")
         self._testbed = testbed
         self._recorders: list[Any] = []
-        self._write_settings()
+        self._files: list[str] = []
 
         frame, n_rx = testbed.frame, len(testbed.received_ports)
         self._record("sent", testbed.sent_port, frame.n_tx, frame.samp_rate / frame.sps,
@@ -43,6 +43,7 @@ class Recording:
         self._record("radar", vectors, n_rx, frame.samp_rate, "Radar, uncalibrated")
         for user, source in testbed.user_sources.items():
             self._record(f"user{user}", source, 1, frame.samp_rate, f"User {user}")
+        self._write_settings()
 
     def errors(self) -> list[str]:
         return [recorder.error() for recorder in self._recorders if recorder.error()]
@@ -57,7 +58,8 @@ class Recording:
                 path.write_text(text, encoding="utf-8")
         plan = {name: getattr(testbed.plan, name) for name in PLAN_FIELDS}
         write_json(self.folder / "recording.json",
-                   {"version": VERSION, "device": testbed.radio.name, **plan})
+                   {"version": VERSION, "device": testbed.radio.name, **plan,
+                    "files": [*texts, *self._files]})
 
     def _record(self, name: str, port: Any, n_channels: int, samp_rate: float,
                 about: str) -> None:
@@ -68,6 +70,7 @@ class Recording:
             raise OSError(str(error)) from None
         self._testbed.connect(port, recorder)
         self._recorders.append(recorder)
+        self._files += [f"{name}.sigmf-meta", f"{name}.sigmf-data"]
 
 
 def _read_settings(folder: Path) -> tuple[str, CalibrationPlan]:
@@ -85,6 +88,16 @@ def _read_settings(folder: Path) -> tuple[str, CalibrationPlan]:
         if not (isinstance(value, float) and math.isfinite(value)):
             raise ValueError(f"{path}: {name} must be a number")
     return settings["device"], CalibrationPlan(**fields)
+
+
+def _missing_files(folder: Path) -> list[Path]:
+    """By the list in recording.json, which the first releases did not write."""
+    names = json.loads((folder / "recording.json").read_bytes()).get("files", [])
+    if not (isinstance(names, list) and all(isinstance(name, str) for name in names)):
+        raise ValueError(f"{folder / 'recording.json'}: files must be a list of names")
+    described = (data.with_suffix(".sigmf-meta") for data in folder.glob("*.sigmf-data"))
+    expected = {*(folder / name for name in names), *described}
+    return sorted(path for path in expected if not os.path.exists(path))
 
 
 class Replay(Receivers):
@@ -108,17 +121,28 @@ class Replay(Receivers):
         if (folder / "calibration.json").exists():
             plan = dataclasses.replace(plan, load_path=str(folder / "calibration.json"))
 
+        self._missing = _missing_files(folder)
+        self._players: list[Any] = []
         array = self.scenario.array
         streams = blocks.vector_to_streams(gr.sizeof_gr_complex, array.n_rx)
-        self.connect(drip.sigmf_player(str(folder / "radar"), array.n_rx), streams)
+        self.connect(self._play(folder / "radar", array.n_rx), streams)
         self.add_radar([(streams, k) for k in range(array.n_rx)],
-                       (drip.sigmf_player(str(folder / "sent"), array.n_tx), 0), plan,
+                       (self._play(folder / "sent", array.n_tx), 0), plan,
                        device=device)
         if open_loop:
             self.measure_sinr(self.scenario.scene())
         for user in range(self.scenario.users.count):
             if (folder / f"user{user}.sigmf-meta").exists():
-                self.add_user(user, drip.sigmf_player(str(folder / f"user{user}"), 1))
+                self.add_user(user, self._play(folder / f"user{user}", 1))
+
+    def _play(self, path: Path, n_channels: int) -> Any:
+        self._players.append(drip.sigmf_player(str(path), n_channels))
+        return self._players[-1]
+
+    def errors(self) -> list[str]:
+        """What the recording lacks. The rest is played."""
+        return [*(f"{path} is missing" for path in self._missing),
+                *(player.error() for player in self._players if player.error())]
 
     def summary(self) -> dict[str, Any]:
         return {**super().summary(), "frames": self.radar_frames()}

@@ -49,6 +49,8 @@ class qa_install(gr_unittest.TestCase):
             {path.name for path in prefix.glob("share/gnuradio/grc/blocks/*")},
             {path.name for path in SOURCE.glob("grc/*.yml")})
 
+        self.assertTrue(list(prefix.glob("share/doc/*/docs/drip.sigmf-ext.md")))
+
         examples = prefix / "share/gnuradio/examples/drip"
         self.check_example(self.command(sys.executable, examples / "design_waveform.py",
                                         PYTHONPATH=module.parents[2]))

@@ -1,13 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A recording's metadata, as editors and other SigMF tools save it again."""
+"""SigMF: what we write, and what editors, other tools and accidents make of it."""
 
+import io
 import json
+import os
+import re
+import tarfile
 import tempfile
+from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
 import numpy as np
 from gnuradio import blocks, drip, gr_unittest
+from gnuradio.drip import files
 from gnuradio.drip.link.recording import _read_settings
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from command_rig import gr_drip
+from sigmf_rules import valid_metadata
 from stream_rig import Rig
 
 SAMPLES = np.arange(12, dtype=np.complex64) * (1 - 2j)
@@ -28,10 +38,99 @@ class qa_recording_files(gr_unittest.TestCase):
     def play(self, text, encoding="utf-8"):
         (self.folder / "x.sigmf-meta").write_bytes(text.encode(encoding))
         SAMPLES.tofile(self.folder / "x.sigmf-data")
+        return self.played("x")[0]
+
+    def played(self, name):
+        """The samples, and what the player says is missing."""
+        player = drip.sigmf_player(self.folder / name, 2)
         rig, sink = Rig(), blocks.vector_sink_c(2)
-        rig.connect(drip.sigmf_player(self.folder / "x", 2), sink)
+        rig.connect(player, sink)
         rig.finish()
-        return sink.data()
+        return sink.data(), player.error()
+
+    def pack(self, recordings, form=tarfile.PAX_FORMAT):
+        with tarfile.open(self.folder / "a.sigmf", "w", format=form) as archive:
+            for name, samples in recordings.items():
+                for ending, content in (("meta", metadata().encode()),
+                                        ("data", samples.tobytes())):
+                    member = tarfile.TarInfo(f"{name}.sigmf-{ending}")
+                    member.size = len(content)
+                    archive.addfile(member, io.BytesIO(content))
+
+    def test_every_complex_datatype(self):
+        for kind in ("f32", "f64", "i32", "i16", "i8", "u32", "u16", "u8"):
+            bits = int(kind[1:])
+            orders = {"_le": "<", "_be": ">"} if bits > 8 else {"": ""}
+            for ending, order in orders.items():
+                wanted = np.array([-1, -0.5, 0, 0.25, 1 / 128, -1 / 128, 127 / 128, 0.75])
+                stored = wanted if kind[0] == "f" else (
+                    (wanted + (kind[0] == "u")) * 2 ** (bits - 1))
+                stored.astype(f"{order}{kind[0]}{bits // 8}").tofile(
+                    self.folder / "x.sigmf-data")
+                (self.folder / "x.sigmf-meta").write_text(
+                    metadata({"core:datatype": f"c{kind}{ending}"}))
+                samples, missing = self.played("x")
+                self.assertEqual((samples, missing), (list(wanted.view(complex)), ""),
+                                 kind + ending)
+
+    def test_archives(self):
+        for form in (tarfile.PAX_FORMAT, tarfile.GNU_FORMAT):
+            for name in ("x", "./take/x", "Größe/" + "long" * 40):
+                self.pack({name: SAMPLES, "._x": SAMPLES[:2]}, form)
+                for path in ("a.sigmf", "a"):
+                    self.assertEqual(self.played(path), (list(SAMPLES), ""))
+                capture = files.read_capture(self.folder / "a.sigmf", channel=1)
+                np.testing.assert_array_equal(capture.samples, SAMPLES[1::2])
+        self.pack({"take/radar": SAMPLES, "take/sent": -SAMPLES})
+        for path in ("a.sigmf/sent", "a.sigmf/take/sent.sigmf-meta"):
+            self.assertEqual(self.played(path)[0], list(-SAMPLES))
+        for path in ("a.sigmf", "a.sigmf/user0"):
+            self.assertRaisesRegex(ValueError, "holds take/radar, take/sent", self.played,
+                                   path)
+        self.assertRaisesRegex(ValueError, "b.sigmf: there is no", self.played, "b.sigmf")
+
+    @settings(max_examples=60, derandomize=True, database=None, deadline=None)
+    @given(st.integers(0, 4000))
+    def test_an_archive_that_is_cut_is_refused_or_says_what_is_missing(self, size):
+        samples = np.arange(300, dtype=np.complex64)
+        self.pack({"x": samples}, tarfile.USTAR_FORMAT)
+        os.truncate(self.folder / "a.sigmf", size)
+        # Two headers and the metadata take a block of 512 bytes each.
+        if size < 3 * 512:
+            self.assertRaisesRegex(ValueError, "a.sigmf", self.played, "a.sigmf")
+            return
+        whole = min((size - 3 * 512) // 16, 150)
+        played, missing = self.played("a.sigmf")
+        self.assertEqual(played, list(samples[:2 * whole]))
+        self.assertRegex(missing, f"{150 - whole} of its 150" if whole < 150 else "^$")
+
+    def test_missing_samples_are_counted(self):
+        noted = json.loads(metadata())
+        noted["annotations"] = [{"core:sample_start": 2, "core:sample_count": 8}]
+        for text, size, message in (
+                (metadata({"drip:described_samples": 6}), 0, "6 of its 6"),
+                (metadata({"drip:described_samples": 6}), 70, "2 of its 6"),
+                (metadata(), 90, "1 of its 6"), (json.dumps(noted), 96, "4 of its 10")):
+            self.play(text)
+            os.truncate(self.folder / "x.sigmf-data", size)
+            samples, missing = self.played("x")
+            self.assertEqual(samples, list(SAMPLES[:size // 16 * 2]))
+            self.assertIn(f"x.sigmf-data is cut short: {message}", missing)
+
+    def test_what_we_write_is_valid_dated_and_described(self):
+        began = datetime.now(timezone.utc) - timedelta(seconds=1)
+        for line in (f"design paper --out {self.folder}/d.sigmf-meta",
+                     f"run testbed --frames 20 --record {self.folder}/r"):
+            self.assertEqual(gr_drip(line)[0], 0)
+        written = set()
+        for path in self.folder.rglob("*.sigmf-meta"):
+            for capture in valid_metadata(path)["captures"]:
+                when = datetime.strptime(capture["core:datetime"][:19] + "Z",
+                                         "%Y-%m-%dT%H:%M:%S%z")
+                self.assertTrue(began <= when <= datetime.now(timezone.utc))
+            written.update(re.findall(r'"(drip:\w+)"', path.read_text()))
+        description = (Path(__file__).parents[3] / "docs/drip.sigmf-ext.md").read_text()
+        self.assertEqual(written, set(re.findall(r"`(drip:\w+)`", description)))
 
     def test_sigmf_as_editors_save_it(self):
         text = metadata()
@@ -45,7 +144,8 @@ class qa_recording_files(gr_unittest.TestCase):
         for form, message in (
                 ([metadata(), "utf-16"], "UTF-16"), ([metadata(), "cp1252"], "UTF-8"),
                 ([metadata()[:-9]], "not JSON"),
-                ([metadata({"core:datatype": "ci16_le"})], "cf32_le"),
+                ([metadata({"core:datatype": "rf32_le"})], "must be complex"),
+                ([metadata({"core:datatype": "ci16"})], "ci16_le"),
                 ([metadata({"core:extensions": [{"name": "drip", "version": "2.0.0"}]})],
                  "version 2.0.0"),
                 ([metadata({"core:dataset": "other.dat"})], "core:dataset"),

@@ -6,39 +6,16 @@ import os
 import signal
 import subprocess
 
-import jsonschema
 import numpy as np
 from gnuradio import drip, gr_unittest
 from gnuradio.drip.link.radios import device_presets
 from gnuradio.drip.link.testbed import running
 from command_rig import free_port
 from link_rig import SHAPES, LinkTest, random_bytes, shaped
+from sigmf_rules import valid_metadata
 from stream_rig import wait_until
 from long_tests import LONG
 
-INDEX = {"type": "integer", "minimum": 0}
-
-
-def section(required, **core):
-    """An object with these core fields, and any in our extension's namespace."""
-    return {"type": "object", "required": [f"core:{key}" for key in required],
-            "properties": {f"core:{key}": rule for key, rule in core.items()},
-            "patternProperties": {"^drip:[a-z_]+$": {}}, "additionalProperties": False}
-
-
-# The rules of SigMF 1.0.0 for the fields that we write.
-TEXT, NUMBER = {"type": "string"}, {"type": "number"}
-SECTIONS = {
-    "global": section(
-        ["datatype", "version"], datatype={"const": "cf32_le"},
-        version={"const": "1.0.0"}, sample_rate=NUMBER, num_channels=INDEX,
-        description=TEXT, recorder=TEXT,
-        extensions={"const": [{"name": "drip", "version": "1.0.0", "optional": True}]}),
-    "captures": {"type": "array", "minItems": 1, "items": section(
-        ["sample_start"], sample_start=INDEX, frequency=NUMBER)},
-    "annotations": {"type": "array", "items": section(
-        ["sample_start"], sample_start=INDEX, sample_count=INDEX, label=TEXT)}}
-SIGMF = {"type": "object", "required": list(SECTIONS), "properties": SECTIONS}
 SEEDED = ["--args", "type=drip_sim,start_seed=5", "--frames", 40]
 
 
@@ -73,14 +50,6 @@ class qa_run_command(LinkTest):
         radar = summary["radar"]
         self.assertGreater(min(radar["sinr_db"]), 20)
         np.testing.assert_allclose(radar["sinr_db"], radar["predicted_sinr_db"], atol=1)
-
-    def valid_metadata(self, path):
-        metadata = json.loads(path.read_text())
-        jsonschema.validate(metadata, SIGMF)
-        for name in ("captures", "annotations"):
-            starts = [item["core:sample_start"] for item in metadata[name]]
-            self.assertEqual(starts, sorted(starts))
-        return metadata
 
     def test_each_user_saves_its_own_file(self):
         for user in range(2):
@@ -138,7 +107,7 @@ class qa_run_command(LinkTest):
                 for key, value in replayed.items():
                     self.assertAlmostEqual(value, heard[key], delta=abs(value or 0) / 1e3)
 
-            files = {path.stem: self.valid_metadata(path)
+            files = {path.stem: valid_metadata(path)
                      for path in folder.glob("*.sigmf-meta")}
             self.assertEqual(len(files), 2 + shape[1])
             settings = next(note["drip:settings"] for note in files["sent"]["annotations"]
@@ -161,11 +130,28 @@ class qa_run_command(LinkTest):
             process.send_signal(stop)
             process.wait(20)
             for path in folder.glob("*.sigmf-meta"):
-                self.valid_metadata(path)
+                valid_metadata(path)
             again = self.results("testbed", "--replay", folder)
             self.assertGreater(again["radar"]["frames"], 0)
             self.assertEqual(again["users"][0]["frames_bad"], 0)
         self.assertIn("Transmitter:", process.stdout.read())
+
+    def test_a_replay_names_what_its_recording_lacks(self):
+        self.results("testbed", *SEEDED, "--record", "take")
+        take = self.folder / "take"
+        for name in ("user1.sigmf-meta", "user1.sigmf-data"):
+            (take / name).unlink()
+        for name, item_bytes in (("user0", 8), ("sent", 32), ("radar", 32)):
+            data = take / f"{name}.sigmf-data"
+            n_items = data.stat().st_size // item_bytes
+            os.truncate(data, 0)
+            out, err = self.call("run", "testbed", "--replay", "take", status=1)
+            self.assertIn(f"{data.name} is cut short: {n_items} of its {n_items}", err)
+            self.assertIn("take/user1.sigmf-data is missing", err)
+            self.assertIn("Radar:", out)
+        data.unlink()
+        _, err = self.call("run", "testbed", "--replay", "take", status=2)
+        self.assertIn("take/radar.sigmf-data", err)
 
     def test_a_saved_calibration_is_used_and_a_mismatch_warns(self):
         same_start = ["--args", "type=drip_sim,start_seed=5"]
