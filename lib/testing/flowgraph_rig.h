@@ -11,7 +11,6 @@
 #include <chrono>
 #include <functional>
 #include <set>
-#include <shared_mutex>
 #include <thread>
 
 namespace gr::drip {
@@ -99,18 +98,9 @@ public:
         const std::function<void(int)>& disturb,
         const std::function<bool()>& done = [] { return true; })
     {
-        // GNU Radio replaces a block's detail without a lock, and a message posted from
-        // outside at that moment can crash it. Setters post too.
-        std::shared_mutex wiring;
-        const auto rewire = [&](void (*change)(top_block&)) {
-            const std::lock_guard lock(wiring);
-            change(*d_graph);
-        };
-        const auto paced = [&](const std::function<void(int)>& step) {
-            return repeating_thread([step, &wiring](int count) {
-                std::shared_lock lock(wiring);
+        const auto paced = [](const std::function<void(int)>& step) {
+            return repeating_thread([step](int count) {
                 step(count);
-                lock.unlock();
                 std::this_thread::sleep_for(std::chrono::milliseconds(5));
             });
         };
@@ -118,18 +108,32 @@ public:
         const repeating_thread nonsense =
             paced([this](int count) { post_nonsense(count); });
         for (int run = 0; run < 2; ++run) {
-            rewire([](top_block& graph) { graph.start(); });
+            d_graph->start();
             wait_until(done);
             wait_until_all_read_more();
             d_graph->lock();
-            rewire([](top_block& graph) { graph.unlock(); });
+            d_graph->unlock();
             wait_until_all_read_more();
             d_graph->stop();
             d_graph->wait();
         }
+        check_that_listeners_keep_their_details();
     }
 
 private:
+    //! The race itself is too narrow to meet on purpose in every block.
+    void check_that_listeners_keep_their_details() const
+    {
+        for (const block_sptr& block : d_blocks) {
+            if (block->get_msg_map().size() == 1) // the system port alone
+                continue;
+            const std::weak_ptr<block_detail> used = block->detail();
+            block->set_detail(nullptr);
+            CPPUNIT_ASSERT_MESSAGE(block->name(), !used.expired());
+            block->set_detail(used.lock());
+        }
+    }
+
     void wait_until_all_read_more() const
     {
         for (const block_sptr& reader : d_readers) {
