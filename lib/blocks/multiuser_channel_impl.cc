@@ -133,8 +133,8 @@ private:
     void move_paths(const scene& scene)
     {
         scene.validate();
-        d_scene = scene;
         d_model.set_reflectors(scene.reflectors());
+        d_scene = scene;
         if (d_model.options().model == "rician")
             announce();
     }

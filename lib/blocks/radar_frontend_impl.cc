@@ -32,11 +32,12 @@ radar_frontend::sptr radar_frontend::make(const frame_options& frame,
 {
     const frame_layout layout(frame);
     const echo_options radio{ { frame.n_tx, options.n_rx, options.tx_spacing,
-                                options.rx_spacing },
+                                options.rx_spacing, options.tx_array, options.rx_array },
                               frame.samp_rate,
                               options.freq_hz };
     radio.validate();
-    check_range("the reference's angle_deg", options.reference.angle_deg, -90.0, 90.0);
+    if (!options.reference.is_cabled())
+        radio.check_angle("the reference's angle_deg", options.reference.angle_deg);
     check_range("the reference's range_m", options.reference.range_m, 0.0, 1e5);
     check_range("the reference's power_db", options.reference.power_db, -100.0, 100.0);
     return gnuradio::make_block_sptr<radar_frontend_impl>(layout, radio, options,

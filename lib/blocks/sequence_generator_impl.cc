@@ -10,6 +10,7 @@
 
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
+#include <gnuradio/drip/design_methods.h>
 #include <gnuradio/drip/limits.h>
 
 #include <thread>
@@ -114,8 +115,8 @@ private:
     //! as high as the solver's, so calls and buffers are made longer.
     static bool is_quick(const designer_options& options)
     {
-        return options.method == "fast" && options.objective == "zf_distance" &&
-               !options.pulse;
+        return method_named(options.method).is_vectorised &&
+               options.objective == "zf_distance" && !options.pulse;
     }
 
     //! Short calls keep updates, and stopping, prompt.
@@ -123,7 +124,7 @@ private:
     {
         const int samples = is_quick(options) ? 8192 : 4096;
         const int fast = 16 * std::max(1, samples / (options.n_tx * options.block_len));
-        return options.threads * (options.method == "fast" ? fast : 1);
+        return options.threads * (method_named(options.method).is_vectorised ? fast : 1);
     }
 
     //! Whole blocks left in the shortest input that has ended; huge while none has.

@@ -46,6 +46,12 @@ class Receivers(gr.top_block):
         self.radar_ports: list[Port] = []
         self.estimator: Any = None
 
+    def arrays_beside_frame(self) -> dict[str, Any]:
+        """The arrays' keywords for a block that takes n_tx from the frame."""
+        keywords = self.scenario.array_keywords()
+        del keywords["n_tx"]
+        return keywords
+
     def add_user(self, user: int, samples: Any, feedback: Address = None) -> Any:
         self.users[user] = user_receiver(self.frame, user, feedback=feedback)
         self.connect(samples, self.users[user])
@@ -55,8 +61,7 @@ class Receivers(gr.top_block):
                   **keywords: Any) -> None:
         array = self.scenario.array
         self.frontend = drip.radar_frontend(
-            self.frame, array.n_rx, tx_spacing=array.tx_spacing,
-            rx_spacing=array.rx_spacing, freq_hz=self.scenario.radio.freq_hz,
+            self.frame, **self.arrays_beside_frame(), freq_hz=self.scenario.radio.freq_hz,
             **dataclasses.asdict(plan), **keywords)
         for index, port in enumerate([*received, sent]):
             self.connect(port, (self.frontend, index))
@@ -73,8 +78,8 @@ class Receivers(gr.top_block):
         if not scene.targets:
             return
         self.estimator = drip.sinr_estimator(
-            **self.scenario.array._asdict(), block_len=self.frame.block_len, scene=scene,
-            samp_rate=self.frame.samp_rate / self.frame.sps,
+            **self.scenario.array_keywords(), block_len=self.frame.block_len,
+            scene=scene, samp_rate=self.frame.samp_rate / self.frame.sps,
             freq_hz=self.scenario.radio.freq_hz, n_targets=len(scene.targets),
             rolloff=self.frame.rolloff, interval=self.frame.frame_len)
         self.feed(self.estimator)

@@ -15,11 +15,10 @@ class ClosedLoop:
     """
 
     def __init__(self, graph: Receivers, **keywords: Any):
-        array = graph.scenario.array
         self.graph = graph
         self.radar = radar_receiver(
-            graph.frame, array.n_rx, tx_spacing=array.tx_spacing,
-            rx_spacing=array.rx_spacing, freq_hz=graph.scenario.radio.freq_hz, **keywords)
+            graph.frame, **graph.arrays_beside_frame(),
+            freq_hz=graph.scenario.radio.freq_hz, **keywords)
         graph.feed(self.radar)
         if transmitter := getattr(graph, "transmitter", None):
             for port in ("scene", "sound"):
