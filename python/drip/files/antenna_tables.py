@@ -132,6 +132,19 @@ def _in_degrees(angles: np.ndarray, name: str, unit: str) -> np.ndarray:
     return np.degrees(angles.real).round(9) if unit == "rad" else angles.real
 
 
+def _join_named(values: np.ndarray, names: Sequence[str],
+                words: frozenset[str]) -> np.ndarray:
+    order = headers.by_their_numbers(names)
+    values, names = values[:, order], [names[column] for column in order]
+    joined = headers.join_named_parts(values, names)
+    if np.isrealobj(joined):
+        return headers.join_polar(values, names, words)
+    if sum(map(headers.names_a_part, names)) > 2 * joined.shape[1] \
+            and not headers.polar_columns(names)[0]:
+        raise ValueError("has a column of real or imaginary parts without its partner")
+    return joined
+
+
 def _complex_response(values: np.ndarray, names: Sequence[str],
                       words: frozenset[str]) -> np.ndarray:
     if values.shape[1] == 0:
@@ -140,12 +153,11 @@ def _complex_response(values: np.ndarray, names: Sequence[str],
         return values
     values = values.real
     if names:
-        values = headers.join_named_parts(values, names)
-    if names and np.isrealobj(values):
-        values = headers.join_polar(values, names, words)
+        values = _join_named(values, names, words)
     values = parts.joined(values, words)
     if np.isrealobj(values):
-        raise ValueError("its responses are real numbers, with no phase; name the "
-                         "columns as in re0,im0 or mag0,phase0_deg, or "
+        raise ValueError("its responses are real numbers, with no phase; put one "
+                         "name above each column of numbers, as in re0,im0 or "
+                         "mag0,phase0_deg, or "
                          + advice("pairs", "halves", "real"))
     return values

@@ -51,6 +51,11 @@ def _twin_columns(names: Sequence[str]) -> tuple[list[int], list[int]]:
     return [], []
 
 
+def by_their_numbers(names: Sequence[str]) -> list[int]:
+    """The columns in the order of the numbers in their names: re2 before re10."""
+    return sorted(range(len(names)), key=lambda column: _numbers(names[column]))
+
+
 def names_a_part(name: str) -> bool:
     """Whether a column is named as a real or imaginary part, or as a magnitude."""
     return bool(set(name_words(name)) & (_REAL | _IMAGINARY) or polar_columns([name])[0])

@@ -154,12 +154,18 @@ def _split(lines: list[Line], separator: str) -> list[Row]:
 
 
 def _with_gaps_filled(rows: list[Row], mark: str) -> list[Row]:
-    """In rows that start with a number, NaN stands for each value that is missing."""
+    """In the rows of numbers, NaN stands for each value that is missing."""
     def numbers_end(cells: list[str]) -> int:
         return next(end for end in range(len(cells), 0, -1)
                     if _number(cells[end - 1], mark) is not None)
 
-    data = {line: cells for line, cells in rows if _number(cells[0], mark) is not None}
+    def is_data(line: int, cells: list[str]) -> bool:
+        if line == rows[0][0] and not cells[0] and all(map(str.isdigit, cells[1:])):
+            return False  # pandas' header
+        first = next((cell for cell in cells if not _GAP.fullmatch(cell)), "")
+        return _number(first, mark) is not None
+
+    data = {line: cells for line, cells in rows if is_data(line, cells)}
     width = max(map(numbers_end, data.values()), default=0)
     for line, cells in data.items():
         padded = (cells + [""] * width)[:width]

@@ -67,6 +67,7 @@ class qa_files(FolderTest):
                 as_text("", ANGLES, ROWS), named,
                 named.replace(",", ";").replace(".", ","),
                 as_text(NAMES + ",Azimuth (rad)", PAIRS, np.radians(ANGLES)),
+                as_text("im2,re2,im1,re1,im0,re0,az", PAIRS[:, ::-1], ANGLES),
                 as_text("freq_hz,pan," + NAMES, 0 * ANGLES + 6e10, ANGLES, PAIRS),
                 as_text("θ (°)," + ",".join(f"mag{n}_dB,angle{n}_deg" for n in range(3)),
                         ANGLES, polar.reshape(13, 6))):
@@ -80,16 +81,18 @@ class qa_files(FolderTest):
         self.refused(radians, "angles_in_radians")
         self.check(radians, layout="angles_in_radians")
         self.refused(self.written(as_text(NAMES, PAIRS)), "no column of angles")
+        self.refused(self.written(as_text("az," + NAMES[:-4], ANGLES, PAIRS[:, :-1])),
+                     "without its partner")
         self.assertRaisesRegex(ValueError, "no layout 'planes'", files.read_antenna_array,
                                bare, layout="planes")
 
     def test_rows_with_gaps_are_skipped_and_counted(self):
         lines = as_text("pan," + NAMES, ANGLES, PAIRS).splitlines()
-        lines[1:1] = ["-70,,,,,,", "-65,1,2,,,5,6"]
+        lines[1:1] = ["-70,,,,,,", "-65,1,2,,,5,6", ",1,2,3,4,5,6"]
         lines += ["65,1,2,#N/A,4,5,6", "70,1,2,3,NaN,5,6", "75,1,2,3,4,,"]
         with self.assertLogs() as logs:
             self.check(self.written("\n".join(lines)))
-        self.assertIn("skipped 5 of 18 rows", logs.output[0])
+        self.assertIn("skipped 6 of 19 rows", logs.output[0])
 
 
 class qa_scenarios(FolderTest):
