@@ -13,7 +13,7 @@ from typing import Any, Iterable, Iterator, Optional, Sequence
 
 import yaml
 
-from ..drip_python import scenario as Scenario
+from ..drip_python import design_methods, scenario as Scenario
 from ..link.virtual import is_virtual, parse_args
 
 Rule = tuple[str, str]
@@ -84,7 +84,7 @@ def _by_other_keys(scenario: Scenario) -> Iterator[Rule]:
     waveform, users, model = scenario.waveform, scenario.users, scenario.amplifier.model
     if waveform.method != "bccd":
         yield r"waveform\.bccd_", "waveform.method is not bccd"
-    if waveform.method != "fast":
+    if design_methods()[waveform.method].cost:
         yield r"waveform\.objective", f"method {waveform.method} has its own objective"
     if waveform.gain is not None:
         yield r"waveform\.snr_db", "waveform.gain is not auto"
@@ -176,13 +176,13 @@ def at_user(scenario: Scenario, args: argparse.Namespace,
     own = rf"{_FRAME}|radio\.(args|rx_|clock_source|time_source)"
     if is_virtual(uhd_args):
         # A virtual user sets its noise and its gain by the first channel.
-        own += r"|seed|users\.(?!correlation|fade_s)"
+        own += r"|seed|tx_array|users\.(?!correlation|fade_s)"
     yield f"(?!{own})", "it is the base station's, and this is a --user"
     yield from _on_radio(scenario, args, uhd_args)
 
 
 def in_replay(args: argparse.Namespace) -> Iterator[Rule]:
-    yield rf"(?!{_FRAME}|array|radar)|{_IN_TIME}", "a replay only receives"
+    yield rf"(?!{_FRAME}|([rt]x_)?array|radar)|{_IN_TIME}", "a replay only receives"
     if args.closed_loop:
         yield from _in_closed_loop(args, plays_scene=False)
     else:
