@@ -10,6 +10,8 @@ parameters:
 - {id: freq_hz, label: Frequency (Hz), dtype: real, default: '5.8e9'}
 - {id: tx_spacing, label: TX spacing (wavelengths), dtype: real, default: '0.5', hide: part}
 - {id: rx_spacing, label: RX spacing (wavelengths), dtype: real, default: '0.5', hide: part}
+- {id: tx_array, label: TX array, dtype: raw, default: None, hide: part}
+- {id: rx_array, label: RX array, dtype: raw, default: None, hide: part}
 - {id: calibrate_at_start, label: Calibrate at start, dtype: bool, default: 'True'}
 - {id: calibration_antenna, label: Reference port, dtype: string, default: CAL, category: Calibration}
 - {id: radar_antenna, label: Radar port, dtype: string, default: RX2, hide: part, category: Calibration}
@@ -42,8 +44,10 @@ outputs:
 asserts:
 - ${ 1 <= n_rx <= 64 }
 - ${ freq_hz > 0 and tx_spacing > 0 and rx_spacing > 0 }
-- ${ abs(reference_angle_deg) <= 90 and reference_range_m >= 0 }
+- ${ abs(reference_angle_deg) <= 180 and reference_range_m >= 0 }
 - ${ 0 <= settle_s <= 60 }
+- ${ tx_array is None or tx_array.n_elements == frame.n_tx }
+- ${ rx_array is None or rx_array.n_elements == n_rx }
 
 templates:
   imports: from gnuradio import drip
@@ -51,6 +55,7 @@ templates:
     drip.radar_frontend(
         ${frame}, ${n_rx}, freq_hz=${freq_hz}, tx_spacing=${tx_spacing},
         rx_spacing=${rx_spacing}, calibrate_at_start=${calibrate_at_start},
+        tx_array=${tx_array}, rx_array=${rx_array},
         calibration_antenna=${calibration_antenna}, radar_antenna=${radar_antenna},
         reference_angle_deg=${reference_angle_deg}, reference_range_m=${reference_range_m},
         reference_power_db=${reference_power_db}, settle_s=${settle_s}, device=${device},
@@ -73,5 +78,7 @@ documentation: |-
   Load from: warns if the file names another device, frequency or rate.
 
   Vector ports: one wire of vectors per array. Put Streams to Vector behind the USRP Source.
+
+  TX array, RX array: a DRIP Antenna Array's ID, in place of the spacing.
 
 file_format: 1

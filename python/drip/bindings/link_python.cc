@@ -161,7 +161,8 @@ void bind_radar_frontend(py::module_& m)
                          double angle_deg, double range_m, double power_db,
                          text calibration_antenna, text radar_antenna, double settle_s,
                          const file_path& load_path, const file_path& save_path,
-                         bool vector_ports) {
+                         bool vector_ports, const std::optional<antenna_array>& tx_array,
+                         const std::optional<antenna_array>& rx_array) {
                  return block::make(frame,
                                     { n_rx,
                                       tx_spacing,
@@ -174,7 +175,9 @@ void bind_radar_frontend(py::module_& m)
                                       radar_antenna,
                                       settle_s,
                                       load_path,
-                                      save_path },
+                                      save_path,
+                                      tx_array,
+                                      rx_array },
                                     vector_ports);
              }),
              "frame"_a, "n_rx"_a = usual.n_rx, py::kw_only(),
@@ -184,7 +187,8 @@ void bind_radar_frontend(py::module_& m)
              "reference_angle_deg"_a = 0.0, "reference_range_m"_a = 0.0,
              "reference_power_db"_a = 0.0, "calibration_antenna"_a = "",
              "radar_antenna"_a = usual.radar_antenna, "settle_s"_a = usual.settle_s,
-             "load_path"_a = "", "save_path"_a = "", "vector_ports"_a = false)
+             "load_path"_a = "", "save_path"_a = "", "vector_ports"_a = false,
+             "tx_array"_a = py::none(), "rx_array"_a = py::none())
         .def("calibrate", &block::calibrate)
         .def("calibration", &block::calibration, without_gil())
         .def("reading", &block::reading, without_gil());
