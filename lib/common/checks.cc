@@ -77,9 +77,16 @@ void check_channel(const cmatrix& channel, int n_tx)
         refuse("channel is ", channel.rows(), " by ", channel.cols(),
                "; it must be n_users by n_tx, with n_tx = ", n_tx);
     check_count("n_users (the channel's rows)", channel.rows(), 1, max_users);
+    constexpr double most_magnitude = 1e15;
+    const auto is_plain = [](cdouble entry) {
+        return std::norm(entry) < most_magnitude * most_magnitude;
+    };
+    if (std::all_of(channel.begin(), channel.end(), is_plain))
+        return;
     check_finite("channel", channel);
     for (const cdouble entry : channel)
-        check_range("the magnitude of a channel entry", std::abs(entry), 0.0, 1e15);
+        check_range("the magnitude of a channel entry", std::abs(entry), 0.0,
+                    most_magnitude);
 }
 
 } // namespace gr::drip

@@ -34,6 +34,14 @@ cmatrix adjoint(const cmatrix& a)
 
 double energy(const cmatrix& a) { return view(a).squaredNorm(); }
 
+double mean_power(const std::vector<cmatrix>& matrices)
+{
+    double sum = 0.0;
+    for (const cmatrix& each : matrices)
+        sum += energy(each);
+    return sum / static_cast<double>(matrices.size() * matrices[0].size());
+}
+
 cmatrix scaled(cmatrix a, double factor)
 {
     view(a) *= factor;

@@ -12,6 +12,8 @@ cmatrix multiply(const cmatrix& a, const cmatrix& b);
 cmatrix adjoint(const cmatrix& a);
 //! The squared Frobenius norm.
 double energy(const cmatrix& a);
+//! The mean of |entry|^2 over matrices of one size.
+double mean_power(const std::vector<cmatrix>& matrices);
 cmatrix scaled(cmatrix a, double factor);
 //! a + factor b
 cmatrix add_scaled(cmatrix a, double factor, const cmatrix& b);

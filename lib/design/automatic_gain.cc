@@ -26,6 +26,24 @@ double zero_forcing_gain(const thin_svd& svd, int block_len, double weakest)
     return inverse_trace > 0.0 ? 1.0 / std::sqrt(block_len * inverse_trace) : 1.0;
 }
 
+double amplitude(double backoff_db) { return from_db(-backoff_db / 2.0); }
+
+//! Fixed 16-QAM symbols of unit mean power.
+std::vector<gr_complex> training_symbols(size_t count)
+{
+    static const constellation alphabet("16qam");
+    std::minstd_rand random(7);
+    std::vector<gr_complex> symbols(count);
+    double energy = 0.0;
+    for (gr_complex& symbol : symbols) {
+        symbol = alphabet.points()[(random() >> 8) % 16];
+        energy += std::norm(symbol);
+    }
+    for (gr_complex& symbol : symbols)
+        symbol *= static_cast<float>(std::sqrt(symbols.size() / energy));
+    return symbols;
+}
+
 class rate_predictor
 {
 public:
@@ -38,17 +56,8 @@ public:
           // Inverting a mode that lies under the noise would only starve every user.
           d_top_gain(
               zero_forcing_gain(problem.svd, d_length, std::sqrt(d_noise * d_length))),
-          d_training(d_blocks * problem.n_users() * d_length)
+          d_training(training_symbols(d_blocks * problem.n_users() * d_length))
     {
-        static const constellation alphabet("16qam");
-        std::minstd_rand random(7);
-        double energy = 0.0;
-        for (gr_complex& symbol : d_training) {
-            symbol = alphabet.points()[(random() >> 8) % 16];
-            energy += std::norm(symbol);
-        }
-        for (gr_complex& symbol : d_training)
-            symbol *= static_cast<float>(std::sqrt(d_training.size() / energy));
     }
 
     double gain(double backoff_db) const { return d_top_gain * amplitude(backoff_db); }
@@ -79,8 +88,6 @@ public:
     }
 
 private:
-    static double amplitude(double backoff_db) { return from_db(-backoff_db / 2.0); }
-
     cmatrix side_by_side(const gr_complex* blocks, int rows) const
     {
         cmatrix joined(rows, d_blocks * d_length);
@@ -98,6 +105,27 @@ private:
     double d_top_gain;
     std::vector<gr_complex> d_training;
 };
+
+//! g_zf, except that a mode's claim on the power shrinks again as it sinks into a fade.
+double gain_despite_fades(const wideband_problem& problem, const wideband_solver& solver)
+{
+    const double knee = 4.0 * problem.faded_share();
+    double power = 0.0;
+    for (const double mode : solver.mode_powers())
+        power += mode >= knee ? 1.0 / mode : mode / (knee * knee);
+    return power > 0.0 ? problem.channel_scale / std::sqrt(power) : 1.0;
+}
+
+//! Where the parabola through three points peaks; the middle one must be the highest.
+double vertex(const std::array<double, 3>& at, const std::array<double, 3>& value)
+{
+    const double left = (at[1] - at[0]) * (value[1] - value[2]);
+    const double right = (at[2] - at[1]) * (value[1] - value[0]);
+    return left + right > 0.0
+               ? at[1] + 0.5 * ((at[2] - at[1]) * right - (at[1] - at[0]) * left) /
+                             (left + right)
+               : at[1];
+}
 
 } // namespace
 
@@ -121,6 +149,52 @@ double choose_gain(const problem& problem, solver& fast)
     for (size_t i = 0; i < fine.size(); ++i)
         fine[i] = low + (high - low) * i / fine.size();
     return predictor.gain(fine[predictor.best(fine)]);
+}
+
+// A wideband trial costs a whole block, so this climbs a ladder of gains rather than
+// trying many.
+double choose_gain(const wideband_problem& problem, wideband_solver& solver)
+{
+    const int count = problem.band.size();
+    const int n_users = problem.n_users();
+    const double top_gain = gain_despite_fades(problem, solver);
+    const double noise = mean_power(problem.response) / from_db(problem.options.snr_db);
+    constexpr int least_symbols = 96;
+    const int n_blocks = (least_symbols + count - 1) / count;
+    const std::vector<gr_complex> training = training_symbols(n_blocks * n_users * count);
+    const auto rate_at = [&](double backoff_db) {
+        const double gain = top_gain * amplitude(backoff_db);
+        std::vector<double> disturbance(n_users, noise);
+        for (int block = 0; block < n_blocks; ++block) {
+            const std::vector<double> errors =
+                solver.try_gain(&training[block * n_users * count], gain);
+            for (int p = 0; p < n_users; ++p)
+                disturbance[p] += errors[p] / n_blocks;
+        }
+        double rate = 0.0;
+        for (const double each : disturbance)
+            rate += std::log2(1.0 + count * gain * gain / (each + 1e-300));
+        return rate;
+    };
+
+    static constexpr std::array ladder = { 0.0, 0.75, 1.5,  2.25, 3.25, 4.5,
+                                           6.5, 9.0,  13.0, 18.0, 24.0 };
+    std::array<std::optional<double>, ladder.size()> rates;
+    const auto rate_of = [&](size_t rung) {
+        if (!rates[rung])
+            rates[rung] = rate_at(ladder[rung]);
+        return *rates[rung];
+    };
+    size_t best = 2;
+    while (best + 1 < ladder.size() && rate_of(best + 1) > rate_of(best))
+        ++best;
+    while (best > 0 && rate_of(best - 1) > rate_of(best))
+        --best;
+    if (best == 0 || best + 1 == ladder.size())
+        return top_gain * amplitude(ladder[best]);
+    return top_gain *
+           amplitude(vertex({ ladder[best - 1], ladder[best], ladder[best + 1] },
+                            { rate_of(best - 1), rate_of(best), rate_of(best + 1) }));
 }
 
 } // namespace gr::drip

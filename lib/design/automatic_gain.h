@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "design/solver.h"
+#include "design/wideband_solver.h"
 
 namespace gr::drip {
 
@@ -12,5 +12,9 @@ namespace gr::drip {
  * deterministic. \p fast must be a fast solver of \p problem.
  */
 double choose_gain(const problem& problem, solver& fast);
+
+//! The same for wideband blocks. It may exceed g_zf, giving up subcarriers in a deep
+//! fade.
+double choose_gain(const wideband_problem& problem, wideband_solver& solver);
 
 } // namespace gr::drip

@@ -74,7 +74,62 @@ refined_mui_bound(const problem& problem, const cmatrix& wanted, cmatrix x, doub
     return bound;
 }
 
+/*!
+ * An upper bound on Re<direction, X> for a wideband block. The peak limit bounds the part
+ * that is \p weight times its force, and power and similarity bound the rest.
+ */
+double support_bound(const cmatrix& direction,
+                     const wideband_problem& problem,
+                     const relaxed_solution& relaxed,
+                     double weight)
+{
+    // The force comes from a transform in single precision.
+    constexpr double rounding = 1e-6;
+    const waveform_limits& limits = problem.limits;
+    const cmatrix rest = add_scaled(direction, -weight, relaxed.peak_force);
+    const double size = std::sqrt(energy(rest));
+    const double along = real_inner_product(rest, limits.reference);
+    const double least = std::max(1.0 - limits.epsilon * limits.epsilon / 2.0, -1.0);
+    const double across = std::sqrt(std::max(size * size - along * along, 0.0));
+    const double on_cap = along >= least * size
+                              ? size
+                              : least * along + std::sqrt(1.0 - least * least) * across;
+    return on_cap + weight * relaxed.peak_support * (1.0 + rounding);
+}
+
 } // namespace
+
+cost_certificate certify_block(const wideband_problem& problem,
+                               const cmatrix& wanted,
+                               const cmatrix& x,
+                               const relaxed_solution& relaxed)
+{
+    const cmatrix spectrum = to_subcarriers(x, problem.band.subcarriers);
+    if (!problem.minimises_mui()) {
+        const double reach = support_bound(relaxed.goal, problem, relaxed, 1.0);
+        return { energy(x) + 1.0 - 2.0 * real_inner_product(spectrum, relaxed.goal),
+                 std::max(2.0 - 2.0 * reach, 0.0) };
+    }
+    const auto error_of = [&](const cmatrix& sent) {
+        return add_scaled(wanted, -1.0, through_channel(problem.response, sent));
+    };
+    const double cost = energy(error_of(spectrum));
+    const cmatrix residual = error_of(relaxed.x);
+    const double size = std::sqrt(energy(residual));
+    if (size == 0.0)
+        return { cost, 0.0 };
+    cmatrix direction(spectrum.rows(), spectrum.cols());
+    for (int k = 0; k < direction.cols(); ++k) {
+        const cmatrix& channel = problem.response[k % problem.response.size()];
+        for (int p = 0; p < channel.rows(); ++p)
+            for (int n = 0; n < channel.cols(); ++n)
+                direction(n, k) += std::conj(channel(p, n)) * residual(p, k) / size;
+    }
+    const double reach = support_bound(direction, problem, relaxed, 1.0 / size);
+    const double distance =
+        std::max(real_inner_product(residual, wanted) / size - reach, 0.0);
+    return { cost, distance * distance };
+}
 
 cost_certificate
 certify_block(const problem& problem, const cmatrix& wanted, const cmatrix& x)

@@ -26,12 +26,16 @@ const std::vector<design_method>& design_methods()
 {
     // clang-format off
     static const std::vector<design_method> table = {
-        // name, label, cost, is_vectorised, takes_pulse, keeps_history, make_solver
-        { "fast", "Fast", "", true, true, false, make_fast_solver },
-        { "bccd", "Algorithm 1", "zf_distance", false, false, true, make_bccd_solver },
-        { "srip", "SRIP", "zf_distance", false, false, false, make_baseline<solve_srip> },
-        { "bnb", "BnB", "mui", false, false, false, make_baseline<solve_branch_and_bound> },
-        { "sqr_bs", "SQR-BS", "mui", false, false, false, make_baseline<solve_sqr_bs> },
+        // name, label, cost, is_vectorised, takes_pulse, takes_subcarriers, keeps_history,
+        // make_solver
+        { "fast", "Fast", "", true, true, true, false, make_fast_solver },
+        { "bccd", "Algorithm 1", "zf_distance", false, false, false, true, make_bccd_solver },
+        { "srip", "SRIP", "zf_distance", false, false, false, false,
+          make_baseline<solve_srip> },
+        { "bnb", "BnB", "mui", false, false, false, false,
+          make_baseline<solve_branch_and_bound> },
+        { "sqr_bs", "SQR-BS", "mui", false, false, false, false,
+          make_baseline<solve_sqr_bs> },
     };
     // clang-format on
     return table;

@@ -13,20 +13,34 @@
 
 namespace gr::drip {
 
+namespace {
+
+cmatrix unit_reference(const designer_options& options)
+{
+    if (!options.reference.empty())
+        return normalised(options.reference);
+    if (options.is_wideband())
+        return wideband_chirp_reference(options.n_tx, options.block_len,
+                                        options.subcarriers);
+    return chirp_reference(options.n_tx, options.block_len);
+}
+
+} // namespace
+
 struct designer::impl {
     explicit impl(const designer_options& given)
-        : options(given),
-          reference(given.reference.empty() ? chirp_reference(given.n_tx, given.block_len)
-                                            : normalised(given.reference)),
-          pool(given.threads)
+        : options(given), reference(unit_reference(given)), pool(given.threads)
     {
+        if (options.is_wideband())
+            band.emplace(options, reference);
     }
 
     //! Updates only drop the prepared state, so that several in a row cost one rebuild.
     void forget()
     {
         solvers.clear();
-        prepared.reset();
+        narrowband.reset();
+        wideband.reset();
         chosen_gain.reset();
     }
 
@@ -41,22 +55,34 @@ struct designer::impl {
 
     const problem& prepare()
     {
-        if (channel.empty())
+        if (response.empty())
             throw std::logic_error("there is no channel yet; call set_channel first");
-        if (!prepared) {
+        solvers.resize(options.threads);
+        if (band && !wideband) {
+            if (anchor.empty())
+                anchor = find_anchor(options, *band);
+            wideband.emplace(options, *band, response, anchor, scene);
+        } else if (!band && !narrowband) {
             designer_options complete = options;
             complete.reference = reference;
-            prepared = std::make_unique<problem>(complete, channel, scene);
-            solvers.resize(options.threads);
+            narrowband.emplace(complete, response[0], scene);
         }
-        return *prepared;
+        return prepared();
     }
+
+    const problem& prepared() const { return band ? *wideband : *narrowband; }
 
     solver& solver_of(int worker)
     {
         if (!solvers[worker])
-            solvers[worker] = make_solver(*prepared);
+            solvers[worker] =
+                band ? make_wideband_solver(*wideband) : make_solver(*narrowband);
         return *solvers[worker];
+    }
+
+    wideband_solver& first_wideband_solver()
+    {
+        return static_cast<wideband_solver&>(solver_of(0));
     }
 
     double gain()
@@ -64,6 +90,8 @@ struct designer::impl {
         const problem& problem = prepare();
         if (options.gain)
             return *options.gain;
+        if (!chosen_gain && band)
+            chosen_gain = choose_gain(*wideband, first_wideband_solver());
         if (!chosen_gain) {
             const bool is_fast = problem.method->make_solver == make_fast_solver &&
                                  options.papr_weight == 0.0;
@@ -76,8 +104,8 @@ struct designer::impl {
     void solve(const block_batch& batch, size_t n_blocks)
     {
         // Enough work to be worth a hand-over, in whole groups of lanes for short blocks.
-        const int samples = prepared->n_samples();
-        const size_t piece = !prepared->method->is_vectorised || samples > 4096
+        const int samples = prepared().n_samples();
+        const size_t piece = band || !prepared().method->is_vectorised || samples > 4096
                                  ? 1
                                  : 16 * std::max(1, 256 / samples);
         if (options.threads == 1 || options.pulse || n_blocks <= piece)
@@ -115,9 +143,12 @@ struct designer::impl {
 
     designer_options options;
     cmatrix reference;
-    cmatrix channel;
+    channel_response response;
     drip::scene scene;
-    std::unique_ptr<problem> prepared;
+    std::optional<drip::band> band;
+    cmatrix anchor; //!< kept until papr_db changes
+    std::optional<problem> narrowband;
+    std::optional<wideband_problem> wideband;
     std::vector<std::unique_ptr<solver>> solvers;
     std::optional<double> chosen_gain;
     worker_pool pool;
@@ -133,10 +164,15 @@ designer::~designer() = default;
 designer::designer(designer&&) noexcept = default;
 designer& designer::operator=(designer&&) noexcept = default;
 
-void designer::set_channel(const cmatrix& channel)
+void designer::set_channel(const cmatrix& channel) { set_channel_response({ channel }); }
+
+void designer::set_channel_response(const channel_response& response)
 {
-    check_channel(channel, options().n_tx);
-    d_impl->channel = channel;
+    if (!options().is_wideband() && response.size() != 1)
+        throw std::invalid_argument("the channel has " + std::to_string(response.size()) +
+                                    " matrices; without subcarriers it must have one");
+    check_channel_response(response, options().symbols_per_block(), options().n_tx);
+    d_impl->response = response;
     d_impl->forget();
 }
 
@@ -149,7 +185,10 @@ void designer::set_scene(const drip::scene& scene)
 
 void designer::set_papr_db(double papr_db)
 {
+    const bool is_new = papr_db != options().papr_db;
     d_impl->set_option(&designer_options::papr_db, papr_db);
+    if (is_new)
+        d_impl->anchor = {};
     d_impl->forget();
 }
 
@@ -164,9 +203,21 @@ void designer::set_gain(std::optional<double> gain)
     d_impl->set_option(&designer_options::gain, gain);
 }
 
+void designer::set_stop_evm_db(std::optional<double> stop_evm_db)
+{
+    d_impl->set_option(&designer_options::stop_evm_db, stop_evm_db);
+    d_impl->forget();
+}
+
+const cmatrix& designer::channel() const
+{
+    static const cmatrix none;
+    return response().empty() ? none : response()[0];
+}
+
 const designer_options& designer::options() const { return d_impl->options; }
 const scene& designer::scene() const { return d_impl->scene; }
-const cmatrix& designer::channel() const { return d_impl->channel; }
+const channel_response& designer::response() const { return d_impl->response; }
 const cmatrix& designer::reference() const { return d_impl->reference; }
 double designer::gain() { return d_impl->gain(); }
 
@@ -185,11 +236,11 @@ design_result designer::design(const gr_complex* symbols, size_t n_blocks)
 
 design_result designer::design(const std::vector<gr_complex>& symbols)
 {
-    const size_t per_block = d_impl->prepare().n_users() * options().block_len;
+    const size_t per_block = d_impl->prepare().n_users() * options().symbols_per_block();
     if (symbols.size() % per_block != 0)
         throw std::invalid_argument("symbols holds " + std::to_string(symbols.size()) +
                                     " values; it must be a multiple of n_users * "
-                                    "block_len, " +
+                                    "symbols_per_block, " +
                                     std::to_string(per_block));
     return design(symbols.data(), symbols.size() / per_block);
 }
@@ -201,8 +252,9 @@ void designer::design_streams(const gr_complex* const* symbols,
                               const stream_context& context)
 {
     const size_t length = options().block_len;
-    d_impl->solve_stream({ symbols, length, antennas, length }, n_blocks, reports,
-                         context);
+    d_impl->solve_stream(
+        { symbols, size_t(options().symbols_per_block()), antennas, length }, n_blocks,
+        reports, context);
 }
 
 void designer::design_vectors(const gr_complex* symbols,
@@ -218,8 +270,8 @@ void designer::design_vectors(const gr_complex* symbols,
     std::vector<gr_complex*> antenna_rows(n_tx);
     std::iota(symbol_rows.begin(), symbol_rows.end(), symbols);
     std::iota(antenna_rows.begin(), antenna_rows.end(), antennas);
-    block_batch batch{ symbol_rows.data(), n_users * length, antenna_rows.data(),
-                       n_tx * length };
+    block_batch batch{ symbol_rows.data(), n_users * options().symbols_per_block(),
+                       antenna_rows.data(), n_tx * length };
     batch.symbol_step = n_users;
     batch.antenna_step = n_tx;
     d_impl->solve_stream(batch, n_blocks, reports, context);
@@ -237,11 +289,16 @@ stream_windows designer::windows() const
 cost_certificate designer::certify(const cmatrix& symbols, const cmatrix& x)
 {
     const problem& problem = d_impl->prepare();
-    check_shape("symbols", symbols, problem.n_users(), options().block_len);
+    check_shape("symbols", symbols, problem.n_users(), options().symbols_per_block());
     check_shape("x", x, options().n_tx, options().block_len);
     check_finite("symbols", symbols);
     check_finite("x", x);
-    return certify_block(problem, scaled(symbols, gain()), x);
+    const cmatrix wanted = scaled(symbols, gain());
+    if (!d_impl->band)
+        return certify_block(problem, wanted, x);
+    const std::vector<gr_complex> packed(symbols.begin(), symbols.end());
+    return certify_block(*d_impl->wideband, wanted, x,
+                         d_impl->first_wideband_solver().relax(packed.data(), gain()));
 }
 
 } // namespace gr::drip

@@ -6,6 +6,9 @@
 #include <gnuradio/drip/designer.h>
 #include <gnuradio/drip/limits.h>
 
+#include <cmath>
+#include <stdexcept>
+
 namespace gr::drip {
 
 void designer_options::validate() const
@@ -29,6 +32,21 @@ void designer_options::validate() const
         check_choice("with a pulse, method", method,
                      method_names(&design_method::takes_pulse));
         check_range("with a pulse, papr_weight", papr_weight, 0.0, 0.0);
+    }
+    if (is_wideband()) {
+        check_subcarriers(subcarriers, block_len);
+        check_choice("with subcarriers, method", method,
+                     method_names(&design_method::takes_subcarriers));
+        check_range("with subcarriers, papr_weight", papr_weight, 0.0, 0.0);
+        if (pulse)
+            throw std::invalid_argument("with subcarriers there must be no pulse: the "
+                                        "peaks between the samples are already limited");
+    }
+    if (stop_evm_db) {
+        if (!is_wideband())
+            throw std::invalid_argument("stop_evm_db is for wideband blocks only; give "
+                                        "subcarriers too, or leave it out");
+        check_range("stop_evm_db", *stop_evm_db, -INFINITY, 0.0);
     }
     if (reference.rows() == 0 && reference.cols() == 0)
         return;

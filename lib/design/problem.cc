@@ -104,16 +104,25 @@ double radar_problem::gain_after_nulling(const look& look) const
 
 problem::problem(const designer_options& options,
                  const cmatrix& channel,
+                 const cmatrix& reference,
                  const scene& scene)
     : options(options),
       method(&method_named(options.method)),
       channel(channel),
-      svd(significant_svd(channel)),
-      zero_forcer(pseudo_inverse(svd)),
       radar(options, scene)
 {
-    limits.reference = options.reference;
+    limits.reference = reference;
     limits.power_groups = options.papr_mode == "per_antenna" ? options.n_tx : 1;
+    limits.peak_power = 2.0; // more than the whole block has
+}
+
+problem::problem(const designer_options& options,
+                 const cmatrix& channel,
+                 const scene& scene)
+    : problem(options, channel, options.reference, scene)
+{
+    svd = significant_svd(channel);
+    zero_forcer = pseudo_inverse(svd);
     // Rounded inwards, so that single precision never lifts a sample over the limit.
     limits.peak_power = from_db(options.papr_db) / n_samples() * (1.0 - 2e-6);
 

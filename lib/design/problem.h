@@ -59,6 +59,13 @@ struct problem {
     int n_samples() const { return options.n_tx * options.block_len; }
     bool minimises_mui() const;
     design_status status(bool floors_met) const;
+
+protected:
+    //! For signals of the shape of \p reference: no peak limit, and H is not factorised.
+    problem(const designer_options& options,
+            const cmatrix& channel,
+            const cmatrix& reference,
+            const scene& scene);
 };
 
 //! A floor counts as met down to this share of it: 0.004 dB.

@@ -6,12 +6,13 @@ namespace gr::drip {
 packed_blocks::packed_blocks(const problem& problem,
                              const gr_complex* symbols,
                              size_t n_blocks)
-    : d_block_len(problem.options.block_len)
+    : d_block_len(problem.options.block_len),
+      d_symbols_per_block(problem.options.symbols_per_block())
 {
     result.x.resize(n_blocks * problem.n_samples());
     resize_reports(problem, n_blocks, result);
     for (int p = 0; n_blocks > 0 && p < problem.n_users(); ++p)
-        d_symbol_rows.push_back(symbols + p * d_block_len);
+        d_symbol_rows.push_back(symbols + p * d_symbols_per_block);
     for (int n = 0; n_blocks > 0 && n < problem.options.n_tx; ++n)
         d_antenna_rows.push_back(result.x.data() + n * d_block_len);
 }
@@ -20,7 +21,7 @@ block_batch packed_blocks::batch(double gain)
 {
     result.gain = gain;
     return { d_symbol_rows.data(),
-             d_symbol_rows.size() * d_block_len,
+             d_symbol_rows.size() * d_symbols_per_block,
              d_antenna_rows.data(),
              d_antenna_rows.size() * d_block_len,
              1.0F,

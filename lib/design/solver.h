@@ -40,7 +40,7 @@ struct block_batch {
 class packed_blocks
 {
 public:
-    //! \param symbols (n_blocks, n_users, block_len); must outlive this
+    //! \param symbols (n_blocks, n_users, symbols_per_block); must outlive this
     packed_blocks(const problem& problem, const gr_complex* symbols, size_t n_blocks);
 
     block_batch batch(double gain);
@@ -51,6 +51,7 @@ public:
 
 private:
     size_t d_block_len;
+    size_t d_symbols_per_block;
     std::vector<const gr_complex*> d_symbol_rows;
     std::vector<gr_complex*> d_antenna_rows;
 };

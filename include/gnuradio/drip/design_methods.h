@@ -19,9 +19,10 @@ struct design_method {
     std::string label; //!< for tables, figures and GRC
     //! The objective that it minimises; empty if it follows designer_options::objective.
     std::string cost;
-    bool is_vectorised = false; //!< solves many blocks at once, at a stream's speed
-    bool takes_pulse = false;   //!< can limit the peaks between the samples
-    bool keeps_history = false; //!< records its iterations
+    bool is_vectorised = false;     //!< solves many blocks at once, at a stream's speed
+    bool takes_pulse = false;       //!< can limit the peaks between the samples
+    bool takes_subcarriers = false; //!< has a wideband form
+    bool keeps_history = false;     //!< records its iterations
     std::unique_ptr<solver> (*make_solver)(const problem&) = nullptr;
 };
 

@@ -6,6 +6,7 @@
 #include <gnuradio/drip/matrix.h>
 #include <gnuradio/drip/pulse.h>
 #include <gnuradio/drip/scene.h>
+#include <gnuradio/drip/wideband.h>
 
 #include <cstdint>
 #include <memory>
@@ -35,7 +36,8 @@ struct DRIP_API designer_options : array_geometry {
     std::optional<double> gain;
     //! The user SNR at which the automatic gain maximises the sum rate.
     double snr_db = 25.0;
-    //! n_tx by block_len, at any scale. Empty is the paper's chirp.
+    //! n_tx by block_len, at any scale. Empty is the paper's chirp, or with subcarriers
+    //! the wideband one.
     cmatrix reference;
     //! Solver threads. The result does not depend on it.
     int threads = 1;
@@ -51,6 +53,20 @@ struct DRIP_API designer_options : array_geometry {
     //! With a pulse, blocks are consecutive in time, and papr_db also limits the peaks
     //! after that filter. It needs the fast method, and runs on one thread.
     std::optional<drip::pulse> pulse;
+    //! With subcarriers, blocks are wideband: they carry a symbol per user on each of
+    //! these and nothing on the others, and their interpolated signal stays within 0.3 dB
+    //! of papr_db. block_len must be a power of two.
+    std::vector<int> subcarriers = {};
+    //! A wideband block may stop at this EVM. Empty is 4 dB under the noise of snr_db;
+    //! -60 or less asks for the optimum.
+    std::optional<double> stop_evm_db = std::nullopt;
+
+    bool is_wideband() const { return !subcarriers.empty(); }
+    //! Per user: one for each subcarrier, or else for each sample.
+    int symbols_per_block() const
+    {
+        return is_wideband() ? static_cast<int>(subcarriers.size()) : block_len;
+    }
 
     //! \throws std::invalid_argument naming the option, its value and the allowed range
     void validate() const;
@@ -140,20 +156,25 @@ public:
 
     //! \param channel H, n_users by n_tx
     void set_channel(const cmatrix& channel);
+    //! H for each subcarrier, in their order. Without subcarriers there must be just one.
+    void set_channel_response(const channel_response& response);
     void set_scene(const drip::scene& scene);
     void set_papr_db(double papr_db);
     void set_epsilon(double epsilon);
     void set_gain(std::optional<double> gain);
+    void set_stop_evm_db(std::optional<double> stop_evm_db);
 
     const designer_options& options() const;
     const drip::scene& scene() const;
-    const cmatrix& channel() const;   //!< empty until set
-    const cmatrix& reference() const; //!< at unit norm
+    //! Empty until set. Of a channel response, it is the first matrix.
+    const cmatrix& channel() const;
+    const channel_response& response() const; //!< one matrix if the channel is flat
+    const cmatrix& reference() const;         //!< at unit norm
     //! The g in use. \throws std::logic_error without a channel, as all below do
     double gain();
 
     /*!
-     * \param symbols (n_blocks, n_users, block_len), of about unit power
+     * \param symbols (n_blocks, n_users, symbols_per_block), of about unit power
      * \throws std::invalid_argument on NaN or infinity
      */
     design_result design(const gr_complex* symbols, size_t n_blocks);
@@ -163,7 +184,9 @@ public:
      * \brief Designs from n_users streams into n_tx streams of unit mean power.
      *
      * User p then receives gain() * sqrt(n_tx * block_len) times its symbols. A block
-     * holding NaN or infinity goes out as the reference.
+     * holding NaN or infinity goes out as the reference. A wideband block takes
+     * symbols_per_block() symbols and gives block_len samples, with no prefix; the user
+     * finds its symbols, so scaled, in their unitary DFT.
      */
     void design_streams(const gr_complex* const* symbols,
                         gr_complex* const* antennas,

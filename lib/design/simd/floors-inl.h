@@ -50,6 +50,7 @@ public:
           d_with_metric(d_with_gram.size()),
           d_hessian(static_cast<size_t>(d_count + 1) * (d_count + 1)),
           d_shortfall(d_count + 1),
+          d_radial(d_count),
           d_multipliers(static_cast<size_t>(halves) * (d_count + 1)),
           d_push(static_cast<size_t>(d_directions) * layout.cols),
           d_mode_push(static_cast<size_t>(modes.cols()) * layout.cols)
@@ -105,7 +106,8 @@ public:
             dvec* multipliers = &d_multipliers[part * (d_count + 1)];
             meter.correlate<false>(d_step_beams.data(), part, d_square.data());
             linearise(meter, part);
-            build_hessian(meter.gram(part), resistance, part);
+            build_hessian(meter.gram(part), d_overlap, resistance, part);
+            credit_multipliers(multipliers);
             solve_multipliers(multipliers);
             meter.publish(multipliers[d_count], part, d_unspent);
             combine_gradients(meter, multipliers, part);
@@ -118,6 +120,41 @@ public:
             for (int c = 0; c < d_layout.cols; ++c, ++i)
                 d_mode_push[i] = hn::Neg(resistance[r]) * d_mode_push[i];
         d_from_modes.accumulate(d_mode_push.data(), step);
+    }
+
+    /*!
+     * For one block along the lanes, whose step is kept on the sphere: writes the whole
+     * push, sum_q t_q g_q. \p meter must hold the measurement of what the last one gave.
+     * \param metric A M A^H, for the M by which the step answers a push
+     */
+    void renew_push(radar_meter& meter, const cmatrix& metric, cvec* push)
+    {
+        d_square.clear();
+        linearise(meter, 0);
+        build_hessian(meter.gram(0), d_overlap, nullptr, 0);
+        for (int q = 0; q < d_count; ++q)
+            d_radial[q] = d_hessian[q * (d_count + 2)] + wide(1e-30);
+        build_hessian(meter.gram(0), metric, nullptr, 0);
+        for (int q = 0; q < d_count; ++q)
+            d_radial[q] = hn::Sqrt(hn::Abs(d_hessian[q * (d_count + 2)] / d_radial[q]));
+        discount_radial_parts(meter.gram(0));
+        solve_multipliers(d_multipliers.data());
+        meter.publish(d_multipliers[d_count], 0, d_unspent);
+        combine_gradients(meter, d_multipliers.data(), 0);
+        d_from_beams.apply(d_push.data(), push);
+    }
+
+    //! Multiplies the multipliers of that one block by \p factor, within the same budget.
+    void rescale(double factor)
+    {
+        dvec spent = wide(1e-30);
+        for (int q = 0; q < d_count; ++q)
+            spent += d_multipliers[q];
+        const dvec whole = spent + d_multipliers[d_count];
+        const dvec scale = hn::Min(wide(factor), whole / spent);
+        for (int q = 0; q < d_count; ++q)
+            d_multipliers[q] *= scale;
+        d_multipliers[d_count] = hn::Max(whole - scale * spent, wide(0.0));
     }
 
     static constexpr float budget = 2.0F;
@@ -180,10 +217,13 @@ private:
     }
 
     //! <g_q, M g_p> = tr(C_q (A M A^H) C_p B B^H)
-    void build_hessian(const cdvec* gram, const vec* resistance, int part)
+    void build_hessian(const cdvec* gram,
+                       const cmatrix& overlap,
+                       const vec* resistance,
+                       int part)
     {
         for (size_t i = 0; i < d_square.size(); ++i)
-            d_square[i] = wide(d_overlap.data()[i]);
+            d_square[i] = wide(overlap.data()[i]);
         for (int r = 0; r < d_mode_beams.cols(); ++r) {
             const dvec weight = hn::Neg(widen(resistance[r], part));
             for (int k = 0, i = 0; k < d_directions; ++k)
@@ -211,14 +251,40 @@ private:
             }
     }
 
+    //! Takes from the shortfall what the multipliers, as they are, make up.
+    void credit_multipliers(const dvec* t)
+    {
+        for (int q = 0; q < d_count; ++q)
+            for (int p = 0; p < d_count; ++p)
+                d_shortfall[q] -= d_hessian[q * (d_count + 1) + p] * t[p];
+    }
+
+    // The step is scaled back to the sphere, so a gradient's part along x gains nothing.
+    // The metric is only a mean, so not all of that part is taken out.
+    void discount_radial_parts(const cdvec* gram)
+    {
+        constexpr double share = 0.8;
+        const int size = d_count + 1;
+        for (int q = 0; q < d_count; ++q) {
+            const int* view = view_of(q);
+            const cdvec* curvature = &d_curvatures[q * d_reflectors * d_reflectors];
+            dvec along = wide(0.0);
+            for (int k = 0; k < d_reflectors; ++k)
+                for (int j = 0; j < d_reflectors; ++j)
+                    along = dot_add(conjugate(*curvature++),
+                                    gram[view[j] * d_directions + view[k]], along);
+            d_radial[q] *= along;
+        }
+        for (int q = 0; q < d_count; ++q)
+            for (int p = 0; p < d_count; ++p)
+                d_hessian[q * size + p] -= wide(share) * d_radial[q] * d_radial[p];
+    }
+
     // The last multiplier is the unspent budget, so all moves are exchanges between two.
     // Those also settle nearly parallel floors quickly. It goes on from the last step.
     void solve_multipliers(dvec* t)
     {
         const int size = d_count + 1;
-        for (int q = 0; q < d_count; ++q)
-            for (int p = 0; p < d_count; ++p)
-                d_shortfall[q] -= d_hessian[q * size + p] * t[p];
         for (int sweep = 0; sweep < (d_count > 1 ? 3 : 1); ++sweep)
             for (int j = d_count; j > 0; --j)
                 for (int i = 0; i < j; ++i) {
@@ -284,6 +350,7 @@ private:
     lane_array<cdvec> d_with_metric;
     lane_array<dvec> d_hessian;
     lane_array<dvec> d_shortfall;
+    lane_array<dvec> d_radial; //!< each gradient's part along x, in the metric
     lane_array<dvec> d_multipliers;
     lane_array<cvec> d_push;
     lane_array<cvec> d_mode_push;

@@ -8,6 +8,7 @@
 
 #include "design/multiply_tally.h"
 
+#include <algorithm>
 #include <cstring>
 
 #include <hwy/aligned_allocator.h>
@@ -114,6 +115,14 @@ HWY_INLINE complex_lanes<V> conjugate(complex_lanes<V> a)
     return { a.re, hn::Neg(a.im) };
 }
 
+//! conj(a) b
+template <typename V>
+HWY_INLINE complex_lanes<V> conjugate_times(complex_lanes<V> a, complex_lanes<V> b)
+{
+    return { hn::MulAdd(a.im, b.im, a.re * b.re),
+             hn::NegMulAdd(a.im, b.re, a.re * b.im) };
+}
+
 //! factor a + sum
 template <typename V>
 HWY_INLINE complex_lanes<V> mul_add(V factor, complex_lanes<V> a, complex_lanes<V> sum)
@@ -145,6 +154,22 @@ HWY_INLINE V dot(complex_lanes<V> a, complex_lanes<V> b)
 HWY_INLINE cvec choose(mask which, const cvec& yes, const cvec& no)
 {
     return { hn::IfThenElse(which, yes.re, no.re), hn::IfThenElse(which, yes.im, no.im) };
+}
+
+HWY_INLINE float sum_of(vec lanes) { return hn::GetLane(hn::SumOfLanes(floats, lanes)); }
+
+//! Re<a, b> over all lanes, in runs short enough for single precision.
+inline double overlap(const cvec* a, const cvec* b, size_t size)
+{
+    constexpr size_t run_length = 256;
+    double total = 0.0;
+    for (size_t first = 0; first < size; first += run_length) {
+        vec sum = splat(0);
+        for (size_t i = first, end = std::min(size, first + run_length); i < end; ++i)
+            sum += dot(a[i], b[i]);
+        total += sum_of(sum);
+    }
+    return total;
 }
 
 //! A zeroed, aligned array of vectors, with a spare one for loops that read ahead.

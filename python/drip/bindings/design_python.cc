@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel_responses.h"
 #include "designer_keywords.h"
 
 #include <gnuradio/drip/metrics.h>
@@ -149,22 +150,35 @@ design_array(shared_designer& self, const dense_array<gr_complex>& symbols, bool
         const int n_users = d.channel().rows();
         const int n_tx = d.options().n_tx;
         const int length = d.options().block_len;
-        if (shape.size() < 2 || shape.size() > 3 || shape.back() != length ||
+        const int count = d.options().symbols_per_block();
+        const std::string last =
+            d.options().is_wideband() ? "len(subcarriers)" : "block_len";
+        if (shape.size() < 2 || shape.size() > 3 || shape.back() != count ||
             shape[shape.size() - 2] != n_users)
-            throw py::value_error(
-                "symbols has shape " + shape_text +
-                "; it must be (n_blocks, n_users, block_len), with n_users " +
-                std::to_string(n_users) + " and block_len " + std::to_string(length));
+            throw py::value_error("symbols has shape " + shape_text +
+                                  "; it must be (n_blocks, n_users, " + last +
+                                  "), with n_users " + std::to_string(n_users) + " and " +
+                                  last + " " + std::to_string(count));
         array_result result{ d.design(values, shape.size() == 3 ? shape[0] : 1),
                              size_t(n_tx),
                              size_t(length),
                              {} };
         for (size_t b = 0; certify && b < result.blocks.size(); ++b)
             result.certificates.push_back(
-                d.certify(cmatrix::from(n_users, length, values + b * n_users * length),
+                d.certify(cmatrix::from(n_users, count, values + b * n_users * count),
                           cmatrix::from(n_tx, length, &result.x[b * n_tx * length])));
         return result;
     });
+}
+
+double zero_forcing_gain(const py::object& channel, std::optional<int> block_len)
+{
+    const channel_response response = response_from(channel);
+    if (response.size() != 1)
+        return wideband_zf_gain(response, static_cast<int>(response.size()));
+    if (!block_len)
+        throw py::value_error("block_len is missing; a flat channel needs it");
+    return zf_gain(response[0], *block_len);
 }
 
 void bind_designer(py::module_& m)
@@ -179,14 +193,25 @@ void bind_designer(py::module_& m)
             return std::make_unique<shared_designer>(
                 designer_options_from(args, keywords));
         }))
-        .def("set_channel", locked_setter(&designer::set_channel), "channel"_a)
+        .def(
+            "set_channel",
+            [](shared_designer& self, const py::object& channel) {
+                locked_setter (&designer::set_channel_response)(self,
+                                                                response_from(channel));
+            },
+            "channel"_a, "H as (n_users, n_tx), or as (len(subcarriers), n_users, n_tx).")
         .def("set_scene", locked_setter(&designer::set_scene), "scene"_a)
         .def("set_papr_db", locked_setter(&designer::set_papr_db), "papr_db"_a)
         .def("set_epsilon", locked_setter(&designer::set_epsilon), "epsilon"_a)
         .def("set_gain", locked_setter(&designer::set_gain), "gain"_a)
+        .def("set_stop_evm_db", locked_setter(&designer::set_stop_evm_db),
+             "stop_evm_db"_a)
         .def("options", locked_getter(&designer::options))
         .def("scene", locked_getter(&designer::scene))
-        .def("channel", locked_getter(&designer::channel))
+        .def("channel",
+             [](shared_designer& self) {
+                 return response_to_numpy(locked_getter(&designer::response)(self));
+             })
         .def("reference", locked_getter(&designer::reference))
         .def("windows", locked_getter(&designer::windows))
         .def("gain", locked_getter(&designer::gain))
@@ -195,10 +220,19 @@ void bind_designer(py::module_& m)
 
     m.def("chirp_reference", &chirp_reference, "n_tx"_a, "block_len"_a);
     m.def("orthogonal_lfm_reference", &orthogonal_lfm_reference, "n_tx"_a, "block_len"_a);
-    m.def("zf_gain", &zf_gain, "channel"_a, "block_len"_a);
+    m.def("chirp_reference", &wideband_chirp_reference, "n_tx"_a, "block_len"_a,
+          "subcarriers"_a);
+    m.def("orthogonal_lfm_reference", &wideband_lfm_reference, "n_tx"_a, "block_len"_a,
+          "subcarriers"_a);
+    m.def("zf_gain", &zero_forcing_gain, "channel"_a, "block_len"_a = py::none(),
+          "A flat channel needs the symbols per block; one with a subcarrier axis does "
+          "not.");
     m.def("zf_waveform", &zf_waveform, "channel"_a, "symbols"_a);
     m.def("clipped_zf_waveform", &clipped_zf_waveform, "channel"_a, "symbols"_a,
           "level_db"_a);
+    m.def("to_subcarriers", &to_subcarriers, "x"_a, "subcarriers"_a);
+    m.def("from_subcarriers", &from_subcarriers, "spectrum"_a, "subcarriers"_a,
+          "block_len"_a);
     m.def("simd_targets", &simd_targets);
     m.def("set_simd_target", &set_simd_target, "name"_a);
 }
