@@ -19,22 +19,25 @@ inline vec descent_tolerance(const workspace& work, int step)
     if (work.problem.options.papr_db < 0.5)
         return splat(3e-4F);
     const float conditioning = std::min(work.cost.typical_curvature(), 0.4F);
-    return clamp(splat(2.5F * conditioning * conditioning) * work.cost.limits_curvature(),
-                 splat(std::max(0.005F * conditioning, 7e-4F)),
-                 splat(step < 3 ? 0.005F : 0.03F));
+    return clamp(splat(3.1F * conditioning * conditioning) * work.cost.limits_curvature(),
+                 splat(std::max(0.006F * conditioning, 9e-4F)),
+                 splat(step < 3 ? 0.006F : 0.037F));
 }
 
 //! Minimises MUI within power, peak and similarity. Each block stops by itself.
 inline void descend(workspace& work)
 {
     constexpr int max_steps = 300;
-    constexpr float relaxation = 1.5F;
+    // The multiplier starts from zero, and longer first steps build it up sooner.
+    const auto relaxation = [](int step) { return step < 2 ? 1.8F : 1.5F; };
+    // Without floors a slightly stiffer penalty does better, most of all at 0 dB.
+    constexpr float stiffness = 1.17F;
     mask active = work.group.usable();
     work.project_roughly(work.z.data(), all_lanes());
     work.restart_at_x(active);
     vec cost = work.cost.at(work.x.data());
     work.cost.observe_at_x();
-    work.penalty = work.cost.good_penalty();
+    work.penalty = splat(stiffness) * work.cost.good_penalty();
 
     vec least_penalty = splat(0);
     vec best_cost = splat(INFINITY);
@@ -46,8 +49,8 @@ inline void descend(workspace& work)
             least_penalty =
                 hn::IfThenElse(stiffen, splat(1.5F) * work.penalty, least_penalty);
             best_cost = hn::IfThenElse(stiffen, cost, best_cost);
-            const vec softer =
-                clamp(work.cost.good_penalty(), splat(0.5F) * work.penalty, work.penalty);
+            const vec softer = clamp(splat(stiffness) * work.cost.good_penalty(),
+                                     splat(0.5F) * work.penalty, work.penalty);
             work.change_penalty(active, hn::Max(least_penalty, softer));
         }
         if (step >= 6) // earlier projections are too rough to compare costs
@@ -55,7 +58,7 @@ inline void descend(workspace& work)
 
         const vec residual =
             work.cost.advance(work.x.data(), work.z.data(), work.penalty,
-                              hn::IfThenElseZero(active, splat(relaxation)));
+                              hn::IfThenElseZero(active, splat(relaxation(step))));
         active = hn::AndNot(
             work.settled(cost, work.penalty * residual, descent_tolerance(work, step)),
             active);

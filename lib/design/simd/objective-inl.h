@@ -171,13 +171,11 @@ public:
     //! z += length * step without forming the step. For MUI it returns its energy.
     vec advance(const cvec* HWY_RESTRICT x, cvec* HWY_RESTRICT z, vec penalty, vec length)
     {
-        vec energy_re = move_modes(penalty, length);
-        vec energy_im = splat(0);
+        vec step_energy = move_modes(penalty, length);
         const size_t size = static_cast<size_t>(d_n_tx) * d_layout.cols;
         for (size_t i = 0; i < size; ++i) {
             const cvec gap = x[i] - z[i];
-            energy_re = hn::MulAdd(gap.re, gap.re, energy_re);
-            energy_im = hn::MulAdd(gap.im, gap.im, energy_im);
+            step_energy += dot(gap, gap);
             z[i] = mul_add(length, gap, z[i]);
         }
         if (is_linear())
@@ -185,7 +183,7 @@ public:
                 z[i] = mul_add(length / penalty, d_wanted[i], z[i]);
         else
             d_from_modes.accumulate(d_move.data(), z);
-        return d_layout.total(energy_re + energy_im);
+        return d_layout.total(step_energy);
     }
 
 private:

@@ -46,7 +46,7 @@ public:
           d_group_power(1.0F / d_limits.power_groups),
           d_constant_modulus(d_limits.peak_power * problem.n_samples() < 1.0 + 1e-5)
     {
-        d_distance = d_mean_scale = splat(0);
+        d_distance = d_mean_scale = d_noted_pull = splat(0);
     }
 
     const cvec* reference() const { return d_reference.data(); }
@@ -104,6 +104,7 @@ public:
     }
 
     //! Newton steps on cheap sums, until one starts from an error under \p tolerance.
+    //! They leave notes of their own in \p x.
     //! \param cheap_pass the one that keeps the slopes of the pass before
     void estimate(const cvec* z,
                   cvec* x,
@@ -116,6 +117,12 @@ public:
         // Those sums give the distance by Re<x, x0>, too coarse for a small epsilon.
         const bool rough = d_limits.epsilon > 0.3;
         for (int passes = 0; passes < max_passes && any(active); ++passes) {
+            d_notes_are_fresh = passes == 0;
+            if (rough && d_notes_are_fresh) {
+                tally_multiplies(d_reference.size() * 6);
+                d_kernel.take_notes(z, x, state.pull);
+                d_noted_pull = state.pull;
+            }
             const mask open =
                 !rough ? evaluate<pass::exact>(z, x, state, active, tolerance)
                 : passes == cheap_pass
@@ -179,9 +186,28 @@ private:
                splat(d_limits.peak_power) * group.clipped;
     }
 
-    //! Writes x, and returns the \p active lanes that miss a limit. NaN counts as a miss.
     template <pass Pass>
-    mask
+    HWY_INLINE void sum_run(const cvec* z,
+                            cvec* x,
+                            size_t begin,
+                            size_t end,
+                            vec scale,
+                            vec pull,
+                            clip_sums& sums) const
+    {
+        if constexpr (!is_rough(Pass))
+            d_kernel.sum_exactly<Pass>(z, x, begin, end, scale, pull, sums);
+        else if (d_notes_are_fresh)
+            d_kernel.sum_notes<Pass, false>(x, begin, end, scale, splat(0), sums);
+        else
+            d_kernel.sum_notes<Pass, true>(x, begin, end, scale, pull - d_noted_pull,
+                                           sums);
+    }
+
+    //! Returns the \p active lanes that miss a limit. NaN counts as a miss. Kept out of
+    //! line, so that the sums of its loops stay in registers.
+    template <pass Pass>
+    HWY_NOINLINE mask
     evaluate(const cvec* z, cvec* x, const multipliers& state, mask active, vec tolerance)
     {
         // Summing in runs keeps single precision enough for the longest blocks.
@@ -189,16 +215,17 @@ private:
         constexpr bool rough = is_rough(Pass);
         const vec zero = splat(0);
         mask good = all_lanes();
+        const int from_notes = d_notes_are_fresh ? 1 : 3;
         tally_multiplies(d_reference.size() *
-                         ((rough ? 7 : 13) + (finds_slopes(Pass) ? 3 : 0)));
+                         ((rough ? from_notes : 12) + (finds_slopes(Pass) ? 3 : 0)));
         d_distance = splat(rough ? 1.0F : 0.0F);
         d_mean_scale = zero;
         for (size_t g = 0; g < d_sums.size(); ++g) {
             clip_sums group{ zero, zero, zero, zero, zero, zero };
             const size_t end = (g + 1) * d_group_size;
             for (size_t i = g * d_group_size; i < end; i += run_length)
-                d_kernel.sum_range<Pass>(z, x, i, std::min(end, i + run_length),
-                                         state.scales[g], state.pull, group);
+                sum_run<Pass>(z, x, i, std::min(end, i + run_length), state.scales[g],
+                              state.pull, group);
             // Idle lanes keep their slopes, or they would depend on their neighbours.
             const mask fresh = !finds_slopes(Pass) ? no_lanes() : active;
             clip_sums& kept = d_sums[g];
@@ -275,6 +302,7 @@ private:
 
     vec d_distance; //!< squared
     vec d_mean_scale;
+    vec d_noted_pull;
     const waveform_limits& d_limits;
     layout d_layout;
     clip_kernel d_kernel;
@@ -285,6 +313,7 @@ private:
     projection_guess d_typical;
     float d_group_power;
     bool d_constant_modulus;
+    bool d_notes_are_fresh = false;
 };
 
 } // namespace gr::drip::HWY_NAMESPACE

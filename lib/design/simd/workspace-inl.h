@@ -48,7 +48,7 @@ struct alignas(64) workspace {
     //! x = project(from), closely enough for an inner step.
     void project_roughly(const cvec* from, mask active, bool keep_slopes = false)
     {
-        limits.estimate(from, x.data(), state, active, splat(0.06F), 4,
+        limits.estimate(from, x.data(), state, active, splat(0.08F), 4,
                         keep_slopes ? 0 : 2);
         limits.apply(from, x.data(), state);
     }
@@ -56,7 +56,7 @@ struct alignas(64) workspace {
     //! x = project(z), as it is sent.
     void project_finally()
     {
-        limits.estimate(z.data(), x.data(), state, all_lanes(), splat(5e-3F), 6, 2);
+        limits.estimate(z.data(), x.data(), state, all_lanes(), splat(2e-3F), 6, 2);
         limits.finish(z.data(), x.data(), state, all_lanes(), true);
     }
 
