@@ -16,8 +16,10 @@ function(drip_add_bench_module name)
   install(TARGETS ${name} DESTINATION ${DRIP_INSTALL_PYTHONDIR}/gnuradio/drip/bench)
 endfunction()
 
-drip_add_bench_module(probes probes.cc peak_rate_simd.cc)
-set_source_files_properties(peak_rate_simd.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set(per_target peak_rate_simd.cc plain_precoder_simd.cc)
+drip_add_bench_module(probes probes.cc ${per_target})
+set_source_files_properties(${per_target} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+target_include_directories(probes PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_link_libraries(probes PRIVATE gnuradio::gnuradio-blocks hwy::hwy)
 
 option(DRIP_WITH_IPOPT "Build the benchmark's Ipopt peer when Ipopt is installed" ON)

@@ -2,6 +2,7 @@
 // Measurements that Python is too slow, or too far from the machine, to take.
 #include "binding.h"
 #include "peak_rate.h"
+#include "plain_precoder.h"
 
 #include <gnuradio/drip/sequence_generator.h>
 #include <gnuradio/sync_block.h>
@@ -86,6 +87,11 @@ PYBIND11_MODULE(probes, m)
     py::class_<update_probe, gr::sync_block, gr::block, gr::basic_block,
                std::shared_ptr<update_probe>>(m, "update_probe")
         .def(py::init([] { return gnuradio::make_block_sptr<update_probe>(); }));
+    py::class_<plain_precoder, gr::sync_block, gr::block, gr::basic_block,
+               std::shared_ptr<plain_precoder>>(m, "plain_precoder")
+        .def(py::init([](const cmatrix& weights) {
+            return gnuradio::make_block_sptr<plain_precoder>(weights);
+        }));
     m.def("time_updates", &time_updates, python::without_gil());
     m.def("heap_bytes", &heap_bytes);
     m.def("kernel_multiplies", &kernel_multiplies);

@@ -5,6 +5,8 @@
 #include <gnuradio/block_detail.h>
 
 #include <algorithm>
+#include <optional>
+#include <utility>
 
 namespace gr::drip {
 
@@ -36,6 +38,36 @@ public:
         }
         return Interface::stop();
     }
+};
+
+/*!
+ * Makes the buffers in front of a block hold a number of items, whoever writes them. A
+ * block has no setter for that, but GNU Radio sizes each buffer for its readers' rates,
+ * after check_topology() and before start(). So the block claims to decimate in between.
+ */
+class input_reservation
+{
+public:
+    //! Call it in check_topology().
+    void announce(gr::block& block, uint64_t items)
+    {
+        withdraw(block);
+        const uint64_t two_calls = uint64_t{ 2 } * block.output_multiple();
+        if (two_calls * block.relative_rate_d() >= items * block.relative_rate_i())
+            return;
+        d_true_rate = { block.relative_rate_i(), block.relative_rate_d() };
+        block.set_relative_rate(two_calls, items);
+    }
+
+    //! Call it in start().
+    void withdraw(gr::block& block)
+    {
+        if (const auto rate = std::exchange(d_true_rate, std::nullopt))
+            block.set_relative_rate(rate->first, rate->second);
+    }
+
+private:
+    std::optional<std::pair<uint64_t, uint64_t>> d_true_rate;
 };
 
 } // namespace gr::drip

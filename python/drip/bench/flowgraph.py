@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The generator in a flowgraph, beside multiply_matrix_cc."""
+"""The generator in a flowgraph, beside multiply_matrix_cc and a tuned precoder."""
 
 from functools import partial
 from itertools import count
 from typing import Any, Iterator, NamedTuple, Optional
 
+import numpy as np
+
 from .. import drip_python as drip
-from . import Table
+from . import Table, probes  # type: ignore
 from .workload import Workload, in_turn, matrix_seconds, stream_seconds
 
 
@@ -18,10 +20,13 @@ class Case(NamedTuple):
     pulse: Any = None
     epsilon: float = Workload.epsilon
     gain_db: float = 0.0  # over the zero-forcing gain
+    vector_ports: bool = True
 
 
 CASES = [Case("zf_distance", "zf_distance", 1),
          Case("mui", "mui", 4),
+         Case("zf_distance", "zf_distance", 1, vector_ports=False),
+         Case("mui", "mui", 4, vector_ports=False),
          Case("zf_distance, metrics connected", "zf_distance", 1, "metrics"),
          Case("mui, metrics connected", "mui", 4, "metrics"),
          Case("mui, pulse", "mui", 32, None, drip.pulse(4, 0.25)),
@@ -36,17 +41,25 @@ def run(quick: bool) -> Table:
     def generator_seconds(case: Case, seeds: Iterator[int]) -> float:
         workload = Workload(epsilon=case.epsilon, seed=next(seeds))
         gain = workload.options().gain * 10 ** (case.gain_db / 20)
-        block = workload.generator(objective=case.objective, pulse=case.pulse, gain=gain)
+        block = workload.generator(case.vector_ports, objective=case.objective,
+                                   pulse=case.pulse, gain=gain)
         return stream_seconds(block, streams, workload.n_tx, n_items // case.fewer_items,
                               case.listen_to)
 
-    yardstick, *times = in_turn(
-        [partial(matrix_seconds, Workload(), streams, n_items)]
+    def tuned_seconds() -> float:
+        block = probes.plain_precoder(np.linalg.pinv(Workload().channel()))
+        return stream_seconds(block, streams, Workload.n_tx, n_items)
+
+    yardstick, tuned, *times = in_turn(
+        [partial(matrix_seconds, Workload(), streams, n_items), tuned_seconds]
         + [partial(generator_seconds, case, count(1)) for case in CASES],
         1 if quick else 9)
+    rows = [("multiply_matrix_cc", False, yardstick),
+            ("tuned plain precoder", True, tuned),
+            *((f"generator, {case.name}", case.vector_ports, time)
+              for case, time in zip(CASES, times))]
     return Table(
-        "Sample rate in a flowgraph", ["block", "MS/s", "ratio"],
-        [["multiply_matrix_cc", 1e-6 / yardstick, 1.0],
-         *([f"generator, {case.name}", 1e-6 / time, yardstick / time]
-           for case, time in zip(CASES, times))],
+        "Sample rate in a flowgraph", ["block", "ports", "MS/s", "ratio"],
+        [[name, "vector" if is_vector else "streams", 1e-6 / time, yardstick / time]
+         for name, is_vector, time in rows],
         "The paper's setting and scene, one solver thread; medians over channels.")

@@ -3,7 +3,7 @@
 
 import time
 from importlib.util import find_spec
-from typing import Callable, Iterator, Optional
+from typing import Any, Callable, Iterator, Optional
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from .workload import Workload, design_timer, in_turn
 # A general solver gets the loosest tolerance that reaches the fast method's quality.
 TOLERANCES = [10.0 ** (-half_decades / 2) for half_decades in range(4, 17)]
 EQUAL_DB = 0.2
+# Timed as the fast method is, but on fewer blocks: the method, its blocks per call (None
+# is only those that are compared), and the calls.
+REFERENCE_METHODS = {"Algorithm 1": ("bccd", None, 1), "SRIP": ("srip", 64, 5)}
 
 
 def run(quick: bool) -> Table:
@@ -66,16 +69,14 @@ def _compare(
             sum(programme.is_feasible(x.astype(complex)) for programme, x in cases),
         )
 
-    def design(method: str) -> list[np.ndarray]:
+    def design(prepared: list[Any]) -> list[np.ndarray]:
         return [
             x
-            for each, blocks in zip(workloads, symbols)
-            for x in each.designer(objective=objective, method=method)
-            .design(blocks[:n_blocks])
-            .x
+            for designer, blocks in zip(prepared, symbols)
+            for x in designer.design(blocks[:n_blocks]).x
         ]
 
-    fast_db, fast_feasible = quality(design("fast"))
+    fast_db, fast_feasible = quality(design(designers))
 
     def row(
         name: str, solve: Callable[[], list[np.ndarray]], took: Optional[float] = None
@@ -95,10 +96,15 @@ def _compare(
             mui_db - fast_db <= EQUAL_DB and feasible >= fast_feasible,
         )
 
-    yield row("fast", lambda: design("fast"), fast_time)[0]
-    if objective == "zf_distance":
-        yield row("Algorithm 1", lambda: design("bccd"))[0]
-        yield row("SRIP", lambda: design("srip"))[0]
+    yield row("fast", lambda: design(designers), fast_time)[0]
+    methods = REFERENCE_METHODS if objective == "zf_distance" else {}
+    for name, (method, at_once, rounds) in methods.items():
+        warm = [each.designer(objective=objective, method=method) for each in workloads]
+        timers = [
+            design_timer(designer, blocks[: at_once or n_blocks])
+            for designer, blocks in zip(warm, symbols)
+        ]
+        yield row(name, lambda: design(warm), in_turn(timers, rounds).mean())[0]
     general = {"SLSQP": Programme.slsqp}
     if find_spec("gnuradio.drip.bench.ipopt_peer"):
         general["Ipopt"] = Programme.ipopt

@@ -50,9 +50,10 @@ class Workload:
         designer.set_scene(self.scene())
         return designer
 
-    def generator(self, **changes: Any) -> Any:
+    def generator(self, vector_ports: bool = False, **changes: Any) -> Any:
         return drip.sequence_generator(self.n_users, options=self.options(**changes),
-                                       channel=self.channel(), scene=self.scene())
+                                       channel=self.channel(), scene=self.scene(),
+                                       vector_ports=vector_ports)
 
 
 def seconds(job: Callable[[], object]) -> float:
@@ -74,16 +75,22 @@ def design_timer(designer: Any, symbols: np.ndarray) -> Callable[[], float]:
 
 def stream_seconds(block: Any, streams: np.ndarray, n_outputs: int, n_items: int,
                    listen_to: Optional[str] = None) -> float:
-    """Seconds per item of a block between repeating sources and a null sink."""
+    """Seconds per item of a block between repeating sources and a null sink.
+
+    The rows of `streams` and the `n_outputs` are ports, or the entries of one port's
+    vectors if that is what the block has.
+    """
     from gnuradio import blocks, gr
 
     graph = gr.top_block()
-    size = gr.sizeof_gr_complex
-    for port, stream in enumerate(streams):
-        graph.connect(blocks.vector_source_c(stream, True), blocks.head(size, n_items),
-                      (block, port))
-    sink = blocks.null_sink(size)
-    for port in range(n_outputs):
+    in_size = block.input_signature().sizeof_stream_item(0)
+    out_size = block.output_signature().sizeof_stream_item(0)
+    width = in_size // gr.sizeof_gr_complex
+    for port, rows in enumerate(np.split(streams, len(streams) // width)):
+        graph.connect(blocks.vector_source_c(rows.T.ravel(), True, width),
+                      blocks.head(in_size, n_items), (block, port))
+    sink = blocks.null_sink(out_size)
+    for port in range(n_outputs * gr.sizeof_gr_complex // out_size):
         graph.connect((block, port), (sink, port))
     if listen_to:
         graph.msg_connect(block, listen_to, blocks.message_debug(), "store")

@@ -4,10 +4,23 @@
 import json
 import subprocess
 
-from gnuradio import gr_unittest
+import numpy as np
+from gnuradio import blocks, gr, gr_unittest
+from gnuradio.drip.bench import probes
+from stream_rig import gaussian
 
 
 class qa_bench(gr_unittest.TestCase):
+    def test_the_tuned_precoder_is_a_matrix_product(self):
+        for n_tx, n_users in ((12, 4), (5, 3)):
+            weights, symbols = gaussian(1, n_tx, n_users), gaussian(2, 101, n_users)
+            graph, sink = gr.top_block(), blocks.vector_sink_c(n_tx)
+            graph.connect(blocks.vector_source_c(symbols.ravel(), False, n_users),
+                          probes.plain_precoder(weights), sink)
+            graph.run()
+            np.testing.assert_allclose(np.reshape(sink.data(), (-1, n_tx)),
+                                       symbols @ weights.T, atol=1e-5)
+
     def test_quick_run(self):
         tables = json.loads(
             subprocess.run(
