@@ -51,8 +51,8 @@ def run(quick: bool) -> Table:
         return stream_seconds(block, streams, Workload.n_tx, n_items)
 
     yardstick, tuned, *times = in_turn(
-        [partial(matrix_seconds, Workload(), streams, n_items), tuned_seconds]
-        + [partial(generator_seconds, case, count(1)) for case in CASES],
+        [partial(matrix_seconds, Workload(), streams, n_items), tuned_seconds,
+         *(partial(generator_seconds, case, count(1)) for case in CASES)],
         1 if quick else 9)
     rows = [("multiply_matrix_cc", False, yardstick),
             ("tuned plain precoder", True, tuned),
