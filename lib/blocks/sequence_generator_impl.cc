@@ -62,8 +62,17 @@ public:
     uint64_t bad_blocks() const override { return d_bad_blocks; }
     uint64_t bad_messages() const override { return d_guard.dropped(); }
 
+    bool check_topology(int /*n_inputs*/, int /*n_outputs*/) override
+    {
+        // A default buffer holds few vectors, and so would cut every call short.
+        if (d_users.rows_per_port() > 1)
+            d_input_room.announce(*this, min_output_buffer(0));
+        return true;
+    }
+
     bool start() override
     {
+        d_input_room.withdraw(*this);
         d_guard.start(*this);
         return block::start();
     }
@@ -231,6 +240,7 @@ private:
 
     const array_ports d_users;
     const array_ports d_antennas;
+    input_reservation d_input_room;
     designer d_designer;
     design_updates d_updates;
     const int d_block_len;

@@ -17,7 +17,8 @@ from design_oracle import (
     symbols,
     zf_gain,
 )
-from gnuradio import drip, gr, gr_unittest
+from gnuradio import blocks, drip, gr, gr_unittest
+from gnuradio.drip.link.testbed import running
 from stream_rig import Rig, data, messages, tag, through, wait_until
 
 
@@ -231,6 +232,16 @@ class qa_sequence_generator(gr_unittest.TestCase):
         evm_db = db(np.mean(np.abs(channels @ x / gains[:, None, None] - sent) ** 2))
         print(f"mean EVM over {len(channels)} measured channels: {evm_db:.2f} dB")
         self.assertLess(evm_db, -12.5)
+
+    def test_a_source_of_vectors_gets_a_long_buffer(self):
+        generator = drip.sequence_generator(4, channel=np.eye(4, 12), vector_ports=True)
+        rig, source = Rig(), blocks.vector_source_c([1, 1j, -1, -1j], True, 4)
+        rig.connect(source, generator, blocks.null_sink(12 * gr.sizeof_gr_complex))
+        for _ in range(2):
+            with running(rig):
+                wait_until(lambda: generator.nitems_written(0) > 0)
+                self.assertGreaterEqual(source.max_output_buffer(0), 8192)
+                self.assertEqual(generator.relative_rate(), 1)
 
 
 if __name__ == "__main__":
