@@ -11,6 +11,7 @@ namespace gr::drip {
 design_updates::design_updates(int n_users, const designer_options& options)
     : d_n_users(check_count("n_users", n_users, 1, max_users)),
       d_n_tx(options.n_tx),
+      d_n_subcarriers(static_cast<int>(options.subcarriers.size())),
       d_options(options)
 {
     d_options.reference = {};
@@ -29,10 +30,19 @@ void design_updates::change_options(Change change)
 
 void design_updates::set_channel(const cmatrix& channel)
 {
-    check_shape("channel (n_users by n_tx)", channel, d_n_users, d_n_tx);
-    check_channel(channel, d_n_tx);
+    set_channel_response({ channel });
+}
+
+void design_updates::set_channel_response(const channel_response& response)
+{
+    if (d_n_subcarriers == 0)
+        check_count("without subcarriers, the channel's number of matrices",
+                    response.size(), 1, 1);
+    if (!response.empty())
+        check_shape("channel (n_users by n_tx)", response[0], d_n_users, d_n_tx);
+    check_channel_response(response, std::max(d_n_subcarriers, 1), d_n_tx);
     const std::lock_guard lock(d_mutex);
-    d_channel = channel;
+    d_response = response;
     d_changed = true;
 }
 
@@ -59,9 +69,14 @@ void design_updates::set_gain(std::optional<double> gain)
     change_options([&](designer_options& options) { options.gain = gain; });
 }
 
+void design_updates::set_stop_evm_db(std::optional<double> stop_evm_db)
+{
+    change_options([&](designer_options& options) { options.stop_evm_db = stop_evm_db; });
+}
+
 void design_updates::handle_channel(const pmt::pmt_t& message)
 {
-    set_channel(parse_channel_message(message));
+    set_channel_response(parse_response_message(message));
 }
 
 void design_updates::handle_scene(const pmt::pmt_t& message)
@@ -76,12 +91,17 @@ void design_updates::handle_scene(const pmt::pmt_t& message)
 void design_updates::handle_cmd(const pmt::pmt_t& message)
 {
     const dict_reader dict(message);
-    dict.allow_only({ "papr_db", "epsilon", "gain" });
+    dict.allow_only({ "papr_db", "epsilon", "gain", "stop_evm_db" });
+    // Nil returns to the automatic choice.
+    const auto take = [&](const std::string& key, std::optional<double>& setting) {
+        if (const auto value = dict.find(key))
+            setting = pmt::is_null(*value) ? std::nullopt : dict.number(key);
+    };
     change_options([&](designer_options& options) {
         options.papr_db = dict.number("papr_db").value_or(options.papr_db);
         options.epsilon = dict.number("epsilon").value_or(options.epsilon);
-        if (const auto gain = dict.find("gain"))
-            options.gain = pmt::is_null(*gain) ? std::nullopt : dict.number("gain");
+        take("gain", options.gain);
+        take("stop_evm_db", options.stop_evm_db);
     });
 }
 
@@ -90,12 +110,13 @@ bool design_updates::apply(designer& designer)
     const std::lock_guard lock(d_mutex);
     if (!d_changed)
         return false;
-    if (!d_channel.empty())
-        designer.set_channel(d_channel);
+    if (!d_response.empty())
+        designer.set_channel_response(d_response);
     designer.set_scene(d_scene);
     designer.set_papr_db(d_options.papr_db);
     designer.set_epsilon(d_options.epsilon);
     designer.set_gain(d_options.gain);
+    designer.set_stop_evm_db(d_options.stop_evm_db);
     d_changed = false;
     return true;
 }

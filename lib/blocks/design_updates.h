@@ -21,10 +21,12 @@ public:
 
     // Each throws std::invalid_argument and then changes nothing.
     void set_channel(const cmatrix& channel);
+    void set_channel_response(const channel_response& response);
     void set_scene(const scene& scene);
     void set_papr_db(double papr_db);
     void set_epsilon(double epsilon);
     void set_gain(std::optional<double> gain);
+    void set_stop_evm_db(std::optional<double> stop_evm_db);
     void handle_channel(const pmt::pmt_t& message);
     void handle_scene(const pmt::pmt_t& message);
     void handle_cmd(const pmt::pmt_t& message);
@@ -38,9 +40,10 @@ private:
 
     const int d_n_users;
     const int d_n_tx;
+    const int d_n_subcarriers; //!< 0 if narrowband
     std::mutex d_mutex;
     designer_options d_options; //!< without the reference, which no update changes
-    cmatrix d_channel;
+    channel_response d_response;
     scene d_scene;
     bool d_changed = false;
 };

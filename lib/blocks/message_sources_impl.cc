@@ -76,14 +76,27 @@ public:
 
     void set_channels(const std::vector<cmatrix>& channels) override
     {
-        check_count("the number of channels", channels.size(), 1, INT_MAX);
-        const int n_tx = check_count("n_tx (the channel's columns)", channels[0].cols(),
-                                     1, max_antennas);
+        std::vector<channel_response> responses;
+        responses.reserve(channels.size());
+        for (const cmatrix& channel : channels)
+            responses.push_back({ channel });
+        set_responses(responses);
+    }
+
+    void set_responses(const std::vector<channel_response>& responses) override
+    {
+        check_count("the number of channels", responses.size(), 1, INT_MAX);
+        const int n_subcarriers = check_count("the number of subcarriers",
+                                              responses[0].size(), 1, max_block_len);
+        const cmatrix& first = responses[0][0];
+        const int n_tx =
+            check_count("n_tx (the channel's columns)", first.cols(), 1, max_antennas);
         std::vector<pmt::pmt_t> messages;
-        for (const cmatrix& channel : channels) {
-            check_shape("a channel in the stack", channel, channels[0].rows(), n_tx);
-            check_channel(channel, n_tx);
-            messages.push_back(make_channel_message(channel));
+        for (const channel_response& response : responses) {
+            for (const cmatrix& channel : response)
+                check_shape("a channel in the stack", channel, first.rows(), n_tx);
+            check_channel_response(response, n_subcarriers, n_tx);
+            messages.push_back(make_response_message(response));
         }
         const std::lock_guard lock(value_mutex());
         d_messages = std::move(messages);
@@ -127,6 +140,14 @@ channel_source::sptr channel_source::make(const std::vector<cmatrix>& channels,
 {
     auto made = gnuradio::make_block_sptr<channel_source_impl>(repeat);
     made->set_channels(channels);
+    return made;
+}
+
+channel_source::sptr
+channel_source::make_wideband(const std::vector<channel_response>& responses, bool repeat)
+{
+    auto made = gnuradio::make_block_sptr<channel_source_impl>(repeat);
+    made->set_responses(responses);
     return made;
 }
 

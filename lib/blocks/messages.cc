@@ -177,30 +177,49 @@ dict_writer& dict_writer::numbers(const std::string& key,
     return value(key, pmt::init_f64vector(values.size(), values.data()));
 }
 
-pmt::pmt_t make_channel_message(const cmatrix& channel)
+pmt::pmt_t make_response_message(const channel_response& response)
 {
-    const std::vector<gr_complex> values(channel.begin(), channel.end());
-    return pmt::cons(dict_writer()
-                         .count("n_users", channel.rows())
-                         .count("n_tx", channel.cols())
-                         .dict(),
-                     pmt::init_c32vector(values.size(), values.data()));
+    std::vector<gr_complex> values;
+    for (const cmatrix& channel : response)
+        values.insert(values.end(), channel.begin(), channel.end());
+    dict_writer header;
+    header.count("n_users", response[0].rows()).count("n_tx", response[0].cols());
+    if (response.size() > 1)
+        header.count("n_subcarriers", response.size());
+    return pmt::cons(header.dict(), pmt::init_c32vector(values.size(), values.data()));
 }
 
-cmatrix parse_channel_message(const pmt::pmt_t& message)
+channel_response parse_response_message(const pmt::pmt_t& message)
 {
     if (!pmt::is_pair(message) || !pmt::is_c32vector(pmt::cdr(message)))
         throw std::invalid_argument("expected a PDU holding a c32vector");
     const dict_reader header(pmt::car(message));
     const int n_users = header.required_count("n_users", 1, max_users);
     const int n_tx = header.required_count("n_tx", 1, max_antennas);
+    const int count = header.find("n_subcarriers")
+                          ? header.required_count("n_subcarriers", 1, max_block_len)
+                          : 1;
     size_t length = 0;
     const gr_complex* values = pmt::c32vector_elements(pmt::cdr(message), length);
-    check_count("the vector's length (n_users * n_tx)", length, n_users * n_tx,
-                n_users * n_tx);
-    cmatrix channel = cmatrix::from(n_users, n_tx, values);
-    check_channel(channel, n_tx);
-    return channel;
+    check_count("the vector's length (n_users * n_tx, times any n_subcarriers)", length,
+                count * n_users * n_tx, count * n_users * n_tx);
+    channel_response response(count);
+    for (int i = 0; i < count; ++i)
+        response[i] = cmatrix::from(n_users, n_tx, values + i * n_users * n_tx);
+    check_channel_response(response, count, n_tx);
+    return response;
+}
+
+pmt::pmt_t make_channel_message(const cmatrix& channel)
+{
+    return make_response_message({ channel });
+}
+
+cmatrix parse_channel_message(const pmt::pmt_t& message)
+{
+    channel_response response = parse_response_message(message);
+    check_count("n_subcarriers", response.size(), 1, 1);
+    return std::move(response[0]);
 }
 
 pmt::pmt_t make_scene_message(const scene& scene)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/drip/matrix.h>
 #include <gnuradio/drip/scene.h>
+#include <gnuradio/drip/wideband.h>
 #include <pmt/pmt.h>
 
 #include <optional>
@@ -53,7 +53,11 @@ private:
     pmt::pmt_t d_dict = pmt::make_dict();
 };
 
+//! A `channel` message; that of a single matrix has no n_subcarriers.
+pmt::pmt_t make_response_message(const channel_response& response);
+channel_response parse_response_message(const pmt::pmt_t& message);
 pmt::pmt_t make_channel_message(const cmatrix& channel);
+//! Refuses a matrix per subcarrier.
 cmatrix parse_channel_message(const pmt::pmt_t& message);
 
 pmt::pmt_t make_scene_message(const scene& scene);

@@ -5,6 +5,7 @@
 #include "blocks/stream_ports.h"
 #include "common/checks.h"
 
+#include <gnuradio/drip/cyclic_prefix.h>
 #include <gnuradio/drip/limits.h>
 
 namespace gr::drip {
@@ -12,7 +13,8 @@ namespace gr::drip {
 class papr_meter_impl : public papr_meter, public meter_block
 {
 public:
-    papr_meter_impl(int n_tx, int block_len, int interval, bool vector_ports)
+    papr_meter_impl(
+        int n_tx, int block_len, int interval, bool vector_ports, int prefix_len)
         : gr::block("papr_meter",
                     array_signature({ check_count("n_tx", n_tx, 1, max_antennas) },
                                     vector_ports),
@@ -21,9 +23,9 @@ public:
                                             sizeof(float),
                                             sizeof(float),
                                             papr_statistics::n_levels * sizeof(float))),
-          meter_block(interval, check_count("block_len", block_len, 1, max_block_len)),
+          meter_block(interval, cyclic_prefix(block_len, { prefix_len }).stride()),
           d_antennas(n_tx, vector_ports),
-          d_open(n_tx, block_len),
+          d_open(n_tx, block_len, prefix_len),
           d_closed(d_open)
     {
     }
@@ -75,10 +77,10 @@ private:
 };
 
 papr_meter::sptr
-papr_meter::make(int n_tx, int block_len, int interval, bool vector_ports)
+papr_meter::make(int n_tx, int block_len, int interval, bool vector_ports, int prefix_len)
 {
     return gnuradio::make_block_sptr<papr_meter_impl>(n_tx, block_len, interval,
-                                                      vector_ports);
+                                                      vector_ports, prefix_len);
 }
 
 } // namespace gr::drip

@@ -23,9 +23,9 @@ public:
               radar_inputs(options, vector_ports),
               complex_ports(check_count("n_targets", n_targets, 1, max_reflectors))),
           beamforming_block(options, scene, follow_scene_tags, vector_ports),
-          d_block_len(options.block_len)
+          d_stride(options.stride())
     {
-        set_relative_rate(1, d_block_len);
+        set_relative_rate(1, d_stride);
     }
 
     void set_scene(const scene& scene) override { request_scene(scene); }
@@ -44,7 +44,7 @@ public:
     {
         const auto count = static_cast<int>(
             std::min<int64_t>(*std::min_element(ninput_items.begin(), ninput_items.end()),
-                              int64_t{ noutput_items } * d_block_len));
+                              int64_t{ noutput_items } * d_stride));
         int produced = 0;
         beamform(input_items, 0, count, [&](const beamformed_block& beams) {
             for (size_t q = 0; q < output_items.size(); ++q)
@@ -66,7 +66,7 @@ private:
             d_amplitudes.push_back(std::sqrt(from_db(each.power_db)));
     }
 
-    const int d_block_len;
+    const int d_stride;
     std::vector<double> d_amplitudes;
 };
 

@@ -29,7 +29,7 @@ public:
                         0,
                         3 * check_count("n_targets", n_targets, 1, max_reflectors),
                         sizeof(float))),
-          meter_block(interval, 2 * options.block_len),
+          meter_block(interval, 2 * options.stride()),
           beamforming_block(options, scene, follow_scene_tags, vector_ports),
           d_n_targets(n_targets),
           d_latest(false_alarm_probability),

@@ -5,9 +5,12 @@
 #include "blocks/messages.h"
 
 #include <gnuradio/block.h>
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 
 #include <algorithm>
+#include <climits>
 
 // What blocks with streams of samples have in common.
 namespace gr::drip {
@@ -15,6 +18,27 @@ namespace gr::drip {
 inline gr::io_signature::sptr complex_ports(int count)
 {
     return gr::io_signature::make(count, count, sizeof(gr_complex));
+}
+
+//! The items left in the shortest input that has ended; INT_MAX while none has.
+inline int items_to_end(const gr::block& block)
+{
+    int left = INT_MAX;
+    for (int port = 0; port < block.detail()->ninputs(); ++port) {
+        const gr::buffer_reader_sptr input = block.detail()->input(port);
+        const gr::thread::scoped_lock lock(*input->mutex());
+        if (input->done())
+            left = std::min(left, input->items_available());
+    }
+    return left;
+}
+
+//! Where a tag goes when blocks of \p from items become blocks of \p to. The first and
+//! the last item of a block stay so, as the tags that open and close a burst need.
+inline uint64_t resized_offset(uint64_t offset, int from, int to)
+{
+    const uint64_t last = std::max(from - 1, 1);
+    return offset / from * to + (offset % from * (to - 1) + last / 2) / last;
 }
 
 //! Marks the first sample of a new scene; its value is a scene message.

@@ -1,19 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/user_equalizer.h>
 
-#include "blocks/buffers.h"
-#include "blocks/message_guard.h"
+#include "blocks/equalizing_block.h"
 #include "blocks/stream_ports.h"
-#include "common/checks.h"
 
 #include <gnuradio/drip/limits.h>
 #include <volk/volk.h>
 
-#include <atomic>
-
 namespace gr::drip {
 
-class user_equalizer_impl : public reserving_block<user_equalizer>
+class user_equalizer_impl : public equalizing_block
 {
 public:
     user_equalizer_impl(int n_users, double stream_gain, bool vector_ports)
@@ -21,29 +17,16 @@ public:
                          array_signature({ n_users }, vector_ports),
                          array_signature({ n_users }, vector_ports)),
           d_users(n_users, vector_ports),
-          d_gains(d_users.n_ports(), check_range("stream_gain", stream_gain, 1e-30, 1e30))
+          d_gains(d_users.n_ports(), checked_gain(stream_gain))
     {
         d_users.reserve(*this);
         set_tag_propagation_policy(TPP_ONE_TO_ONE);
     }
 
-    void set_method(const std::string& method) override
-    {
-        d_mmse = check_choice("method", method, { "zf", "mmse" }) == 1;
-    }
-
-    void set_noise_power(double noise_power) override
-    {
-        d_noise_power = check_range("noise_power", noise_power, 0.0, 1e30);
-    }
-
-    uint64_t bad_tags() const override { return d_guard.dropped(); }
-
     int work(int noutput_items,
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& output_items) override
     {
-        const double noise_power = d_mmse ? d_noise_power.load() : 0.0;
         const size_t floats_per_item = size_t{ 2 } * d_users.rows_per_port();
         for (int port = 0; port < d_users.n_ports(); ++port) {
             double& gain = d_gains[port];
@@ -53,7 +36,7 @@ public:
                 })(value);
             };
             const auto scale = [&](size_t first, size_t count) {
-                const double weight = std::min(gain / (gain * gain + noise_power), 1e30);
+                const double weight = weight_for(gain);
                 volk_32f_s32f_multiply_32f(
                     static_cast<float*>(output_items[port]) + floats_per_item * first,
                     static_cast<const float*>(input_items[port]) +
@@ -71,9 +54,6 @@ private:
     const pmt::pmt_t d_tag_key = update_tag::key();
     const array_ports d_users;
     std::vector<double> d_gains; //!< per port, as the tags are
-    std::atomic<bool> d_mmse{ false };
-    std::atomic<double> d_noise_power{ 0.0 };
-    message_guard d_guard;
 };
 
 user_equalizer::sptr user_equalizer::make(int n_users,

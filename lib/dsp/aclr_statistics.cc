@@ -3,6 +3,7 @@
 
 #include "common/checks.h"
 #include "common/units.h"
+#include "dsp/stream_interpolator.h"
 #include "dsp/stream_math.h"
 
 #include <gnuradio/drip/limits.h>
@@ -101,7 +102,8 @@ struct aclr_statistics::impl {
     double spacing_bins = 0.0;
     gr::fft::fft_complex_fwd fft{ welch_len };
     std::vector<float> window = gr::fft::window::blackman_harris(welch_len);
-    std::vector<std::vector<gr_complex>> pending; //!< per stream, less than a segment
+    std::vector<std::vector<gr_complex>> pending;   //!< per stream, less than a segment
+    std::vector<stream_interpolator> interpolators; //!< per stream, or none
     aclr_sums open;
     aclr_sums closed;
 
@@ -154,7 +156,10 @@ aclr_statistics::aclr_statistics(int n_channels, const aclr_options& options)
     : d_impl(std::make_unique<impl>())
 {
     d_impl->pending.resize(check_count("n_channels", n_channels, 1, max_antennas));
-    const double rate = check_range("samp_rate", options.samp_rate, 1e-9, 1e12);
+    const int factor = check_count("interpolation", options.interpolation, 1, 16);
+    if (factor > 1)
+        d_impl->interpolators.assign(n_channels, stream_interpolator(factor));
+    const double rate = factor * check_range("samp_rate", options.samp_rate, 1e-9, 1e12);
     const double width =
         check_range("bandwidth_hz", options.bandwidth_hz, rate / 64, rate);
     const double spacing =
@@ -162,7 +167,8 @@ aclr_statistics::aclr_statistics(int n_channels, const aclr_options& options)
     if (2 * spacing + width > rate * (1 + 1e-9))
         throw std::invalid_argument(
             "the adjacent channels do not fit: samp_rate must be at least 2 spacing_hz + "
-            "bandwidth_hz, which is 4 samples per symbol at a roll-off of 0.25");
+            "bandwidth_hz, which is 4 samples per symbol at a roll-off of 0.25; or "
+            "raise interpolation");
     d_impl->width_bins = width / rate * welch_len;
     d_impl->spacing_bins = spacing / rate * welch_len;
 }
@@ -171,8 +177,14 @@ aclr_statistics::~aclr_statistics() = default;
 
 void aclr_statistics::add(const gr_complex* const* streams, size_t n_samples)
 {
-    for (size_t n = 0; n < d_impl->pending.size(); ++n)
-        d_impl->add(d_impl->pending[n], streams[n], n_samples);
+    for (size_t n = 0; n < d_impl->pending.size(); ++n) {
+        if (d_impl->interpolators.empty()) {
+            d_impl->add(d_impl->pending[n], streams[n], n_samples);
+            continue;
+        }
+        const auto& points = d_impl->interpolators[n].process(streams[n], n_samples);
+        d_impl->add(d_impl->pending[n], points.data(), points.size());
+    }
 }
 
 aclr_reading aclr_statistics::reading() const
@@ -195,6 +207,8 @@ void aclr_statistics::restart_streams()
 {
     for (auto& segment : d_impl->pending)
         segment.clear();
+    for (auto& interpolator : d_impl->interpolators)
+        interpolator.restart();
 }
 
 } // namespace gr::drip

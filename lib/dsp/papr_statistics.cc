@@ -10,8 +10,10 @@
 
 namespace gr::drip {
 
-papr_statistics::papr_statistics(int n_tx, int block_len)
+papr_statistics::papr_statistics(int n_tx, int block_len, int prefix_len)
     : d_block_len(check_count("block_len", block_len, 1, max_block_len)),
+      d_prefix_len(check_count("prefix_len", prefix_len, 0, block_len)),
+      d_filled(-prefix_len),
       d_peaks(check_count("n_tx", n_tx, 1, max_antennas)),
       d_energies(n_tx),
       d_histogram(n_levels + 1)
@@ -22,10 +24,11 @@ void papr_statistics::add(const gr_complex* const* antennas, size_t n_samples)
 {
     for (size_t done = 0; done < n_samples;) {
         const size_t run = std::min<size_t>(n_samples - done, d_block_len - d_filled);
+        const size_t in_prefix = std::max(-d_filled, 0);
         for (size_t n = 0; n < d_peaks.size(); ++n) {
             float peak = d_peaks[n];
             double energy = d_energies[n];
-            for (size_t i = done; i < done + run; ++i) {
+            for (size_t i = done + in_prefix; i < done + run; ++i) {
                 const float power = std::norm(antennas[n][i]);
                 peak = std::max(peak, power);
                 energy += power;
@@ -61,7 +64,7 @@ void papr_statistics::end_block()
 
 void papr_statistics::restart_block()
 {
-    d_filled = 0;
+    d_filled = -d_prefix_len;
     std::fill(d_peaks.begin(), d_peaks.end(), 0.0F);
     std::fill(d_energies.begin(), d_energies.end(), 0.0);
 }

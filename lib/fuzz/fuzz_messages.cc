@@ -114,6 +114,8 @@ public:
             const std::vector<cdouble> ones(6, 1.0);
             parse(parse_channel_message,
                   make_channel_message(cmatrix::from(2, 3, ones.data())));
+            parse(parse_response_message,
+                  make_response_message(channel_response(4, cmatrix(2, 3, 1.0))));
         } else if (kind == 1) {
             const auto merge = [this](auto& m) {
                 return parse_scene_message(m, d_scene);

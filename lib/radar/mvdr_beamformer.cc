@@ -49,6 +49,7 @@ void radar_options::validate() const
 {
     echo_options::validate();
     check_count("block_len", block_len, 1, max_block_len);
+    check_count("prefix_len", prefix_len, 0, block_len);
 }
 
 void radar_options::check_scene(const scene& scene) const
@@ -61,7 +62,8 @@ mvdr_beamformer::mvdr_beamformer(const radar_options& options)
     : d_options(options),
       d_paths(std::make_unique<echo_paths>(held_back(options))),
       d_steered(max_reflectors, echo_paths::tile_len),
-      d_received(options.n_rx, echo_paths::tile_len + held_back_samples(options))
+      d_received(options.n_rx, echo_paths::tile_len + held_back_samples(options)),
+      d_filled(-options.prefix_len)
 {
     options.validate();
 }
@@ -120,13 +122,14 @@ void mvdr_beamformer::process(const gr_complex* const* rx,
         for (size_t done = 0; done < count;) {
             const size_t run =
                 std::min<size_t>(count - done, d_options.block_len - d_filled);
-            accumulate(done, run);
+            const size_t in_prefix = std::min<size_t>(std::max(-d_filled, 0), run);
+            accumulate(done + in_prefix, run - in_prefix);
             done += run;
-            d_filled = static_cast<int>((d_filled + run) % d_options.block_len);
-            if (d_filled == 0) {
+            d_filled += static_cast<int>(run);
+            if (d_filled == d_options.block_len) {
                 solve_block();
                 on_block(d_block);
-                clear_sums();
+                restart_block();
             }
         }
     }
@@ -178,7 +181,7 @@ void mvdr_beamformer::solve_block()
 
 void mvdr_beamformer::restart_block()
 {
-    d_filled = 0;
+    d_filled = -d_options.prefix_len;
     clear_sums();
 }
 

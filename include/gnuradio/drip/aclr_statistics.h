@@ -16,6 +16,9 @@ struct aclr_options {
     double samp_rate = 1.0;
     double bandwidth_hz = 0.3125;     //!< the symbol rate times 1 + roll-off
     std::optional<double> spacing_hz; //!< between centres; empty is bandwidth_hz
+    //! Points per sample. Above 1, the streams are measured behind an interpolator that
+    //! stands for the DAC's, and the channels must fit in that many times samp_rate.
+    int interpolation = 1;
 };
 
 //! All streams taken together.

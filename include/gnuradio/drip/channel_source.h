@@ -3,7 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/drip/api.h>
-#include <gnuradio/drip/matrix.h>
+#include <gnuradio/drip/wideband.h>
 
 namespace gr::drip {
 
@@ -18,10 +18,14 @@ public:
 
     //! \param repeat after the last, begin again; otherwise stay there
     static sptr make(const std::vector<cmatrix>& channels, bool repeat = true);
+    //! Each of the stack has a matrix per subcarrier.
+    static sptr make_wideband(const std::vector<channel_response>& responses,
+                              bool repeat = true);
 
     //! Publishes the first at once.
     virtual void set_channels(const std::vector<cmatrix>& channels) = 0;
-    //! Of the matrix last published.
+    virtual void set_responses(const std::vector<channel_response>& responses) = 0;
+    //! Of the one last published.
     virtual size_t index() const = 0;
 };
 

@@ -11,7 +11,10 @@ namespace gr::drip {
 
 struct DRIP_API radar_options : echo_options {
     int block_len = 7;
+    int prefix_len = 0; //!< samples before each block, which the beamformer leaves out
 
+    //! From one block to the next.
+    int stride() const { return prefix_len + block_len; }
     //! The noise power per sample that scene.noise_db means at unit power per antenna.
     double stream_noise_power(const scene& scene) const;
     //! \throws std::invalid_argument naming the first value out of range
@@ -67,7 +70,7 @@ private:
     matrix<gr_complex> d_steered;
     matrix<gr_complex> d_received; //!< what is held back, then the tile
     beamformed_block d_block;
-    int d_filled = 0;
+    int d_filled; //!< negative within the prefix
 };
 
 } // namespace gr::drip

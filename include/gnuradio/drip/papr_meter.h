@@ -18,8 +18,12 @@ public:
 
     //! \param interval samples per reading
     //! \param vector_ports one input of vectors in place of the streams
-    static sptr
-    make(int n_tx, int block_len = 7, int interval = 70000, bool vector_ports = false);
+    //! \param prefix_len samples before each block, which are left out
+    static sptr make(int n_tx,
+                     int block_len = 7,
+                     int interval = 70000,
+                     bool vector_ports = false,
+                     int prefix_len = 0);
 
     //! Everything since the start or reset().
     virtual papr_reading reading() const = 0;

@@ -25,7 +25,8 @@ public:
     static constexpr int n_levels = 128; //!< of the CCDF, from 0 dB
     static constexpr double level_step_db = 0.1;
 
-    papr_statistics(int n_tx, int block_len);
+    //! \param prefix_len samples before each block, which are left out
+    papr_statistics(int n_tx, int block_len, int prefix_len = 0);
 
     //! Blocks that are silent, or hold NaN or infinity, are left out.
     void add(const gr_complex* const* antennas, size_t n_samples);
@@ -41,7 +42,8 @@ private:
     void end_block();
 
     int d_block_len;
-    int d_filled = 0;
+    int d_prefix_len;
+    int d_filled; //!< negative within the prefix
     std::vector<float> d_peaks;
     std::vector<double> d_energies;
     std::vector<uint64_t> d_histogram; //!< blocks by how many levels they exceed

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/drip/api.h>
+#include <gnuradio/drip/cyclic_prefix.h>
 #include <gnuradio/sync_block.h>
 
 namespace gr::drip {
@@ -23,6 +24,21 @@ public:
                      double noise_power = 0.0,
                      double stream_gain = 1.0,
                      bool vector_ports = false);
+
+    /*!
+     * \brief Takes a prefix and block_len samples, and gives a symbol per subcarrier.
+     *
+     * A tag on input 0 starts a block. The channel in it says where each user's window
+     * keeps clear of the neighbouring blocks.
+     */
+    static sptr make_wideband(int n_users,
+                              const std::vector<int>& subcarriers,
+                              int block_len,
+                              const prefix_options& prefix = {},
+                              const std::string& method = "zf",
+                              double noise_power = 0.0,
+                              double stream_gain = 1.0,
+                              bool vector_ports = false);
 
     virtual void set_method(const std::string& method) = 0;
     virtual void set_noise_power(double noise_power) = 0;

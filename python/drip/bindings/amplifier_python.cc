@@ -162,12 +162,13 @@ void bind_aclr(py::module_& m)
     m.def(
         "measure_aclr",
         [](const sample_array& samples, double samp_rate, double bandwidth_hz,
-           std::optional<double> spacing_hz) {
+           std::optional<double> spacing_hz, int interpolation) {
             const py::ssize_t length = row_len(samples);
             if (length < aclr_statistics::fft_len)
                 throw py::value_error("the last axis of samples must be at least " +
                                       std::to_string(aclr_statistics::fft_len) + " long");
-            aclr_statistics statistics(1, { samp_rate, bandwidth_hz, spacing_hz });
+            aclr_statistics statistics(
+                1, { samp_rate, bandwidth_hz, spacing_hz, interpolation });
             for (py::ssize_t first = 0; first < samples.size(); first += length) {
                 const gr_complex* row = samples.data() + first;
                 statistics.restart_streams();
@@ -176,19 +177,20 @@ void bind_aclr(py::module_& m)
             return statistics.reading();
         },
         "samples"_a, "samp_rate"_a, "bandwidth_hz"_a, "spacing_hz"_a = py::none(),
+        "interpolation"_a = 1,
         "What the aclr_meter block reads on an array. The last axis is time.");
 
     py::class_<aclr_meter, gr::block, gr::basic_block, aclr_meter::sptr>(
         m, "aclr_meter", "Adjacent-channel leakage, and the shaped signal's CCDF.")
         .def(py::init([](int n_channels, double samp_rate, double bandwidth_hz,
                          std::optional<double> spacing_hz, int interval,
-                         bool vector_ports) {
-                 return aclr_meter::make(n_channels,
-                                         { samp_rate, bandwidth_hz, spacing_hz },
-                                         interval, vector_ports);
+                         bool vector_ports, int interpolation) {
+                 return aclr_meter::make(
+                     n_channels, { samp_rate, bandwidth_hz, spacing_hz, interpolation },
+                     interval, vector_ports);
              }),
              "n_channels"_a, "samp_rate"_a, "bandwidth_hz"_a, "spacing_hz"_a = py::none(),
-             "interval"_a = 70000, "vector_ports"_a = false)
+             "interval"_a = 70000, "vector_ports"_a = false, "interpolation"_a = 1)
         .def("reading", &aclr_meter::reading, without_gil())
         .def("reset", &aclr_meter::reset, without_gil());
 }

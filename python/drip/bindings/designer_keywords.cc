@@ -17,9 +17,6 @@ designer_options designer_options_from(const py::args& args, const py::kwargs& k
     return keywords["options"].cast<designer_options>();
 }
 
-namespace {
-
-//! None is a narrowband designer, but an empty list is a mistake.
 std::vector<int> subcarriers_from(const py::object& given, int block_len)
 {
     if (given.is_none())
@@ -38,6 +35,8 @@ std::vector<int> subcarriers_from(const py::object& given, int block_len)
     check_subcarriers(subcarriers, block_len);
     return subcarriers;
 }
+
+namespace {
 
 cmatrix reference_from(const py::object& reference,
                        int n_tx,

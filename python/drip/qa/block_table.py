@@ -46,6 +46,11 @@ class Setting(NamedTuple):
         return dict(self.ports, n_tx=self.n_tx, n_rx=self.n_rx, block_len=self.block_len)
 
     @property
+    def band(self):
+        quarter = self.block_len // 4
+        return dict(subcarriers=range(-quarter, quarter + 1), block_len=self.block_len)
+
+    @property
     def sending(self):
         return dict(self.ports, n_rx=self.n_rx, max_frames=3 if self.repeatable else 0)
 
@@ -123,6 +128,10 @@ def in_turn(*values):
     return lambda step: (values[step % len(values)],)
 
 
+def wideband(name, make, **changes):
+    return dataclasses.replace(TABLE[name], make=make, **changes)
+
+
 def screen(name, port="picture"):
     return Row(lambda _: getattr(qtgui, name)(), refusing_ports=(port,))
 
@@ -144,7 +153,8 @@ TABLE = dict(
     sequence_generator=Row(
         lambda s: drip.sequence_generator(s.n_users, **s.arrays, papr_db=PAPR_DB,
                                           channel=s.channel(1), threads=2),
-        dict(DESIGN, **CHANNEL, set_metrics_interval=in_turn(0, 5)),
+        dict(DESIGN, **CHANNEL, set_metrics_interval=in_turn(0, 5),
+             set_stop_evm_db=in_turn(None)),
         Flood("cmd", pmt.to_pmt({"gain": 0.1}), pmt.to_pmt({"gain": 0.25}),
               lambda rig: rig.block.gain() == 0.25),
         ("channel", "scene", "cmd"), peak=10 ** (PAPR_DB / 10) * (1 + 1e-5)),
@@ -153,7 +163,8 @@ TABLE = dict(
     multiuser_channel=Row(
         lambda s: drip.multiuser_channel(s.n_users, s.n_tx, channel=s.channel(0),
                                          **s.ports),
-        dict(SCENE, **CHANNEL, set_snr_db=in_turn(None, 20), set_fade_len=in_turn(0, 99)),
+        dict(SCENE, **CHANNEL, set_snr_db=in_turn(None, 20), set_fade_len=in_turn(0, 99),
+             set_taps=lambda step: ([channel(step), channel(step + 1)],)),
         Flood("channel", channel_message(1), channel_message(2),
               lambda rig: np.array_equal(rig.block.channel(), channel(2))),
         ("channel", "scene")),
@@ -220,4 +231,18 @@ TABLE = dict(
     range_doppler_sink=screen("range_doppler_sink"),
     sinr_sink=screen("sinr_sink"),
     symbols_sink=screen("symbols_sink", "symbols"),
+)
+TABLE.update(
+    wideband_sequence_generator=wideband(
+        "sequence_generator",
+        lambda s: drip.sequence_generator(s.n_users, **{**s.arrays, **s.band}, threads=2,
+                                          papr_db=PAPR_DB, channel=s.channel(1)),
+        setters=dict(TABLE["sequence_generator"].setters,
+                     set_stop_evm_db=in_turn(None, -20))),
+    wideband_multiuser_channel=wideband(
+        "multiuser_channel",
+        lambda s: drip.multiuser_channel(s.n_users, s.n_tx, delay_spread_s=1, samp_rate=1,
+                                         **s.band, **s.ports)),
+    wideband_user_equalizer=wideband(
+        "user_equalizer", lambda s: drip.user_equalizer(s.n_users, **s.band, **s.ports)),
 )

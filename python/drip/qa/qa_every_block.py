@@ -30,6 +30,7 @@ def malformed_messages():
     dicts = [
         {"papr_db": nan}, {"papr_db": -1}, {"papr_db": 20, "epsilon": "wide"},
         {"gain": 1j}, {"papr": 20}, {"frames": 0.5}, {"frames": 1e300},
+        {"stop_evm_db": 3},
         {"noise_db": float("inf")}, {"target_angles_deg": [91.0]},
         {"target_angles_deg": [0.0] * 99}, {"target_powers_db": [[0.0]]},
         {"id": 10**9, "kind": "target"}, {"id": 1, "kind": 2},
@@ -39,6 +40,8 @@ def malformed_messages():
         *map(pmt.to_pmt, [*dicts, True, 7, nan, "text", (1, 2), [1.0]]), deep,
         pmt.dict_add(detections(1.0), pmt.intern("duration_s"), pmt.from_double(nan)),
         pdu(header, [1, nan]), pdu(header, [1]), pdu({**header, "n_tx": -2}, [1, 1]),
+        pdu({**header, "n_subcarriers": 2}, [1] * 4),
+        pdu({**header, "n_subcarriers": 9}, [1] * 17 + [nan]),
         pdu({"n_users": 2, "n_tx": 1}, [1, 1]), pdu({"version": 2, "user": 0}, [1, 1]),
         pdu({"version": 1, "user": 99}, [1, 1]),
         pmt.cons(pmt.intern("uhd_async_msg"), deep),
@@ -61,7 +64,7 @@ class qa_every_block(LinkTest):
         kinds = (gr.gr_python.basic_block, gr.basic_block, gr.hier_block2)
         found = {name for module in (drip, qtgui) for name, value in vars(module).items()
                  if isinstance(value, type) and issubclass(value, kinds)}
-        self.assertEqual(found, set(TABLE))
+        self.assertEqual(found, {name.removeprefix("wideband_") for name in TABLE})
 
         def check(rig):
             stock = {*dir(gr.gr_python.block), *dir(gr.basic_block), *dir(gr.hier_block2)}

@@ -146,7 +146,8 @@ class qa_vector_ports(LinkTest):
                     offered.add(block["id"].removeprefix("drip_"))
         within_others = {"frame_transmitter", "radar_detector"}
         self.assertEqual(offered | within_others,
-                         {name for name, *_ in self.array_blocks()})
+                         {name.removeprefix("wideband_")
+                          for name, *_ in self.array_blocks()})
 
     def assert_generators_alike(self, n_users, n_tx, block_len, n_blocks, **keywords):
         streams, vectors = (

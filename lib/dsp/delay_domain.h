@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/drip/wideband.h>
+
+namespace gr::drip {
+
+//! One user's channel over a block of delays, after which it repeats.
+struct cyclic_taps {
+    cmatrix taps;      //!< n_tx by block_len; column i is the delay i, modulo block_len
+    int strongest = 0; //!< that path's delay, from -1/4 to 3/4 of block_len
+
+    //! A matrix per subcarrier gives the taps, with unused subcarriers filled in.
+    cyclic_taps(const channel_response& response,
+                int user,
+                const std::vector<int>& subcarriers,
+                int block_len);
+
+    //! Summed over the antennas.
+    double power_at(int delay) const;
+};
+
+//! Where \p index falls in a block that repeats; its length is a power of two.
+inline int wrapped(int index, int block_len) { return index & (block_len - 1); }
+
+} // namespace gr::drip
