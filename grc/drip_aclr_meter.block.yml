@@ -9,6 +9,7 @@ parameters:
 - {id: samp_rate, label: Sample rate, dtype: real, default: samp_rate}
 - {id: bandwidth_hz, label: Bandwidth (Hz), dtype: real, default: samp_rate / 4 * 1.25}
 - {id: spacing_hz, label: 'Spacing (Hz, 0: bandwidth)', dtype: real, default: '0', hide: part}
+- {id: interpolation, label: Interpolation, dtype: int, default: '1', hide: part}
 - {id: interval, label: Interval (samples), dtype: int, default: '70000', hide: part}
 - {id: vector_ports, label: Vector ports, dtype: bool, default: 'False', hide: part}
 
@@ -25,9 +26,10 @@ outputs:
 
 asserts:
 - ${ 1 <= n_channels <= 64 }
-- ${ bandwidth_hz >= samp_rate / 64 > 0 }
+- ${ 1 <= interpolation <= 16 }
+- ${ bandwidth_hz >= interpolation * samp_rate / 64 > 0 }
 - ${ spacing_hz == 0 or spacing_hz >= bandwidth_hz }
-- ${ 2 * (spacing_hz or bandwidth_hz) + bandwidth_hz <= samp_rate * (1 + 1e-9) }
+- ${ 2 * (spacing_hz or bandwidth_hz) + bandwidth_hz <= interpolation * samp_rate * (1 + 1e-9) }
 - ${ interval >= 1024 }
 
 templates:
@@ -38,6 +40,7 @@ templates:
             samp_rate=${samp_rate},
             bandwidth_hz=${bandwidth_hz},
             spacing_hz=(${spacing_hz}) or None,
+            interpolation=${interpolation},
             interval=${interval},
             vector_ports=${vector_ports})
 
@@ -47,6 +50,9 @@ documentation: |-
 
     Bandwidth is the symbol rate times 1 + roll-off. The channel and one on each side must
     fit in the sample rate: 4 samples per symbol or more at a roll-off of 0.25.
+
+    A wideband generator's streams are not oversampled. Interpolation 4 or 8 measures them
+    behind a filter that stands for the DAC's, so the peak counts what lies between samples.
 
     Each interval gives the leakage (the power in the worse adjacent channel over that in
     our own, in dB), the peak (the level over the mean power that 1 sample in 10,000

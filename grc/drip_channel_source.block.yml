@@ -84,6 +84,8 @@ documentation: |-
     skipped with a count. Give Users and TX Antennas to have the shape checked. If a file
     is ambiguous, the error says what to put in Variable or Layout.
 
+    Matrix or Stack also takes four axes: channels, subcarriers, users and antennas.
+
     Like every block without streams, it keeps a flowgraph running until it is stopped.
 
 file_format: 1

@@ -18,12 +18,37 @@ parameters:
     dtype: enum
     default: 'rayleigh'
     options: [rayleigh, rician, given]
-    option_labels: [Rayleigh, Rician, Given matrix]
+    option_labels: [Rayleigh, Rician, Given]
 -   id: channel
-    label: Matrix
+    label: Matrix or Response
     dtype: raw
     default: 'None'
     hide: ${ 'none' if model == 'given' else 'all' }
+-   id: taps
+    label: Or Taps
+    dtype: raw
+    default: None
+    hide: ${ 'part' if model == 'given' else 'all' }
+-   id: delay_spread_s
+    label: Delay Spread (s)
+    dtype: real
+    default: '0'
+    hide: ${ 'all' if model == 'given' else 'none' if delay_spread_s else 'part' }
+-   id: samp_rate
+    label: Sample Rate
+    dtype: real
+    default: '0'
+    hide: ${ 'part' if model != 'given' and delay_spread_s else 'all' }
+-   id: subcarriers
+    label: Subcarriers
+    dtype: raw
+    default: None
+    hide: part
+-   id: block_len
+    label: Block Length
+    dtype: int
+    default: '256'
+    hide: ${ 'all' if subcarriers is None else 'part' }
 -   id: snr_db
     label: SNR (dB)
     dtype: raw
@@ -105,7 +130,8 @@ outputs:
 asserts:
 - ${ 1 <= n_users <= 32 }
 - ${ 1 <= n_tx <= 64 }
-- ${ model != 'given' or channel is not None }
+- ${ model != 'given' or (channel is None) != (taps is None) }
+- ${ model == 'given' or delay_spread_s == 0 or (delay_spread_s > 0 and samp_rate > 0) }
 - ${ snr_db is None or -100 <= snr_db <= 300 }
 - ${ fade_len >= 0 }
 - ${ 0 <= correlation <= 1 }
@@ -121,6 +147,13 @@ templates:
             n_tx=${n_tx},
             model='${model}',
             channel=${ channel if model == 'given' else None },
+            taps=${ taps if model == 'given' else None },
+            delay_spread_s=${ 0 if model == 'given' else delay_spread_s },
+            samp_rate=${samp_rate},
+            % if str(subcarriers) != 'None':
+            subcarriers=${subcarriers},
+            block_len=${block_len},
+            % endif
             snr_db=${snr_db},
             fade_len=${fade_len},
             correlation=${correlation},
@@ -135,7 +168,8 @@ templates:
     callbacks:
     - set_snr_db(${snr_db})
     - set_fade_len(${fade_len})
-    - ${ 'set_channel(%s)' % channel if model == 'given' else '' }
+    - ${ 'set_channel(%s)' % channel if model == 'given' and str(channel) != 'None' else '' }
+    - ${ 'set_taps(%s)' % taps if model == 'given' and str(taps) != 'None' else '' }
 
 documentation: |-
     The downlink from the antennas to the users. Connect its channel output to the
@@ -148,6 +182,11 @@ documentation: |-
     The Rician model adds a path through each reflector that the scene input names, at the
     reflector's power plus Reflected Paths. Without User Angles the users are placed at
     random. A matrix on the channel input replaces the model.
+
+    Multipath is a Delay Spread (rms, with an exponential profile), Taps (delays by users
+    by antennas, a sample apart) or a measured Response (subcarriers by users by antennas).
+    Give a wideband generator's Subcarriers and Block Length, and H is published for each;
+    the SNR then counts the noise on those subcarriers only.
 
     With Perfect CSI, a new H holds from the first sample that the generator designed for
     it. Without, it holds at once, and the samples already buffered meet the wrong

@@ -14,6 +14,11 @@ parameters:
     dtype: int
     default: '7'
     hide: part
+-   id: prefix_len
+    label: Prefix Length
+    dtype: int
+    default: '0'
+    hide: part
 -   id: interval
     label: Interval (samples)
     dtype: int
@@ -53,7 +58,8 @@ outputs:
 asserts:
 - ${ 1 <= n_tx <= 64 }
 - ${ 1 <= block_len <= 4096 }
-- ${ interval >= block_len }
+- ${ 0 <= prefix_len <= block_len }
+- ${ interval >= prefix_len + block_len }
 
 templates:
     imports: from gnuradio import drip
@@ -61,6 +67,7 @@ templates:
         drip.papr_meter(
             n_tx=${n_tx},
             block_len=${block_len},
+            prefix_len=${prefix_len},
             interval=${interval},
             vector_ports=${vector_ports})
 
@@ -72,6 +79,8 @@ documentation: |-
     The CCDF is the share of blocks above each of 128 levels, from 0 dB in steps of 0.1
     dB. Show it with Log10, Repeat by 2 and a QT GUI Vector Sink, which in GNU Radio
     3.10.5 draws nothing from single items.
+
+    Prefix Length: that of a wideband generator. Those samples are left out.
 
     Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
 

@@ -22,6 +22,11 @@ parameters:
     dtype: int
     default: '7'
     hide: part
+-   id: prefix_len
+    label: Prefix Length
+    dtype: int
+    default: '0'
+    hide: part
 -   id: samp_rate
     label: Sample Rate (Hz)
     dtype: real
@@ -115,6 +120,7 @@ asserts:
 - ${ 1 <= n_tx <= 64 }
 - ${ 1 <= n_rx <= 64 }
 - ${ 1 <= block_len <= 4096 }
+- ${ 0 <= prefix_len <= block_len }
 - ${ samp_rate > 0 and freq_hz > 0 }
 - ${ tx_spacing > 0 and rx_spacing > 0 }
 - ${ 0 <= delay_samples <= max_delay_samples }
@@ -129,6 +135,7 @@ templates:
             n_tx=${n_tx},
             n_rx=${n_rx},
             block_len=${block_len},
+            prefix_len=${prefix_len},
             samp_rate=${samp_rate},
             freq_hz=${freq_hz},
             tx_spacing=${tx_spacing},
@@ -153,6 +160,8 @@ documentation: |-
     scene port, or with Follow Scene Tags from a Radar Scene block's tags: the paper's
     perfectly known angles, exact to the sample. Sample Rate and Carrier turn its ranges
     and velocities into delay and Doppler.
+
+    Prefix Length: that of a wideband generator. Those samples are left out.
 
     Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
 

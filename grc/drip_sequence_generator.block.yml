@@ -42,6 +42,15 @@ parameters:
 - {id: rx_array, label: RX array, dtype: raw, default: None, hide: part, category: Advanced}
 - {id: threads, label: Threads, dtype: int, default: '1', hide: part, category: Advanced}
 - {id: metrics_interval, label: Blocks per metrics message, dtype: int, default: '10000', hide: part, category: Advanced}
+- id: subcarriers
+  label: Subcarriers
+  dtype: raw
+  default: None
+  hide: ${ 'part' if subcarriers is None else 'none' }
+  category: Wideband
+- {id: prefix_len, label: Prefix (None is an eighth), dtype: raw, default: None, hide: part, category: Wideband}
+- {id: crossfade_len, label: Crossfade (None is half), dtype: raw, default: None, hide: part, category: Wideband}
+- {id: stop_evm_db, label: 'Stop at EVM (dB, None follows the SNR)', dtype: raw, default: None, hide: part, category: Wideband}
 - {id: vector_ports, label: Vector ports, dtype: bool, default: 'False', hide: part}
 
 inputs:
@@ -68,6 +77,10 @@ asserts:
 - ${ gain is None or gain > 0 }
 - ${ papr_weight >= 0 }
 - ${ pulse is None or (method == 'fast' and papr_weight == 0) }
+- ${ subcarriers is None or (block_len >= 16 and block_len & (block_len - 1) == 0) }
+- ${ subcarriers is None or (method == 'fast' and pulse is None and papr_weight == 0) }
+- ${ subcarriers is not None or prefix_len is crossfade_len is stop_evm_db is None }
+- ${ prefix_len is None or 0 <= prefix_len <= block_len }
 - ${ threads >= 1 }
 - ${ metrics_interval >= 0 }
 - ${ tx_array is None or tx_array.n_elements == n_tx }
@@ -84,11 +97,14 @@ templates:
         tx_spacing=${tx_spacing}, rx_spacing=${rx_spacing}, threads=${threads},
         tx_array=${tx_array}, rx_array=${rx_array},
         metrics_interval=${metrics_interval}, channel=${channel}, scene=${scene},
+        subcarriers=${subcarriers}, prefix_len=${prefix_len},
+        crossfade_len=${crossfade_len}, stop_evm_db=${stop_evm_db},
         vector_ports=${vector_ports})
   callbacks:
   - set_papr_db(${papr_db})
   - set_epsilon(${epsilon})
   - set_gain(${gain})
+  - set_stop_evm_db(${stop_evm_db})
   - set_channel(${channel})
   - set_scene(${scene})
   - set_metrics_interval(${metrics_interval})
@@ -111,8 +127,14 @@ documentation: |-
 
   The block waits until it has a channel, from the channel port or First channel. The scene
   port sets targets, interferers and SINR floors. The cmd port takes a dict with papr_db,
-  epsilon or gain. Each update is marked by a drip_update tag that carries the new gain.
-  A block of symbols that holds NaN goes out as the reference.
+  epsilon, gain or stop_evm_db. Each update is marked by a drip_update tag that carries the
+  new gain. A block of symbols that holds NaN goes out as the reference.
+
+  Subcarriers: a list, such as numpy.r_[-104:0, 1:105], makes the blocks wideband. Each
+  then takes a symbol per user and subcarrier, and gives a cyclic prefix and Block length
+  samples, which must be a power of two. The channel may differ per subcarrier.
+  Crossfade: the first samples of the prefix, where the previous block fades out. It keeps
+  the spectrum clean. Prefix less Crossfade must cover the spread of the channel's delays.
 
   Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
 

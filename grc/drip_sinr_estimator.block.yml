@@ -22,6 +22,11 @@ parameters:
     dtype: int
     default: '7'
     hide: part
+-   id: prefix_len
+    label: Prefix Length
+    dtype: int
+    default: '0'
+    hide: part
 -   id: samp_rate
     label: Sample Rate (Hz)
     dtype: real
@@ -139,10 +144,11 @@ asserts:
 - ${ 1 <= n_tx <= 64 }
 - ${ 1 <= n_rx <= 64 }
 - ${ 1 <= block_len <= 4096 }
+- ${ 0 <= prefix_len <= block_len }
 - ${ samp_rate > 0 and freq_hz > 0 }
 - ${ tx_spacing > 0 and rx_spacing > 0 }
 - ${ 0 <= delay_samples <= max_delay_samples }
-- ${ interval >= 2 * block_len }
+- ${ interval >= 2 * (prefix_len + block_len) }
 - ${ 1e-15 <= false_alarm_probability <= 0.5 }
 - ${ tx_array is None or tx_array.n_elements == n_tx }
 - ${ rx_array is None or rx_array.n_elements == n_rx }
@@ -155,6 +161,7 @@ templates:
             n_tx=${n_tx},
             n_rx=${n_rx},
             block_len=${block_len},
+            prefix_len=${prefix_len},
             samp_rate=${samp_rate},
             freq_hz=${freq_hz},
             tx_spacing=${tx_spacing},
@@ -185,6 +192,8 @@ documentation: |-
 
     Echoes must keep their phase over an interval, so shorten it when the velocities are
     rough.
+
+    Prefix Length: that of a wideband generator. Those samples are left out.
 
     Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
 

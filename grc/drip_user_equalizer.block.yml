@@ -25,6 +25,26 @@ parameters:
     dtype: real
     default: '1'
     hide: part
+-   id: subcarriers
+    label: Subcarriers
+    dtype: raw
+    default: None
+    hide: part
+-   id: block_len
+    label: Block Length
+    dtype: int
+    default: '256'
+    hide: ${ 'all' if subcarriers is None else 'part' }
+-   id: prefix_len
+    label: Prefix (None is an eighth)
+    dtype: raw
+    default: None
+    hide: ${ 'all' if subcarriers is None else 'part' }
+-   id: crossfade_len
+    label: Crossfade (None is half)
+    dtype: raw
+    default: None
+    hide: ${ 'all' if subcarriers is None else 'part' }
 -   id: vector_ports
     label: Vector Ports
     dtype: bool
@@ -58,6 +78,12 @@ templates:
             method='${method}',
             noise_power=${noise_power},
             stream_gain=${stream_gain},
+            % if str(subcarriers) != 'None':
+            subcarriers=${subcarriers},
+            block_len=${block_len},
+            prefix_len=${prefix_len},
+            crossfade_len=${crossfade_len},
+            % endif
             vector_ports=${vector_ports})
     callbacks:
     - set_noise_power(${noise_power})
@@ -68,6 +94,9 @@ documentation: |-
 
     ZF divides by g. MMSE multiplies by g / (g^2 + Noise Power), where Noise Power is per
     received sample: about TX antennas / SNR on a channel of unit power.
+
+    Behind a wideband generator, give its Subcarriers, Block Length, Prefix and Crossfade.
+    The equalizer then drops each prefix, transforms, and gives a symbol per subcarrier.
 
     Vector ports: one wire of vectors per array, in place of a wire per antenna or user.
 
