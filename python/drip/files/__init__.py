@@ -11,12 +11,13 @@ from .captures import read_capture
 from .layout import LAYOUTS
 from .matrices import read_channels, read_reference, read_symbols, warn_of_unreached_users
 from .power_sweeps import read_power_sweep
+from .responses import Responses, read_responses
 from .writers import (ARRAY_SUFFIXES, FIGURE_SUFFIXES, to_json, write_array, write_csv,
                       write_figure, write_json)
 
 __all__ = [
-    "ARRAY_SUFFIXES", "FIGURE_SUFFIXES", "LAYOUTS", "atomic_path", "check_writable",
-    "read_antenna_array", "read_array", "read_capture", "read_channels",
-    "read_power_sweep", "read_reference", "read_symbols", "to_json",
+    "ARRAY_SUFFIXES", "FIGURE_SUFFIXES", "LAYOUTS", "Responses", "atomic_path",
+    "check_writable", "read_antenna_array", "read_array", "read_capture", "read_channels",
+    "read_power_sweep", "read_reference", "read_responses", "read_symbols", "to_json",
     "warn_of_unreached_users", "write_array", "write_csv", "write_figure", "write_json",
 ]

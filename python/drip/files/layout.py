@@ -11,6 +11,10 @@ LAYOUTS = {
     "first_rows": "only the first rows of each matrix are wanted",
     "row_major": "it is a list of entries, row by row",
     "column_major": "it is a list of entries, column by column",
+    "centred": "subcarrier 0 is in the middle of its axis",
+    "fft_order": "subcarrier 0 comes first, and the negative ones last",
+    "listed": "there is a matrix for each of the scenario's subcarriers, in their order",
+    "flat": "each matrix serves all subcarriers",
     "pairs": "each real part is followed by its imaginary part",
     "halves": "all real parts come first, then all imaginary parts",
     "row_pairs": "each row of real parts is followed by its row of imaginary parts",
@@ -25,7 +29,9 @@ LAYOUTS = {
     "decimal_point": "the point is the decimal mark",
 }
 PARTS = ("pairs", "halves", "row_halves", "row_pairs", "planes")
+NUMBERINGS = ("centred", "fft_order", "listed")
 _EXCLUSIVE = (
+    {*NUMBERINGS, "flat"},
     {"stack_first", "stack_last", "stacked_rows", "row_major", "column_major"},
     {*PARTS, "real", "degrees", "radians"},
     {"header", "no_header"},
@@ -34,7 +40,8 @@ _EXCLUSIVE = (
 
 
 def layout_words(layout: str) -> frozenset[str]:
-    words = frozenset(re.findall(r"[^\s,]+", layout.lower().replace("-", "_")))
+    spelled = layout.lower().replace("-", "_").replace("centered", "centred")
+    words = frozenset(re.findall(r"[^\s,]+", spelled))
     for word in sorted(words - LAYOUTS.keys()):
         raise ValueError(f"no layout {word!r}; the layouts are {', '.join(LAYOUTS)}")
     for group in _EXCLUSIVE:

@@ -11,8 +11,8 @@ from . import headers, parts
 from .arrays import blame, read_as_stored
 from .atomic import PathLike
 from .containers import Variable, Wanted
-from .layout import PARTS, advice, layout_words
-from .stacks import as_stack, shown
+from .layout import NUMBERINGS, PARTS, advice, layout_words
+from .stacks import as_matrices, as_stack, shown
 from .text import Table
 
 _log = logging.getLogger(__name__)
@@ -27,15 +27,13 @@ def read_channels(path: PathLike, n_users: Optional[int] = None,
     A matrix with NaN or infinity is skipped. One with more rows than users gives its
     first rows. Give the sizes if you know them: they reveal a transposed file.
     """
-    words = _words(path, layout)
+    words = layout_words(layout)
     with blame(path):
-        table = _read(path, variable, words, n_users, n_tx, "h")
-        stack = as_stack(table, n_users, n_tx, words, "users by antennas",
-                         spare_rows=True)
-        if n_users is not None and stack.shape[1] > n_users:
-            _log.warning("%s: using the first %d of %d rows", path, n_users,
-                         stack.shape[1])
-            stack = stack[:, :n_users]
+        for word in words.intersection(NUMBERINGS):
+            raise ValueError(f"the layout '{word}' is for a wideband scenario; set "
+                             "waveform.subcarriers, or leave the layout out")
+        matrices = read_channel_matrices(path, n_users, n_tx, variable, layout)
+        stack = matrices.reshape(-1, *matrices.shape[-2:])
         finite = np.isfinite(stack).all(axis=(1, 2))
         if not finite.any():
             raise ValueError("every matrix in it holds NaN or infinity")
@@ -43,16 +41,33 @@ def read_channels(path: PathLike, n_users: Optional[int] = None,
     return np.ascontiguousarray(stack[finite], complex), int(np.sum(~finite))
 
 
+def read_channel_matrices(path: PathLike, n_users: Optional[int], n_tx: Optional[int],
+                          variable: str, layout: str) -> np.ndarray:
+    """(..., n_users, n_tx), with the file's other axes and its NaNs."""
+    words = _words(path, layout)
+    table = _read(path, variable, words, n_users, n_tx, "h")
+    matrices = as_matrices(table, n_users, n_tx, words, "users by antennas",
+                           spare_rows=True)
+    if n_users is not None and matrices.shape[-2] > n_users:
+        _log.warning("%s: using the first %d of %d rows", path, n_users,
+                     matrices.shape[-2])
+    return matrices[..., :n_users, :]
+
+
 def warn_of_unreached_users(source: str, stack: np.ndarray) -> None:
-    """Names each user whose row is zero, or nearly so, in a stack of channels."""
-    peaks = np.abs(stack).max(axis=2)
+    """Names each user whose row is zero, or nearly so, in a stack of channels.
+
+    A channel with a subcarrier axis reaches a user if any of its subcarriers does.
+    """
+    peaks = np.abs(stack).max(axis=(*range(1, stack.ndim - 2), -1))
     unreached = peaks <= _FAINTEST_ROW * peaks.max(axis=1, keepdims=True)
+    items = "matrices" if stack.ndim == 3 else "channels"
     for user in np.flatnonzero(unreached.any(axis=0)):
         count = unreached[:, user].sum()
         _log.warning("%s: user %d (counted from 0) receives nothing: its row is zero, or "
                      "%.0f dB under another%s", source, user,
                      -20 * np.log10(_FAINTEST_ROW),
-                     f", in {count} of {len(stack)} matrices" if len(stack) > 1 else "")
+                     f", in {count} of {len(stack)} {items}" if len(stack) > 1 else "")
 
 
 def read_symbols(path: PathLike, n_users: int, block_len: int, *, variable: str = "",

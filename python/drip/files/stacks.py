@@ -21,16 +21,23 @@ def shown(shape: tuple) -> str:
 def as_stack(table: Table, n_rows: Optional[int], n_columns: Optional[int],
              words: frozenset[str], axes: str, spare_rows: bool = False) -> np.ndarray:
     """The values as (n, rows, n_columns), or an error with the layouts that would fit."""
+    matrices = as_matrices(table, n_rows, n_columns, words, axes, spare_rows)
+    return matrices.reshape(-1, *matrices.shape[-2:])
+
+
+def as_matrices(table: Table, n_rows: Optional[int], n_columns: Optional[int],
+                words: frozenset[str], axes: str, spare_rows: bool = False) -> np.ndarray:
+    """As as_stack, but the axes that count the matrices stay apart."""
     array = np.atleast_2d(table.values)
 
     def arranged(values: np.ndarray, *more: str) -> Optional[np.ndarray]:
         chosen = words | set(more)
         stack = _arrange(values, n_rows, n_columns, chosen)
-        if stack is None or n_columns not in (None, stack.shape[2]):
+        if stack is None or n_columns not in (None, stack.shape[-1]):
             return None
-        rows = stack.shape[1]
+        rows = stack.shape[-2]
         # A tall table is more likely a stack, or transposed, than users to spare.
-        may_cut = spare_rows and (rows <= stack.shape[2] or "first_rows" in chosen)
+        may_cut = spare_rows and (rows <= stack.shape[-1] or "first_rows" in chosen)
         fits = n_rows is None or rows == n_rows or (rows > n_rows and may_cut)
         return stack if fits else None
 
@@ -63,7 +70,7 @@ def as_stack(table: Table, n_rows: Optional[int], n_columns: Optional[int],
         raise ValueError(
             f"has shape {shown(array.shape)}, but {axes} is {shown((n_rows, n_columns))}"
             + ("; " + advice(*remedies) if remedies else ""))
-    if table.is_text and n_rows is not None and stack.shape[1] > n_rows \
+    if table.is_text and n_rows is not None and stack.shape[-2] > n_rows \
             and _counts_up(array[0]) and not words & {"header", "no_header"}:
         raise ValueError("its first row counts up, as a header does; "
                          + advice("header", "no_header"))
@@ -113,4 +120,4 @@ def _arrange(array: np.ndarray, n_rows: Optional[int], n_columns: Optional[int],
         if not n_rows or array.ndim > 2 or len(array) % n_rows:
             return None
         return array.reshape(-1, n_rows, array.shape[1])
-    return array.reshape(-1, *array.shape[-2:])
+    return array
