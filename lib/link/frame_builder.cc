@@ -40,6 +40,10 @@ frame_builder::frame_builder(const frame_layout& layout,
       d_symbols(static_cast<int>(d_senders.size()), layout.body_len),
       d_frame(layout.n_tx, layout.frame_len)
 {
+    if (design.is_wideband())
+        throw std::invalid_argument(
+            "the designer's options have subcarriers, but the transmitter has no "
+            "wideband link; leave them out, or use the sequence generator");
     check_count("the designer's n_tx", design.n_tx, layout.n_tx, layout.n_tx);
     check_count("the designer's block_len", design.block_len, layout.block_len,
                 layout.block_len);

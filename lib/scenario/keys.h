@@ -16,7 +16,10 @@ struct scenario_key {
                                        std::string*,
                                        std::vector<double>*,
                                        cmatrix*,
-                                       rmatrix*>;
+                                       rmatrix*,
+                                       std::vector<int>*,
+                                       std::optional<int>*,
+                                       std::vector<cmatrix>*>;
 
     std::string name;
     field_pointer field;

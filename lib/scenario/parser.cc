@@ -167,6 +167,54 @@ void check_one_per_user(const std::string& name, size_t length, int n_users)
                                     std::to_string(n_users));
 }
 
+void check_wideband_keys(const scenario& settings)
+{
+    const designer_options& design = settings.designer;
+    if (design.is_wideband()) {
+        if (settings.waveform.pulse)
+            throw std::invalid_argument(
+                "waveform.pulse is for narrowband blocks; with waveform.subcarriers the "
+                "peaks between the samples are limited without it");
+        check_subcarriers(design.subcarriers, design.block_len);
+        [[maybe_unused]] const cyclic_prefix fitted(design.block_len, settings.prefix);
+        return;
+    }
+    const std::pair<std::string, bool> given[] = {
+        { "waveform.prefix_len", settings.prefix.prefix_len.has_value() },
+        { "waveform.crossfade_len", settings.prefix.crossfade_len.has_value() },
+        { "waveform.stop_evm_db", design.stop_evm_db.has_value() },
+        { "users.delay_spread_s", settings.users.delay_spread_s > 0.0 },
+        { "users.taps", !settings.users.taps.empty() },
+    };
+    for (const auto& [name, is_given] : given)
+        if (is_given)
+            throw std::invalid_argument(name + " is for wideband blocks; set "
+                                               "waveform.subcarriers, or leave it out");
+}
+
+void check_given_channel(const user_settings& users, int n_tx)
+{
+    if (users.channel != "given") {
+        if (!users.matrix.empty() || !users.taps.empty())
+            throw std::invalid_argument(
+                std::string(users.taps.empty() ? "users.matrix" : "users.taps") +
+                " needs users.channel to be 'given'");
+    } else if (users.taps.empty()) {
+        check_shape("users.matrix", users.matrix, users.count, n_tx);
+    } else if (!users.matrix.empty()) {
+        throw std::invalid_argument("give users.matrix or users.taps, not both");
+    }
+    for (const cmatrix& tap : users.taps)
+        check_shape("each of users.taps", tap, users.count, n_tx);
+}
+
+cmatrix lfm_reference_of(const designer_options& design)
+{
+    return design.is_wideband()
+               ? wideband_lfm_reference(design.n_tx, design.block_len, design.subcarriers)
+               : orthogonal_lfm_reference(design.n_tx, design.block_len);
+}
+
 //! The rules that tie keys together.
 void check_together(const scenario& settings)
 {
@@ -185,10 +233,7 @@ void check_together(const scenario& settings)
     if (users.clock_offset_ppm.size() > 1)
         check_one_per_user("users.clock_offset_ppm", users.clock_offset_ppm.size(),
                            users.count);
-    if (users.channel == "given")
-        check_shape("users.matrix", users.matrix, users.count, settings.designer.n_tx);
-    else if (!users.matrix.empty())
-        throw std::invalid_argument("users.matrix needs users.channel to be 'given'");
+    check_given_channel(users, settings.designer.n_tx);
 }
 
 } // namespace
@@ -205,10 +250,10 @@ scenario parse_scenario(const std::string& text,
     settings.designer.snr_db = settings.waveform.snr_db.value_or(settings.users.snr_db);
     if (settings.waveform.pulse)
         settings.designer.pulse = pulse{ settings.radio.sps, settings.radio.rolloff };
-    if (settings.waveform.reference == "orthogonal_lfm")
-        settings.designer.reference =
-            orthogonal_lfm_reference(settings.designer.n_tx, settings.designer.block_len);
     try {
+        check_wideband_keys(settings);
+        if (settings.waveform.reference == "orthogonal_lfm")
+            settings.designer.reference = lfm_reference_of(settings.designer);
         make_arrays(settings, read_table);
         check_together(settings);
     } catch (const std::invalid_argument& error) {

@@ -48,6 +48,15 @@ downlink_options scenario::downlink() const
     options.tx_array = designer.tx_array;
     options.correlation = users.correlation;
     options.seed = seed;
+    if (designer.is_wideband()) {
+        options.subcarriers = designer.subcarriers;
+        options.block_len = designer.block_len;
+        options.taps = users.taps;
+        if (users.channel != "given" && users.delay_spread_s > 0.0) {
+            options.delay_spread_s = users.delay_spread_s;
+            options.samp_rate = radio.samp_rate;
+        }
+    }
     return options;
 }
 

@@ -2,6 +2,8 @@
 #include "scenario/values.h"
 
 #include "common/checks.h"
+#include "scenario/document.h"
+#include "scenario/subcarrier_text.h"
 
 #include <gnuradio/drip/constellation.h>
 #include <gnuradio/drip/limits.h>
@@ -14,6 +16,9 @@
 
 namespace gr::drip {
 namespace {
+
+// As many as to_yaml() can write within max_scenario_bytes.
+constexpr int max_listed_entries = 1 << 14;
 
 std::string lower_case(std::string text)
 {
@@ -113,11 +118,13 @@ struct value_reader {
         *field = *value;
     }
 
-    void operator()(std::optional<double>* field) const
+    template <typename Number>
+    void operator()(std::optional<Number>* field) const
     {
         const std::string word = lower_case(node.Scalar());
-        const bool unset = node.IsNull() || word == "auto" || word == "none";
-        *field = unset ? std::nullopt : std::optional(number(node));
+        field->reset();
+        if (!node.IsNull() && word != "auto" && word != "none")
+            (*this)(&field->emplace());
     }
 
     void operator()(std::vector<double>* field) const
@@ -130,6 +137,24 @@ struct value_reader {
         } else if (!node.IsNull()) {
             field->push_back(number(node));
         }
+    }
+
+    //! Subcarriers, as one text or as a list of its words.
+    void operator()(std::vector<int>* field) const
+    {
+        const std::string rule = "whole numbers and ranges, as in -104..104 without 0";
+        if (node.IsMap())
+            refuse(node, rule);
+        std::string text = node.Scalar();
+        if (node.IsSequence()) {
+            check_count("the length of " + key.name, node.size(), 0, key.max_rows);
+            for (const auto& item : node) {
+                if (!item.IsScalar() || text.size() > max_scenario_bytes)
+                    refuse(item, rule);
+                text += item.Scalar() + " ";
+            }
+        }
+        *field = parse_subcarriers(key.name, lower_case(text));
     }
 
     void operator()(rmatrix* field) const
@@ -147,6 +172,25 @@ struct value_reader {
                 refuse(item, rule);
             return *value;
         });
+    }
+
+    void operator()(std::vector<cmatrix>* field) const
+    {
+        const std::string rule = "a list of matrices, such as [[[1, 2j]], [[0.5, 0]]]";
+        field->clear();
+        if (!node.IsSequence() && !node.IsNull())
+            refuse(node, rule);
+        check_count("the length of " + key.name, node.size(), 0, max_block_len);
+        // Aliases let a short text repeat a large matrix.
+        size_t n_entries = 0;
+        for (const YAML::Node& item : node) {
+            if (!item.IsSequence() || item.size() == 0 || !item[0].IsSequence())
+                refuse(node, rule);
+            value_reader{ key, item, folder }(&field->emplace_back());
+            n_entries += field->back().size();
+            check_count("the number of entries in " + key.name, n_entries, 0,
+                        max_listed_entries);
+        }
     }
 
     template <typename Entry, typename Reader>
@@ -215,7 +259,8 @@ struct value_writer {
 
     std::string operator()(const bool* field) const { return *field ? "true" : "false"; }
 
-    std::string operator()(const std::optional<double>* field) const
+    template <typename Number>
+    std::string operator()(const std::optional<Number>* field) const
     {
         return field->has_value() ? (*this)(&field->value()) : "null";
     }
@@ -232,6 +277,11 @@ struct value_writer {
         YAML::Emitter text;
         text << YAML::DoubleQuoted << *field;
         return text.c_str();
+    }
+
+    std::string operator()(const std::vector<int>* field) const
+    {
+        return "[" + subcarrier_ranges(*field) + "]";
     }
 
     template <typename Item>

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A scenario as a flowgraph with no radio: one sample per symbol, known channels.
+"""A scenario as a flowgraph with no radio: known channels, and no pulse shaping.
 
     symbols -> generator -> HPA -+-> channel -> equaliser -> link meter
                    |             +-> radar scene -> SINR estimator
@@ -20,6 +20,8 @@ from .shutdown import run_to_end
 # The echo model's interpolator needs this much delay in hand.
 _INTERPOLATOR_DELAY = 16
 _ECHO_SAMPLES_KEPT = 1 << 14
+# A multipath channel can take its last samples without giving any, which wakes nobody.
+_RECHECK_S = 0.005
 
 
 @dataclass
@@ -35,16 +37,23 @@ class LoopbackResult:
     papr: Any
     link: Any
     sinr: Any  # None without targets
+    prefix_len: int = 0
+
+    def blocks(self, n_blocks: int) -> np.ndarray:
+        """What was transmitted, as (n_blocks, n_tx, block_len), without any prefix."""
+        whole = np.stack(np.split(self.transmitted, n_blocks, axis=1))
+        return whole[..., self.prefix_len:]
 
 
 class _Feeder(gr.sync_block):
-    """Sends each channel's symbols once those of the one before have arrived.
+    """Sends each channel's symbols once the downlink has taken those of the one before.
 
     Otherwise symbols in the buffers would meet a channel they were not designed for.
     """
 
     def __init__(self, streams: np.ndarray, n_channels: int,
-                 select_channel: Callable[[int], None], lookahead: int) -> None:
+                 select_channel: Callable[[int], None], lookahead: int,
+                 n_taken: Callable[[], int]) -> None:
         super().__init__("feeder", None, [np.complex64] * len(streams))
         self._streams = streams
         self._per_channel = streams.shape[1] // n_channels
@@ -52,12 +61,11 @@ class _Feeder(gr.sync_block):
         self._lookahead = lookahead
         self._progress = threading.Condition()
         self._n_sent = 0
-        self._n_arrived = 0
+        self._n_taken = n_taken
         self.error: Optional[ValueError] = None
 
-    def arrived(self, n_symbols: int) -> None:
+    def wake(self) -> None:
         with self._progress:
-            self._n_arrived = n_symbols
             self._progress.notify()
 
     def work(self, _: list, outputs: list) -> int:
@@ -68,8 +76,8 @@ class _Feeder(gr.sync_block):
         index, offset = divmod(n_designed, self._per_channel)
         if offset == 0 and index > 0:
             with self._progress:
-                if not self._progress.wait_for(lambda: self._n_arrived == n_designed,
-                                               timeout=0.1):
+                if not self._progress.wait_for(lambda: self._n_taken() == n_designed,
+                                               timeout=_RECHECK_S):
                     return 0
             try:
                 self._select_channel(index)
@@ -86,10 +94,10 @@ class _Feeder(gr.sync_block):
 
 
 class _Recorder(gr.sync_block):
-    """Keeps the first samples of its inputs in an array, and tells how many came."""
+    """Keeps the first samples of its inputs in an array, and tells when some came."""
 
     def __init__(self, n_streams: int, n_samples: int,
-                 on_progress: Callable[[int], None] = lambda n_seen: None) -> None:
+                 on_progress: Callable[[], None] = lambda: None) -> None:
         super().__init__("recorder", [np.complex64] * n_streams, None)
         self.samples = np.zeros((n_streams, n_samples), np.complex64)
         self._on_progress = on_progress
@@ -100,13 +108,13 @@ class _Recorder(gr.sync_block):
         for kept, stream in zip(self.samples[:, self._n_seen:][:, :count], streams):
             kept[:] = stream[:len(kept)]
         self._n_seen += count
-        self._on_progress(self._n_seen)
+        self._on_progress()
         return count
 
 
 def run_loopback(scenario: drip.scenario, channels: np.ndarray,
                  symbols: np.ndarray) -> LoopbackResult:
-    """Sends an equal share of `symbols` (n_blocks, n_users, block_len) per channel."""
+    """Each channel gets an equal share of `symbols`: (n_blocks, n_users, per block)."""
     options = inputs.designer_options(scenario)
     windows = drip.designer(options).windows()
     if len(symbols) == 0 or len(symbols) % (len(channels) * windows.blocks):
@@ -115,7 +123,13 @@ def run_loopback(scenario: drip.scenario, channels: np.ndarray,
     scene = scenario.scene()
     n_users, n_tx, n_rx = scenario["users.count"], options.n_tx, options.n_rx
     streams = np.concatenate(symbols, axis=1).astype(np.complex64)
-    n_samples = streams.shape[1]
+    prefix = scenario.prefix_keywords()
+    prefix_len = prefix.get("prefix_len", 0)
+    band: dict[str, Any] = {}
+    if scenario.is_wideband:
+        band = {"subcarriers": options.subcarriers, "block_len": options.block_len}
+    stride = prefix_len + options.block_len
+    n_samples = len(symbols) * stride
     graph = gr.top_block("DRIP loopback")
 
     def connect(source: Any, sink: Any, n_streams: int, first_input: int = 0) -> None:
@@ -126,23 +140,24 @@ def run_loopback(scenario: drip.scenario, channels: np.ndarray,
         generator.set_channel(channels[index])
         downlink.set_channel(channels[index])
 
-    generator = drip.sequence_generator(n_users=n_users, options=options)
+    generator = drip.sequence_generator(n_users=n_users, options=options, **prefix)
     generator.set_scene(scene)
     downlink = drip.multiuser_channel(n_users, n_tx, channel=channels[0],
                                       snr_db=scenario["users.snr_db"], seed=scenario.seed,
-                                      perfect_csi=False)
+                                      perfect_csi=False, **band)
     select_channel(0)
     amplifier = inputs.symbol_rate_amplifier(scenario)
     if amplifier["model"] == "none":
         amplifier = {"model": "clip", "level_db": options.papr_db}
     hpa = drip.hpa(n_tx, **amplifier)
     feeder = _Feeder(streams, len(channels), select_channel,
-                     windows.lookahead_blocks * options.block_len)
-    equalizer = drip.user_equalizer(n_users)
+                     windows.lookahead_blocks * options.block_len,
+                     lambda: downlink.nitems_read(0) // stride * symbols.shape[2])
+    equalizer = drip.user_equalizer(n_users, **band, **prefix)
     link_meter = drip.link_meter(n_users, scenario["waveform.constellation"])
-    papr_meter = drip.papr_meter(n_tx, options.block_len)
+    papr_meter = drip.papr_meter(n_tx, options.block_len, prefix_len=prefix_len)
     transmitted = _Recorder(n_tx, n_samples)
-    equalized = _Recorder(n_users, n_samples, feeder.arrived)
+    equalized = _Recorder(n_users, streams.shape[1], feeder.wake)
     connect(feeder, generator, n_users)
     for sink in (hpa, papr_meter, transmitted):
         connect(generator, sink, n_tx)
@@ -155,7 +170,7 @@ def run_loopback(scenario: drip.scenario, channels: np.ndarray,
 
     has_range = any(item.range_m for item in scene.targets + scene.interferers)
     radar = dict(scenario.array_keywords(), block_len=options.block_len, scene=scene,
-                 samp_rate=scenario["radio.samp_rate"] / scenario["radio.sps"],
+                 samp_rate=inputs.block_rate_hz(scenario), prefix_len=prefix_len,
                  freq_hz=scenario["radio.freq_hz"],
                  delay_samples=_INTERPOLATOR_DELAY if has_range else 0)
     world = drip.radar_scene(seed=scenario.seed, **radar)
@@ -174,4 +189,4 @@ def run_loopback(scenario: drip.scenario, channels: np.ndarray,
     return LoopbackResult(transmitted.samples, equalized.samples, echoes.samples,
                           radar["delay_samples"], amplifier["level_db"],
                           hpa.clipped_share(), papr_meter.reading(), link_meter.reading(),
-                          estimator.reading() if estimator else None)
+                          estimator.reading() if estimator else None, prefix_len)

@@ -3,6 +3,7 @@
 
 #include <gnuradio/drip/amplifier.h>
 #include <gnuradio/drip/api.h>
+#include <gnuradio/drip/cyclic_prefix.h>
 #include <gnuradio/drip/designer.h>
 #include <gnuradio/drip/downlink_channel.h>
 
@@ -56,6 +57,8 @@ struct user_settings {
     double fade_s = 0.0;      //!< on the virtual radio, time per fade; 0 never fades
     //! On the virtual radio, each user's oscillator error; one value serves all.
     std::vector<double> clock_offset_ppm;
+    double delay_spread_s = 0.0;    //!< rms, of "rayleigh" and "rician"; 0 is flat
+    std::vector<cmatrix> taps = {}; //!< for "given", in place of matrix; a sample apart
 };
 
 //! A target or an interferer of the simulated world.
@@ -108,6 +111,7 @@ struct DRIP_API scenario {
     uint64_t seed = 1;
     array_settings tx_array = {};
     array_settings rx_array = {};
+    prefix_options prefix = {}; //!< of wideband blocks
 
     //! The reflectors \p time_s after the start. They stop at range 0, and at the edge
     //! of an array's sector.
@@ -151,7 +155,10 @@ using scenario_value = std::variant<bool,
                                     std::string,
                                     std::vector<double>,
                                     cmatrix,
-                                    rmatrix>;
+                                    rmatrix,
+                                    std::vector<int>,
+                                    std::optional<int>,
+                                    std::vector<cmatrix>>;
 
 //! Every dotted key with its value.
 DRIP_API std::vector<std::pair<std::string, scenario_value>>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "binding.h"
+#include "channel_responses.h"
 
 #include <gnuradio/drip/scenario.h>
 
@@ -37,14 +37,27 @@ py::dict array_keywords(const scenario& settings)
     return keywords;
 }
 
-std::vector<cmatrix> draw_channels(const scenario& settings, size_t count)
+py::dict prefix_keywords(const scenario& settings)
 {
+    if (!settings.designer.is_wideband())
+        return {};
+    const cyclic_prefix prefix(settings.designer.block_len, settings.prefix);
+    return py::dict("prefix_len"_a = prefix.prefix_len(),
+                    "crossfade_len"_a = prefix.crossfade_len());
+}
+
+py::list draw_channels(const scenario& settings, size_t count)
+{
+    const designer_options& design = settings.designer;
     downlink_channel model(settings.downlink(), settings.scene().reflectors());
-    std::vector<cmatrix> fades(count);
-    for (cmatrix& fade : fades) {
-        fade = model.channel();
-        model.fade();
-    }
+    py::list fades;
+    for (size_t i = 0; i < count; ++i, model.fade())
+        if (design.is_wideband())
+            fades.append(response_to_numpy(
+                             model.impulse().on(design.subcarriers, design.block_len))
+                             .attr("reshape")(-1, settings.users.count, design.n_tx));
+        else
+            fades.append(py::cast(model.channel()));
     return fades;
 }
 
@@ -101,6 +114,14 @@ void bind_scenario(py::module_& m)
         .def("designer_options", &options_with_reference, "reference"_a = py::none())
         .def("array_keywords", &array_keywords,
              "The sizes, spacings and arrays, as the blocks' keywords.")
+        .def("prefix_keywords", &prefix_keywords,
+             "prefix_len and crossfade_len, with their defaults; empty if narrowband.")
+        .def_property_readonly(
+            "is_wideband",
+            [](const scenario& self) { return self.designer.is_wideband(); })
+        .def_property_readonly(
+            "symbols_per_block",
+            [](const scenario& self) { return self.designer.symbols_per_block(); })
         .def("geometry",
              [](const scenario& self) -> array_geometry { return self.designer; })
         .def("draw_channels", &draw_channels, "count"_a, "Consecutive fades of H.")

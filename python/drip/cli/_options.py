@@ -7,7 +7,7 @@ import os
 from typing import Callable, Optional
 
 from ..drip_python import scenario
-from ..scenarios import load_scenario, scenario_names
+from ..scenarios import inputs, load_scenario, scenario_names
 
 
 def check_utf8(name: str) -> None:
@@ -32,9 +32,10 @@ def count(low: int, high: int) -> Callable[[str], int]:
     return parse
 
 
-def add_scenario_arguments(parser: argparse.ArgumentParser,
-                           default: Optional[str] = None) -> None:
+def add_scenario_arguments(parser: argparse.ArgumentParser, default: Optional[str] = None,
+                           takes_wideband: bool = False) -> None:
     """SCENARIO, optional if it has a default, with --set and --channel."""
+    parser.set_defaults(takes_wideband=takes_wideband)
     parser.add_argument(
         "scenario", metavar="SCENARIO", nargs="?" if default else None,  # type: ignore
         default=default, help="a scenario file, or one of " + ", ".join(scenario_names())
@@ -42,7 +43,8 @@ def add_scenario_arguments(parser: argparse.ArgumentParser,
     parser.add_argument(
         "--set", metavar="KEY=VALUE", action="append", default=[], type=_assignment,
         help="change a key of the scenario, as in waveform.papr_db=3; may be repeated")
-    add_file_arguments(parser, "channel", "a channel matrix, or a stack of them")
+    add_file_arguments(parser, "channel",
+                       "a channel matrix or one per subcarrier, or a stack of those")
 
 
 def add_file_arguments(parser: argparse._ActionsContainer, name: str, about: str) -> None:
@@ -60,12 +62,23 @@ def scenario_from(args: argparse.Namespace) -> scenario:
         path = os.path.abspath(os.path.expanduser(args.channel))
         check_utf8(path)
         overrides = {"users.channel": json.dumps(path, ensure_ascii=False),
-                     "users.matrix": "[]", "users.channel_variable": "",
-                     "users.channel_layout": ""}
+                     "users.matrix": "[]", "users.taps": "[]",
+                     "users.channel_variable": "", "users.channel_layout": ""}
     for name in ("channel_variable", "channel_layout"):
         if getattr(args, name):
             overrides[f"users.{name}"] = json.dumps(getattr(args, name))
-    return load_scenario(args.scenario, {**overrides, **dict(args.set)})
+    overrides.update(args.set)
+    if args.takes_wideband:
+        return load_scenario(args.scenario, overrides)
+    try:
+        loaded = load_scenario(args.scenario, overrides)
+    except ValueError:
+        # A device's preset sets the pulse, whose refusal would hide the real cause.
+        if overrides.pop("waveform.pulse", None):
+            inputs.check_narrowband(load_scenario(args.scenario, overrides))
+        raise
+    inputs.check_narrowband(loaded)
+    return loaded
 
 
 def _assignment(text: str) -> tuple[str, str]:

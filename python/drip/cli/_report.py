@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import drip_python as drip
 
-# How far the designer lets the shaped peak pass the limit before it says peak_relaxed.
+# How far the designer lets a peak between the samples pass the limit.
 _SHAPED_MARGIN_DB = 0.3
 # The designer stops right at a limit, and the table shows hundredths of a dB.
 _LAST_DIGIT_DB = 0.01
@@ -25,10 +25,23 @@ def print_setting(scenario: drip.scenario, summary: dict) -> None:
     array, waveform = scenario.array, scenario.waveform
     print(f"Antennas: {array.n_tx} TX, {array.n_rx} RX. Users: {scenario.users.count}, "
           f"{waveform.constellation}. Block length: {waveform.block_len}.")
+    if scenario.is_wideband:
+        print("Subcarriers: {count}, {spacing:.4g} kHz apart. Prefix: {prefix_len}. "
+              "Crossfade: {crossfade_len}.".format(
+                  count=len(waveform.subcarriers), **scenario.prefix_keywords(),
+                  spacing=scenario["radio.samp_rate"] / waveform.block_len / 1e3))
     skipped = summary["channels_skipped"]
+    fault = "that lack a subcarrier" if scenario.is_wideband else "with NaN or infinity"
     print(f"Blocks: {summary['blocks']}. Channels: {summary['channels']} "
           f"({scenario['users.channel']})"
-          + (f"; skipped {skipped} with NaN or infinity." if skipped else ".") + "\n")
+          + (f"; skipped {skipped} {fault}." if skipped else ".") + "\n")
+
+
+def band_summary(scenario: drip.scenario) -> dict:
+    """What a reader of wideband blocks needs to know; nothing for narrowband ones."""
+    if not scenario.is_wideband:
+        return {}
+    return {"subcarriers": scenario["waveform.subcarriers"], **scenario.prefix_keywords()}
 
 
 def limit_summary(scenario: drip.scenario, papr_db: float, antenna_papr_db: float,
@@ -59,11 +72,12 @@ def limit_rows(summary: dict) -> list[Row]:
         ("Distance to the reference", f"<= {epsilon:.4f}", f"{similarity:.4f}",
          verdict(similarity <= epsilon + 1e-4)),
     ]
-    if (shaped := summary.get("shaped_papr_db")) is not None:
-        highest = papr_limit + _SHAPED_MARGIN_DB + _LAST_DIGIT_DB
-        rows.insert(2, ("Peak after the pulse",
-                        f"<= {papr_limit:.2f} + {_SHAPED_MARGIN_DB:g} dB",
-                        f"{shaped:.2f} dB", verdict(shaped <= highest)))
+    for key, name in (("shaped_papr_db", "Peak after the pulse"),
+                      ("interpolated_papr_db", "Peak between the samples")):
+        if (peak := summary.get(key)) is not None:
+            highest = papr_limit + _SHAPED_MARGIN_DB + _LAST_DIGIT_DB
+            rows.insert(2, (name, f"<= {papr_limit:.2f} + {_SHAPED_MARGIN_DB:g} dB",
+                            f"{peak:.2f} dB", verdict(peak <= highest)))
     for target in summary["targets"]:
         floor, sinr = target["min_sinr_db"], target["sinr_db"]
         rows.append((f"SINR, target at {target['angle_deg']:g} deg",

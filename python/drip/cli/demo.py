@@ -2,7 +2,8 @@
 """Run a scenario through the loopback flowgraph, with no radio and no display.
 
 Prints the limits asked beside those achieved, and draws the users' constellations, the
-PAPR CCDF, the beampattern and the range profile.
+PAPR CCDF, the beampattern and the range profile. For a wideband scenario it adds the
+spectrum, and the EVM of each subcarrier.
 """
 
 import argparse
@@ -11,9 +12,9 @@ import math
 import numpy as np
 
 from .. import drip_python as drip
-from .. import files
+from .. import files, spectra
 from ..scenarios import inputs
-from . import _options, _report, _unused
+from . import _options, _report, _unused, _unused_wideband
 from ._shaped_peak import shaped_peak_db
 
 _USUAL_SYMBOLS = 70000
@@ -21,7 +22,7 @@ _FADES = 50
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    _options.add_scenario_arguments(parser, default="paper")
+    _options.add_scenario_arguments(parser, default="paper", takes_wideband=True)
     parser.add_argument("--blocks", metavar="N", type=_options.count(10, 10**7),
                         help="blocks in all, rounded up to as many for each channel "
                         f"(default: {_USUAL_SYMBOLS} symbols' worth)")
@@ -37,27 +38,28 @@ def run(args: argparse.Namespace) -> None:
     scenario = _options.scenario_from(args)
     if not args.no_figure:
         files.check_writable(args.out, files.FIGURE_SUFFIXES)
+    is_fast = drip.design_methods()[scenario["waveform.method"]].is_vectorised
+    usual_blocks = _USUAL_SYMBOLS // scenario["waveform.block_len"] if is_fast else 50
+    n_blocks = args.blocks or usual_blocks
+    scenario, channels, skipped = inputs.fitted_channels(scenario, min(_FADES, n_blocks))
     options = inputs.designer_options(scenario)
     reference = drip.designer(options=options).reference()
-    is_fast = drip.design_methods()[options.method].is_vectorised
-    usual_blocks = _USUAL_SYMBOLS // options.block_len if is_fast else 50
-    n_blocks = args.blocks or usual_blocks
-    channels, skipped = inputs.channels(scenario, min(_FADES, n_blocks))
     multiple = len(channels) * drip.designer(options).windows().blocks
     n_blocks = math.ceil(n_blocks / multiple) * multiple
     symbols = inputs.random_symbols(scenario, n_blocks)
     result = run_loopback(scenario, channels, symbols)
-    _unused.warn_of_keys(args, _unused.in_demo(scenario))
+    _unused.warn_of_keys(
+        args, _unused_wideband.before(_unused.in_demo(scenario), scenario))
     if args.no_figure:
         _unused.warn_of_flags(args, ["out"], "--no-figure draws nothing")
 
     # The limits are checked on the samples that left the generator, not on its reports.
-    blocks = np.stack(np.split(result.transmitted, n_blocks, axis=1))
+    blocks = result.blocks(n_blocks)
     blocks /= np.sqrt(blocks[0].size)
     scene = scenario.scene()
     summary = {
         "format_version": 1, "blocks": result.papr.n_blocks, "channels": len(channels),
-        "channels_skipped": skipped,
+        "channels_skipped": skipped, **_report.band_summary(scenario),
         **_report.limit_summary(
             scenario, result.papr.papr_db, result.papr.antenna_papr_db,
             max(drip.similarity(x, reference) for x in blocks),
@@ -69,6 +71,8 @@ def run(args: argparse.Namespace) -> None:
     if scenario["waveform.pulse"]:
         summary["shaped_papr_db"] = shaped_peak_db(result.transmitted,
                                                    scenario["radio.rolloff"])
+    if scenario.is_wideband:
+        summary["interpolated_papr_db"] = spectra.interpolated_peak_db(blocks)
     for index, target in enumerate(summary["targets"]):
         target["measured_sinr_db"] = result.sinr.measured_db[index]
         target["predicted_sinr_db"] = result.sinr.predicted_db[index]

@@ -15,16 +15,16 @@ from typing import Any, Mapping, Union
 
 from .. import drip_python as drip
 from .. import files
-from ..scenarios import scenario_path
+from ..scenarios import inputs, scenario_path
 from ..sweep import executors, grid
 from ..sweep.journal import Journal, open_journal
 from ..sweep.summary import summarise
 from ..sweep.trials import Measures, Task
-from . import _options, _unused
+from . import _options, _unused, _unused_wideband
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    _options.add_scenario_arguments(parser)
+    _options.add_scenario_arguments(parser, takes_wideband=True)
     parser.add_argument("--vary", metavar="KEY=VALUES", action="append", required=True,
                         help="A,B,C or START:STOP:COUNT; may be repeated, and the first "
                         "is the plot's x axis")
@@ -55,6 +55,12 @@ def run(args: argparse.Namespace) -> None:
             scenario["waveform.pulse"] for scenario in scenarios):
         raise ValueError("--vary radio.rolloff: has no effect without "
                          "--set waveform.pulse=true")
+    if "radio.samp_rate" in points[0] and not any(
+            map(_unused_wideband.draws_paths, scenarios)):
+        raise ValueError("--vary radio.samp_rate: has no effect without "
+                         "users.delay_spread_s, as a sweep runs no radio")
+    for scenario in scenarios:
+        inputs.check_channel_count(scenario, args.trials * len(points))
     tasks = [_tasks_of(scenario, args) for scenario in scenarios]
     _warn_of_unused(args, list(points[0]), scenarios)
 
@@ -77,7 +83,8 @@ def _scenario_at(point: Mapping[str, str], args: argparse.Namespace) -> drip.sce
 
 def _warn_of_unused(args: argparse.Namespace, varied: list[str],
                     scenarios: list[drip.scenario]) -> None:
-    rules = [list(_unused.in_sweep(scenario)) for scenario in scenarios]
+    rules = [list(_unused_wideband.before(_unused.in_sweep(scenario), scenario,
+                                          has_stream=False)) for scenario in scenarios]
     for key in varied:
         if reason := _unused.reason_at_all(key, rules):
             _unused.warn(f"--vary {key}", reason)

@@ -48,9 +48,10 @@ def virtual_args(world: Union[str, os.PathLike, drip.scenario], /, **args: Any) 
 
 def _written(world: drip.scenario) -> Path:
     """A file that holds the whole world, until this process ends."""
-    if os.path.isabs(world.users.channel):
-        from ..scenarios.inputs import channels
+    from ..scenarios.inputs import channels, check_narrowband
 
+    check_narrowband(world)
+    if os.path.isabs(world.users.channel):
         stack, _ = channels(world)
         if len(stack) > 1:
             _log.warning("%s: the virtual radio plays only the first of %d matrices",

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The four panels of `gr_drip demo`."""
+"""The panels of `gr_drip demo`."""
 
 from typing import Any
 
@@ -10,7 +10,9 @@ from scipy.constants import speed_of_light
 
 from .. import drip_python as drip
 from ..loopback import LoopbackResult
-from . import style
+from ..scenarios.inputs import block_rate_hz
+from . import style, wideband
+from .style import decibels
 
 _POINTS_SHOWN = 6000
 _OVERSAMPLING = 8
@@ -18,8 +20,17 @@ _OVERSAMPLING = 8
 
 def loopback_figure(scenario: drip.scenario, channels: np.ndarray, symbols: np.ndarray,
                     reference: np.ndarray, result: LoopbackResult) -> Figure:
-    blocks = np.stack(np.split(result.transmitted, len(symbols), axis=1))
+    blocks = result.blocks(len(symbols))
     by_channel = symbols.reshape(len(channels), -1, *symbols.shape[1:])
+    if scenario.is_wideband:
+        with style.panels(2, 3) as (figure, axes):
+            _draw_constellations(axes[0], scenario, result)
+            wideband.draw_subcarriers(axes[1], scenario, by_channel, result)
+            wideband.draw_levels(axes[2], scenario, channels, by_channel, result)
+            wideband.draw_spectrum(axes[3], scenario, result)
+            _draw_beampattern(axes[4], scenario, blocks, reference)
+            _draw_range_profile(axes[5], scenario, result)
+        return figure
     inverses = np.linalg.pinv(channels).astype(np.complex64)
     zero_forced = (inverses[:, np.newaxis] @ by_channel).reshape(blocks.shape)
     with style.panels(2, 2) as (figure, axes):
@@ -28,10 +39,6 @@ def loopback_figure(scenario: drip.scenario, channels: np.ndarray, symbols: np.n
         _draw_beampattern(axes[2], scenario, blocks, reference)
         _draw_range_profile(axes[3], scenario, result)
     return figure
-
-
-def _decibels(power: Any) -> np.ndarray:
-    return 10 * np.log10(np.maximum(power, 1e-20))
 
 
 def _draw_constellations(axes: Any, scenario: drip.scenario,
@@ -54,7 +61,7 @@ def _draw_ccdf(axes: Any, scenario: drip.scenario, blocks: np.ndarray,
     def draw(x: np.ndarray, over: tuple[int, ...], **look: Any) -> None:
         power = np.abs(x) ** 2
         papr = power.max(axis=over) / np.maximum(power.mean(axis=over), 1e-30)
-        worst = np.sort(_decibels(papr.reshape(len(x), -1).max(axis=1).clip(1)))
+        worst = np.sort(decibels(papr.reshape(len(x), -1).max(axis=1).clip(1)))
         axes.semilogy([0, *worst], [1, *np.arange(len(x), 0, -1) / len(x)], **look)
 
     draw(blocks, (1, 2), label="DRIP", linewidth=2.6)
@@ -74,8 +81,8 @@ def _draw_beampattern(axes: Any, scenario: drip.scenario, blocks: np.ndarray,
     angles = np.linspace(array.min_angle_deg, array.max_angle_deg, 361)
     some = blocks[::max(1, len(blocks) * blocks.shape[2] // 4000)]
     pattern = np.mean([drip.beampattern(x, angles, tx_array=array) for x in some], axis=0)
-    axes.plot(angles, _decibels(pattern), label="DRIP")
-    axes.plot(angles, _decibels(drip.beampattern(reference, angles, tx_array=array)),
+    axes.plot(angles, decibels(pattern), label="DRIP")
+    axes.plot(angles, decibels(drip.beampattern(reference, angles, tx_array=array)),
               color=style.BASELINE, linewidth=1, label="reference", zorder=1.5)
     scene = scenario.scene()
     for name, reflectors, color in (("target", scene.targets, style.TARGET),
@@ -85,11 +92,11 @@ def _draw_beampattern(axes: Any, scenario: drip.scenario, blocks: np.ndarray,
             angle_deg += 360 * round((angles.mean() - angle_deg) / 360)
             axes.axvline(angle_deg, color=color, linestyle="--", linewidth=1.2,
                          label=None if index else name)
-    most_db = _decibels(np.max(np.sum(np.abs(array.steering(angles)) ** 2, axis=1)))
+    most_db = decibels(np.max(np.sum(np.abs(array.steering(angles)) ** 2, axis=1)))
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 1.5, 3, 6, 10]))
     axes.set(title="Transmit beampattern", xlabel="Angle (degrees)",
              ylabel="Gain over isotropic (dB)", xlim=(angles[0], angles[-1]),
-             ylim=(most_db - _decibels(array.n_elements) - 25, most_db + 3))
+             ylim=(most_db - decibels(array.n_elements) - 25, most_db + 3))
     axes.legend(loc="upper right")
 
 
@@ -117,7 +124,7 @@ def _common_angle_deg(arrays: drip.array_geometry) -> float:
 def _draw_range_profile(axes: Any, scenario: drip.scenario,
                         result: LoopbackResult) -> None:
     scene = scenario.scene()
-    cell_m = speed_of_light / 2 / (scenario["radio.samp_rate"] / scenario["radio.sps"])
+    cell_m = speed_of_light / 2 / block_rate_hz(scenario)
     looks = [("target", item) for item in scene.targets[:4]]
     looks += [("clutter", item) for item in scene.interferers[:2]]
     looks = looks or [("beam", drip.interferer(_common_angle_deg(scenario.geometry())))]
@@ -126,9 +133,9 @@ def _draw_range_profile(axes: Any, scenario: drip.scenario,
     segment = max(512, 4 * int(last))
     profiles = [_range_profile(scenario, result, item.angle_deg, lags, segment)
                 for _, item in looks]
-    peak = _decibels(np.max(profiles))
+    peak = decibels(np.max(profiles))
     for (name, item), profile in zip(looks, profiles):
-        line, = axes.plot(lags * cell_m, _decibels(profile) - peak, linewidth=1.3,
+        line, = axes.plot(lags * cell_m, decibels(profile) - peak, linewidth=1.3,
                           color=style.CLUTTER if name == "clutter" else None,
                           label=f"{name} at {item.angle_deg:g}°")
         axes.plot(item.range_m, 3, "v", color=line.get_color())

@@ -5,6 +5,7 @@ import contextlib
 from typing import Any, Iterator
 
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
@@ -30,6 +31,11 @@ _SETTINGS = {
     "legend.edgecolor": "none",
     "lines.linewidth": 1.6,
 }
+
+
+def decibels(power: Any) -> np.ndarray:
+    """Finite even for no power, so that it can be drawn."""
+    return 10 * np.log10(np.maximum(power, 1e-20))
 
 
 @contextlib.contextmanager

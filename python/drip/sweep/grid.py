@@ -18,7 +18,7 @@ MAX_POINTS = 10_000
 MAX_TRIALS = 1_000_000
 # What only a radio, real or virtual, reads.
 _WITHOUT_EFFECT = re.compile(
-    r"(radio(?!\.rolloff$)|simulation)\b"
+    r"(radio(?!\.(rolloff|samp_rate)$)|simulation)\b"
     r"|.*\.(fade_s|clock_offset_ppm|angle_rate_deg_per_s)$")
 _PLACE_OR_SPEED = re.compile(r"radar\..*\.(range_m|velocity_mps)$")
 
@@ -77,8 +77,8 @@ def point_tasks(scenario: drip.scenario, n_trials: int, n_blocks: int) -> list[T
     amplifier = inputs.symbol_rate_amplifier(scenario)
     if amplifier["file"]:
         drip.amplify([], **amplifier)  # a bad file is refused before any work
+    scenario, channels, _ = inputs.fitted_channels(scenario, n_trials)
     options = inputs.designer_options(scenario)
-    channels, _ = inputs.channels(scenario, n_trials)
     channels = channels[np.arange(n_trials) % len(channels)]
     stand_ins = {"users.channel": "rayleigh", "waveform.reference": "chirp"}
     text = load_scenario(scenario, {key: value for key, value in stand_ins.items()

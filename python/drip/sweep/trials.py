@@ -8,6 +8,7 @@ from typing import Optional
 import numpy as np
 
 from .. import drip_python as drip
+from .. import spectra
 from ..scenarios import inputs
 
 Measures = dict[str, float]
@@ -44,7 +45,7 @@ def run_task(task: Task) -> list[Measures]:
     for trial, channel in enumerate(task.channels, task.first_trial):
         # Seeded by the trial alone, so that it matters neither where nor when it runs.
         symbols = np.random.default_rng([scenario.seed, trial]).choice(
-            points, (task.n_blocks, len(channel), options.block_len))
+            points, (task.n_blocks, channel.shape[-2], options.symbols_per_block))
         designer.set_channel(channel)
         design = designer.design(symbols)
         results.append(_measure(scenario, options, channel, symbols, design))
@@ -59,9 +60,17 @@ def _measure(scenario: drip.scenario, array: drip.array_geometry, channel: np.nd
     amplifier = inputs.symbol_rate_amplifier(scenario)
     if amplifier["model"] != "none":
         scale = (n_tx * block_len) ** 0.5
-        sent = drip.amplify(sent * scale, **amplifier) / scale
-    link = (channel, np.hstack(list(sent)), np.hstack(list(symbols)), design.gain)
-    noise_power = drip.user_noise_power(channel, block_len, scenario["users.snr_db"])
+        played = spectra.interpolated(sent) if scenario.is_wideband else sent
+        played = drip.amplify(played * scale, **amplifier) / scale
+        sent = spectra.decimated(played) if scenario.is_wideband else played
+    noise_power = drip.user_noise_power(channel.reshape(-1, n_tx), symbols.shape[-1],
+                                        scenario["users.snr_db"])
+    carried = sent
+    if scenario.is_wideband:
+        # The measures take one matrix, so each subcarrier's is applied before them.
+        carried = spectra.received(channel, sent, scenario["waveform.subcarriers"])
+        channel = np.eye(channel.shape[-2])
+    link = (channel, np.hstack(list(carried)), np.hstack(list(symbols)), design.gain)
     measures = {
         "sum_rate": drip.sum_rate(*link, noise_power), "evm_db": drip.evm_db(*link),
         "papr_db": design.papr_db.max(), "antenna_papr_db": design.antenna_papr_db.max(),
