@@ -10,7 +10,8 @@
 namespace gr::drip {
 namespace {
 
-// Four and eight points per sample, when every subcarrier is used.
+// Two, four and eight points per sample, when every subcarrier is used.
+constexpr double rough_overshoot_db = 3.1;
 constexpr double coarse_overshoot_db = 0.7;
 constexpr double fine_overshoot_db = 0.17;
 //! One radix-4 butterfly of the widest vectors.
@@ -39,6 +40,7 @@ double peak_grid::limit_db(int point) const
 
 band::band(const designer_options& options, const cmatrix& whole_reference)
     : subcarriers(options.subcarriers),
+      rough(peak_grid::within(rough_overshoot_db, options.block_len, subcarriers)),
       coarse(peak_grid::within(coarse_overshoot_db, options.block_len, subcarriers)),
       fine(peak_grid::within(fine_overshoot_db, options.block_len, subcarriers)),
       promised{ fine.n_points, fine.points_per_sample, 0.0 },

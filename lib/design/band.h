@@ -8,6 +8,9 @@ namespace gr::drip {
 //! How far the interpolated signal of a wideband block may rise over papr_db.
 constexpr double interpolation_allowance_db = 0.3;
 
+//! The fine grid has this many when every subcarrier is used.
+constexpr int most_points_per_sample = 8;
+
 /*!
  * \brief Equally spaced instants, the samples among them, at which the peak is limited.
  *
@@ -45,6 +48,7 @@ struct band {
     double distance_overall(double distance_within) const;
 
     std::vector<int> subcarriers;
+    peak_grid rough;  //!< for the first steps, whose peaks are far too high anyway
     peak_grid coarse; //!< quicker, at the price of a lower limit
     peak_grid fine;
     //! The fine grid with the whole allowance: every block that keeps the promise is in

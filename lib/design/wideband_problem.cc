@@ -7,14 +7,12 @@
 namespace gr::drip {
 namespace {
 
-//! By default a block may stop this far under the users' noise.
-constexpr double stop_margin_db = 4.0;
 //! No radio shows an EVM under this, so a lower stop asks for the optimum.
 constexpr double lowest_stop_db = -60.0;
 
 double stop_db(const designer_options& options)
 {
-    return options.stop_evm_db.value_or(-options.snr_db - stop_margin_db);
+    return options.stop_evm_db.value_or(-options.snr_db);
 }
 
 //! One subcarrier has a constant envelope, so it keeps any peak limit.

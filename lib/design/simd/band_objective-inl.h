@@ -94,21 +94,19 @@ public:
 
     void observe(const cvec* input)
     {
-        d_unheard.input = overlap(input, input, d_size);
-        d_unheard.along = overlap(input, d_reference, d_size);
+        d_unheard.input = d_unheard.along = 0.0;
+        add_sums(input, d_reference, d_size, 1.0);
         if (is_linear()) {
             d_input_along_goal = overlap(input, d_goal.data(), d_size);
             return;
         }
         d_modes.from_antennas(input, d_of_input.data());
-        const cvec* heard = d_of_input.data();
-        d_unheard.input =
-            std::max(d_unheard.input - overlap(heard, heard, d_n_modes), 0.0);
-        d_unheard.along -= overlap(heard, d_of_reference.data(), d_n_modes);
+        add_sums(d_of_input.data(), d_of_reference.data(), d_n_modes, -1.0);
+        d_unheard.input = std::max(d_unheard.input, 0.0);
     }
 
     //! Finds stiffness and pull, and returns the cost of the X that they give.
-    double balance(double penalty)
+    double balance(double penalty, bool is_rough)
     {
         const vec* sigmas = d_modes.sigmas();
         for (size_t i = 0; i < d_n_modes; ++i) {
@@ -121,7 +119,7 @@ public:
         }
         d_stiffness *= penalty / d_penalty;
         d_penalty = penalty;
-        find_stiffness();
+        find_stiffness(is_rough);
         if (is_linear()) {
             d_slope = 1.0;
             const double along =
@@ -150,20 +148,20 @@ public:
     //! kept that from the sphere, it misses the limits slightly.
     void write(const cvec* HWY_RESTRICT input, cvec* HWY_RESTRICT x)
     {
-        const vec of_input = splat(d_has_null_space ? d_penalty / d_stiffness : 0.0);
-        const vec of_reference = splat(d_has_null_space ? d_pull / d_stiffness : 0.0);
-        for (size_t i = 0; i < d_size; ++i)
-            x[i] = mul_add(of_reference, d_reference[i], of_input * input[i]);
+        const double to_x = d_has_null_space ? 1.0 / d_stiffness : 0.0;
+        const vec of_input = splat(d_penalty * to_x);
+        const vec of_reference = splat(d_pull * to_x);
+        const blend unheard{ of_input, of_reference, input, d_reference };
         if (is_linear()) {
-            const vec of_goal = splat(1.0 / d_stiffness);
             for (size_t i = 0; i < d_size; ++i)
-                x[i] = mul_add(of_goal, d_goal[i], x[i]);
-        } else {
-            for (size_t i = 0; i < d_n_modes; ++i)
-                d_of_x[i] = d_of_x[i] - mul_add(of_reference, d_of_reference[i],
-                                                of_input * d_of_input[i]);
-            d_modes.add_to_antennas(d_of_x.data(), x);
+                x[i] = mul_add(splat(to_x), d_goal[i], unheard(i));
+            return;
         }
+        const blend in_modes{ of_input, of_reference, d_of_input.data(),
+                              d_of_reference.data() };
+        for (size_t i = 0; i < d_n_modes; ++i)
+            d_of_x[i] = d_of_x[i] - in_modes(i);
+        d_modes.to_antennas(d_of_x.data(), unheard, x);
     }
 
     //! U^H (H X - g S), with g S taken \p boost times as large.
@@ -182,6 +180,18 @@ public:
     }
 
 private:
+    struct blend {
+        HWY_INLINE cvec operator()(size_t i) const
+        {
+            return mul_add(of_reference, reference[i], of_input * input[i]);
+        }
+
+        vec of_input;
+        vec of_reference;
+        const cvec* input;
+        const cvec* reference;
+    };
+
     //! Of one mode, with y = H^H g S + penalty V.
     struct mode_terms {
         vec curvature; //!< sigma^2
@@ -202,6 +212,23 @@ private:
         }
     };
 
+    //! Both of observe()'s sums in one pass, in runs short enough for single precision.
+    void add_sums(const cvec* input, const cvec* reference, size_t size, double sign)
+    {
+        constexpr size_t run_length = 256;
+        for (size_t first = 0; first < size; first += run_length) {
+            vec power = splat(0);
+            vec along = splat(0);
+            for (size_t i = first, end = std::min(size, first + run_length); i < end;
+                 ++i) {
+                power += dot(input[i], input[i]);
+                along += dot(input[i], reference[i]);
+            }
+            d_unheard.input += sign * sum_of(power);
+            d_unheard.along += sign * sum_of(along);
+        }
+    }
+
     //! goal = pinv(H) S, without the modes in a deep fade.
     void force_zeros()
     {
@@ -210,8 +237,7 @@ private:
             const mask is_clear = sigma * sigma > splat(d_faded_power + 1e-30F);
             d_of_x[i] = hn::IfThenElseZero(is_clear, splat(1) / sigma) * d_wanted[i];
         }
-        d_goal.clear();
-        d_modes.add_to_antennas(d_of_x.data(), d_goal.data());
+        d_modes.to_antennas(d_of_x.data(), channel_modes::silence(), d_goal.data());
         aim_at(d_goal.data());
     }
 
@@ -261,11 +287,12 @@ private:
 
     // The pull follows from the stiffness in closed form. The power then falls as the
     // stiffness grows, and 1 / |X| is nearly linear in it, as in a trust-region step.
-    void find_stiffness()
+    void find_stiffness(bool is_rough)
     {
         constexpr int max_passes = 16;
         constexpr double least_pressure = 0.02;
-        const double tolerance = std::clamp(2e-5 * d_epsilon, 4e-7, 2e-5);
+        const double tolerance = is_rough ? 0.06 * std::min(d_epsilon * d_epsilon, 1.0)
+                                          : std::clamp(2e-5 * d_epsilon, 4e-7, 2e-5);
         const double least_along = 1.0 - d_epsilon * d_epsilon / 2.0;
         const double softest = d_penalty * (d_may_fall_short ? 1.0 : least_pressure);
         double low = 0.0;

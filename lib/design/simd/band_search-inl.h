@@ -15,18 +15,19 @@ namespace gr::drip::HWY_NAMESPACE {
  * \brief A few steps that seek any block within the limits and the allowed EVM.
  *
  * Clipping far under the limit, and overshooting the clipped signal, flattens the
- * envelope several times sooner than splitting converges. The cost is first held near
- * zero, so that the null space takes the change, and then at what is allowed.
+ * envelope several times sooner than splitting converges. The cost is first held
+ * low, so that the null space takes the change, and then at what is allowed.
  */
 struct sprint_plan {
-    int max_steps;
-    int free_steps; //!< before the allowed cost is spent
+    int n_steps; //!< at most
     clip_step first;
     float backoff_decay; //!< from one step to the next
 };
-// Found by a search for the fewest steps, over sizes and measured and Rayleigh channels.
-constexpr sprint_plan coarse_sprint{ 7, 2, { 5.2F, 1.2F, 1.0F, 0.47F }, 0.51F };
-constexpr sprint_plan fine_sprint{ 6, 0, { 0.3F, 1.7F, 1.3F, 0.7F }, 0.9F };
+// One for each grid, in turn. The numbers come from a search for the fewest steps, over
+// several sizes and over measured and Rayleigh channels.
+constexpr sprint_plan rough_sprint{ 4, { 5.7F, 0.95F, 1.1F, 0.55F }, 0.32F };
+constexpr sprint_plan coarse_sprint{ 5, { 0.75F, 0.9F, 2.5F, 0.68F }, 0.56F };
+constexpr sprint_plan fine_sprint{ 6, { 0.3F, 1.9F, 1.2F, 0.65F }, 0.9F };
 
 //! Takes one wideband block from its symbols to samples within every limit.
 class band_search
@@ -63,7 +64,7 @@ public:
         constexpr int steps_per_penalty = 20;
         d_work.cost.allow_less_power(true);
         start();
-        d_work.use_grid(d_work.problem.band.promised);
+        d_work.sender.use_grid(d_work.problem.band.promised);
         d_work.change_penalty(good_penalty());
         for (int step = 1; step <= n_steps; ++step) {
             const bool adapts = step % steps_per_penalty == 0 && step < n_steps / 2;
@@ -95,50 +96,51 @@ private:
     //! Returns whether it has sent the block. If not, the fine grid is in use.
     bool start_and_sprint(double enough)
     {
-        constexpr double free_penalty = 3e-3;
         band_workspace& work = d_work;
         const band& band = work.problem.band;
         const bool sprints = !work.problem.is_thorough() && !work.cost.is_linear();
         start();
         // A deep fade, or too little power, leaves an error that no step removes.
         d_enough = enough + (sprints && work.value > enough ? work.value : 0.0);
-        work.make_exact();
-        work.meets_floors();
+        work.fill_power();
+        work.expect_floors();
         if (sprints) {
-            work.change_penalty(free_penalty * work.cost.typical_curvature());
-            work.use_grid(band.coarse);
-            if (sprint(coarse_sprint))
-                return true;
-            work.use_grid(band.fine);
-            if (!is_far_over() && sprint(fine_sprint))
+            flatten();
+            if (sprint(band.coarse, coarse_sprint) || sprint(band.fine, fine_sprint))
                 return true;
         }
-        work.use_grid(band.fine);
+        work.sender.use_grid(band.fine);
         return false;
     }
 
-    //! Whether the peaks are beyond what the rest of a sprint could mend.
-    bool is_far_over() const { return d_work.peak > from_db(1.0); }
-
-    bool sprint(const sprint_plan& plan)
+    //! The first steps, which hold the cost low and cannot end the search.
+    void flatten()
     {
-        constexpr int settling_steps = 5;
-        constexpr double spending_penalty = 13.0; // over the free steps' one
+        constexpr double free_penalty = 0.045;
+        d_work.sender.use_grid(d_work.problem.band.rough);
+        d_work.change_penalty(free_penalty * d_work.cost.typical_curvature());
+        clip_step clip = rough_sprint.first;
+        for (int step = 0; step < rough_sprint.n_steps; ++step) {
+            d_work.send_or_clip(false, clip, false);
+            d_work.solve_spectrum(0.0, step + 1 < rough_sprint.n_steps);
+            clip.backoff_db *= rough_sprint.backoff_decay;
+        }
+    }
+
+    bool sprint(const peak_grid& grid, const sprint_plan& plan)
+    {
         band_workspace& work = d_work;
+        work.sender.use_grid(grid);
         clip_step clip = plan.first;
-        for (int step = 0; step < plan.max_steps; ++step) {
+        for (int step = 0; step < plan.n_steps; ++step) {
             const bool may_stop = work.costs_at_most(d_enough) &&
                                   (!work.floors_bind() || work.meets_floors());
-            if (work.send_or_clip(may_stop, clip)) {
+            if (work.send_or_clip(may_stop, clip, false)) {
                 if (work.floors_bind() || work.meets_floors())
                     return true;
-                work.send_or_clip(false, clip);
+                work.send_or_clip(false, clip, false);
             }
-            if (step >= settling_steps && is_far_over())
-                return false;
-            if (step == plan.free_steps && step > 0)
-                work.penalty *= spending_penalty;
-            work.solve_spectrum(step < plan.free_steps ? 0.0 : d_enough);
+            work.solve_spectrum(d_enough);
             clip.backoff_db *= plan.backoff_decay;
         }
         return false;
@@ -198,7 +200,7 @@ private:
     {
         constexpr float near_margin = 0.99F;
         const band_workspace& work = d_work;
-        if (to_db(work.peak) > d_pace.near_db)
+        if (to_db(work.sender.peak) > d_pace.near_db)
             return false;
         if (floors_are_hopeless())
             return std::abs(work.margin - d_last_margin) <=
@@ -244,7 +246,7 @@ private:
             if (take_step(may_stop, backoff_db,
                           std::min(growth * work.penalty, max_penalty)))
                 return true;
-            if (work.peak > 1.0F)
+            if (work.sender.peak > 1.0F)
                 backoff_db = std::min(growth * backoff_db, most_backoff_db);
         }
         return false;
@@ -256,7 +258,7 @@ private:
                    float relaxation = over_relaxation)
     {
         const auto kept = static_cast<float>(d_work.penalty / next_penalty);
-        if (d_work.send_or_clip(may_stop, { backoff_db, relaxation, kept, kept }))
+        if (d_work.send_or_clip(may_stop, { backoff_db, relaxation, kept, kept }, true))
             return true;
         d_work.change_penalty(next_penalty);
         d_work.solve_spectrum();

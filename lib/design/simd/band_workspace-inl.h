@@ -8,19 +8,12 @@
 
 #include "design/simd/band_floors-inl.h"
 #include "design/simd/band_objective-inl.h"
-#include "design/simd/grid_clipper-inl.h"
+#include "design/simd/grid_sender-inl.h"
 #include "design/simd/projector-inl.h"
 #include "design/simd/screen-inl.h"
-#include <map>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
-
-//! Where a block's samples go. Without a batch they go nowhere.
-struct sample_sink {
-    const block_batch* batch = nullptr;
-    size_t block = 0;
-};
 
 /*!
  * \brief One wideband block under splitting, and the moves of its search.
@@ -39,7 +32,7 @@ public:
           cost(problem, layout, modes, limits.reference()),
           meter(problem.radar, layout),
           x(static_cast<size_t>(problem.options.n_tx) * layout.cols),
-          sample_peaks(problem.options.n_tx),
+          sender(problem, layout.cols),
           d_multipliers(problem.limits.power_groups),
           d_screen(problem.radar, layout),
           d_anchor(layout.spread(problem.anchor)),
@@ -62,7 +55,16 @@ public:
         std::fill(d_antenna_boosts.begin(), d_antenna_boosts.end(), 0.0F);
         penalty = first_penalty;
         d_input.copy_from(d_start.data());
-        take_proximal_step(0.0);
+        take_proximal_step(0.0, true);
+    }
+
+    //! Scales x to unit norm.
+    void fill_power()
+    {
+        const double power = overlap(x.data(), x.data(), x.size());
+        const vec to_unit = splat(1.0 / std::sqrt(power + 1e-30));
+        for (size_t i = 0; i < x.size(); ++i)
+            x[i] = to_unit * x[i];
     }
 
     void start_at(const cvec* spectrum, bool is_exact = true)
@@ -72,56 +74,16 @@ public:
     }
     const cvec* anchor() const { return d_anchor.data(); }
 
-    //! Chooses the grid, and forgets the peaks' multipliers.
-    void use_grid(const peak_grid& grid)
-    {
-        std::unique_ptr<grid_clipper>& clipper = d_clippers[&grid];
-        if (!clipper)
-            clipper = std::make_unique<grid_clipper>(problem, grid);
-        d_clipper = clipper.get();
-        d_is_fresh = true;
-    }
-
-    grid_clipper& clipper() { return *d_clipper; }
-
-    /*!
-     * Sends x and returns true if it \p may_stop and its peaks are within the limit.
-     * Otherwise takes the peak limit's side of \p step.
-     */
-    bool send_or_clip(bool may_stop, const clip_step& step)
+    //! See grid_sender. The peak limit's answer is the input of the next
+    //! solve_spectrum().
+    bool send_or_clip(bool may_stop, const clip_step& step, bool finds_peak)
     {
         if (may_stop)
             make_exact();
-        const int n_tx = problem.options.n_tx;
-        int n_sent = 0;
-        peak = 0.0F;
-        for (int n = 0; n < n_tx; ++n) {
-            peak = std::max(peak, d_clipper->load(&x[n * layout.cols]));
-            if (may_stop && peak <= 1.0F)
-                write_antenna(n_sent++);
-            else
-                d_clipper->clip(n, step, d_is_fresh, &d_input[n * layout.cols]);
-        }
-        if (n_sent == n_tx)
-            return true;
-        for (int n = 0; n < n_sent; ++n) {
-            d_clipper->load(&x[n * layout.cols]);
-            d_clipper->clip(n, step, d_is_fresh, &d_input[n * layout.cols]);
-        }
-        d_is_fresh = false;
-        return false;
+        return sender.send_or_clip(x.data(), may_stop, step, finds_peak, d_input.data());
     }
 
-    //! Sends x whatever its peaks. Returns whether they are within the limit.
-    bool send()
-    {
-        peak = 0.0F;
-        for (int n = 0; n < problem.options.n_tx; ++n) {
-            peak = std::max(peak, d_clipper->load(&x[n * layout.cols]));
-            write_antenna(n);
-        }
-        return peak <= 1.0F;
-    }
+    bool send() { return sender.send(x.data()); }
 
     //! The last resort: moves x towards the anchor until its peaks are low enough.
     void send_blend()
@@ -154,12 +116,13 @@ public:
     }
 
     //! The cost's side of a step. With a \p budget, the penalty moves to spend that much.
-    void solve_spectrum(double budget = 0.0)
+    //! A rough one may miss the sphere by a few per cent.
+    void solve_spectrum(double budget = 0.0, bool is_rough = false)
     {
         const bool per_antenna = !d_antenna_boosts.empty() && !cost.allows_less_power();
         if (per_antenna)
             boost_antennas();
-        take_proximal_step(budget);
+        take_proximal_step(budget, is_rough);
         if (d_floors_bind) {
             meter.measure(x.data());
             d_floors->update(meter, cost.stiffness(), cost.power_pressure());
@@ -205,9 +168,15 @@ public:
     //! Whether x meets the floors. From the first miss on, the steps heed them.
     bool meets_floors()
     {
+        make_exact();
+        return expect_floors();
+    }
+
+    //! The same for an x that may still be off the sphere.
+    bool expect_floors()
+    {
         if (!d_floors_bind && d_screen.all_clear(x.data(), all_lanes()))
             return true;
-        make_exact();
         meter.measure(x.data());
         margin = hn::GetLane(meter.worst_margin());
         const bool met = margin >= 1.0F;
@@ -248,11 +217,9 @@ public:
     band_objective cost;
     radar_meter meter;
     lane_array<cvec> x;
-    sample_sink sink;
-    std::vector<float> sample_peaks; //!< each antenna's highest power, at unit norm
+    grid_sender sender;
     double penalty = 1.0;
     double value = 0.0;  //!< the cost of x
-    float peak = 0.0F;   //!< over the limit, of the x that was last sent or clipped
     float margin = 0.0F; //!< the worst SINR over its floor, when last measured
 
 private:
@@ -276,23 +243,28 @@ private:
         return d_pushed.data();
     }
 
-    void take_proximal_step(double budget)
+    //! The cost grows about in proportion to the penalty.
+    void aim_under(double budget)
     {
+        constexpr double aimed_share = 0.95;
+        constexpr double most_change = 20.0;
+        const double change = aimed_share * budget / (value + 1e-30);
+        penalty = std::clamp(penalty * std::clamp(change, 1.0 / most_change, most_change),
+                             min_penalty, max_penalty);
+    }
+
+    void take_proximal_step(double budget, bool is_rough = false)
+    {
+        constexpr int max_retries = 3;
         const cvec* input = pushed_input();
         cost.observe(input);
-        value = cost.balance(penalty);
-        // The cost grows about as the penalty to the power of 1.4.
-        constexpr int max_tries = 3;
-        constexpr double least_share = 0.7;
-        constexpr double aimed_share = 0.85;
-        for (int tries = 0; budget > 0.0 && tries < max_tries; ++tries) {
-            if (value <= budget && value > least_share * budget)
-                break;
-            const double change =
-                std::pow(aimed_share * budget / (value + 1e-30), 1 / 1.4);
-            penalty = std::clamp(penalty * std::clamp(change, 0.05, 20.0), min_penalty,
-                                 max_penalty);
-            value = cost.balance(penalty);
+        if (budget > 0.0)
+            aim_under(budget);
+        value = cost.balance(penalty, is_rough);
+        for (int retry = 0; budget > 0.0 && value > budget && retry < max_retries;
+             ++retry) {
+            aim_under(budget);
+            value = cost.balance(penalty, is_rough);
         }
         cost.write(input, x.data());
         d_is_exact = false;
@@ -336,19 +308,6 @@ private:
         make_exact();
     }
 
-    void write_antenna(int n)
-    {
-        if (!sink.batch)
-            return;
-        // Rounded inwards, so that single precision never lifts a sample over the limit.
-        const float scale = sink.batch->output_scale;
-        const float to_samples = (1.0F - 2e-6F) / std::sqrt(problem.options.block_len);
-        sample_peaks[n] = d_clipper->write_samples(scale * to_samples,
-                                                   &sink.batch->sample(n, sink.block, 0),
-                                                   sink.batch->antenna_step) /
-                          (scale * scale);
-    }
-
     multipliers d_multipliers;
     floor_screen d_screen;
     lane_array<cvec> d_anchor;
@@ -356,11 +315,7 @@ private:
     lane_array<cvec> d_input; //!< the peak limit's answer, on the subcarriers
     lane_array<cvec> d_pushed;
     std::vector<float> d_antenna_boosts;
-    // These are made when they are first needed.
-    std::map<const peak_grid*, std::unique_ptr<grid_clipper>> d_clippers;
-    std::unique_ptr<band_floors> d_floors;
-    grid_clipper* d_clipper = nullptr;
-    bool d_is_fresh = true;
+    std::unique_ptr<band_floors> d_floors; //!< made when a floor first binds
     bool d_is_exact = false;
     bool d_floors_bind = false;
 };

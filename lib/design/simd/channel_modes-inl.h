@@ -53,16 +53,24 @@ public:
     void from_antennas(const cvec* in, cvec* out) const { apply(0, d_n_tx, in, out); }
     //! out = U^H in
     void from_users(const cvec* in, cvec* out) const { apply(d_n_tx, d_count, in, out); }
-    //! out += V in
-    void add_to_antennas(const cvec* in, cvec* out) const
+    //! out[i] = base(i) + (V in)[i]
+    template <typename Base>
+    void to_antennas(const cvec* in, const Base& base, cvec* out) const
     {
-        add_adjoint(0, d_n_tx, in, out);
+        apply_adjoint(0, d_n_tx, in, base, out);
     }
-    //! out += U in
-    void add_to_users(const cvec* in, cvec* out) const
+    //! out = U in
+    void to_users(const cvec* in, cvec* out) const
     {
-        add_adjoint(d_n_tx, d_count, in, out);
+        apply_adjoint(d_n_tx, d_count, in, silence(), out);
     }
+
+    struct silence {
+        HWY_INLINE cvec operator()(size_t /*index*/) const
+        {
+            return { splat(0), splat(0) };
+        }
+    };
 
 private:
     cvec* row(int col, int mode)
@@ -134,31 +142,80 @@ private:
 
     void apply(int first, int length, const cvec* in, cvec* HWY_RESTRICT out) const
     {
-        const ptrdiff_t cols = d_cols;
-        const cvec* weights = d_rows.data() + first;
-        for (int c = 0; c < cols; ++c)
-            for (int r = 0; r < d_count; ++r, weights += d_width) {
-                cvec direct(splat(0), splat(0));
-                cvec crossed = direct;
-                for (int n = 0; n < length; ++n) {
-                    direct = mul_add(weights[n].re, in[n * cols + c], direct);
-                    crossed = mul_add(weights[n].im, in[n * cols + c], crossed);
-                }
-                out[r * cols + c] = { direct.re - crossed.im, direct.im + crossed.re };
-            }
+        int mode = 0;
+        for (; mode + 2 <= d_count; mode += 2)
+            apply_modes<2>(mode, first, length, in, out);
+        if (mode < d_count)
+            apply_modes<1>(mode, first, length, in, out);
     }
 
-    void add_adjoint(int first, int length, const cvec* in, cvec* HWY_RESTRICT out) const
+    template <int Modes>
+    HWY_INLINE void apply_modes(
+        int mode, int first, int length, const cvec* in, cvec* HWY_RESTRICT out) const
     {
         const ptrdiff_t cols = d_cols;
-        const cvec* weights = d_rows.data() + first;
-        for (int c = 0; c < cols; ++c)
-            for (int r = 0; r < d_count; ++r, weights += d_width) {
-                const cvec value = in[r * cols + c];
-                for (int n = 0; n < length; ++n)
-                    out[n * cols + c] =
-                        out[n * cols + c] + conjugate_times(weights[n], value);
+        const ptrdiff_t width = d_width;
+        const cvec* weights = d_rows.data() + mode * width + first;
+        for (ptrdiff_t c = 0; c < cols; ++c, weights += d_count * width) {
+            cvec sum(splat(0), splat(0));
+            cvec next_sum = sum;
+            const cvec* value = in + c;
+            for (int n = 0; n < length; ++n, value += cols) {
+                sum = mul_add(weights[n], *value, sum);
+                if (Modes == 2)
+                    next_sum = mul_add(weights[width + n], *value, next_sum);
             }
+            out[mode * cols + c] = sum;
+            if (Modes == 2)
+                out[(mode + 1) * cols + c] = next_sum;
+        }
+    }
+
+    template <typename Base>
+    HWY_INLINE void apply_adjoint(
+        int first, int length, const cvec* in, const Base& base, cvec* out) const
+    {
+        if (d_count == 1)
+            return apply_adjoint_modes<1>(0, first, length, in, base, out);
+        apply_adjoint_modes<2>(0, first, length, in, base, out);
+        int mode = 2;
+        for (; mode + 2 <= d_count; mode += 2)
+            apply_adjoint_modes<2>(mode, first, length, in, so_far{ out }, out);
+        if (mode < d_count)
+            apply_adjoint_modes<1>(mode, first, length, in, so_far{ out }, out);
+    }
+
+    struct so_far {
+        HWY_INLINE cvec operator()(size_t index) const { return sums[index]; }
+        const cvec* sums;
+    };
+
+    template <int Modes, typename Base>
+    HWY_INLINE void apply_adjoint_modes(
+        int mode, int first, int length, const cvec* in, Base base, cvec* out) const
+    {
+        const ptrdiff_t cols = d_cols;
+        const ptrdiff_t width = d_width;
+        const ptrdiff_t stride = d_count * width;
+        const cvec* weights = d_rows.data() + mode * width + first;
+        for (ptrdiff_t c = 0; c < cols; ++c, weights += stride) {
+            const cvec value = in[mode * cols + c];
+            const cvec next_value = in[(mode + Modes - 1) * cols + c];
+            for (ptrdiff_t n = 0, i = c; n < length; ++n, i += cols) {
+                cvec sum = conjugate_mul_add(weights[n], value, base(i));
+                if (Modes == 2)
+                    sum = conjugate_mul_add(weights[width + n], next_value, sum);
+                out[i] = sum;
+            }
+        }
+    }
+
+    static HWY_INLINE cvec conjugate_mul_add(const cvec& a,
+                                             const cvec& b,
+                                             const cvec& sum)
+    {
+        return { dot_add(a, b, sum.re),
+                 hn::NegMulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, sum.im)) };
     }
 
     int d_count;

@@ -12,6 +12,20 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
 
+//! GCC would otherwise read a value from memory again for each use, and loads are what
+//! these loops are short of.
+HWY_INLINE cvec load_once(const cvec& stored)
+{
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
+    auto re = stored.re.raw;
+    auto im = stored.im.raw;
+    asm("" : "+v"(re), "+v"(im));
+    return { vec{ re }, vec{ im } };
+#else
+    return stored;
+#endif
+}
+
 /*!
  * \brief An unnormalised FFT of an array of vectors, done in every lane at once.
  *
@@ -40,29 +54,64 @@ public:
     }
 
     void to_time(cvec* data) const { transform<true>(data, d_size, d_twiddles.data()); }
-    //! The adjoint of to_time().
-    void to_frequency(cvec* data) const
+
+    /*!
+     * to_time(), unless the data are already \p InTime; then change(m, value) on every
+     * vector m; then the adjoint of to_time(). The two longest passes and the change
+     * share one trip through memory.
+     */
+    template <bool InTime, typename Change>
+    HWY_INLINE void round_trip(cvec* HWY_RESTRICT data, const Change& change) const
     {
-        transform<false>(data, d_size, d_twiddles.data());
+        const gr_complex* twiddles = d_twiddles.data();
+        if (d_size == d_leaf) {
+            if (!InTime)
+                to_time(data);
+            for (int m = 0; m < d_size; ++m)
+                change(m, data[m]);
+            return transform<false>(data, d_size, twiddles);
+        }
+        const ptrdiff_t quarter = d_size / 4;
+        if (!InTime)
+            quarters<true>(data, quarter, twiddles);
+        for (ptrdiff_t m = 0; m < quarter; ++m) {
+            cvec a, b, c, d;
+            load_four(data + m, quarter, a, b, c, d);
+            if (!InTime)
+                join<true>(a, b, c, d, twiddles + 3 * m);
+            change(m, a);
+            change(m + quarter, b);
+            change(m + 2 * quarter, c);
+            change(m + 3 * quarter, d);
+            join<false>(a, b, c, d, twiddles + 3 * m);
+            store_four(a, b, c, d, data + m, quarter);
+        }
+        quarters<false>(data, quarter, twiddles);
     }
 
 private:
     // Depth first, so that long transforms do most passes within the first cache.
     template <bool ToTime>
-    void transform(cvec* data, int span, const gr_complex* twiddles) const
+    HWY_NOINLINE void transform(cvec* data, int span, const gr_complex* twiddles) const
     {
         if (span == d_leaf)
             return leaves<ToTime>(data, 1);
         const int quarter = span / 4;
         if (!ToTime)
             combine<ToTime>(data, quarter, twiddles);
-        if (quarter == d_leaf)
-            leaves<ToTime>(data, 4);
-        else
-            for (int part = 0; part < 4; ++part)
-                transform<ToTime>(data + part * quarter, quarter, twiddles + 3 * quarter);
+        quarters<ToTime>(data, quarter, twiddles);
         if (ToTime)
             combine<ToTime>(data, quarter, twiddles);
+    }
+
+    //! The four transforms under the pass that \p twiddles are for.
+    template <bool ToTime>
+    HWY_INLINE void quarters(cvec* data, int quarter, const gr_complex* twiddles) const
+    {
+        if (quarter == d_leaf)
+            return leaves<ToTime>(data, 4);
+        for (int part = 0; part < 4; ++part)
+            transform<ToTime>(data + part * quarter, quarter, twiddles + 3 * quarter);
     }
 
     template <bool ToTime>
@@ -90,24 +139,48 @@ private:
 
     template <bool ToTime>
     static HWY_INLINE void
+    join(cvec& a, cvec& b, cvec& c, cvec& d, const gr_complex* twiddles)
+    {
+        if (!ToTime)
+            butterfly<ToTime>(a, b, c, d);
+        b = turned<ToTime>(b, twiddles[1]);
+        c = turned<ToTime>(c, twiddles[0]);
+        d = turned<ToTime>(d, twiddles[2]);
+        if (ToTime)
+            butterfly<ToTime>(a, b, c, d);
+    }
+
+    static HWY_INLINE void
+    load_four(const cvec* data, ptrdiff_t spacing, cvec& a, cvec& b, cvec& c, cvec& d)
+    {
+        a = load_once(data[0]);
+        b = load_once(data[spacing]);
+        c = load_once(data[2 * spacing]);
+        d = load_once(data[3 * spacing]);
+    }
+
+    static HWY_INLINE void store_four(const cvec& a,
+                                      const cvec& b,
+                                      const cvec& c,
+                                      const cvec& d,
+                                      cvec* data,
+                                      ptrdiff_t spacing)
+    {
+        data[0] = a;
+        data[spacing] = b;
+        data[2 * spacing] = c;
+        data[3 * spacing] = d;
+    }
+
+    template <bool ToTime>
+    static HWY_INLINE void
     combine(cvec* data, ptrdiff_t quarter, const gr_complex* HWY_RESTRICT twiddles)
     {
         for (const cvec* end = data + quarter; data < end; ++data, twiddles += 3) {
-            cvec a = data[0];
-            cvec b = data[quarter];
-            cvec c = data[2 * quarter];
-            cvec d = data[3 * quarter];
-            if (!ToTime)
-                butterfly<ToTime>(a, b, c, d);
-            b = turned<ToTime>(b, twiddles[1]);
-            c = turned<ToTime>(c, twiddles[0]);
-            d = turned<ToTime>(d, twiddles[2]);
-            if (ToTime)
-                butterfly<ToTime>(a, b, c, d);
-            data[0] = a;
-            data[quarter] = b;
-            data[2 * quarter] = c;
-            data[3 * quarter] = d;
+            cvec a, b, c, d;
+            load_four(data, quarter, a, b, c, d);
+            join<ToTime>(a, b, c, d, twiddles);
+            store_four(a, b, c, d, data, quarter);
         }
     }
 
@@ -127,10 +200,12 @@ private:
 
     static HWY_INLINE void eight_to_time(cvec* data)
     {
-        cvec e0 = data[0], e1 = data[1], e2 = data[2], e3 = data[3];
-        cvec o0 = data[4], o1 = data[5], o2 = data[6], o3 = data[7];
-        butterfly<true>(e0, e1, e2, e3);
+        cvec o0 = load_once(data[4]), o1 = load_once(data[5]);
+        cvec o2 = load_once(data[6]), o3 = load_once(data[7]);
         butterfly<true>(o0, o1, o2, o3);
+        cvec e0 = load_once(data[0]), e1 = load_once(data[1]);
+        cvec e2 = load_once(data[2]), e3 = load_once(data[3]);
+        butterfly<true>(e0, e1, e2, e3);
         data[0] = e0 + o0;
         data[4] = e0 - o0;
         data[2] = { e2.re - o2.im, e2.im + o2.re };
@@ -143,17 +218,26 @@ private:
         data[7] = mul_add(splat(sqrt_half), o3, e3);
     }
 
+    static HWY_INLINE void split(const cvec& a, const cvec& b, cvec& sum, cvec& gap)
+    {
+        const cvec first = load_once(a);
+        const cvec second = load_once(b);
+        sum = first + second;
+        gap = first - second;
+    }
+
     static HWY_INLINE void eight_to_frequency(cvec* data)
     {
-        cvec e0 = data[0] + data[4], o0 = data[0] - data[4];
-        cvec e1 = data[1] + data[5], o1 = data[1] - data[5];
-        cvec e2 = data[2] + data[6];
-        cvec o2(data[2].im - data[6].im, data[6].re - data[2].re); // times -j
-        cvec e3 = data[3] + data[7], o3 = data[7] - data[3];
-        o1 = splat(sqrt_half) * cvec(o1.re + o1.im, o1.im - o1.re);
-        o3 = splat(sqrt_half) * cvec(o3.re - o3.im, o3.re + o3.im);
+        cvec e0, e1, e2, e3, o0, o1, o2, o3;
+        split(data[0], data[4], e0, o0);
+        split(data[2], data[6], e2, o2);
+        split(data[1], data[5], e1, o1);
+        split(data[7], data[3], e3, o3);
         butterfly<false>(e0, e1, e2, e3);
         data[0] = e0, data[1] = e1, data[2] = e2, data[3] = e3;
+        o1 = splat(sqrt_half) * cvec(o1.re + o1.im, o1.im - o1.re);
+        o2 = { o2.im, hn::Neg(o2.re) };
+        o3 = splat(sqrt_half) * cvec(o3.re - o3.im, o3.re + o3.im);
         butterfly<false>(o0, o1, o2, o3);
         data[4] = o0, data[5] = o1, data[6] = o2, data[7] = o3;
     }

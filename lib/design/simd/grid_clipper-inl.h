@@ -39,6 +39,7 @@ public:
           d_size(d_interpolator.size()),
           d_period(std::max(grid.points_per_sample / lane_count, 1)),
           d_limits(d_period),
+          d_levels(d_period),
           d_inverse_powers(d_period),
           d_points(d_size),
           d_state(static_cast<size_t>(problem.options.n_tx) * d_size)
@@ -54,10 +55,12 @@ public:
         }
     }
 
-    //! Takes an antenna's spectrum. Returns its highest power over the limit.
-    HWY_NOINLINE float load(const cvec* spectrum)
+    //! Takes an antenna's spectrum.
+    void load(const cvec* spectrum) { d_interpolator.to_grid(spectrum, d_points.data()); }
+
+    //! The loaded antenna's highest power over the limit.
+    HWY_NOINLINE float peak() const
     {
-        d_interpolator.to_grid(spectrum, d_points.data());
         const cvec* HWY_RESTRICT points = d_points.data();
         vec worst = splat(0);
         for (int phase = 0; phase < d_period; ++phase) {
@@ -72,29 +75,41 @@ public:
     //! Writes the loaded antenna's samples, times \p scale. Returns their highest power.
     HWY_NOINLINE float write_samples(float scale, gr_complex* out, size_t step) const
     {
-        const auto* values = reinterpret_cast<const float*>(d_points.data());
-        const size_t n_points = d_grid.n_points;
-        const size_t spacing = d_grid.points_per_sample;
-        float peak = 0.0F;
-        for (size_t point = 0; point < n_points; point += spacing, out += step) {
-            const float* real = values + 2 * point - point % lane_count;
-            const gr_complex sample(scale * real[0], scale * real[lane_count]);
-            peak = std::max(peak, std::norm(sample));
-            *out = sample;
+        const int spacing = d_grid.points_per_sample;
+        const int per_vector = std::max(lane_count / spacing, 1);
+        vec peak = splat(0);
+        for (int m = 0; m < d_size; m += d_period) {
+            const cvec scaled = splat(scale) * d_points[m];
+            peak = hn::Max(peak, dot(scaled, scaled));
+            const auto* parts = reinterpret_cast<const float*>(&scaled);
+            for (int i = 0; i < per_vector; ++i, out += step, parts += spacing)
+                *out = { parts[0], parts[lane_count] };
         }
-        return peak;
+        const lane_values peaks(peak);
+        float highest = 0.0F;
+        for (int lane = 0; lane < lane_count; lane += spacing)
+            highest = std::max(highest, peaks.at[lane]);
+        return highest;
     }
 
-    //! Takes the step for the loaded antenna. A \p fresh one starts from z = t.
-    void clip(int antenna, const clip_step& step, bool fresh, cvec* answer)
+    /*!
+     * Takes the step for an antenna, whose \p spectrum is null if it is the loaded one.
+     * A \p fresh step starts from z = t.
+     */
+    HWY_NOINLINE void clip(int antenna,
+                           const cvec* spectrum,
+                           const clip_step& step,
+                           bool fresh,
+                           cvec* answer)
     {
-        cvec* state = &d_state[static_cast<size_t>(antenna) * d_size];
+        const vec backoff = splat(std::exp(step.backoff_db * -nepers_per_db));
         for (int phase = 0; phase < d_period; ++phase)
-            if (fresh)
-                clip_phase<true>(phase, step, state);
-            else
-                clip_phase<false>(phase, step, state);
-        d_interpolator.to_subcarriers(d_points.data(), answer);
+            d_levels[phase] = backoff * d_limits[phase];
+        cvec* state = &d_state[static_cast<size_t>(antenna) * d_size];
+        if (fresh)
+            clip_with(clipping<true>(*this, step, state), spectrum, answer);
+        else
+            clip_with(clipping<false>(*this, step, state), spectrum, answer);
     }
 
     /*!
@@ -112,31 +127,56 @@ public:
             support += std::abs(cdouble(real[0], real[lane_count])) *
                        limits[point % (d_period * lane_count)];
         }
-        d_interpolator.to_subcarriers(d_points.data(), force);
+        d_interpolator.round_trip<true>(
+            nullptr, d_points.data(), [](ptrdiff_t, cvec&) {}, force);
         return support / d_grid.n_points;
     }
 
 private:
+    static constexpr float nepers_per_db = 0.11512925F;
+
     // x = kept z, so the answer and the state are both z times a real number.
     template <bool Fresh>
-    HWY_INLINE void clip_phase(int phase, const clip_step& step, cvec* HWY_RESTRICT state)
-    {
-        cvec* HWY_RESTRICT points = d_points.data();
-        const vec level = d_limits[phase] * splat(std::sqrt(from_db(-step.backoff_db)));
-        const vec relaxation = splat(step.relaxation);
-        const vec answer_slope = splat(1.0F + step.reflection);
-        const vec answer_base = splat(-step.reflection);
-        const vec state_slope = splat(1.0F - step.relaxation - step.memory);
-        const vec state_base = splat(step.memory);
-        const int size = d_size;
-        const int period = d_period;
-        for (int i = phase; i < size; i += period) {
-            const cvec z = Fresh ? points[i] : mul_add(relaxation, points[i], state[i]);
-            const vec kept = hn::Min(
-                level * inverse_sqrt<true>(dot_add(z, z, splat(1e-30F))), splat(1));
-            points[i] = hn::MulAdd(answer_slope, kept, answer_base) * z;
-            state[i] = hn::MulAdd(state_slope, kept, state_base) * z;
+    struct clipping {
+        HWY_INLINE
+        clipping(const grid_clipper& clipper, const clip_step& step, cvec* state)
+            : relaxation(splat(step.relaxation)),
+              answer_slope(splat(1.0F + step.reflection)),
+              answer_base(splat(-step.reflection)),
+              state_slope(splat(1.0F - step.relaxation - step.memory)),
+              state_base(splat(step.memory)),
+              levels(clipper.d_levels.data()),
+              last_phase(lane_count >= most_points_per_sample ? 0 : clipper.d_period - 1),
+              state(state)
+        {
         }
+
+        HWY_INLINE void operator()(ptrdiff_t m, cvec& t) const
+        {
+            const cvec z = Fresh ? t : mul_add(relaxation, t, state[m]);
+            const vec reach = inverse_sqrt<true>(dot_add(z, z, splat(1e-30F)));
+            const vec kept = hn::Min(levels[m & last_phase] * reach, splat(1));
+            t = hn::MulAdd(answer_slope, kept, answer_base) * z;
+            state[m] = hn::MulAdd(state_slope, kept, state_base) * z;
+        }
+
+        vec relaxation;
+        vec answer_slope;
+        vec answer_base;
+        vec state_slope;
+        vec state_base;
+        const vec* levels;
+        ptrdiff_t last_phase;
+        cvec* state;
+    };
+
+    template <typename Change>
+    HWY_INLINE void clip_with(const Change& change, const cvec* spectrum, cvec* answer)
+    {
+        if (spectrum)
+            d_interpolator.round_trip<false>(spectrum, d_points.data(), change, answer);
+        else
+            d_interpolator.round_trip<true>(spectrum, d_points.data(), change, answer);
     }
 
     peak_grid d_grid;
@@ -144,6 +184,7 @@ private:
     int d_size;
     int d_period; //!< in vectors, of the pattern of limits
     lane_array<vec> d_limits;
+    lane_array<vec> d_levels; //!< of the step in hand
     lane_array<vec> d_inverse_powers;
     lane_array<cvec> d_points;
     lane_array<cvec> d_state;

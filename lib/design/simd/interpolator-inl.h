@@ -66,10 +66,9 @@ public:
           d_cols((band.size() + lane_count - 1) / lane_count),
           d_fft(d_size, band),
           d_delays(static_cast<size_t>(d_cols) * lane_count),
-          d_positions(d_delays.size()),
-          d_is_first(d_delays.size())
+          d_bins(d_delays.size())
     {
-        std::vector<bool> is_taken(d_size);
+        std::vector<std::vector<int>> members(d_size);
         for (int i = 0; i < band.size(); ++i) {
             const int k = band.subcarriers[i];
             auto* delay = reinterpret_cast<float*>(&d_delays[i]);
@@ -77,67 +76,119 @@ public:
                 delay[w] = band.root(k * w, grid.n_points).real();
                 delay[w + lane_count] = band.root(k * w, grid.n_points).imag();
             }
-            d_positions[i] = d_fft.position_of(k);
-            d_is_first[i] = !is_taken[d_positions[i]];
-            is_taken[d_positions[i]] = true;
+            const int position = d_fft.position_of(k);
+            d_bins[i] = position * sizeof(cvec);
+            members[position].push_back(i);
         }
-        for (int position = 0; position < d_size; ++position)
-            if (!is_taken[position])
-                d_empty.push_back(position);
+        for (int position = 0; position < d_size; ++position) {
+            const size_t count = members[position].size();
+            d_folds.resize(std::max(d_folds.size(), count + 1));
+            d_folds[count].push_back(position * sizeof(cvec));
+            for (const int i : members[position]) {
+                d_folds[count].push_back((2 * i - i % lane_count) * sizeof(float));
+                d_folds[count].push_back(i * sizeof(cvec));
+            }
+        }
     }
 
     int size() const { return d_size; } //!< in vectors
 
     //! points[t] = sum_k spectrum[k] exp(j 2 pi k t / n_points)
-    HWY_NOINLINE void to_grid(const cvec* spectrum, cvec* HWY_RESTRICT points) const
+    void to_grid(const cvec* spectrum, cvec* points) const
     {
-        for (const int position : d_empty)
-            points[position] = { splat(0), splat(0) };
-        const cvec* HWY_RESTRICT delays = d_delays.data();
-        const int* HWY_RESTRICT positions = d_positions.data();
-        const uint8_t* HWY_RESTRICT is_first = d_is_first.data();
-        for (int c = 0, i = 0; c < d_cols; ++c) {
-            const auto* values = reinterpret_cast<const float*>(spectrum + c);
-            for (int w = 0; w < lane_count; ++w, ++i) {
-                const cvec value(splat(values[w]), splat(values[w + lane_count]));
-                cvec& bin = points[positions[i]];
-                bin = is_first[i] ? value * delays[i] : mul_add(value, delays[i], bin);
-            }
-        }
+        fold(spectrum, points);
         d_fft.to_time(points);
     }
 
-    //! The least-squares inverse of to_grid(). It overwrites \p points.
-    void to_subcarriers(cvec* points, cvec* spectrum) const
+    /*!
+     * Takes \p spectrum to the grid, unless \p points are already \p OnGrid, calls
+     * change(m, vector) on each, and writes the least-squares fit to them in \p result.
+     */
+    template <bool OnGrid, typename Change>
+    HWY_INLINE void round_trip(const cvec* spectrum,
+                               cvec* points,
+                               const Change& change,
+                               cvec* result) const
     {
-        d_fft.to_frequency(points);
-        const vec scale = splat(1.0F / (d_size * lane_count));
-        for (int c = 0; c < d_cols; ++c) {
-            const folded_terms terms{ &d_delays[c * lane_count],
-                                      &d_positions[c * lane_count], points };
-            spectrum[c] = scale * lane_sums<lane_count>(terms);
-        }
+        if (!OnGrid)
+            fold(spectrum, points);
+        d_fft.round_trip<OnGrid>(points, change);
+        unfold(points, result);
     }
 
 private:
-    struct folded_terms {
+    //! The tables count bytes, which saves an instruction for each look-up.
+    using offset = uint32_t;
+
+    template <typename T>
+    static HWY_INLINE T& at(T* base, offset bytes)
+    {
+        using byte = std::conditional_t<std::is_const_v<T>, const char, char>;
+        return *reinterpret_cast<T*>(reinterpret_cast<byte*>(base) + bytes);
+    }
+
+    HWY_NOINLINE void fold(const cvec* spectrum, cvec* bins) const
+    {
+        // A constant count unrolls the sum.
+        const int n_lists = static_cast<int>(d_folds.size());
+        HWY_UNROLL(5)
+        for (int count = 0; count < 5; ++count)
+            if (count < n_lists)
+                fold_bins(count, spectrum, bins);
+        for (int count = 5; count < n_lists; ++count)
+            fold_bins(count, spectrum, bins);
+    }
+
+    //! The bins that hold \p count subcarriers.
+    HWY_INLINE void
+    fold_bins(int count, const cvec* spectrum, cvec* HWY_RESTRICT bins) const
+    {
+        const auto* values = reinterpret_cast<const float*>(spectrum);
+        const cvec* delays = d_delays.data();
+        const offset* entry = d_folds[count].data();
+        for (const offset* end = entry + d_folds[count].size(); entry < end;
+             entry += 1 + 2 * count) {
+            cvec sum(splat(0), splat(0));
+            HWY_UNROLL(4)
+            for (int i = 0; i < count; ++i) {
+                const float* real = &at(values, entry[1 + 2 * i]);
+                const cvec value(splat(real[0]), splat(real[lane_count]));
+                const cvec delay = load_once(at(delays, entry[2 + 2 * i]));
+                sum = i == 0 ? value * delay : mul_add(value, delay, sum);
+            }
+            at(bins, entry[0]) = sum;
+        }
+    }
+
+    struct unfolded_terms {
         HWY_INLINE cvec operator()(int i) const
         {
-            return conjugate_times(delays[i], bins[positions[i]]);
+            return conjugate_times(load_once(delays[i]), load_once(at(bins, offsets[i])));
         }
 
         const cvec* delays;
-        const int* positions;
+        const offset* offsets;
         const cvec* bins;
     };
+
+    HWY_NOINLINE void unfold(const cvec* bins, cvec* HWY_RESTRICT spectrum) const
+    {
+        const vec scale = splat(1.0F / (d_size * lane_count));
+        unfolded_terms terms{ d_delays.data(), d_bins.data(), bins };
+        for (const cvec* end = spectrum + d_cols; spectrum < end; ++spectrum) {
+            *spectrum = scale * lane_sums<lane_count>(terms);
+            terms.delays += lane_count;
+            terms.offsets += lane_count;
+        }
+    }
 
     int d_size;
     int d_cols;
     lane_fft d_fft;
-    lane_array<cvec> d_delays;       //!< per subcarrier; zero in the padding
-    std::vector<int> d_positions;    //!< of each subcarrier's bin
-    std::vector<uint8_t> d_is_first; //!< in that bin
-    std::vector<int> d_empty;        //!< bins that no subcarrier falls in
+    lane_array<cvec> d_delays;  //!< per subcarrier; zero in the padding
+    std::vector<offset> d_bins; //!< per subcarrier
+    //! By the number of subcarriers in a bin: the bin, then each one's value and delay.
+    std::vector<std::vector<offset>> d_folds;
 };
 
 } // namespace gr::drip::HWY_NAMESPACE

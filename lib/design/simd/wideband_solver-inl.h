@@ -34,7 +34,7 @@ public:
             const bool usable = load({ batch.symbols, d_problem.n_users(),
                                        batch.symbol_stride, batch.symbol_step },
                                      block, batch.gain);
-            d_work.sink = { &batch, block };
+            d_work.sender.sink = { &batch, block };
             if (usable && has_room())
                 d_search.run(enough());
             else
@@ -46,7 +46,7 @@ public:
             if (measures)
                 report(batch, block);
         }
-        d_work.sink = {};
+        d_work.sender.sink = {};
     }
 
     std::vector<float> mode_powers() const override
@@ -65,9 +65,8 @@ public:
             d_search.run_briefly(enough());
         else
             d_work.start_at(d_work.anchor());
-        d_symbols.clear();
-        d_work.modes.add_to_users(d_work.cost.errors(d_work.x.data(), boost()),
-                                  d_symbols.data());
+        d_work.modes.to_users(d_work.cost.errors(d_work.x.data(), boost()),
+                              d_symbols.data());
         std::vector<double> errors(d_problem.n_users());
         for (size_t p = 0; p < errors.size(); ++p) {
             const cvec* row = &d_symbols[p * d_work.layout.cols];
@@ -78,7 +77,7 @@ public:
 
     cmatrix nearest_to_reference() override
     {
-        d_work.use_grid(d_problem.band.fine);
+        d_work.sender.use_grid(d_problem.band.fine);
         d_work.cost.aim_at(d_work.limits.reference());
         d_work.start_at(d_work.limits.reference(), false);
         d_work.make_exact();
@@ -94,7 +93,8 @@ public:
         lane_array<cvec> force(d_work.x.size());
         double support = 0.0;
         for (int n = 0; n < d_problem.options.n_tx; ++n)
-            support += d_work.clipper().multiplier(n, &force[n * d_work.layout.cols]);
+            support +=
+                d_work.sender.clipper().multiplier(n, &force[n * d_work.layout.cols]);
         const bool is_linear = d_work.cost.is_linear();
         const double scale = d_work.penalty * (is_linear ? 1.0 : channel_power());
         return { spectrum(d_work.x.data()), scaled(spectrum(force.data()), scale),
@@ -170,7 +170,7 @@ private:
 
     void send_anchor()
     {
-        d_work.use_grid(d_problem.band.fine);
+        d_work.sender.use_grid(d_problem.band.fine);
         d_work.start_at(d_work.anchor());
         d_work.send();
     }
@@ -188,9 +188,9 @@ private:
             const cvec* row = &d_work.x[n * cols];
             const double row_power = overlap(row, row, cols) + 1e-30;
             power += row_power;
-            peak = std::max<double>(peak, d_work.sample_peaks[n]);
-            antenna_papr =
-                std::max(antenna_papr, d_work.sample_peaks[n] * length / row_power);
+            peak = std::max<double>(peak, d_work.sender.sample_peaks[n]);
+            antenna_papr = std::max(antenna_papr,
+                                    d_work.sender.sample_peaks[n] * length / row_power);
             for (int c = 0; c < cols; ++c) {
                 const cvec offset = row[c] - d_work.limits.reference()[n * cols + c];
                 distance += dot(offset, offset);

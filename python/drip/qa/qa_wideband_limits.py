@@ -93,7 +93,7 @@ class qa_wideband_limits(gr_unittest.TestCase):
             with self.subTest(target):
                 self.check_random_problems(range(20000, 20200 if LONG else 20020))
                 result = self.checked(gain=zf_gain(self.response) * 10 ** (-2 / 20))
-                self.assertLess(result.evm_db.max(), -28)
+                self.assertLess(result.evm_db.max(), -25)
 
     @settings(max_examples=25, deadline=None, derandomize=True, database=None)
     @given(st.lists(st.integers(-16, 15), min_size=1, unique=True), st.floats(0, 10),
@@ -114,7 +114,7 @@ class qa_wideband_limits(gr_unittest.TestCase):
             block_symbols = symbols(self.rng, "qpsk", 1, n_users, len(k))
             result = made.design(block_symbols)
             check_result(made, block_symbols, result)
-            self.assertLess(result.evm_db[0], -28)
+            self.assertLess(result.evm_db[0], -25)
 
     def test_channels_that_lack_rank(self):
         twins = self.response[:, [0, 0]]
@@ -133,7 +133,7 @@ class qa_wideband_limits(gr_unittest.TestCase):
 
     def test_without_limits_spare_power_does_not_reach_the_users(self):
         result = self.checked(papr_db=30, epsilon=2, gain=zf_gain(self.response) / 2)
-        self.assertLess(result.evm_db.max(), -29)
+        self.assertLess(result.evm_db.max(), -25)
 
     def test_the_order_of_giving_way(self):
         beyond_reach = drip.scene([drip.target(10, 0, 70)], [], -40)
