@@ -230,9 +230,6 @@ void bind_designer(py::module_& m)
     m.def("zf_waveform", &zf_waveform, "channel"_a, "symbols"_a);
     m.def("clipped_zf_waveform", &clipped_zf_waveform, "channel"_a, "symbols"_a,
           "level_db"_a);
-    m.def("to_subcarriers", &to_subcarriers, "x"_a, "subcarriers"_a);
-    m.def("from_subcarriers", &from_subcarriers, "spectrum"_a, "subcarriers"_a,
-          "block_len"_a);
     m.def("simd_targets", &simd_targets);
     m.def("set_simd_target", &set_simd_target, "name"_a);
 }

@@ -6,7 +6,7 @@ from design_oracle import db, symbols
 from gnuradio import drip, gr_unittest
 from long_tests import LONG
 from wideband_oracle import (ALLOWANCE_DB, ROOM_SUBCARRIERS, designer, errors_of,
-                             multipath, spectrum_of, zf_gain)
+                             multipath, samples_of, spectrum_of, zf_gain)
 from wideband_programme import POINTS, Programme
 
 SMALL = np.r_[-6:0, 1:7]
@@ -79,14 +79,18 @@ class qa_wideband_quality(gr_unittest.TestCase):
         sinr_db = made.design(self.symbols[:2]).sinr_db
         self.assertGreater(sinr_db.min(), 40 + db(16) - 0.05)
 
-    def test_a_block_stops_near_the_evm_that_it_is_allowed(self):
-        for options, stop_db in (({}, -29), ({"snr_db": 12}, -16),
-                                 ({"stop_evm_db": -22}, -22),
-                                 ({"stop_evm_db": -36}, -36)):
+    def test_a_block_stops_at_the_evm_that_it_is_allowed(self):
+        def evm_db(**options):
             made = designer(self.response, self.k, gain=self.gain, **options)
-            evm_db = made.design(self.symbols).evm_db
-            self.assertLess(db(np.mean(10 ** (evm_db / 10))), stop_db)
-            self.assertGreater(np.median(evm_db), stop_db - 8)
+            return made.design(self.symbols).evm_db
+
+        best_db = evm_db(stop_evm_db=-np.inf)
+        for options, stop_db in (({}, -25), ({"snr_db": 32}, -32),
+                                 ({"snr_db": 32, "stop_evm_db": -40}, -40)):
+            can_reach = best_db < stop_db - 5
+            reached_db = evm_db(**options)[can_reach]
+            self.assertLessEqual(reached_db.max(), stop_db)
+            self.assertGreater(np.median(reached_db), stop_db - 8)
 
     def test_threads_and_cuts_change_no_bit(self):
         self.symbols[5] = 0
@@ -151,6 +155,30 @@ class qa_wideband_quality(gr_unittest.TestCase):
                 rate = self.sum_rate(made, 25, others)
                 with self.subTest(objective=objective, depth_db=depth_db):
                     self.assertGreater(rate, 0.9 * clear)
+
+    def test_the_baselines_equal_their_textbook_forms(self):
+        blocks, limit = self.symbols[:2], np.sqrt(10 ** 0.25 / 1024)
+
+        def clipped(spectrum):
+            points = samples_of(spectrum, self.k, 256, 4)
+            return spectrum_of(points * np.minimum(1, limit / np.abs(points)), self.k) / 2
+
+        def at_unit_norm(spectrum):
+            return spectrum / np.linalg.norm(spectrum, axis=(1, 2), keepdims=True)
+
+        forced = np.einsum("knp,bpk->bnk", np.linalg.pinv(self.response), blocks)
+        expected = at_unit_norm(clipped(at_unit_norm(clipped(at_unit_norm(forced)))))
+        x = drip.clipped_filtered_zf(self.response, blocks, self.k, 256, 2.5, rounds=2)
+        np.testing.assert_allclose(spectrum_of(x, self.k), expected, atol=1e-6)
+
+        # Well under g_zf a block without MUI exists within the limit, and it finds one.
+        gain = self.gain / 1.3
+        x = drip.wideband_baselines(self.response, self.k, 256).accelerated_gradient(
+            blocks, gain, 2.5, steps=200)
+        spectrum = spectrum_of(x, self.k)
+        self.assertLess(np.abs(errors_of(self.response, spectrum, gain * blocks)).max(),
+                        0.01 * gain)
+        self.assertLess(np.abs(samples_of(spectrum, self.k, 256, 4)).max(), 1.01 * limit)
 
 
 if __name__ == "__main__":
