@@ -20,7 +20,8 @@ set(per_target peak_rate_simd.cc plain_precoder_simd.cc)
 drip_add_bench_module(probes probes.cc ${per_target})
 set_source_files_properties(${per_target} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(probes PRIVATE ${PROJECT_SOURCE_DIR}/lib)
-target_link_libraries(probes PRIVATE gnuradio::gnuradio-blocks hwy::hwy)
+target_link_libraries(probes PRIVATE gnuradio::gnuradio-blocks gnuradio::gnuradio-fft
+  hwy::hwy)
 
 option(DRIP_WITH_IPOPT "Build the benchmark's Ipopt peer when Ipopt is installed" ON)
 if(DRIP_WITH_IPOPT)

@@ -5,6 +5,7 @@
 #include "plain_precoder.h"
 
 #include <gnuradio/drip/sequence_generator.h>
+#include <gnuradio/fft/fft.h>
 #include <gnuradio/sync_block.h>
 
 #include <malloc.h>
@@ -74,6 +75,18 @@ std::vector<double> time_updates(const sequence_generator::sptr& generator,
     return latencies;
 }
 
+//! Seconds per transform, for FFTW's measured plan in single precision and in the cache.
+double fftw_seconds(int n_points, int n_transforms)
+{
+    fft::fft_complex_fwd transform(n_points);
+    std::fill_n(transform.get_inbuf(), n_points, gr_complex(1.0F, -0.5F));
+    transform.execute();
+    const auto start = steady::now();
+    for (int i = 0; i < n_transforms; ++i)
+        transform.execute();
+    return std::chrono::duration<double>(steady::now() - start).count() / n_transforms;
+}
+
 size_t heap_bytes()
 {
     const auto heap = mallinfo2();
@@ -93,6 +106,7 @@ PYBIND11_MODULE(probes, m)
             return gnuradio::make_block_sptr<plain_precoder>(weights);
         }));
     m.def("time_updates", &time_updates, python::without_gil());
+    m.def("fftw_seconds", &fftw_seconds);
     m.def("heap_bytes", &heap_bytes);
     m.def("kernel_multiplies", &kernel_multiplies);
     m.def("peak_multiply_adds_per_s", &peak_multiply_adds_per_s);

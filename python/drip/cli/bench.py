@@ -5,7 +5,8 @@ import argparse
 from dataclasses import asdict
 from importlib import import_module
 
-SECTIONS = ("flowgraph", "peers", "kernel", "scaling", "latency", "link")
+SECTIONS = ("flowgraph", "peers", "kernel", "scaling", "latency", "link", "wideband",
+            "wideband_peers", "wideband_scaling")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
