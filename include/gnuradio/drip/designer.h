@@ -57,8 +57,8 @@ struct DRIP_API designer_options : array_geometry {
     //! these and nothing on the others, and their interpolated signal stays within 0.3 dB
     //! of papr_db. block_len must be a power of two.
     std::vector<int> subcarriers = {};
-    //! A wideband block may stop at this EVM. Empty is 4 dB under the noise of snr_db;
-    //! -60 or less asks for the optimum.
+    //! A wideband block may stop at this EVM. Empty is -snr_db; -60 or less asks for the
+    //! optimum.
     std::optional<double> stop_evm_db = std::nullopt;
 
     bool is_wideband() const { return !subcarriers.empty(); }
