@@ -55,7 +55,16 @@ class qa_released_files(gr_unittest.TestCase):
         self.check(readings.journal)
 
     def test_an_interrupted_sweep_finishes(self):
-        self.check(readings.sweep, 0.03)  # the solver may be tuned
+        # Near 0 dB PAPR a block ends in one of several local optima, and which one
+        # changes with the solver's tuning and the processor. One block can set the EVM.
+        for release in FOLDERS:
+            then = json.loads((release / "values.json").read_text())["sweep"]
+            now = readings.take(readings.sweep, release)
+            for new, old in zip(now, then):
+                self.assertGreater(new["sum_rate"], 0.9 * old.pop("sum_rate"))
+                self.assertLess(new["evm_db"], max(old.pop("evm_db"), -30))
+                self.assertLess(new["sum_rate_stderr"], old.pop("sum_rate_stderr") + 0.5)
+            self.assertEqual(list(differences(now, then, 0.03)), [])
 
     def test_the_comparison_sees_a_loss_and_a_change(self):
         then = {"a": [1.0, 2.0], "b": "x"}
