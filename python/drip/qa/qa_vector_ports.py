@@ -210,7 +210,11 @@ class qa_vector_ports(LinkTest):
             with running(rig):
                 wait_until(lambda: meter.reading().n_symbols > 3 * block_len)
                 for block in chain:
-                    self.assertGreaterEqual(block.max_output_buffer(0), 8192)
+                    # An older GNU Radio sets the maximum to what it allocated. A newer
+                    # one leaves it at -1, and then the minimum holds.
+                    most = block.max_output_buffer(0)
+                    size = block.min_output_buffer(0) if most == -1 else most
+                    self.assertGreaterEqual(size, 8192)
 
 
 if __name__ == "__main__":
