@@ -64,6 +64,8 @@ class qa_released_files(gr_unittest.TestCase):
                 self.assertGreater(new["sum_rate"], 0.9 * old.pop("sum_rate"))
                 self.assertLess(new["evm_db"], max(old.pop("evm_db"), -30))
                 self.assertLess(new["sum_rate_stderr"], old.pop("sum_rate_stderr") + 0.5)
+                self.assertAlmostEqual(new["antenna_papr_db"], old.pop("antenna_papr_db"),
+                                       delta=0.5)
             self.assertEqual(list(differences(now, then, 0.03)), [])
 
     def test_the_comparison_sees_a_loss_and_a_change(self):
