@@ -8,6 +8,7 @@ from typing import Any, Callable, Optional, Sequence
 import numpy as np
 
 from .. import drip_python as drip
+from ._measured_channels import Band
 
 BLOCK_LEN = 7
 ARRAY = drip.array_geometry(n_tx=12, n_rx=7)
@@ -99,6 +100,7 @@ class Run:
     quick: bool = False
     heartbeat: Callable[[], Any] = lambda: None
     amplifier: Optional[str] = None  # the path of a measured amplifier
+    band: Optional[Band] = None  # the channels of the wideband figure
 
     def trials(self, n_channels: int, fade_len: int = 8, constellation: str = "16qam",
                n_users: int = 4, n_tx: int = ARRAY.n_tx) -> Trials:

@@ -7,12 +7,14 @@ import os
 import tempfile
 import unittest
 from pathlib import Path
+from unittest import mock
 
 import matplotlib.image
 import numpy as np
 from command_rig import gr_drip
-from design_oracle import DATA, db
+from design_oracle import DATA, db, rayleigh
 from gnuradio import drip, gr_unittest
+from gnuradio.drip.figures import wideband
 from scipy.io import loadmat
 from wideband_oracle import ROOM_SUBCARRIERS, errors_of, samples_of, spectrum_of
 
@@ -126,6 +128,7 @@ class qa_wideband_commands(gr_unittest.TestCase):
                 ("design office --symbols s.npy", "2x208"),
                 ("design testbed --channel h.npy --channel-layout centred", "wideband"),
                 ("sweep office --vary seed=1 --trials 100000", "too many"),
+                ("figures wideband --channel h.npy", "'centred'"),
                 ("run office", "only narrowband"),
                 ("run office --device n310 --args type=drip_sim", "only narrowband"),
                 ("calibrate office", "only narrowband")):
@@ -151,6 +154,33 @@ class qa_wideband_commands(gr_unittest.TestCase):
                 self.assertEqual((summary["channels"], len(summary["subcarriers"])),
                                  (n_channels, 234))
                 self.assertLess(summary["evm_db"], -18)
+
+    def test_the_figure_says_when_it_simulates_and_ranks_the_methods(self):
+        with mock.patch.dict(os.environ, DRIP_TEST_DATA=""), self.assertLogs() as logs:
+            self.call("figures wideband --quick --out .")
+        self.assertIn("simulated", logs.output[0])
+        rows = [row for row in table("wideband.csv") if row["panel"] == "bandwidth"]
+        self.assertIn("Simulated", rows[0]["source"])
+        narrow, wide = ({row["method"]: float(row["evm_db"]) for row in part}
+                        for part in (rows[:4], rows[-4:]))
+        self.assertLess(wide["wideband_drip"], wide["clipped_zf"] - 10)
+        self.assertLess(narrow["flat_drip"], wide["flat_drip"] - 5)
+
+    def test_the_figures_measure_on_a_known_error(self):
+        rng = np.random.default_rng(3)
+        k, response = np.array([3]), np.eye(2, 4)[np.newaxis]
+        symbols = np.exp(2j * np.pi * rng.random((1, 4000, 2, 1)))
+
+        def precode(_, sent):
+            noisy = sent + 0.1 * rayleigh(rng, *sent.shape)
+            return 7j * samples_of(np.concatenate([noisy, sent], axis=1), k, 16)
+
+        found = wideband.measure(precode, [response], symbols, k)
+        self.assertAlmostEqual(found["evm_db"], -20, delta=0.2)
+        self.assertAlmostEqual(found["gain_over_zf_db"], db(2 / 4.02), delta=0.05)
+        # Half the antennas have amplitudes near 1 + N(0, 0.005); 3.54 sigma is 2 in 10^4.
+        self.assertAlmostEqual(found["level_db"], db((1 + 3.54 * 0.005 ** 0.5) ** 2),
+                               delta=0.3)
 
 
 if __name__ == "__main__":
