@@ -50,7 +50,7 @@ def run(quick: bool) -> Table:
             low, high = (middle, high) if is_within else (low, middle)
         return partial(method, low)
 
-    jobs = {
+    jobs: dict[str, Callable[[], list[np.ndarray]]] = {
         "DRIP": designed(),
         "DRIP, stopping at -35 dB": designed(stop_evm_db=-35),
         "DRIP, the optimum": designed(stop_evm_db=-np.inf),

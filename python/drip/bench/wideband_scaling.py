@@ -35,8 +35,8 @@ def run(quick: bool) -> Table:
     samples = np.array([shape.n_tx * shape.block_len for shape in shapes])
     times = 1e9 * blocks / samples
     heaps = np.array([_heap_bytes(shape) for shape in shapes]) / samples
-    for i, shape in enumerate(SHAPES):
-        table.rows.append([*shape, times[i], times[i] / times[0], heaps[i],
+    for i, sizes in enumerate(SHAPES):
+        table.rows.append([*sizes, times[i], times[i] / times[0], heaps[i],
                            heaps[i] / heaps[0], evms_db[i], updates[i] / blocks[i]])
     return table
 

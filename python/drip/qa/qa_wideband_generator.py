@@ -166,7 +166,6 @@ class qa_measured_packets(gr_unittest.TestCase):
         return stream, x, db(np.mean(evm)), db(np.max(evm))
 
     def assert_evm_and_level(self, prefix):
-        """Returns the level in the prefixes and joins alone."""
         stream, _, mean_db, worst_db = self.send(256, 32 if LONG else 4,
                                                  prefix_len=prefix)
         anywhere_db, prefixes_db = levels_db(stream, prefix + 256, prefix)
@@ -174,15 +173,13 @@ class qa_measured_packets(gr_unittest.TestCase):
               f"level {anywhere_db:.3f} dB, in prefixes and joins {prefixes_db:.3f} dB")
         self.assertLessEqual(mean_db, -24)
         self.assertLessEqual(anywhere_db, 3.3)
-        return prefixes_db
+        self.assertLessEqual(prefixes_db, 3.3)
 
     def test_evm_and_level_with_the_default_prefix(self):
-        # This band ends 6 subcarriers short of half the sample rate. A crossfade of 16
-        # samples spreads past that, and rings: the joins alone reach 3.35 dB.
         self.assert_evm_and_level(32)
 
-    def test_the_joins_alone_hold_the_level_with_wifis_prefix(self):
-        self.assertLessEqual(self.assert_evm_and_level(64), 3.3)
+    def test_evm_and_level_with_wifis_prefix(self):
+        self.assert_evm_and_level(64)
 
     def test_leakage_needs_the_crossfade(self):
         # At 2 samples per sample of the band, the stream itself reaches the neighbours.
