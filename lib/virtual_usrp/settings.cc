@@ -33,6 +33,9 @@ settings::settings(const std::map<std::string, std::string>& args)
     if (text("scenario").empty())
         throw std::invalid_argument("drip_sim needs scenario=FILE, the world it plays");
     world = read_scenario(text("scenario"));
+    if (world.designer.is_wideband())
+        throw std::invalid_argument("drip_sim cannot play a wideband scenario; leave out "
+                                    "waveform.subcarriers");
     serial = text("serial");
     if (args.count("user"))
         user = static_cast<int>(number("user", 0, world.users.count - 1, 0));
