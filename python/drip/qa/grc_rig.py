@@ -3,6 +3,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -24,6 +25,23 @@ class GrcTest(gr_unittest.TestCase):
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
         self.folder = Path(folder.name)
+        if "DRIP_BUILD_DIR" in os.environ:
+            self.share_block_cache(Path(os.environ["DRIP_BUILD_DIR"]) / "grc-cache")
+
+    def share_block_cache(self, shared):
+        """Without its cache grcc takes four times as long. It notices changed files."""
+        own = self.folder / ".cache" / "grc_gnuradio"
+        shared.mkdir(exist_ok=True)
+        own.mkdir(parents=True)
+        for path in shared.glob("*.json"):
+            shutil.copy2(path, own)
+
+        def hand_back():
+            for path in own.glob("*.json"):
+                whole = shutil.copy2(path, shared / f"{os.getpid()}.part")
+                os.replace(whole, shared / path.name)
+
+        self.addCleanup(hand_back)
 
     def call(self, *command):
         # GRC keeps a cache and settings under HOME.

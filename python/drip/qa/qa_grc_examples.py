@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import yaml
 from gnuradio import drip, gr_unittest
-from grc_rig import GrcTest
+from grc_rig import GrcTest, options_of
 
 ROOT = Path(__file__).resolve().parents[3]
 
@@ -40,9 +40,11 @@ class qa_grc_examples(GrcTest):
     def test_the_user_example_beside_a_base_station(self):
         args = f"type=drip_sim,speed=1,air={self.folder}/drip-air-{os.getuid()}"
         command = ["gr_drip", "run", "testbed", "--remote-users", "1", "--frames", "0"]
+        path = ROOT / "examples" / "user.grc"
+        script = self.compile(path)
         with subprocess.Popen([*command, "--args", args]) as base:
             try:
-                printed = self.compile_and_run(ROOT / "examples" / "user.grc")
+                printed = self.run_script(script, options_of(path))
                 self.assertIsNone(base.poll())
             finally:
                 base.terminate()
