@@ -24,14 +24,15 @@ def run(quick: bool) -> Table:
     shapes = [WidebandWorkload(*shape) for shape in SHAPES]
     timers, evms_db = [], []
     for shape in shapes:
-        workloads = shape.on_channels(1 if quick else 24)
-        n_blocks = 1 if quick else max(4, 32768 // (shape.n_tx * shape.block_len))
+        workloads = shape.on_channels(1 if quick else 16)
+        # The first block of a call finds the caches cold, so all calls are as long.
+        n_blocks = 1 if quick else 32
         designers = [each.designer() for each in workloads]
         symbols = [each.symbols(n_blocks) for each in workloads]
         timers += [block_timer(designers, symbols), _update_timer(workloads)]
         evms_db.append(mean_db([designer.design(blocks).evm_db
                                 for designer, blocks in zip(designers, symbols)]))
-    blocks, updates = in_turn(timers, 1 if quick else 7).reshape(-1, 2).T
+    blocks, updates = in_turn(timers, 1 if quick else 5).reshape(-1, 2).T
     samples = np.array([shape.n_tx * shape.block_len for shape in shapes])
     times = 1e9 * blocks / samples
     heaps = np.array([_heap_bytes(shape) for shape in shapes]) / samples
