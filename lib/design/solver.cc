@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/solver.h"
 
+#include <algorithm>
+
 namespace gr::drip {
 
 packed_blocks::packed_blocks(const problem& problem,
