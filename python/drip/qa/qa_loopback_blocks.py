@@ -40,7 +40,8 @@ class Loopback(Rig):
 
 
 # With no limit that binds, any error at the users comes from a stale channel or gain.
-UNLIMITED = dict(papr_db=19, epsilon=2)
+# The high SNR makes the automatic gain so low that the power limit does not bind either.
+UNLIMITED = dict(papr_db=19, epsilon=2, snr_db=100)
 
 
 class qa_loopback_blocks(gr_unittest.TestCase):
