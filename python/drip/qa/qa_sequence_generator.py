@@ -234,13 +234,15 @@ class qa_sequence_generator(gr_unittest.TestCase):
         self.assertLess(evm_db, -12.5)
 
     def test_a_source_of_vectors_gets_a_long_buffer(self):
-        generator = drip.sequence_generator(4, channel=np.eye(4, 12), vector_ports=True)
+        # Without a channel nothing is consumed, so the source fills the buffer: 2,047 of
+        # these vectors by default.
+        generator = drip.sequence_generator(4, vector_ports=True)
         rig, source = Rig(), blocks.vector_source_c([1, 1j, -1, -1j], True, 4)
         rig.connect(source, generator, blocks.null_sink(12 * gr.sizeof_gr_complex))
         for _ in range(2):
             with running(rig):
-                wait_until(lambda: generator.nitems_written(0) > 0)
-                self.assertGreaterEqual(source.max_output_buffer(0), 8192)
+                wait_until(lambda: source.nitems_written(0) >= 8191)
+                self.assertEqual(generator.nitems_read(0), 0)
                 self.assertEqual(generator.relative_rate(), 1)
 
 
