@@ -9,6 +9,7 @@ to the process and to its group.
 import contextlib
 import os
 import signal
+import sys
 import threading
 import time
 from typing import Any, Iterator, Optional
@@ -37,6 +38,20 @@ class Interrupts:
         if self.may_raise:
             raise KeyboardInterrupt
         self.is_pending = True
+
+
+def ignore_from_now_on() -> None:
+    """Ignores the stop signals for good, also one that is already on its way."""
+    report = sys.unraisablehook
+
+    # Python prints a traceback for a signal that it caught just before it was ignored.
+    def report_others(unraisable: Any) -> None:
+        if "ignored due to race condition" not in str(unraisable.exc_value):
+            report(unraisable)
+
+    sys.unraisablehook = report_others
+    for stop in STOP_SIGNALS:
+        signal.signal(stop, signal.SIG_IGN)
 
 
 @contextlib.contextmanager

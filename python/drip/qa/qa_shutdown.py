@@ -6,6 +6,7 @@ import json
 import os
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 from unittest import mock
@@ -14,6 +15,19 @@ from gnuradio import gr_unittest
 from gnuradio.drip import shutdown
 from link_rig import LinkTest, random_bytes
 from stream_rig import wait_until
+
+# Runs the interpreter's own C handler after the signal has been set to be ignored, as
+# happens when another thread had just entered it.
+LATE_HANDLER = """
+import ctypes, signal
+from gnuradio.drip import shutdown
+signal.signal(2, signal.default_int_handler)
+ctypes.pythonapi.PyOS_getsig.restype = ctypes.c_void_p
+handler = ctypes.CFUNCTYPE(None, ctypes.c_int)(ctypes.pythonapi.PyOS_getsig(2))
+{}
+handler(2)
+signal.getsignal(2)
+"""
 
 
 def interrupt():
@@ -74,6 +88,14 @@ class qa_shutdown(LinkTest):
             with self.assertRaises(KeyboardInterrupt), shutdown.running(Graph("wait")):
                 interrupt()
         end.assert_called_once_with(130)
+
+    def test_a_signal_caught_while_it_is_being_ignored_prints_nothing(self):
+        def errors_after(ignore):
+            return subprocess.run([sys.executable, "-c", LATE_HANDLER.format(ignore)],
+                                  text=True, capture_output=True, timeout=120,
+                                  check=True).stderr
+        self.assertIn("Traceback", errors_after("signal.signal(2, signal.SIG_IGN)"))
+        self.assertEqual(errors_after("shutdown.ignore_from_now_on()"), "")
 
     def pester(self, words, is_ready):
         """Sends signals from when the command is ready until it has ended."""
