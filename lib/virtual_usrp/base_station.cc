@@ -133,6 +133,7 @@ void base_station::inject_fault(uint64_t start)
 void base_station::begin_burst(const uhd::tx_metadata_t& metadata)
 {
     d_in_burst = true;
+    d_held.clear();
     d_underflow_at = 0;
     d_last_burst_len = std::exchange(d_burst_len, 0);
     const auto now = [this] {
@@ -153,7 +154,37 @@ void base_station::begin_burst(const uhd::tx_metadata_t& metadata)
         d_silent_until = start;
 }
 
-size_t base_station::send(std::vector<const gr_complex*> channels,
+bool base_station::catch_up(deadline until)
+{
+    const uint64_t gap =
+        std::max(d_silent_until, d_radar->written()) - d_radar->written();
+    if (play(d_silence, gap, until) < gap)
+        return false;
+    if (d_held.empty())
+        return true;
+    std::vector<const gr_complex*> held;
+    held.reserve(d_held.size());
+    for (const gr_complex& sample : d_held)
+        held.push_back(&sample);
+    if (play(held, 1, until) == 0)
+        return false;
+    d_held.clear();
+    return true;
+}
+
+// If a send takes none of a burst, gr-uhd reads its length tag again and logs an error. A
+// real device's buffer takes the start of a burst however long the wait.
+size_t base_station::hold_first_sample(const std::vector<const gr_complex*>& channels,
+                                       size_t n_samples)
+{
+    if (d_burst_len > 0 || n_samples < 2)
+        return 0;
+    for (const gr_complex* channel : channels)
+        d_held.push_back(channel ? *channel : gr_complex());
+    return d_burst_len = 1;
+}
+
+size_t base_station::send(const std::vector<const gr_complex*>& channels,
                           size_t n_samples,
                           const uhd::tx_metadata_t& metadata,
                           double timeout_s)
@@ -176,14 +207,14 @@ size_t base_station::send(std::vector<const gr_complex*> channels,
 
     size_t sent = n_samples;
     if (!d_dropping) {
-        const uint64_t gap =
-            std::max(d_silent_until, d_radar->written()) - d_radar->written();
-        if (play(d_silence, gap, until) < gap)
-            return 0;
+        if (!catch_up(until))
+            return hold_first_sample(channels, n_samples);
         const bool starves =
             d_underflow_at > 0 && d_underflow_at < d_radar->written() + n_samples;
         const size_t wanted = starves ? d_underflow_at - d_radar->written() : n_samples;
-        sent = play(std::move(channels), wanted, until);
+        sent = play(channels, wanted, until);
+        if (sent == 0 && wanted > 0)
+            return hold_first_sample(channels, n_samples);
         if (starves && sent == wanted) {
             post(event::EVENT_CODE_UNDERFLOW, d_underflow_at);
             d_dropping = true;

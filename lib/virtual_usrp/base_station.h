@@ -32,7 +32,7 @@ public:
     ~base_station();
 
     //! As uhd::tx_streamer::send, with one pointer per channel, null if unused.
-    size_t send(std::vector<const gr_complex*> channels,
+    size_t send(const std::vector<const gr_complex*>& channels,
                 size_t n_samples,
                 const uhd::tx_metadata_t& metadata,
                 double timeout_s);
@@ -52,6 +52,10 @@ private:
     play(std::vector<const gr_complex*> channels, size_t n_samples, deadline until);
     void post(uhd::async_metadata_t::event_code_t code, uint64_t position);
     void run_freely();
+    //! Plays the silence before a burst, and its held sample. False if time ran out.
+    bool catch_up(deadline until);
+    size_t hold_first_sample(const std::vector<const gr_complex*>& channels,
+                             size_t n_samples);
     void write_truth() const;
 
     const settings d_settings;
@@ -67,10 +71,11 @@ private:
     gaussian_noise d_fault_random;
     deadline d_due; //!< when the wall has caught up with the samples played
     bool d_in_burst = false;
-    bool d_dropping = false;     //!< the rest of this burst
-    uint64_t d_silent_until = 0; //!< ring position
-    uint64_t d_underflow_at = 0; //!< likewise; 0 is never
-    uint64_t d_burst_len = 0;    //!< so far
+    bool d_dropping = false;        //!< the rest of this burst
+    uint64_t d_silent_until = 0;    //!< ring position
+    uint64_t d_underflow_at = 0;    //!< likewise; 0 is never
+    std::vector<gr_complex> d_held; //!< a burst's first sample, taken but not yet played
+    uint64_t d_burst_len = 0;       //!< so far
     uint64_t d_last_burst_len = 0;
     int64_t d_bursts = 0;
     int64_t d_late_in_a_row = 0;

@@ -198,7 +198,7 @@ public:
         std::vector<const gr_complex*> channels(d_n_tx, nullptr);
         for (size_t port = 0; n_samples > 0 && port < d_channels.size(); ++port)
             channels[d_channels[port]] = static_cast<const gr_complex*>(buffers[port]);
-        return d_station->send(std::move(channels), n_samples, metadata, timeout_s);
+        return d_station->send(channels, n_samples, metadata, timeout_s);
     }
 
     bool recv_async_msg(uhd::async_metadata_t& event, double timeout_s) override

@@ -9,6 +9,33 @@ from gnuradio.drip.link.testbed import running
 from link_rig import LinkTest, listen, payloads, shaped
 from stream_rig import wait_until
 
+# The receiver reads nothing until the sink's send has timed out once.
+RECEIVER_STALLS = """
+import time
+import numpy as np
+from gnuradio import drip, gr, uhd
+
+class Stalling(gr.sync_block):
+    def work(self, inputs, _):
+        while sink.nitems_read(0) == 0 and time.monotonic() < end_s:
+            time.sleep(0.005)
+        return len(inputs[0])
+
+args = drip.virtual_args(drip.load_scenario("testbed", {"array.n_tx": 1}))
+streams = uhd.stream_args(cpu_format="fc32", channels=[0])
+sink, source = uhd.usrp_sink(args, streams, "packet_len"), uhd.usrp_source(args, streams)
+frame, stalling = drip.frame_layout(1), Stalling("stalling", [np.complex64], [])
+graph = gr.top_block()
+graph.connect(drip.frame_transmitter(frame, 1, start_time_s=0.5), sink)
+graph.connect(source, stalling)
+end_s = time.monotonic() + 30
+graph.start()
+while sink.nitems_read(0) < 3 * frame.frame_samples:
+    time.sleep(0.005)
+graph.stop()
+graph.wait()
+"""
+
 # A user's own flowgraph, whose sink lives on and has events left to publish.
 SINK_OUTLIVES_TRANSMITTER = """
 import time
@@ -45,6 +72,12 @@ class qa_link_restarts(LinkTest):
         done = subprocess.run([sys.executable, "-B", "-c", SINK_OUTLIVES_TRANSMITTER],
                               capture_output=True, text=True, timeout=120)
         self.assertEqual(done.returncode, 0, done.stderr)
+
+    def test_a_long_stall_of_the_receiver_costs_the_sink_no_error(self):
+        done = subprocess.run([sys.executable, "-c", RECEIVER_STALLS],
+                              capture_output=True, text=True, timeout=120)
+        self.assertEqual(done.returncode, 0, done.stderr)
+        self.assertNotIn(":error:", done.stdout + done.stderr)
 
     def test_lost_data_are_repeated_after_the_clock_went_back(self):
         frame = drip.frame_layout(1)
