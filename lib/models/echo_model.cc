@@ -87,4 +87,6 @@ void echo_model::process(const gr_complex* const* tx,
     }
 }
 
+void echo_model::skip(uint64_t n_samples) { d_paths->turn_phases(n_samples); }
+
 } // namespace gr::drip

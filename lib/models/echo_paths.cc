@@ -99,6 +99,14 @@ void echo_paths::advance(const gr_complex* const* tx, size_t first, size_t n_sam
     for (size_t k = 0; k < d_paths.size(); ++k)
         render(d_paths[k], d_signals.row(k), n_samples);
     d_now += n_samples;
+    turn_phases(n_samples);
+}
+
+void echo_paths::turn_phases(uint64_t n_samples)
+{
+    for (path& each : d_paths)
+        each.phase_cycles =
+            std::remainder(each.phase_cycles + each.cycles_per_sample * n_samples, 1.0);
 }
 
 void echo_paths::render(path& path, gr_complex* out, size_t n_samples)
@@ -112,8 +120,6 @@ void echo_paths::render(path& path, gr_complex* out, size_t n_samples)
     const cdouble turn = std::polar(1.0, 2.0 * pi * path.phase_cycles);
     for (int n = 0; n < d_sent.rows(); ++n)
         weights[n] = turn * path.steering[n];
-    path.phase_cycles =
-        std::remainder(path.phase_cycles + path.cycles_per_sample * n_samples, 1.0);
 
     weighted_sum(weights.data(), delayed.data(), d_sent.rows(), d_beam.data(),
                  n_samples + path.taps.size() - 1);

@@ -57,6 +57,8 @@ public:
     void set_reflectors(const std::vector<reflector>& reflectors);
     //! Reads n_tx streams and overwrites n_rx streams.
     void process(const gr_complex* const* tx, gr_complex* const* rx, size_t n_samples);
+    //! Turns the Doppler phases as \p n_samples would. What was sent stays in flight.
+    void skip(uint64_t n_samples);
 
 private:
     echo_options d_options;
