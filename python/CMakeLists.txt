@@ -26,7 +26,7 @@ VIRTUAL_RADIO = $<IF:$<BOOL:${DRIP_WITH_VIRTUAL_RADIO}>,True,False>
 
 if(BUILD_TESTING)
   set(signs_of_the_virtual_radio
-    "grc_rig|link_rig|sensing_rig|drip_sim|virtual_args|Testbed")
+    "device_rig|grc_rig|link_rig|sensing_rig|drip_sim|virtual_args|Testbed")
   file(GLOB tests CONFIGURE_DEPENDS drip/qa/qa_*.py)
   foreach(test ${tests})
     get_filename_component(name ${test} NAME_WE)

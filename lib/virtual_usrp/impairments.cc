@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 
 namespace gr::drip::sim {
 
@@ -25,6 +26,11 @@ void convert(const gr_complex* in, gr_complex* out, size_t n_samples, double gai
     }
 }
 
+void scale_samples(gr_complex* samples, size_t n_samples, cdouble factor)
+{
+    weighted_sum(&factor, &samples, 1, samples, n_samples);
+}
+
 std::vector<float> taps_between_samples(double fraction)
 {
     return interpolator_taps(static_cast<int>(delay_line::least_delay),
@@ -38,10 +44,24 @@ delay_line::delay_line(double delay_samples)
 {
 }
 
+void delay_line::reshape(double delay_samples, const std::vector<float>& shape)
+{
+    if (std::exchange(d_reshaped_delay, delay_samples) == delay_samples)
+        return;
+    const double whole = std::ceil(delay_samples);
+    const std::vector<float> plain = taps_between_samples(whole - delay_samples);
+    d_taps.assign(plain.size() + shape.size() - 1, 0.0F);
+    for (size_t i = 0; i < plain.size(); ++i)
+        for (size_t k = 0; k < shape.size(); ++k)
+            d_taps[i + k] += plain[i] * shape[k];
+    d_unused_history =
+        d_history_len - static_cast<size_t>(whole + least_delay - 1) - shape.size() / 2;
+}
+
 void delay_line::process(const gr_complex* in, gr_complex* out, size_t n_samples)
 {
     d_samples.insert(d_samples.end(), in, in + n_samples);
-    correlate_taps(d_taps, d_samples.data(), out, n_samples);
+    correlate_taps(d_taps, d_samples.data() + d_unused_history, out, n_samples);
     d_samples.erase(d_samples.begin(),
                     d_samples.end() - static_cast<long>(d_history_len));
 }

@@ -14,28 +14,6 @@ using choices = std::vector<std::string>;
 
 constexpr double most_gain_db = 30.0;
 
-//! The scenario decides these; UHD warns when it gets another value than it asked for.
-void publish_fixed(uhd::property_tree& tree, const uhd::fs_path& path, double value)
-{
-    tree.create<uhd::meta_range_t>(path / "range").set({ value, value });
-    tree.create<double>(path / "value")
-        .set_coercer([value](double) { return value; })
-        .set(value);
-}
-
-uhd::property<std::string>&
-publish_choice(uhd::property_tree& tree, const uhd::fs_path& path, const choices& options)
-{
-    tree.create<choices>(path / "options").set(options);
-    return tree.create<std::string>(path / "value")
-        .set_coercer([options, path](const std::string& wanted) {
-            if (std::find(options.begin(), options.end(), wanted) == options.end())
-                throw uhd::value_error("drip_sim has no " + path.leaf() + " " + wanted);
-            return wanted;
-        })
-        .set(options.front());
-}
-
 void publish_clock(uhd::property_tree& tree,
                    const uhd::fs_path& board,
                    const device_parts& device)
@@ -45,27 +23,8 @@ void publish_clock(uhd::property_tree& tree,
     tree.create<uhd::sensor_value_t>(board / "sensors/ref_locked")
         .set({ "Ref", true, "locked", "unlocked" });
 
-    const double rate = device.options.world.radio.samp_rate;
-    tree.create<double>(board / "tick_rate").set(rate);
-    const auto now = [rate, knobs = device.knobs, ring = device.ring] {
-        return to_time_spec(static_cast<int64_t>(ring->written()) + knobs->clock_offset,
-                            rate);
-    };
-    const auto set = [rate, knobs = device.knobs, ring = device.ring](const auto& time) {
-        knobs->clock_offset =
-            to_sample(time, rate) - static_cast<int64_t>(ring->written());
-    };
-    tree.create<uhd::time_spec_t>(board / "time/now")
-        .set_publisher(now)
-        .add_coerced_subscriber(set);
-    // A host waits for the pulse while nothing streams, so it follows the wall.
-    tree.create<uhd::time_spec_t>(board / "time/pps")
-        .set_publisher([opened = std::chrono::steady_clock::now()] {
-            const auto age = std::chrono::steady_clock::now() - opened;
-            return uhd::time_spec_t(static_cast<double>(age / std::chrono::seconds(1)));
-        })
-        .add_coerced_subscriber(set);
-    tree.create<uhd::time_spec_t>(board / "time/cmd").set(uhd::time_spec_t(0.0));
+    tree.create<double>(board / "tick_rate").set(device.options.world.radio.samp_rate);
+    publish_ring_time(tree, board, device);
 }
 
 void publish_direction(uhd::property_tree& tree,
@@ -114,15 +73,70 @@ void publish_direction(uhd::property_tree& tree,
 
 } // namespace
 
-void publish_properties(uhd::property_tree& tree, const device_parts& device)
+void publish_fixed(uhd::property_tree& tree, const uhd::fs_path& path, double value)
 {
-    const uhd::fs_path board = "/mboards/0";
-    tree.create<std::string>("/name").set("DRIP virtual radio");
-    tree.create<std::string>(board / "name").set("drip_sim");
+    tree.create<uhd::meta_range_t>(path / "range").set({ value, value });
+    tree.create<double>(path / "value")
+        .set_coercer([value](double) { return value; })
+        .set(value);
+}
+
+uhd::property<std::string>&
+publish_choice(uhd::property_tree& tree, const uhd::fs_path& path, const choices& options)
+{
+    tree.create<choices>(path / "options").set(options);
+    return tree.create<std::string>(path / "value")
+        .set_coercer([options, path](const std::string& wanted) {
+            if (std::find(options.begin(), options.end(), wanted) == options.end())
+                throw uhd::value_error("drip_sim has no " + path.leaf() + " " + wanted);
+            return wanted;
+        })
+        .set(options.front());
+}
+
+void publish_names(uhd::property_tree& tree,
+                   const uhd::fs_path& board,
+                   const std::string& name)
+{
+    if (!tree.exists("/name"))
+        tree.create<std::string>("/name").set("DRIP virtual radio");
+    tree.create<std::string>(board / "name").set(name);
     uhd::usrp::mboard_eeprom_t eeprom;
     eeprom["name"] = "drip_sim";
     eeprom["serial"] = "virtual";
     tree.create<uhd::usrp::mboard_eeprom_t>(board / "eeprom").set(eeprom);
+}
+
+void publish_ring_time(uhd::property_tree& tree,
+                       const uhd::fs_path& board,
+                       const device_parts& device)
+{
+    const double rate = device.options.world.radio.samp_rate;
+    const auto now = [rate, knobs = device.knobs, ring = device.ring] {
+        return to_time_spec(static_cast<int64_t>(ring->written()) + knobs->clock_offset,
+                            rate);
+    };
+    const auto set = [rate, knobs = device.knobs, ring = device.ring](const auto& time) {
+        knobs->clock_offset =
+            to_sample(time, rate) - static_cast<int64_t>(ring->written());
+    };
+    tree.create<uhd::time_spec_t>(board / "time/now")
+        .set_publisher(now)
+        .add_coerced_subscriber(set);
+    // A host waits for the pulse while nothing streams, so it follows the wall.
+    tree.create<uhd::time_spec_t>(board / "time/pps")
+        .set_publisher([opened = std::chrono::steady_clock::now()] {
+            const auto age = std::chrono::steady_clock::now() - opened;
+            return uhd::time_spec_t(static_cast<double>(age / std::chrono::seconds(1)));
+        })
+        .add_coerced_subscriber(set);
+    tree.create<uhd::time_spec_t>(board / "time/cmd").set(uhd::time_spec_t(0.0));
+}
+
+void publish_properties(uhd::property_tree& tree, const device_parts& device)
+{
+    const uhd::fs_path board = "/mboards/0";
+    publish_names(tree, board, "drip_sim");
     publish_clock(tree, board, device);
     publish_direction(tree, board, device, "rx");
     publish_direction(tree, board, device, "tx");

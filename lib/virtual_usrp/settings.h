@@ -1,17 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "device_settings.h"
+
 #include <gnuradio/drip/scenario.h>
 
 #include <atomic>
-#include <map>
 
 namespace gr::drip::sim {
 
 //! A device's arguments. docs/virtual-radio.md describes them.
 struct settings {
     //! \throws std::invalid_argument naming the argument and the cause
-    explicit settings(const std::map<std::string, std::string>& args);
+    explicit settings(arguments args);
 
     scenario world;
     std::string serial;
@@ -21,8 +22,9 @@ struct settings {
     uint64_t start_seed;
     double speed; //!< the most that the clock runs at, over the wall's; 0 is no limit
     std::vector<std::string> faults; //!< injected in turn
-    int fault_every;                 //!< bursts
-    int fault_after;
+    int fault_every = 50;            //!< bursts
+    int fault_after = 100;
+    std::optional<device_settings> device; //!< empty is the ideal radio
 };
 
 //! What the host changes while samples flow.

@@ -1,14 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "streamers.h"
 
+#include "uhd_streamers.h"
 #include "user_chain.h"
-
-#include <uhd/exception.hpp>
-#include <uhd/version.hpp>
-
-// The releases of UHD that added pure virtual methods to the streamers.
-#define DRIP_UHD_HAS_ACTIONS (UHD_VERSION >= 4080000)
-#define DRIP_UHD_HAS_STREAM_INFO (UHD_VERSION >= 4110000)
 
 namespace gr::drip::sim {
 namespace {
@@ -29,22 +23,7 @@ std::vector<size_t> channels_of(const uhd::stream_args_t& args, size_t n_channel
     return args.channels.empty() ? std::vector<size_t>{ 0 } : args.channels;
 }
 
-//! What UHD asks alike of receiving and sending streamers.
-template <typename Streamer>
-class packet_streamer : public Streamer
-{
-public:
-    size_t get_max_num_samps() const override { return packet_len; }
-
-#if DRIP_UHD_HAS_STREAM_INFO
-    uhd::device_addr_t get_stream_info(const size_t /*channel*/) const override
-    {
-        return { "max_num_samps=" + std::to_string(packet_len) };
-    }
-#endif
-};
-
-class ring_streamer : public packet_streamer<uhd::rx_streamer>
+class ring_streamer : public receiving_streamer
 {
 public:
     ring_streamer(const device_parts& device, const uhd::stream_args_t& args)
@@ -60,14 +39,7 @@ public:
     ~ring_streamer() override { halt(); }
 
     size_t get_num_channels() const override { return d_channels.size(); }
-
-#if DRIP_UHD_HAS_ACTIONS
-    void post_input_action(const std::shared_ptr<uhd::rfnoc::action_info>& /*action*/,
-                           const size_t /*port*/) override
-    {
-        throw uhd::not_implemented_error("drip_sim has no RFNoC blocks to take actions");
-    }
-#endif
+    size_t get_max_num_samps() const override { return packet_len; }
 
     void issue_stream_cmd(const uhd::stream_cmd_t& command) override
     {
@@ -169,7 +141,7 @@ private:
     uint64_t d_left = 0;
 };
 
-class station_streamer : public packet_streamer<uhd::tx_streamer>
+class station_streamer : public sending_streamer
 {
 public:
     station_streamer(const device_parts& device, const uhd::stream_args_t& args)
@@ -181,14 +153,7 @@ public:
     }
 
     size_t get_num_channels() const override { return d_channels.size(); }
-
-#if DRIP_UHD_HAS_ACTIONS
-    void post_output_action(const std::shared_ptr<uhd::rfnoc::action_info>& /*action*/,
-                            const size_t /*port*/) override
-    {
-        throw uhd::not_implemented_error("drip_sim has no RFNoC blocks to take actions");
-    }
-#endif
+    size_t get_max_num_samps() const override { return packet_len; }
 
     size_t send(const buffs_type& buffers,
                 const size_t n_samples,

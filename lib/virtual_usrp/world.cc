@@ -5,25 +5,10 @@
 #include "common/units.h"
 #include "dsp/stream_kernels.h"
 
-#include <gnuradio/logger.h>
-
 namespace gr::drip::sim {
 namespace {
 
 constexpr uint64_t move_interval = 4096; // samples between updates of ranges and angles
-
-echo_options echoes_of(const scenario& played)
-{
-    echo_options options{ played.designer, played.radio.samp_rate, played.radio.freq_hz,
-                          std::max(played.simulation.delay_samples,
-                                   delay_line::least_delay) };
-    double longest = options.delay_samples;
-    for (const reflector& each : played.scene().reflectors())
-        longest = std::max(longest, options.echo_delay_samples(each));
-    options.max_delay_samples = static_cast<int>(std::min(longest + 2048, 262144.0));
-    options.check_reflectors(played.scene().reflectors());
-    return options;
-}
 
 //! Gains and delays have a mean of 0, so that the scenario's levels and delay hold.
 std::vector<chain_response>
@@ -47,57 +32,19 @@ draw_chains(int count, const simulation_settings& spread, gaussian_noise& random
 
 constexpr double skew_delay = delay_line::least_delay + 2.0;
 
-void scale(gr_complex* samples, size_t n_samples, cdouble factor)
-{
-    weighted_sum(&factor, &samples, 1, samples, n_samples);
-}
-
-//! The polynomial's taps are one sample apart, whatever the rate.
-void warn_of_rescaled_memory(const scenario& played)
-{
-    const memory_polynomial fitted = read_amplifier(played.amplifier.file).polynomial;
-    gr::logger log("drip_sim");
-    const double share = 1.0 / played.radio.sps;
-    if (share > 1.05 * fitted.bandwidth_share)
-        log.warn("the signal fills {:.0f} % of the sample rate, but the amplifier was "
-                 "fitted on {:.0f} %; raise radio.sps, or set amplifier.model to table",
-                 100 * share, 100 * fitted.bandwidth_share);
-    if (fitted.samp_rate > 0.0 &&
-        std::abs(fitted.samp_rate / played.radio.samp_rate - 1.0) > 0.05)
-        log.warn("the amplifier was fitted at {:g} S/s, so here its memory lasts {:.3g} "
-                 "times as long as the real one's",
-                 fitted.samp_rate, fitted.samp_rate / played.radio.samp_rate);
-}
-
-void warn_of_silent_users(const cmatrix& channel)
-{
-    for (int user = 0; user < channel.rows(); ++user)
-        if (std::all_of(channel.row(user), channel.row(user) + channel.cols(),
-                        [](cdouble entry) { return entry == 0.0; }))
-            gr::logger("drip_sim")
-                .warn("users.matrix: user {} (counted from 0) receives nothing: its row "
-                      "is zero",
-                      user);
-}
-
 } // namespace
-
-downlink_channel first_downlink(const scenario& played)
-{
-    return downlink_channel(played.downlink(), played.scene().reflectors());
-}
 
 world::world(const scenario& played, uint64_t start_seed)
     : d_scenario(played),
       d_noise(start_seed),
-      d_echo_options(echoes_of(played)),
-      d_echoes(d_echo_options, played.seed),
-      d_downlink(first_downlink(played)),
-      d_channel(d_downlink.channel()),
+      d_surroundings(played),
       d_leakage(played.designer.n_rx, played.designer.n_tx),
       d_tx_chains(draw_chains(played.designer.n_tx, played.simulation, d_noise)),
       d_rx_chains(draw_chains(played.designer.n_rx, played.simulation, d_noise)),
-      d_direct_delays(played.designer.n_tx, delay_line(d_echo_options.delay_samples)),
+      d_direct_delays(played.designer.n_tx,
+                      delay_line(d_surroundings.options().delay_samples)),
+      d_noise_power(radar_noise_power(played)),
+      d_adc_gain(nominal_adc_gain(played)),
       d_antennas(played.designer.n_tx, step_len),
       d_direct(played.designer.n_tx, step_len),
       d_radar(played.designer.n_rx, step_len),
@@ -107,11 +54,9 @@ world::world(const scenario& played, uint64_t start_seed)
       d_user_rows(row_pointers(d_users))
 {
     const int n_tx = played.designer.n_tx;
-    warn_of_silent_users(played.users.matrix);
+    warn_of_oddities(played);
     if (played.amplifier.model != "none")
         d_amplifiers.assign(n_tx, amplifier(played.amplifier));
-    if (played.amplifier.model == "memory_polynomial")
-        warn_of_rescaled_memory(played);
     if (played.simulation.delay_skew_samples > 0.0) {
         for (const chain_response& chain : d_tx_chains)
             d_tx_skews.emplace_back(skew_delay + chain.delay_samples);
@@ -122,15 +67,6 @@ world::world(const scenario& played, uint64_t start_seed)
     gaussian_noise leakage_phases(played.seed, 1);
     for (cdouble& path : d_leakage)
         path = std::polar(std::sqrt(leakage), std::arg(cdouble(leakage_phases.next())));
-
-    // noise_db is for blocks of unit norm, and for what the matched filter lets through.
-    d_noise_power = from_db(played.radar.noise_db) * n_tx * played.designer.block_len *
-                    played.radio.sps;
-    // As an operator would, set the receive gain so that the strongest beam just fits.
-    double returned = leakage;
-    for (const reflector& each : played.scene().reflectors())
-        returned += from_db(each.power_db);
-    d_adc_gain = 0.15 / std::sqrt(n_tx * n_tx * std::max(returned, 1.0) + d_noise_power);
 }
 
 calibration world::true_chains() const
@@ -139,39 +75,12 @@ calibration world::true_chains() const
                        d_tx_chains, d_rx_chains };
     for (chain_response& chain : truth.rx) {
         chain.gain_db += to_db(d_adc_gain * d_adc_gain);
-        chain.delay_samples +=
-            d_echo_options.delay_samples + (d_tx_skews.empty() ? 0.0 : 2 * skew_delay);
+        chain.delay_samples += d_surroundings.options().delay_samples +
+                               (d_tx_skews.empty() ? 0.0 : 2 * skew_delay);
         if (!d_amplifiers.empty())
             chain.delay_samples += d_amplifiers.front().delay_samples();
     }
     return truth;
-}
-
-void world::move()
-{
-    const double time_s = static_cast<double>(d_position) / d_scenario.radio.samp_rate;
-    auto reflectors = d_scenario.scene(time_s).reflectors();
-    const double furthest_m =
-        (d_echo_options.max_delay_samples - d_echo_options.delay_samples - 1.0) /
-        d_scenario.radio.samp_rate * speed_of_light_mps / 2;
-    for (reflector& each : reflectors)
-        each.range_m = std::min(each.range_m, furthest_m);
-    d_echoes.set_reflectors(reflectors);
-    if (d_scenario.users.fade_s <= 0.0)
-        return;
-
-    // The channel glides from one fade to the next.
-    const double fades = time_s / d_scenario.users.fade_s;
-    if (fades >= static_cast<double>(d_fades)) {
-        d_fades = static_cast<uint64_t>(std::min(fades, 1e18)) + 1;
-        d_last_fade = d_downlink.channel();
-        d_downlink.set_reflectors(reflectors);
-        d_downlink.fade();
-    }
-    const double share = fades - std::floor(fades);
-    for (size_t i = 0; i < d_channel.size(); ++i)
-        d_channel.data()[i] =
-            (1 - share) * d_last_fade.data()[i] + share * d_downlink.channel().data()[i];
 }
 
 void world::transmit(const gr_complex* const* sent,
@@ -184,9 +93,9 @@ void world::transmit(const gr_complex* const* sent,
             convert(sent[n], antenna, n_samples, 1.0);
         else
             std::fill_n(antenna, n_samples, 0.0F);
-        scale(antenna, n_samples,
-              d_tx_chains[n].factor() * std::sqrt(from_db(knobs.tx_gains_db[n])) /
-                  nominal_amplitude);
+        scale_samples(antenna, n_samples,
+                      d_tx_chains[n].factor() * std::sqrt(from_db(knobs.tx_gains_db[n])) /
+                          nominal_amplitude);
         if (!d_tx_skews.empty())
             d_tx_skews[n].process(antenna, antenna, n_samples);
         if (!d_amplifiers.empty())
@@ -197,7 +106,8 @@ void world::transmit(const gr_complex* const* sent,
 
 void world::receive(size_t n_samples, const controls& knobs)
 {
-    d_echoes.process(row_pointers(d_antennas).data(), d_radar_rows.data(), n_samples);
+    d_surroundings.echoes().process(row_pointers(d_antennas).data(), d_radar_rows.data(),
+                                    n_samples);
     // The CAL port hears a combiner of all transmit channels, and nothing else.
     const bool hears_loop = knobs.hears_loop;
     const std::vector<cdouble> loop(d_direct.rows(), 1.0);
@@ -211,7 +121,7 @@ void world::receive(size_t n_samples, const controls& knobs)
         if (!d_rx_skews.empty())
             d_rx_skews[m].process(channel, channel, n_samples);
         d_noise.add(channel, n_samples, d_noise_power);
-        scale(channel, n_samples, d_rx_chains[m].factor());
+        scale_samples(channel, n_samples, d_rx_chains[m].factor());
         convert(channel, channel, n_samples,
                 d_adc_gain * std::sqrt(from_db(knobs.rx_gains_db[m])));
     }
@@ -220,12 +130,14 @@ void world::receive(size_t n_samples, const controls& knobs)
 void world::step(const gr_complex* const* sent, size_t n_samples, const controls& knobs)
 {
     if (d_position >= d_next_move) {
-        move();
+        const double time_s =
+            static_cast<double>(d_position) / d_scenario.radio.samp_rate;
+        d_surroundings.move(time_s, d_scenario.scene(time_s).reflectors());
         d_next_move = d_position + move_interval;
     }
     transmit(sent, n_samples, knobs);
     receive(n_samples, knobs);
-    mix_streams(d_channel, row_pointers(d_antennas).data(), d_user_rows.data(),
+    mix_streams(channel(), row_pointers(d_antennas).data(), d_user_rows.data(),
                 n_samples);
     d_position += n_samples;
 }

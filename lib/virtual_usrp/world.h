@@ -3,9 +3,10 @@
 
 #include "impairments.h"
 #include "settings.h"
+#include "surroundings.h"
 
 #include <gnuradio/drip/calibration.h>
-#include <gnuradio/drip/echo_model.h>
+#include <gnuradio/drip/gaussian_noise.h>
 
 namespace gr::drip::sim {
 
@@ -26,20 +27,15 @@ public:
 
     //! The chains as they were drawn: what a perfect calibration would find.
     calibration true_chains() const;
-    const cmatrix& channel() const { return d_channel; }
+    const cmatrix& channel() const { return d_surroundings.channel(); }
 
 private:
-    void move();
     void transmit(const gr_complex* const* sent, size_t n_samples, const controls& knobs);
     void receive(size_t n_samples, const controls& knobs);
 
     scenario d_scenario;
     gaussian_noise d_noise;
-    echo_options d_echo_options;
-    echo_model d_echoes;
-    downlink_channel d_downlink;
-    cmatrix d_last_fade;
-    cmatrix d_channel;
+    surroundings d_surroundings;
     cmatrix d_leakage;
     std::vector<chain_response> d_tx_chains;
     std::vector<chain_response> d_rx_chains;
@@ -52,7 +48,6 @@ private:
 
     uint64_t d_position = 0;
     uint64_t d_next_move = 0;
-    uint64_t d_fades = 0;
     matrix<gr_complex> d_antennas;
     matrix<gr_complex> d_direct;
     matrix<gr_complex> d_radar;
@@ -61,8 +56,5 @@ private:
     std::vector<gr_complex*> d_radar_rows;
     std::vector<gr_complex*> d_user_rows;
 };
-
-//! The users' channel at the start.
-downlink_channel first_downlink(const scenario& played);
 
 } // namespace gr::drip::sim

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from importlib import import_module
 
 SECTIONS = ("flowgraph", "peers", "kernel", "scaling", "latency", "link", "wideband",
-            "wideband_peers", "wideband_scaling")
+            "wideband_peers", "wideband_scaling", "virtual_radio")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "surroundings.h"
+
+#include "common/units.h"
+#include "impairments.h"
+
+#include <gnuradio/logger.h>
+
+namespace gr::drip::sim {
+namespace {
+
+echo_options echoes_of(const scenario& played)
+{
+    echo_options options{ played.designer, played.radio.samp_rate, played.radio.freq_hz,
+                          std::max(played.simulation.delay_samples,
+                                   delay_line::least_delay) };
+    double longest = options.delay_samples;
+    for (const reflector& each : played.scene().reflectors())
+        longest = std::max(longest, options.echo_delay_samples(each));
+    options.max_delay_samples = static_cast<int>(std::min(longest + 2048, 262144.0));
+    options.check_reflectors(played.scene().reflectors());
+    return options;
+}
+
+//! The polynomial's taps are one sample apart, whatever the rate.
+void warn_of_rescaled_memory(const scenario& played)
+{
+    const memory_polynomial fitted = read_amplifier(played.amplifier.file).polynomial;
+    gr::logger log("drip_sim");
+    const double share = 1.0 / played.radio.sps;
+    if (share > 1.05 * fitted.bandwidth_share)
+        log.warn("the signal fills {:.0f} % of the sample rate, but the amplifier was "
+                 "fitted on {:.0f} %; raise radio.sps, or set amplifier.model to table",
+                 100 * share, 100 * fitted.bandwidth_share);
+    if (fitted.samp_rate > 0.0 &&
+        std::abs(fitted.samp_rate / played.radio.samp_rate - 1.0) > 0.05)
+        log.warn("the amplifier was fitted at {:g} S/s, so here its memory lasts {:.3g} "
+                 "times as long as the real one's",
+                 fitted.samp_rate, fitted.samp_rate / played.radio.samp_rate);
+}
+
+void warn_of_silent_users(const cmatrix& channel)
+{
+    for (int user = 0; user < channel.rows(); ++user)
+        if (std::all_of(channel.row(user), channel.row(user) + channel.cols(),
+                        [](cdouble entry) { return entry == 0.0; }))
+            gr::logger("drip_sim")
+                .warn("users.matrix: user {} (counted from 0) receives nothing: its row "
+                      "is zero",
+                      user);
+}
+
+} // namespace
+
+void warn_of_oddities(const scenario& played)
+{
+    warn_of_silent_users(played.users.matrix);
+    if (played.amplifier.model == "memory_polynomial")
+        warn_of_rescaled_memory(played);
+}
+
+downlink_channel first_downlink(const scenario& played)
+{
+    return downlink_channel(played.downlink(), played.scene().reflectors());
+}
+
+double radar_noise_power(const scenario& played)
+{
+    // noise_db is for blocks of unit norm, and for what the matched filter lets through.
+    return from_db(played.radar.noise_db) * played.designer.n_tx *
+           played.designer.block_len * played.radio.sps;
+}
+
+double nominal_adc_gain(const scenario& played)
+{
+    const int n_tx = played.designer.n_tx;
+    double returned = from_db(played.simulation.leakage_db);
+    for (const reflector& each : played.scene().reflectors())
+        returned += from_db(each.power_db);
+    return 0.15 /
+           std::sqrt(n_tx * n_tx * std::max(returned, 1.0) + radar_noise_power(played));
+}
+
+surroundings::surroundings(const scenario& played)
+    : d_fade_s(played.users.fade_s),
+      d_options(echoes_of(played)),
+      d_echoes(d_options, played.seed),
+      d_downlink(first_downlink(played)),
+      d_channel(d_downlink.channel())
+{
+}
+
+void surroundings::move(double time_s, std::vector<reflector> reflectors)
+{
+    const double furthest_m =
+        (d_options.max_delay_samples - d_options.delay_samples - 1.0) /
+        d_options.samp_rate * speed_of_light_mps / 2;
+    d_longest_delay = d_options.delay_samples;
+    for (reflector& each : reflectors) {
+        each.range_m = std::min(each.range_m, furthest_m);
+        d_longest_delay = std::max(d_longest_delay, d_options.echo_delay_samples(each));
+    }
+    d_echoes.set_reflectors(reflectors);
+    if (d_fade_s <= 0.0)
+        return;
+
+    // The channel glides from one fade to the next.
+    const double fades = time_s / d_fade_s;
+    if (fades >= static_cast<double>(d_fades)) {
+        d_fades = static_cast<uint64_t>(std::min(fades, 1e18)) + 1;
+        d_last_fade = d_downlink.channel();
+        d_downlink.set_reflectors(reflectors);
+        d_downlink.fade();
+    }
+    const double share = fades - std::floor(fades);
+    for (size_t i = 0; i < d_channel.size(); ++i)
+        d_channel.data()[i] =
+            (1 - share) * d_last_fade.data()[i] + share * d_downlink.channel().data()[i];
+}
+
+} // namespace gr::drip::sim
