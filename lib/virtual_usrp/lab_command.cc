@@ -5,6 +5,7 @@
 #include "common/checks.h"
 #include "common/units.h"
 
+#include <boost/algorithm/string/erase.hpp>
 #include <boost/algorithm/string/trim.hpp>
 #include <gnuradio/drip/limits.h>
 
@@ -14,6 +15,7 @@
 
 #include <cstring>
 #include <sstream>
+#include <utility>
 
 namespace gr::drip::sim {
 namespace {
@@ -22,6 +24,8 @@ using lab_change = std::function<void(conditions&)>;
 
 //! Through this much, a cable arrives as strong as an echo of 0 dB.
 constexpr double usual_attenuator_db = 30.0;
+constexpr const char* byte_order_mark = "\xEF\xBB\xBF";
+constexpr off_t most_control_bytes = 1 << 24;
 
 //! Reads a command's words from left to right.
 class command_words
@@ -196,9 +200,11 @@ control_file::control_file(const std::string& path)
     if (d_file < 0)
         throw std::invalid_argument("control=" + path + ": " + std::strerror(errno));
     struct stat status = {};
-    if (fstat(d_file, &status) != 0 || !S_ISREG(status.st_mode)) {
+    if (fstat(d_file, &status) != 0 || !S_ISREG(status.st_mode) ||
+        status.st_size > most_control_bytes) {
         close(d_file);
-        throw std::invalid_argument("control=" + path + " is not a plain file");
+        throw std::invalid_argument("control=" + path +
+                                    " is not a plain file of commands");
     }
 }
 
@@ -206,20 +212,25 @@ control_file::~control_file() { close(d_file); }
 
 std::vector<std::string> control_file::new_lines()
 {
-    std::array<char, 512> bytes;
     std::vector<std::string> lines;
+    const auto finish_line = [&] {
+        boost::algorithm::erase_first(d_unfinished, byte_order_mark);
+        boost::algorithm::trim(d_unfinished);
+        if (!d_unfinished.empty() && d_unfinished.front() != '#')
+            lines.push_back(d_unfinished);
+        d_unfinished.clear();
+    };
+    std::array<char, 512> bytes;
     for (ssize_t count = 0;
          (count = pread(d_file, bytes.data(), bytes.size(), d_offset)) > 0;
          d_offset += count)
-        for (const char byte : std::string_view(bytes.data(), count)) {
-            d_unfinished += byte;
-            if (byte != '\n')
-                continue;
-            boost::algorithm::trim(d_unfinished);
-            if (!d_unfinished.empty() && d_unfinished.front() != '#')
-                lines.push_back(d_unfinished);
-            d_unfinished.clear();
-        }
+        for (const char byte : std::string_view(bytes.data(), count))
+            if (byte == '\n' || byte == '\r')
+                finish_line();
+            else
+                d_unfinished += byte == '\0' ? '?' : byte;
+    if (std::exchange(d_is_first_call, false))
+        finish_line();
     return lines;
 }
 

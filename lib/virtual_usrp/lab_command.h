@@ -34,13 +34,15 @@ public:
     control_file(const control_file&) = delete;
     control_file& operator=(const control_file&) = delete;
 
-    //! The whole lines added since the last call, without blank ones and comments.
+    //! The lines added since the last call, without blank ones and comments. Only on the
+    //! first call does a last line count that has no end, as editors leave it.
     std::vector<std::string> new_lines();
 
 private:
     int d_file;
     int64_t d_offset = 0;
     std::string d_unfinished;
+    bool d_is_first_call = true;
 };
 
 } // namespace gr::drip::sim

@@ -141,6 +141,13 @@ bool modelled_radio::demand(ticks goal, bool at_wall_pace)
                       d_logic.air.room_until(sample_ring::max_lead) });
     if (goal <= time.now())
         return false;
+    // Where a stream resumes after an overflow must not depend on how fast the host
+    // reads.
+    if (d_logic.receiver.awaits_recovery() || d_logic.air.awaits_recovery()) {
+        d_unread_since = d_unread_since.value_or(wall::now());
+        if (seconds_since(*d_unread_since) < d_device.patience_s)
+            return false;
+    }
     const bool buffer_is_full =
         d_logic.transmitter.queued_samples() + d_logic.packet_len(tx) >
         d_logic.buffer_len(tx);
@@ -368,12 +375,15 @@ std::optional<capture> modelled_radio::receive(size_t n_samples,
     d_polls_in_a_row = 0;
     const deadline at_most = deadline_in(patient_recv_s);
     bool has_some = fill(held, d_logic.receiver, n_samples, until);
+    if (!has_some)
+        has_some = d_logic.receiver.reveal_late_command(d_logic.time.now());
     // While the clock stands still, no time-out runs on the device.
     while (!has_some && is_patient && d_device.clock_waits &&
            !d_logic.receiver.is_idle() && wall::now() < at_most)
         has_some = fill(held, d_logic.receiver, n_samples, deadline_in(longest_nap_s));
     if (!has_some)
         return std::nullopt;
+    d_unread_since.reset();
     capture taken = d_logic.read(n_samples);
     time = d_logic.time.time_at(taken.start);
     if (d_device.clock_waits)
@@ -388,7 +398,10 @@ std::optional<capture> modelled_radio::receive_air(size_t n_samples, deadline un
         return std::nullopt;
     if (d_device.clock_waits)
         d_progress.notify_all();
-    return d_logic.air.take(n_samples);
+    d_unread_since.reset();
+    capture taken = d_logic.air.take(n_samples);
+    d_logic.follow_users(true); // which resumes after an overflow
+    return taken;
 }
 
 } // namespace gr::drip::sim

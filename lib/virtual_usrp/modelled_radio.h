@@ -92,6 +92,7 @@ private:
     bool d_has_sent = false;
     bool d_transmitter_rests = false;
     std::optional<deadline> d_starved_since;
+    std::optional<deadline> d_unread_since;
 };
 
 } // namespace gr::drip::sim

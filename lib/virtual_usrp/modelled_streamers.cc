@@ -79,7 +79,8 @@ public:
                 (done > 0 && (d_next->n_samples == 0 || d_next->start != d_end)))
                 break;
             if (done == 0) {
-                metadata.has_time_spec = true;
+                metadata.has_time_spec =
+                    d_next->error != uhd::rx_metadata_t::ERROR_CODE_LATE_COMMAND;
                 metadata.time_spec = d_next_time;
                 metadata.error_code = d_next->error;
             }

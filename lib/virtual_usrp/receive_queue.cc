@@ -30,6 +30,7 @@ void receive_queue::reset(size_t depth)
     d_captures.clear();
     d_to_restart.reset();
     d_unread = 0;
+    d_hides_late_command = false;
 }
 
 void receive_queue::push(const command& next, ticks now)
@@ -64,8 +65,19 @@ void receive_queue::begin_next(ticks now)
         if (d_command_start >= seen)
             return;
         ++d_counts.late_commands;
-        report(uhd::rx_metadata_t::ERROR_CODE_LATE_COMMAND, seen);
+        if (d_rfnoc)
+            d_hides_late_command = true;
+        else
+            report(uhd::rx_metadata_t::ERROR_CODE_LATE_COMMAND, seen);
     }
+}
+
+bool receive_queue::reveal_late_command(ticks now)
+{
+    if (!std::exchange(d_hides_late_command, false))
+        return false;
+    report(uhd::rx_metadata_t::ERROR_CODE_LATE_COMMAND, now);
+    return true;
 }
 
 void receive_queue::report(uhd::rx_metadata_t::error_code_t error, ticks time)
@@ -127,6 +139,8 @@ void receive_queue::overflow()
     if (d_commands.empty())
         return;
     ++d_counts.overflows;
+    if (d_rfnoc && d_unread > 0 && d_captures.back().n_samples > 0)
+        d_captures.back().ends_command = true; // its radio ends the burst early
     report(uhd::rx_metadata_t::ERROR_CODE_OVERFLOW, d_next_sample);
     if (!d_commands.front().n_samples)
         d_to_restart = d_commands.front();

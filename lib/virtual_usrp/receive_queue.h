@@ -65,7 +65,8 @@ public:
     void overflow();
 
     bool is_idle() const { return d_commands.empty(); }
-    size_t unread_samples() const { return d_unread; }
+    //! Whether an endless stream has overflowed, and the host has yet to read that far.
+    bool awaits_recovery() const { return d_to_restart.has_value(); }
     //! Whether the next \p n_samples, or an end or error before them, can be read.
     bool has(size_t n_samples) const;
     bool is_empty() const { return d_captures.empty(); }
@@ -76,6 +77,8 @@ public:
     //! The start and end of the running command, if it has an end.
     std::optional<std::pair<ticks, ticks>> window() const;
 
+    //! RFNoC reports late commands only in place of a time-out, and then as one.
+    bool reveal_late_command(ticks now);
     //! At most \p n_samples of the oldest capture.
     capture take(size_t n_samples);
     //! What UHD does on reading an overflow: a continuous stream goes on at \p restart.
@@ -101,6 +104,7 @@ private:
     std::optional<command> d_to_restart;
     std::deque<capture> d_captures;
     size_t d_unread = 0;
+    bool d_hides_late_command = false;
     tally d_counts;
 };
 

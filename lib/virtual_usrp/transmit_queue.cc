@@ -7,7 +7,8 @@
 namespace gr::drip::sim {
 namespace {
 
-constexpr size_t event_queue_len = 1000;
+constexpr size_t b2xx_most_events = 1000;
+constexpr size_t rfnoc_most_events = 100000; // UHD's own queue grows without a limit
 
 } // namespace
 
@@ -112,7 +113,7 @@ void transmit_queue::depart(tx_packet packet, ticks time)
 void transmit_queue::post(uhd::async_metadata_t::event_code_t code, ticks time)
 {
     for (size_t channel = 0; channel < d_n_channels; ++channel) {
-        if (d_events.size() == event_queue_len)
+        if (d_events.size() == (d_rfnoc ? rfnoc_most_events : b2xx_most_events))
             d_events.pop_front();
         d_events.push_back({ code, time, channel });
     }

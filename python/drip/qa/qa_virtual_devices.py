@@ -8,6 +8,7 @@ from device_rig import CLOCKS_HZ, DEVICES, RATES, RX_GAINS_DB, DeviceTest, quiet
 from gnuradio import gr_unittest, uhd
 from gnuradio.drip.link.testbed import running
 from gnuradio.drip.link.receivers import CalibrationPlan
+from hypothesis import given, settings, strategies
 from link_rig import shaped
 from stream_rig import wait_until
 
@@ -22,13 +23,13 @@ class qa_virtual_devices(DeviceTest):
     def test_ports_gains_and_clocks(self):
         expected = {"b210": ("RX2", 89.75, 76, 16e6), "x310": ("RX2", 31.5, 31.5, 200e6),
                     "n310": ("RX2", 65, 75, 125e6), "x410": ("RX1", 60, 60, 250e6)}
-        for device, settings in expected.items():
+        for device, values in expected.items():
             bench = self.bench(device)
             for block in (bench.sink, bench.source):
                 block.set_gain(200, 1)
             self.assertEqual((bench.source.get_antenna(1), bench.sink.get_gain(1),
                               bench.source.get_gain(1), bench.sink.get_clock_rate(0)),
-                             settings)
+                             values)
             with self.assertRaisesRegex(RuntimeError, "no antenna RX9"):
                 bench.source.set_antenna("RX9", 0)
             with self.assertRaisesRegex(RuntimeError, "subdevice"):
@@ -41,6 +42,19 @@ class qa_virtual_devices(DeviceTest):
                                      ("x410", 1e3, 250e6 / 1020)):
             bench = self.bench(device, rate=wanted)
             self.assertAlmostEqual(bench.source.get_samp_rate(), made, places=3)
+
+    def test_any_rate_becomes_a_near_one_that_the_filters_make(self):
+        source = self.bench("n310").source
+        ratios = np.outer([1, 2, 4], np.arange(1, 256)).ravel()
+
+        @settings(max_examples=10, deadline=None, derandomize=True, database=None)
+        @given(strategies.floats(1.0, 1100.0))
+        def check(ratio):
+            source.set_samp_rate(125e6 / ratio)
+            miss = abs(125e6 / source.get_samp_rate() - ratio)
+            self.assertAlmostEqual(miss, min(abs(ratios - ratio)), places=6)
+
+        check()
 
     def test_a_b210_chooses_its_master_clock(self):
         bench = self.bench("b210", rate=3e6, master_clock_rate="")
@@ -130,6 +144,38 @@ class qa_virtual_devices(DeviceTest):
             self.assertEqual(bench.events("time_error").count(1), reports + later_ones)
             self.assertEqual(count(bench, "late_bursts"), 1 + later_ones)
 
+    def test_a_stall_within_a_burst_underflows(self):
+        bench = self.bench("b210", plant="stall:0.05@0.011")
+        bench.source.set_start_time(uhd.time_spec(0.01))
+        bench.send(0.01, np.full((2, 60000), 0.1))  # twice what the buffer holds
+        with running(bench):
+            wait_until(lambda: count(bench, "late_bursts") == 1)
+            wait_until(lambda: len(bench.events("underflow")) == 2)
+        self.assertEqual(count(bench, "underflows"), 1)
+
+    def test_the_clock_keeps_its_lead(self):
+        bench = self.bench("n310", lead=0.02)
+        bench.source.set_start_time(uhd.time_spec(0.01))
+        bench.let_run(0.05)
+        with running(bench):
+            bench.wait_for_samples(round(0.02 * bench.rate))
+            now_s = bench.sink.get_time_now().get_real_secs()
+        self.assertAlmostEqual(now_s, 0.03, places=5)
+
+    def test_a_device_that_does_not_stream(self):
+        bench = self.bench("n310", plant="no_stream")
+        bench.send(0.2, BURST)
+        with running(bench):
+            bench.lab.do("repair")
+            wait_until(lambda: bench.events("burst_ack"))
+        self.assertEqual(bench.samples().size, 0)  # its start command was lost
+
+    def test_a_control_file_as_an_editor_saves_it(self):
+        path = self.folder / "lab.txt"
+        path.write_bytes(b"\xef\xbb\xbfroom:empty \r\nstall:1\r\ndc:0")
+        events = self.bench("n310", control=path).truth()["events"]
+        self.assertEqual([command for command, _ in events], ["room:empty", "dc:0"])
+
     def test_a_stall_overflows_and_the_stream_resumes_off_the_grid(self):
         for device, pause_s, depth in (("b210", 0.01, 24512), ("x410", 0.05, 50000)):
             bench = self.bench(device, recv_buff_size=200000, plant="stall:0.1@0.02")
@@ -178,16 +224,21 @@ class qa_virtual_devices(DeviceTest):
             with running(bench):
                 wait_until(lambda: bench.events("time_error"))
 
-    def test_frames_reach_the_users(self):
+    def test_frames_reach_the_users_through_a_stall(self):
         for device in DEVICES:
             scenario = shaped(2, 1, radio__samp_rate=RATES[device],
                               radio__rx_gain_db=RX_GAINS_DB[device])
             args = f"device={device},master_clock_rate={CLOCKS_HZ[device]},patience=100"
-            testbed = self.open(scenario, args, calibration=CalibrationPlan(),
-                                max_frames=40)
-            (user,) = self.play(testbed, 40)["users"]
-            self.assertGreater(user["frames_ok"], 10, device)
-            self.assertEqual(user["frames_bad"], 0, device)
+            # The stall is longer than any of the buffers, the users' included.
+            args += ",recv_buff_size=1e5,plant=stall:0.1@0.05"
+            testbed = self.open(scenario, args, calibration=CalibrationPlan())
+            user = testbed.users[0]
+            with running(testbed):
+                wait_until(lambda: self.truth()["counts"]["overflows"] == 1
+                           and testbed.transmitter.reading().restarts > 0)
+                frames_before = user.reading().frames_ok
+                wait_until(lambda: user.reading().frames_ok > frames_before + 40)
+            self.assertLess(user.reading().evm_db, -15, device)
 
 
 if __name__ == "__main__":

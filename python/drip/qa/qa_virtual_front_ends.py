@@ -116,8 +116,8 @@ class qa_virtual_front_ends(DeviceTest):
         bench = self.cabled(transient=20)
         heard = abs(bench.exchange({START_S: np.full((2, 900), 0.1)}, 900)[0])
         age_s = (np.arange(100, 300) - DELAY + 0.5) / 2e6
-        np.testing.assert_allclose(heard[100:300] / heard[800], 1 - np.exp(-age_s / 20e-6),
-                                   atol=0.03)
+        np.testing.assert_allclose(heard[100:300] / heard[800],
+                                   1 - np.exp(-age_s / 20e-6), atol=0.03)
 
     def test_gain_turns_the_phase_and_clips(self):
         def at(gain_db):
@@ -142,6 +142,23 @@ class qa_virtual_front_ends(DeviceTest):
         change = other / first
         self.assertLess(db(np.divide(*np.linalg.svd(change)[1][[1, 0]])), -40)
         self.assertGreater(np.std(change / change[0, 0]), 0.5)
+
+    def test_an_x310s_phases_repeat_only_after_timed_tuning(self):
+        def phases_deg(seed, delay_s):
+            bench = self.bench("x310", flaws=0, restart=1, start_seed=seed)
+            bench.source.set_command_time(uhd.time_spec(delay_s), uhd.ALL_MBOARDS)
+            for channel in (0, 1):
+                bench.source.set_center_freq(5.8e9, channel)
+            bench.source.clear_command_time(uhd.ALL_MBOARDS)
+            bench.exchange({}, 100)
+            return [chain["phase_deg"] for chain in bench.truth()["calibration"]["rx"]]
+
+        timed, untimed = (
+            abs(deg(np.exp(1j * np.radians(np.subtract(phases_deg(1, delay_s),
+                                                       phases_deg(2, delay_s))))))
+            for delay_s in (0.005, 0.0))
+        self.assertLess(max(timed), 4)
+        self.assertGreater(max(untimed), 20)
 
     def test_leakage_has_delay(self):
         world = quiet_room(simulation__leakage_db=0)
