@@ -4,6 +4,7 @@
 #include "blocks/link_messages.h"
 #include "common/json_file.h"
 #include "recording/sigmf_files.h"
+#include "recording/write_queue.h"
 
 #include <gnuradio/io_signature.h>
 
@@ -12,6 +13,9 @@
 
 namespace gr::drip {
 namespace {
+
+constexpr size_t patient_queue_bytes = 16 << 20;
+constexpr size_t real_time_queue_bytes = 512 << 20; // 8 s of four channels at 2 MS/s
 
 std::string settings_as_json(const pmt::pmt_t& tag)
 {
@@ -41,12 +45,14 @@ std::string settings_as_json(const pmt::pmt_t& tag)
 class sigmf_recorder_impl : public sigmf_recorder
 {
 public:
-    sigmf_recorder_impl(sigmf_writer writer, int n_channels)
+    sigmf_recorder_impl(sigmf_writer writer, int n_channels, bool real_time)
         : sync_block("sigmf_recorder",
                      io_signature::make(1, 1, n_channels * int{ sizeof(gr_complex) }),
                      io_signature::make(0, 0, 0)),
           d_writer(std::move(writer)),
-          d_n_channels(n_channels)
+          d_n_channels(n_channels),
+          d_real_time(real_time),
+          d_queue(real_time ? real_time_queue_bytes : patient_queue_bytes)
     {
     }
 
@@ -58,8 +64,8 @@ public:
 
     bool stop() override
     {
-        const std::lock_guard lock(d_mutex);
-        commit();
+        d_queue.push(0, [this] { commit(); });
+        d_queue.wait_until_done();
         return true;
     }
 
@@ -67,26 +73,54 @@ public:
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& /*output_items*/) override
     {
-        const std::lock_guard lock(d_mutex);
-        if (!d_error.empty())
+        if (!error().empty())
             return noutput_items;
-        const auto* in = static_cast<const gr_complex*>(input_items[0]);
-        get_tags_in_window(d_tags, 0, 0, noutput_items);
-        size_t written = 0;
-        for (const tag_t& tag : d_tags) {
-            const size_t position = tag.offset - nitems_read(0);
-            d_writer.write(in + written * d_n_channels, position - written);
-            written = position;
-            mark(tag);
+        const size_t n_samples = static_cast<size_t>(noutput_items) * d_n_channels;
+        const size_t bytes = n_samples * sizeof(gr_complex);
+        if (d_real_time && !d_queue.has_room(bytes)) {
+            fail("the disk is too slow; the recording is whole up to here");
+            return noutput_items;
         }
-        d_writer.write(in + written * d_n_channels, noutput_items - written);
-        if (clock::now() >= d_next_commit)
-            commit();
+        const auto* in = static_cast<const gr_complex*>(input_items[0]);
+        std::vector<tag_t> tags;
+        get_tags_in_window(tags, 0, 0, noutput_items);
+        d_queue.push(bytes, [this, samples = std::vector(in, in + n_samples),
+                             tags = std::move(tags),
+                             first = nitems_read(0)] { write(samples, tags, first); });
         return noutput_items;
     }
 
 private:
     using clock = std::chrono::steady_clock;
+
+    void fail(const std::string& cause)
+    {
+        const std::lock_guard lock(d_mutex);
+        if (d_error.empty()) {
+            d_error = cause;
+            d_logger->error("recording stopped: {}", cause);
+        }
+    }
+
+    // The rest runs in the queue's thread.
+    void write(const std::vector<gr_complex>& samples,
+               const std::vector<tag_t>& tags,
+               uint64_t first_item)
+    {
+        if (d_is_closed)
+            return;
+        size_t written = 0;
+        for (const tag_t& tag : tags) {
+            const size_t position = tag.offset - first_item;
+            d_writer.write(samples.data() + written * d_n_channels, position - written);
+            written = position;
+            mark(tag);
+        }
+        d_writer.write(samples.data() + written * d_n_channels,
+                       samples.size() / d_n_channels - written);
+        if (clock::now() >= d_next_commit)
+            commit();
+    }
 
     void mark(const tag_t& tag)
     {
@@ -109,34 +143,38 @@ private:
     {
         const auto began = clock::now();
         try {
-            if (d_error.empty())
+            if (!d_is_closed)
                 d_writer.commit();
         } catch (const std::runtime_error& fault) {
-            d_error = fault.what();
-            d_logger->error("recording stopped: {}", d_error);
+            d_is_closed = true;
+            fail(fault.what());
         }
         // The metadata grows; rewriting it never takes more than a twentieth of the time.
         d_next_commit = began + std::max<clock::duration>(std::chrono::milliseconds(250),
                                                           20 * (clock::now() - began));
     }
 
-    mutable std::mutex d_mutex;
     sigmf_writer d_writer;
     const int d_n_channels;
-    std::vector<tag_t> d_tags;
+    const bool d_real_time;
     clock::time_point d_next_commit;
-    std::string d_error;
+    bool d_is_closed = false;
     bool d_said_bad_tag = false;
+    mutable std::mutex d_mutex;
+    std::string d_error;
+    write_queue d_queue; //!< last, so that its thread ends first
 };
 
 sigmf_recorder::sptr sigmf_recorder::make(const std::string& path,
                                           int n_channels,
                                           double samp_rate,
                                           double freq_hz,
-                                          const std::string& description)
+                                          const std::string& description,
+                                          bool real_time)
 {
     return gnuradio::make_block_sptr<sigmf_recorder_impl>(
-        sigmf_writer(path, n_channels, samp_rate, freq_hz, description), n_channels);
+        sigmf_writer(path, n_channels, samp_rate, freq_hz, description), n_channels,
+        real_time);
 }
 
 } // namespace gr::drip
