@@ -14,6 +14,10 @@ namespace gr::drip {
 namespace {
 
 constexpr uint64_t frames_per_metrics = 100;
+constexpr int faults_before_skip = 3; // one late burst can report in two frames' time
+// The `sent` output holds this much, so that a pause in its readers delays no burst.
+constexpr double sent_buffer_s = 0.25;
+constexpr double most_sent_buffer_symbols = 1 << 21; // of all antennas
 
 io_signature::sptr transmitter_outputs(int n_tx, bool vector_ports)
 {
@@ -75,7 +79,10 @@ frame_transmitter_impl::frame_transmitter_impl(const frame_layout& layout,
     frame_transmitter_impl::set_start_time(options.start_time_s);
     // The front end must see frames that the radio has yet to send.
     d_radio.reserve(*this, layout.frame_len);
-    d_sent.reserve(*this, layout.frame_len);
+    const double held = std::min(sent_buffer_s * layout.samp_rate / layout.sps,
+                                 most_sent_buffer_symbols / layout.n_tx);
+    set_min_output_buffer(d_sent.first_port(),
+                          std::max(std::lround(held), 4L * layout.frame_len));
 
     message_port_register_out(ports::frames());
     message_port_register_out(ports::metrics());
@@ -147,6 +154,7 @@ void frame_transmitter_impl::set_start_time(double time_s)
         for (int user = 0; user < d_builder.n_users(); ++user)
             d_builder.sender(user).repeat_all(static_cast<uint32_t>(frame));
     d_reading.next_frame = frame;
+    d_skipped_to = 0;
 }
 
 transmitter_reading frame_transmitter_impl::reading() const
@@ -166,30 +174,53 @@ void frame_transmitter_impl::on_pdu(int user, const pmt::pmt_t& message)
     throw std::length_error("16 MiB are already waiting for this user");
 }
 
-// The radio drops late bursts at once, so a host that is fast enough catches up by
-// itself. Only one whose next frame is already in the past has to skip ahead.
-void frame_transmitter_impl::on_radio_event(const pmt::pmt_t& message)
+void frame_transmitter_impl::skip_to(int64_t frame)
 {
-    const auto event = radio_event::parse(message);
-    if (!event.late && !event.underflow)
+    if (frame <= d_reading.next_frame)
         return;
-    const int64_t sample = event.time ? event.time->sample(d_layout.samp_rate) : -1;
-    const std::lock_guard lock(d_mutex);
-    if (event.time && sample == d_last_fault_sample)
-        return; // each channel reports the same fault
-    d_last_fault_sample = sample;
-    ++(event.late ? d_reading.late_bursts : d_reading.underflows);
+    d_reading.next_frame = frame;
+    ++d_reading.restarts;
+}
+
+void frame_transmitter_impl::count_fault(bool late)
+{
+    ++(late ? d_reading.late_bursts : d_reading.underflows);
     const uint64_t faults = d_reading.late_bursts + d_reading.underflows;
     if ((faults & (faults - 1)) == 0)
         d_logger->warn("{} late bursts and {} underflows so far", d_reading.late_bursts,
                        d_reading.underflows);
+}
 
-    const int64_t now = sample / d_layout.frame_samples();
-    if (event.time && d_reading.next_frame <= now) {
-        d_reading.next_frame =
-            now + 1 + std::lround(d_options.lead_s / d_layout.frame_s());
-        ++d_reading.restarts;
+// The UHD sink passes on a report per channel and packet, and leaves the rest to us. One
+// faulty frame needs no skip. But an RFNoC device discards late bursts in real time, so
+// faults in frame after frame end only with a gap.
+void frame_transmitter_impl::on_sink_fault(bool late, int64_t now)
+{
+    const int64_t frames_since = now - std::exchange(d_last_faulty_frame, now);
+    if (frames_since != 0) {
+        count_fault(late);
+        d_faulty_in_a_row = frames_since == 1 ? d_faulty_in_a_row + 1 : 1;
     }
+    const bool persists = d_faulty_in_a_row >= faults_before_skip && now >= d_skipped_to;
+    if (d_reading.next_frame > now && !persists)
+        return;
+    d_skipped_to = std::max(d_reading.next_frame, now + 1) +
+                   std::lround(d_options.lead_s / d_layout.frame_s());
+    skip_to(d_skipped_to);
+}
+
+void frame_transmitter_impl::on_radio_event(const pmt::pmt_t& message)
+{
+    const auto event = radio_event::parse(message);
+    const bool is_fault = event.late || event.underflow;
+    const std::lock_guard lock(d_mutex);
+    if (is_fault && event.time && !event.resume_s)
+        on_sink_fault(event.late,
+                      event.time->sample(d_layout.samp_rate) / d_layout.frame_samples());
+    else if (is_fault)
+        count_fault(event.late);
+    if (event.resume_s)
+        skip_to(static_cast<int64_t>(std::ceil(*event.resume_s / d_layout.frame_s())));
 }
 
 frame_kind frame_transmitter_impl::next_kind()

@@ -47,6 +47,10 @@ private:
     void listen_for_pdus(const pmt::pmt_t& port, int user);
     void on_pdu(int user, const pmt::pmt_t& message);
     void on_radio_event(const pmt::pmt_t& message);
+    //! \param now the frame in whose time the device reported it
+    void on_sink_fault(bool late, int64_t now);
+    void count_fault(bool late);
+    void skip_to(int64_t frame);
     frame_kind next_kind();
     void begin_frame(bool has_sent_output);
     void count_data_frame();
@@ -68,7 +72,9 @@ private:
     int d_sounding_left = 0;
     bool d_measuring = false;
     bool d_settings_changed = true;
-    int64_t d_last_fault_sample = -1;
+    int64_t d_last_faulty_frame = -1;
+    int d_faulty_in_a_row = 0;
+    int64_t d_skipped_to = 0; //!< faults before this frame were known when it skipped
 
     // The frame on its way out.
     const stream_matrix* d_frame = nullptr;

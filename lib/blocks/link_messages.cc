@@ -146,7 +146,23 @@ radio_event radio_event::parse(const pmt::pmt_t& message)
     }
     if (const auto time = dict.find("time_spec"))
         event.time = parse_time(*time);
+    if (const auto resume_s = dict.number("resume_s"))
+        event.resume_s = check_range("resume_s", *resume_s, 0.0, device_time::latest_s);
     return event;
+}
+
+pmt::pmt_t radio_event::message() const
+{
+    dict_writer fields;
+    if (late || underflow)
+        fields.value("event_code",
+                     pmt::list1(pmt::intern(late ? "time_error" : "underflow")));
+    if (time)
+        fields.value("time_spec", pmt::cons(pmt::from_uint64(time->whole_s),
+                                            pmt::from_double(time->fraction_s)));
+    if (resume_s)
+        fields.number("resume_s", *resume_s);
+    return pmt::cons(pmt::intern("uhd_async_msg"), fields.dict());
 }
 
 } // namespace gr::drip

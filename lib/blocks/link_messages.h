@@ -26,6 +26,8 @@ inline pmt::pmt_t command() { return pmt::intern("command"); }
 
 namespace tag_keys {
 inline pmt::pmt_t rx_time() { return pmt::intern("rx_time"); }
+inline pmt::pmt_t rx_rate() { return pmt::intern("rx_rate"); }
+inline pmt::pmt_t rx_freq() { return pmt::intern("rx_freq"); }
 inline pmt::pmt_t tx_time() { return pmt::intern("tx_time"); }
 inline pmt::pmt_t packet_len() { return pmt::intern("packet_len"); }
 inline pmt::pmt_t frame() { return pmt::intern("drip_frame"); }
@@ -58,13 +60,16 @@ struct calibration_order {
     pmt::pmt_t message() const;
 };
 
-//! A message from the UHD sink's `async_msgs` port.
+//! A message from the `async_msgs` port of the radio block or the UHD sink.
 struct radio_event {
     bool late = false;
     bool underflow = false;
     std::optional<device_time> time;
+    //! Only from the radio block, which reports each burst once: send none before this.
+    std::optional<double> resume_s;
 
     static radio_event parse(const pmt::pmt_t& message);
+    pmt::pmt_t message() const;
 };
 
 } // namespace gr::drip

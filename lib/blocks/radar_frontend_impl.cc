@@ -11,10 +11,13 @@
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/io_signature.h>
 
+#include <spdlog/fmt/fmt.h>
+
 namespace gr::drip {
 namespace {
 
 constexpr size_t most_waiting_symbols = 1 << 22;
+constexpr double rate_tolerance = 1e-9;
 
 io_signature::sptr frontend_inputs(int n_rx, int n_tx, bool vector_ports)
 {
@@ -199,8 +202,6 @@ void radar_frontend_impl::take_received(const gr_vector_const_void_star& input_i
     if (count == 0)
         return;
     get_tags_in_window(d_tags, 0, 0, count, tag_keys::rx_time());
-    // Joining streams into vectors repeats the first tag, which is no overflow.
-    const bool had_time = d_has_time;
     bool overflowed = false;
     for (const tag_t& tag : d_tags) {
         if (tag.offset > nitems_read(0)) {
@@ -208,20 +209,42 @@ void radar_frontend_impl::take_received(const gr_vector_const_void_star& input_i
             continue;
         }
         try {
-            d_aligner.set_time(parse_time(tag.value).sample(d_layout.samp_rate));
+            const device_time time = parse_time(tag.value);
+            overflowed |= d_aligner.set_time(time.sample(d_layout.samp_rate),
+                                             time.sample_fraction(d_layout.samp_rate));
             d_has_time = true;
-            overflowed = had_time;
         } catch (const std::invalid_argument& fault) {
             d_logger->warn("ignored a bad rx_time tag: {}", fault.what());
         }
     }
     if (!d_has_time && !std::exchange(d_said_untimed, true))
         d_logger->warn("dropping samples until an rx_time tag comes; the first input "
-                       "must be a USRP Source or a SigMF Player");
+                       "must come from a radio or a SigMF Player");
     d_aligner.push_received(d_received.read(input_items, 0, count), count);
+    check_rate(count);
+    if (d_has_wrong_rate)
+        d_aligner.discard_received();
     d_received.consume(*this, count);
     const std::lock_guard lock(d_mutex);
     d_reading.overflows += overflowed;
+}
+
+// UHD takes the nearest rate that the device has, and only the tag tells.
+void radar_frontend_impl::check_rate(int count)
+{
+    get_tags_in_window(d_tags, 0, 0, count, tag_keys::rx_rate());
+    if (d_tags.empty() || !pmt::is_real(d_tags.back().value))
+        return;
+    const double rate = pmt::to_double(d_tags.back().value);
+    d_has_wrong_rate = !(std::abs(rate / d_layout.samp_rate - 1.0) <= rate_tolerance);
+    const std::string error =
+        d_has_wrong_rate
+            ? fmt::format("the radio runs at {:.12g} samples/s, and the frame at {:.12g}",
+                          rate, d_layout.samp_rate)
+            : "";
+    const std::lock_guard lock(d_mutex);
+    if (std::exchange(d_reading.rate_error, error) != error && d_has_wrong_rate)
+        d_logger->error("{}; give both one rate that the device has", error);
 }
 
 void radar_frontend_impl::begin_output(aligned_frame frame)

@@ -37,6 +37,7 @@ private:
     bool has_room_for_sent() const;
     void take_sent(const gr_complex* in, int available);
     void take_received(const gr_vector_const_void_star& input_items, int available);
+    void check_rate(int count);
     void begin_output(aligned_frame frame);
     void step_calibration(aligned_frame frame);
     void finish_calibration(const stream_matrix& sent,
@@ -55,6 +56,7 @@ private:
     std::vector<tag_t> d_tags;
     bool d_has_time = false;
     bool d_said_untimed = false;
+    bool d_has_wrong_rate = false;
 
     std::optional<frame_info> d_incoming_info; //!< of the sent frame being read
     stream_matrix d_incoming;

@@ -27,6 +27,14 @@ struct device_time {
         const long double rate = samp_rate;
         return std::llround(whole_s * rate + fraction_s * rate);
     }
+
+    //! How far it lies past sample(). A device's times are on its master clock's grid.
+    double sample_fraction(double samp_rate) const
+    {
+        const long double rate = samp_rate;
+        return static_cast<double>(whole_s * rate - sample(samp_rate) +
+                                   fraction_s * rate);
+    }
 };
 
 } // namespace gr::drip

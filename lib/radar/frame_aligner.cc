@@ -10,13 +10,19 @@
 namespace gr::drip {
 namespace {
 
+// A burst's window opens with it or up to this much sooner, and lasts this much longer.
+constexpr int window_slack_samples = 256;
+constexpr double time_tolerance_samples = 0.01;
+// More than twice the bursts that the buffers hold, which one stall can make late.
+constexpr size_t remembered_levels = 19;
+
 //! Whether \p level is within 10 dB of the median of the last few, which it then joins.
 bool is_usual_level(std::deque<double>& recent, double level)
 {
     std::vector<double> sorted(recent.begin(), recent.end());
     std::sort(sorted.begin(), sorted.end());
     recent.push_back(level);
-    if (recent.size() > 9)
+    if (recent.size() > remembered_levels)
         recent.pop_front();
     return sorted.empty() || level >= 0.1 * sorted[sorted.size() / 2];
 }
@@ -53,15 +59,31 @@ void frame_aligner::push_sent(const frame_info& info, stream_matrix symbols)
     d_waiting.push_back({ info, std::move(symbols), {} });
 }
 
-void frame_aligner::set_time(int64_t sample)
+void frame_aligner::discard_received()
 {
-    if (d_end != sample)
-        for (auto& channel : d_samples)
-            channel.clear();
-    d_end = sample;
+    for (auto& channel : d_samples)
+        channel.clear();
 }
 
-//! The first sample that a frame needs, and the one after its last.
+bool frame_aligner::opens_window(int64_t sample) const
+{
+    return (sample + window_slack_samples) % d_layout.frame_samples() <=
+           window_slack_samples;
+}
+
+bool frame_aligner::set_time(int64_t sample, double fraction)
+{
+    if (d_end && std::abs(static_cast<double>(sample - *d_end) + fraction - d_fraction) <
+                     time_tolerance_samples)
+        return false;
+    const bool jumped = d_end && !(opens_window(d_opened) && opens_window(sample));
+    discard_received();
+    d_end = d_opened = sample;
+    d_fraction = fraction;
+    return jumped;
+}
+
+//! The first sample that a frame's filter reads, and the one after its last.
 std::pair<int64_t, int64_t> frame_aligner::window(const frame_info& frame) const
 {
     double earliest = 0.0;
@@ -76,13 +98,26 @@ std::pair<int64_t, int64_t> frame_aligner::window(const frame_info& frame) const
                  d_sampler.margin() };
 }
 
+//! The part of window() that must have been received. The rest counts as silence.
+std::pair<int64_t, int64_t> frame_aligner::needed(const frame_info& frame) const
+{
+    const auto [first, end] = window(frame);
+    const int64_t start = frame.number * d_layout.frame_samples();
+    if (d_opened > start || d_opened < start - window_slack_samples)
+        return { first, end };
+    const int64_t rest = d_layout.frame_samples() - d_layout.burst_len * d_layout.sps;
+    const int64_t burst_end = start + d_layout.frame_samples() - rest;
+    return { std::max(first, d_opened),
+             std::clamp(burst_end + window_slack_samples, end - rest, end) };
+}
+
 int64_t frame_aligner::samples_wanted() const
 {
     if (d_waiting.empty())
         return 0;
     if (!d_end)
         return d_layout.frame_samples();
-    return std::max<int64_t>(0, window(d_waiting.front().info).second - *d_end);
+    return std::max<int64_t>(0, needed(d_waiting.front().info).second - *d_end);
 }
 
 void frame_aligner::push_received(const gr_complex* const* channels, size_t n_samples)
@@ -90,26 +125,35 @@ void frame_aligner::push_received(const gr_complex* const* channels, size_t n_sa
     if (!d_end || d_waiting.empty())
         return;
     *d_end += static_cast<int64_t>(n_samples);
-    const int64_t needed = *d_end - window(d_waiting.front().info).first;
+    const int64_t kept = *d_end - window(d_waiting.front().info).first;
     for (size_t m = 0; m < d_samples.size(); ++m) {
         auto& held = d_samples[m];
         append_finite(held, channels[m], n_samples);
-        held.erase(held.begin(),
-                   held.end() - std::clamp<int64_t>(needed, 0, held.size()));
+        held.erase(held.begin(), held.end() - std::clamp<int64_t>(kept, 0, held.size()));
     }
 }
 
 void frame_aligner::filter(aligned_frame& frame)
 {
     const int len = d_layout.frame_len;
-    const int64_t start = frame.info.number * d_layout.frame_samples() - *d_end +
-                          static_cast<int64_t>(d_samples[0].size());
+    const int64_t start = frame.info.number * d_layout.frame_samples();
+    const int64_t first_held = *d_end - static_cast<int64_t>(d_samples[0].size());
+    const auto read = window(frame.info);
+    const auto present = needed(frame.info);
     frame.received = stream_matrix(static_cast<int>(d_samples.size()), len);
     for (int m = 0; m < frame.received.rows(); ++m) {
         const chain_response chain =
             frame.info.kind == frame_kind::calibration ? chain_response() : d_chains[m];
         gr_complex* out = frame.received.row(m);
-        d_sampler.sample(d_samples[m].data() + start, chain.delay_samples, out, len);
+        const gr_complex* samples = d_samples[m].data() + (present.first - first_held);
+        if (present != read) {
+            d_padded.assign(read.second - read.first, 0.0F);
+            std::copy_n(samples, present.second - present.first,
+                        d_padded.begin() + (present.first - read.first));
+            samples = d_padded.data();
+        }
+        d_sampler.sample(samples + (start - read.first), chain.delay_samples - d_fraction,
+                         out, len);
         const cdouble correction = 1.0 / chain.factor();
         weighted_sum(&correction, &out, 1, out, len);
     }
@@ -140,7 +184,7 @@ std::optional<aligned_frame> frame_aligner::next()
     while (!d_waiting.empty() && d_end && samples_wanted() == 0) {
         aligned_frame frame = std::move(d_waiting.front());
         d_waiting.pop_front();
-        if (*d_end - window(frame.info).first >
+        if (*d_end - needed(frame.info).first >
             static_cast<int64_t>(d_samples[0].size())) {
             ++d_missed;
             continue;

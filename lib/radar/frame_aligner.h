@@ -20,6 +20,7 @@ struct aligned_frame {
 };
 
 //! Pairs each frame sent with the samples received at its time on the device's clock.
+//! They come as a continuous stream, or as one window per burst.
 class frame_aligner
 {
 public:
@@ -31,9 +32,16 @@ public:
     void push_sent(const frame_info& info, stream_matrix symbols);
     size_t frames_waiting() const { return d_waiting.size(); }
 
-    //! The number, on the device's clock, of the next sample received. Samples before
-    //! the first call are dropped.
-    void set_time(int64_t sample);
+    /*!
+     * Says when the next sample was received. Samples before the first call are dropped.
+     *
+     * \param sample its number on the device's clock
+     * \param fraction how far past that number it lies, from -0.5 to 0.5
+     * \return whether time jumped, other than from one burst's window to another's
+     */
+    bool set_time(int64_t sample, double fraction = 0.0);
+    //! For samples that must not be used: frames that need them count as missed.
+    void discard_received();
     //! How many more samples the oldest waiting frame needs.
     int64_t samples_wanted() const;
     void push_received(const gr_complex* const* channels, size_t n_samples);
@@ -49,6 +57,8 @@ public:
 
 private:
     std::pair<int64_t, int64_t> window(const frame_info& frame) const;
+    bool opens_window(int64_t sample) const;
+    std::pair<int64_t, int64_t> needed(const frame_info& frame) const;
     void filter(aligned_frame& frame);
     bool was_sent(const aligned_frame& frame);
 
@@ -58,6 +68,9 @@ private:
     std::deque<aligned_frame> d_waiting;
     std::vector<std::vector<gr_complex>> d_samples;
     std::optional<int64_t> d_end; //!< the number of the sample after the last one held
+    int64_t d_opened = 0;         //!< the number of the first since time last jumped
+    double d_fraction = 0.0;
+    std::vector<gr_complex> d_padded;
     //! Recent energies of the pilots and of the postamble, for data and sounding frames.
     std::array<std::array<std::deque<double>, 2>, 2> d_levels;
     uint64_t d_missed = 0;

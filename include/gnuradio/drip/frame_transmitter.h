@@ -16,8 +16,8 @@ struct transmitter_options {
     bool repeat_lost = true;
     //! Of the first burst, on the device's clock. If that is past, the block catches up.
     double start_time_s = 0.2;
-    //! How far ahead of the device's clock it restarts after falling behind. The sink
-    //! reports a late burst up to 0.1 s after it.
+    //! How far ahead of the device's clock it restarts behind a UHD sink, which
+    //! reports a late burst up to 0.1 s after it. The radio block names its own time.
     double lead_s = 0.25;
     //! It finishes after this many frames, calibration aside; 0 never does.
     uint64_t max_frames = 0;

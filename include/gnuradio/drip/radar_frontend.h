@@ -32,18 +32,20 @@ struct frontend_options {
 
 struct frontend_reading {
     uint64_t frames = 0;        //!< passed on
-    uint64_t frames_missed = 0; //!< samples were missing
+    uint64_t frames_missed = 0; //!< samples were missing, or at another rate
     uint64_t frames_unsent = 0; //!< nothing came back: a late or a cut burst
     uint64_t overflows = 0;
     uint64_t calibrations = 0;
     uint64_t failed_calibrations = 0;
     std::string calibration_error; //!< why the latest one failed, or was not saved
+    std::string rate_error = {};   //!< why the samples are refused, if they are
 };
 
 /*!
  * \brief Aligns the radar's channels with the frames sent, and calibrates the array.
  *
- * Inputs are the n_rx channels of the UHD source, then the transmitter's `sent` output.
+ * Inputs are the radio's n_rx channels, continuous or in one window per burst, then the
+ * transmitter's `sent` output.
  * Outputs are n_rx received, then n_tx sent streams, at one sample per symbol and in
  * whole frames, each opened by a `drip_frame` tag. Frames that were not both sent and
  * received whole are left out. docs/link.md lists the messages and the tag.

@@ -97,7 +97,8 @@ void bind_link_readings(py::module_& m)
         .field("overflows", &frontend_reading::overflows)
         .field("calibrations", &frontend_reading::calibrations)
         .field("failed_calibrations", &frontend_reading::failed_calibrations)
-        .field("calibration_error", &frontend_reading::calibration_error);
+        .field("calibration_error", &frontend_reading::calibration_error)
+        .field("rate_error", &frontend_reading::rate_error);
 }
 
 void bind_frame_transmitter(py::module_& m)
@@ -213,11 +214,12 @@ void bind_link_blocks(py::module_& m)
     link_class<sigmf_recorder>(m, "sigmf_recorder",
                                "Records vectors of samples to SigMF.")
         .def(py::init([](const file_path& path, int n_channels, double samp_rate,
-                         double freq_hz, const std::string& description) {
+                         double freq_hz, const std::string& description, bool real_time) {
                  return sigmf_recorder::make(path, n_channels, samp_rate, freq_hz,
-                                             description);
+                                             description, real_time);
              }),
-             "path"_a, "n_channels"_a, "samp_rate"_a, "freq_hz"_a, "description"_a = "")
+             "path"_a, "n_channels"_a, "samp_rate"_a, "freq_hz"_a, "description"_a = "",
+             "real_time"_a = false)
         .def("error", &sigmf_recorder::error, without_gil());
     link_class<sigmf_player>(m, "sigmf_player", "Plays a recording with its tags.")
         .def(py::init([](const file_path& path, int n_channels) {
