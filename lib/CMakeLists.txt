@@ -11,7 +11,7 @@ target_link_libraries(drip-settings INTERFACE
 target_compile_options(drip-settings INTERFACE
   -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 
-set(parts common dsp array design models radar link recording scenario blocks)
+set(parts common dsp array design models radar link radio recording scenario blocks)
 set(objects)
 foreach(part ${parts})
   drip_list_sources(${CMAKE_CURRENT_SOURCE_DIR}/${part} sources ${part}_tests)
@@ -27,6 +27,8 @@ endforeach()
 
 find_package(LibArchive REQUIRED)
 target_link_libraries(drip-recording PRIVATE LibArchive::LibArchive)
+find_package(UHD 4.1 REQUIRED)
+target_include_directories(drip-radio SYSTEM PRIVATE ${UHD_INCLUDE_DIRS})
 
 add_library(gnuradio-drip SHARED ${objects})
 add_library(gnuradio::gnuradio-drip ALIAS gnuradio-drip)
@@ -36,7 +38,7 @@ target_include_directories(gnuradio-drip PUBLIC
 target_compile_features(gnuradio-drip PUBLIC cxx_std_17)
 target_link_libraries(gnuradio-drip
   PUBLIC gnuradio::gnuradio-runtime
-  PRIVATE $<BUILD_INTERFACE:drip-settings> LibArchive::LibArchive)
+  PRIVATE $<BUILD_INTERFACE:drip-settings> LibArchive::LibArchive ${UHD_LIBRARIES})
 set_target_properties(gnuradio-drip PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 
@@ -45,7 +47,8 @@ if(BUILD_TESTING)
   target_link_libraries(drip-test-main PUBLIC PkgConfig::CppUnit)
   # Tests link the objects, not the shared library, to reach private classes.
   add_library(drip-internals STATIC ${objects})
-  target_link_libraries(drip-internals PUBLIC drip-settings LibArchive::LibArchive)
+  target_link_libraries(drip-internals
+    PUBLIC drip-settings LibArchive::LibArchive ${UHD_LIBRARIES})
   add_custom_target(cpp-tests)
   foreach(part ${parts})
     if(${part}_tests)

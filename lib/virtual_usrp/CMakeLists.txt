@@ -1,9 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-find_package(UHD 4.1 QUIET)
-if(NOT UHD_FOUND)
-  message(FATAL_ERROR "The virtual radio needs UHD 4.1 or newer, with its headers. Run "
-    "scripts/deps, or leave it out with -DDRIP_WITH_VIRTUAL_RADIO=OFF.")
-endif()
+find_package(UHD 4.1 REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_library(uhd-drip-sim MODULE ${sources})

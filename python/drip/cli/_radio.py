@@ -8,10 +8,10 @@ import os
 import sys
 from typing import Any, Iterator
 
-from ..drip_python import scenario
-from ..link.radios import device_presets
+from ..drip_python import merge_radio_args, scenario
+from ..link.devices import clock_runs, device_presets, has_combiner, has_device_ports
 from ..link.receivers import CalibrationPlan
-from ..link.virtual import CABLED_PORT, is_virtual, parse_args
+from ..link.virtual import CABLED_PORT, parse_args
 from ..scenarios import load_scenario
 from ._options import add_scenario_arguments, scenario_from
 
@@ -20,12 +20,17 @@ HARDWARE_SETTLE_S = 0.2
 NEAR_DEG, NEAR_M = 1.0, 10.0
 
 
+def _all_presets() -> dict[str, dict[str, Any]]:
+    return {**device_presets(), **device_presets(wideband=True)}
+
+
 def add_radio_arguments(parser: argparse.ArgumentParser) -> Any:
     """Returns the group of calibration options."""
     add_scenario_arguments(parser)
     parser.add_argument("--args", metavar="UHD_ARGS",
-                        help="the radio (default: radio.args, or else the virtual one)")
-    parser.add_argument("--device", choices=list(device_presets()),
+                        help="the radio (default: radio.args, or else the virtual one); "
+                        "with --device, they add to its arguments")
+    parser.add_argument("--device", choices=list(_all_presets()),
                         help="take this device's ports, clocks, rate and gains")
     group = parser.add_argument_group("calibration")
     group.add_argument("--cal-antenna", metavar="PORT",
@@ -38,7 +43,7 @@ def add_radio_arguments(parser: argparse.ArgumentParser) -> Any:
 
 def radio_scenario(args: argparse.Namespace) -> tuple[scenario, str]:
     """The scenario under the device's settings and then --set, and the UHD arguments."""
-    preset = device_presets().get(args.device, {})
+    preset = _all_presets().get(args.device, {})
 
     def load(*left_out: str) -> scenario:
         changes = [(key, str(preset[key])) for key in preset if key not in left_out]
@@ -47,26 +52,29 @@ def radio_scenario(args: argparse.Namespace) -> tuple[scenario, str]:
 
     loaded = load()
     uhd_args = loaded.radio.args if args.args is None else args.args
-    if preset and is_virtual(uhd_args):
-        # The virtual radio's levels are right at 0 dB; a device's gains saturate it.
+    if preset and parse_args(args.args or ""):
+        uhd_args = merge_radio_args(loaded.radio.args, args.args)
+    if preset and not has_device_ports(uhd_args):
+        # The plain virtual radio's levels are right at 0 dB, not at a device's gains.
         loaded = load("radio.tx_gain_db", "radio.rx_gain_db")
     return loaded, uhd_args
 
 
 def calibration_plan(args: argparse.Namespace, uhd_args: str) -> CalibrationPlan:
-    """Measures at the start if a reference is known. The virtual radio has one."""
-    virtual = is_virtual(uhd_args)
-    if not (virtual or args.reference or args.cal_antenna):
+    """Measures at the start if a reference is known. The plain virtual radio has one."""
+    combined = has_combiner(uhd_args)
+    if not (combined or args.reference or args.cal_antenna):
         return CalibrationPlan()
     is_cabled = not any((args.reference or ())[:2])
-    antenna = CABLED_PORT if virtual and is_cabled else ""
+    antenna = CABLED_PORT if combined and is_cabled else ""
     plan = CalibrationPlan(True, args.cal_antenna or antenna, *(args.reference or ()))
-    return dataclasses.replace(plan, settle_s=0.0 if virtual else HARDWARE_SETTLE_S)
+    settle_s = HARDWARE_SETTLE_S if clock_runs(uhd_args) else 0.0
+    return dataclasses.replace(plan, settle_s=settle_s)
 
 
 def check_reference(plan: CalibrationPlan, loaded: scenario, uhd_args: str) -> None:
-    """Refuses a reference that the virtual radio lacks: any echo would pass for it."""
-    if not (plan.calibrate_at_start and is_virtual(uhd_args)):
+    """Refuses a reference that the plain virtual radio lacks: any echo would pass."""
+    if not (plan.calibrate_at_start and has_combiner(uhd_args)):
         return
     angle_deg, range_m = plan.reference_angle_deg, plan.reference_range_m
     if plan.calibration_antenna == CABLED_PORT:

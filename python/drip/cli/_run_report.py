@@ -19,7 +19,17 @@ def _user_line(figures: dict[str, Any]) -> str:
             f"{figures['pdu_bytes']} bytes")
 
 
+def _radio_lines(radio: dict[str, Any]) -> Iterator[str]:
+    kind = "virtual" if radio["virtual"] else "hardware"
+    role = ", standing in for hardware" if radio["stand_in"] else ""
+    yield f"Radio: {kind}{role} ({radio['name']})"
+    if radio.get("skips") or radio.get("restarts") or radio.get("missed_windows"):
+        yield (f"  skipped ahead {radio['skips']} times, restarted receiving "
+               f"{radio['restarts']} times, missed {radio['missed_windows']} windows")
+
+
 def lines(summary: dict[str, Any]) -> Iterator[str]:
+    yield from _radio_lines(summary["radio"])
     if sent := summary.get("transmitter"):
         yield (f"Transmitter: {sent['frames']} frames "
                f"({sent['sounding_frames']} sounding), "

@@ -14,6 +14,7 @@ from typing import Any, Iterable, Iterator, Optional, Sequence
 import yaml
 
 from ..drip_python import design_methods, scenario as Scenario
+from ..link.devices import has_device_ports
 from ..link.virtual import is_virtual, parse_args
 
 Rule = tuple[str, str]
@@ -27,6 +28,7 @@ _FRAME = (r"array\.n_tx|waveform\.block_len|users\.count"
           r"|radio\.(frame_len|sps|rolloff|samp_rate|freq_hz)")
 _PORTS = r"radio\.[rt]x_(subdev|antenna)"
 _NO_RADIO = "this command runs no radio"
+_UNKNOWN_SCENE = "on hardware the reflectors count only with --assume-scene"
 _log = logging.getLogger(__name__)
 
 
@@ -140,9 +142,9 @@ def in_design(scenario: Scenario, args: argparse.Namespace) -> Iterator[Rule]:
 
 def _on_radio(scenario: Scenario, args: argparse.Namespace,
               uhd_args: str) -> Iterator[Rule]:
-    if args.args is not None:
+    if args.args is not None and not args.device:
         yield r"radio\.args", "--args replaces it"
-    if is_virtual(uhd_args):
+    if not has_device_ports(uhd_args):
         yield _PORTS, "the virtual radio's ports are fixed"
     if is_virtual(uhd_args) and "scenario" not in parse_args(uhd_args):
         if scenario.users.fade_s == 0:
@@ -168,6 +170,8 @@ def at_base_station(scenario: Scenario, args: argparse.Namespace,
     if args.closed_loop or args.gui:
         yield from _in_closed_loop(
             args, is_virtual(uhd_args) and "scenario" not in parse_args(uhd_args))
+    elif not (is_virtual(uhd_args) or args.assume_scene):
+        yield "radar", _UNKNOWN_SCENE
     yield from _on_radio(scenario, args, uhd_args)
 
 
@@ -181,10 +185,12 @@ def at_user(scenario: Scenario, args: argparse.Namespace,
     yield from _on_radio(scenario, args, uhd_args)
 
 
-def in_replay(args: argparse.Namespace) -> Iterator[Rule]:
+def in_replay(args: argparse.Namespace, plays_scene: bool = True) -> Iterator[Rule]:
     yield rf"(?!{_FRAME}|([rt]x_)?array|radar)|{_IN_TIME}", "a replay only receives"
     if args.closed_loop:
         yield from _in_closed_loop(args, plays_scene=False)
+    elif not (plays_scene or args.assume_scene):
+        yield "radar", _UNKNOWN_SCENE
     else:
         yield _PROMISE, "a replay designs no waveform"
 

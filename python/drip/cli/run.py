@@ -9,7 +9,8 @@
   gr_drip run testbed --user 0 --args type=b200 --feedback 5555
 
 Ctrl-C ends a run and prints its results. The exit status is 1 if a file was not
-delivered, or if a recording failed or is incomplete, or if the calibration failed.
+delivered, if a recording failed or is incomplete, or if the calibration or the radio
+failed.
 """
 
 import argparse
@@ -20,8 +21,8 @@ import threading
 from pathlib import Path
 from typing import Any, Optional
 
+from ..link.devices import clock_runs, plays_scenario
 from ..link.receivers import CalibrationPlan, Receivers
-from ..link.virtual import is_virtual
 from ..scenarios import load_scenario
 from ..shutdown import one_interrupt, running
 from . import _closed_loop, _run_files, _run_report, _unused
@@ -34,7 +35,8 @@ STALL_FRAMES = 2000
 NOT_IN_A_REPLAY = ("calibration", "no_calibration", "reference", "cal_antenna", "frames",
                    "channel", "feedback", "remote_users", "user_args")
 MEASURING = ("reference", "cal_antenna")
-BASE_ONLY = ("calibration", "no_calibration", *MEASURING, "remote_users", "user_args")
+BASE_ONLY = ("calibration", "no_calibration", *MEASURING, "remote_users", "user_args",
+             "assume_scene")
 log = logging.getLogger(__name__)
 
 
@@ -47,6 +49,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="0 runs until Ctrl-C (default: until the files are "
                         f"delivered; without files {VIRTUAL_FRAMES} if virtual, else 0)")
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
+
+    parser.add_argument("--assume-scene", action="store_true",
+                        help="on hardware, take the scenario's reflectors for real ones: "
+                        "design for them, and report their SINR")
 
     _closed_loop.add_arguments(parser)
 
@@ -93,21 +99,24 @@ def _plan(args: argparse.Namespace, uhd_args: str) -> CalibrationPlan:
     return plan
 
 
-def _replay(args: argparse.Namespace, open_loop: bool) -> Receivers:
-    from ..link.recording import Replay
+def _replay(args: argparse.Namespace, closed: bool) -> Receivers:
+    from ..link.recording import Replay, recorded_radio
 
     for name in NOT_IN_A_REPLAY:
         if (value := getattr(args, name)) is not False and value not in (None, []):
             raise ValueError(f"--{name.replace('_', '-')} does not go with --replay, "
                              "which plays the whole run as it was recorded")
     load_scenario(args.scenario)  # unused, but a mistyped name should not pass
-    return Replay(args.replay, dict(args.set), open_loop=open_loop)
+    radio = recorded_radio(args.replay)
+    is_known = args.assume_scene or (radio["virtual"] and not radio["stand_in"])
+    return Replay(args.replay, dict(args.set), open_loop=is_known and not closed)
 
 
 def _warn_of_unused(args: argparse.Namespace, graph: Any, uhd_args: str) -> None:
     if args.replay:
         _unused.warn_of_flags(args, ("args", "device"), "a replay opens no radio")
-        rules = _unused.in_replay(args)
+        radio = graph.summary()["radio"]
+        rules = _unused.in_replay(args, radio["virtual"] and not radio["stand_in"])
     elif args.user is not None:
         _unused.warn_of_flags(args, BASE_ONLY, "only a base station takes it")
         rules = _unused.at_user(graph.scenario, args, uhd_args)
@@ -116,6 +125,8 @@ def _warn_of_unused(args: argparse.Namespace, graph: Any, uhd_args: str) -> None
             _unused.warn_of_flags(args, MEASURING, "no calibration is measured")
         rules = _unused.at_base_station(graph.scenario, args, uhd_args)
     _unused.warn_of_keys(args, rules)
+    if args.closed_loop or args.gui:
+        _unused.warn_of_flags(args, ["assume_scene"], "the closed loop finds the scene")
     if not graph.users:
         _unused.warn_of_flags(args, ["save"], "no user is received here")
 
@@ -138,11 +149,12 @@ class _Session:
         real_time = False
         uhd_args = ""
         if args.replay:
-            self.graph = _replay(args, open_loop=not closed)
+            self.graph = _replay(args, closed)
         else:
             scenario, uhd_args = radio_scenario(args)
-            real_time = not is_virtual(uhd_args)
-            self._open_radio(scenario, uhd_args, files, open_loop=not closed)
+            real_time = clock_runs(uhd_args)
+            is_known = plays_scenario(uhd_args) or args.assume_scene
+            self._open_radio(scenario, uhd_args, files, open_loop=is_known and not closed)
         self.sensing = (
             _closed_loop.Sensing(args, self.graph, real_time) if closed else None)
         saved = _run_files.saved_paths(
@@ -158,11 +170,12 @@ class _Session:
         from ..link.testbed import Testbed, UserStation
         from ..link.transfer import FileSender
 
-        args, virtual, n_users = self.args, is_virtual(uhd_args), scenario.users.count
+        args, n_users = self.args, scenario.users.count
+        virtual = plays_scenario(uhd_args)
         local = _local_users(args, n_users, virtual)
         if args.user is not None:
             self.graph = UserStation(scenario, args.user, uhd_args, args.feedback,
-                                     own_keys=_unused.set_keys(args))
+                                     own_keys=_unused.set_keys(args), radio_block=True)
             return
         if len(local) < n_users and not args.feedback:
             log.warning("users elsewhere cannot report; see --feedback")
@@ -173,7 +186,7 @@ class _Session:
         plan = _plan(args, uhd_args)
         self.graph = Testbed(scenario, uhd_args, user_args=local, calibration=plan,
                              max_frames=self.frames, feedback=args.feedback,
-                             open_loop=open_loop)
+                             open_loop=open_loop, radio_block=True)
         check_reference(plan, scenario, uhd_args)
         if outgoing:
             self.sender = FileSender(self.graph.transmitter, outgoing)
@@ -188,7 +201,8 @@ class _Session:
             waiter.start()
             wait_for(lambda: not waiter.is_alive())
         elif self.args.user is not None:
-            wait_for(lambda: 0 < self.frames <= self.graph.frames_found())
+            wait_for(lambda: 0 < self.frames <= self.graph.frames_found()
+                     or self.graph.radio_errors())
         else:
             self._wait_for_transmitter()
 
@@ -199,6 +213,8 @@ class _Session:
 
         def done() -> bool:
             nonlocal progress, progress_frame
+            if self.graph.radio_errors():
+                return True
             frames = self.graph.frames_sent()
             if self.sender is not None:
                 self.undelivered = not self.sender.feed()
@@ -211,7 +227,7 @@ class _Session:
                 not self.args.feedback and frames > progress_frame + STALL_FRAMES)
 
         finished = self.sensing.wait_for(done) if self.sensing else wait_for(done)
-        if finished and self.frames:
+        if finished and self.frames and not self.graph.radio_errors():
             self.graph.drain()
             if self.sensing:
                 self.sensing.drain()
@@ -222,6 +238,8 @@ class _Session:
             found += self.recording.errors()
         if self.args.replay:
             found += self.graph.errors()
+        else:
+            found += [f"the radio failed: {cause}" for cause in self.graph.radio_errors()]
         if self.undelivered:
             found.append("not every byte was delivered")
         frontend = self.graph.frontend

@@ -1,30 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Opens and tunes the stock UHD sink and source from a scenario's `radio` section."""
 
-import os
+import math
 import time
-from pathlib import Path
 from typing import Any, Callable, Collection
 
-import yaml
-
 from .. import drip_python as drip
-from ..scenarios import load_scenario
+from .devices import device_presets  # noqa: F401 (scripts import it from here)
+from .devices import check_port, has_device_ports, quieten_uhd, start_lead_s, user_wiring
 from .virtual import is_virtual
 
 LENGTH_TAG = "packet_len"
-# Which ports and references exist differs from radio to radio.
-_WIRING_KEYS = ("radio.rx_subdev", "radio.rx_antenna", "radio.clock_source",
-                "radio.time_source")
-
-
-def device_presets() -> dict[str, dict[str, Any]]:
-    """Per known device, the scenario keys that suit it."""
-    return yaml.safe_load(Path(__file__).with_name("devices.yml").read_text())
 
 
 def _uhd() -> Any:
-    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
+    quieten_uhd()
     from gnuradio import uhd
 
     return uhd
@@ -73,6 +63,12 @@ def _set_references(block: Any, radio: Any) -> None:
         raise ValueError(f"cannot set the radio's clocks: {error}") from None
 
 
+def device_name(source: Any) -> str:
+    """The model and serial number, as calibration files name the device."""
+    info = source.get_usrp_info(0)
+    return f"{info['mboard_id']} {info['mboard_serial']}"
+
+
 class BaseRadio:
     """The base station's sink and source, on one device and one clock."""
 
@@ -81,42 +77,41 @@ class BaseRadio:
         array = scenario.array
         self.virtual = is_virtual(args)
         self._n_rx = array.n_rx
-        # The time that commands need to reach the device. A virtual clock waits for them.
-        self.lead_s = 0.001 if self.virtual else 0.25
+        self._samp_rate = scenario.radio.samp_rate
+        self.lead_s = start_lead_s(args)
         self.sink = _open(uhd.usrp_sink, args, array.n_tx, LENGTH_TAG)
         self.source = _open(uhd.usrp_source, args, array.n_rx)
         self._set_clocks(scenario.radio)
-        _configure(self.sink, scenario, "tx", array.n_tx, not self.virtual)
-        _configure(self.source, scenario, "rx", array.n_rx, not self.virtual)
+        _configure(self.sink, scenario, "tx", array.n_tx, has_device_ports(args))
+        _configure(self.source, scenario, "rx", array.n_rx, has_device_ports(args))
         self._tune(scenario.radio.freq_hz, array.n_tx, array.n_rx)
 
     @property
     def name(self) -> str:
-        """The model and serial number, as calibration files name the device."""
-        info = self.source.get_usrp_info(0)
-        return f"{info['mboard_id']} {info['mboard_serial']}"
+        return device_name(self.source)
 
     def check_receive_port(self, port: str) -> None:
         """The source's thread would die on a command that names an unknown port."""
         for channel in range(self._n_rx):
-            if port not in (ports := self.source.get_antennas(channel)):
-                raise ValueError(f"the radio has no receive port {port!r} to calibrate "
-                                 f"on; channel {channel} has {', '.join(ports)}")
+            check_port(port, channel, self.source.get_antennas(channel))
 
     def now_s(self) -> float:
         return self.sink.get_time_now().get_real_secs()
 
     def schedule_start(self) -> float:
         """Times the source's start, and returns the time for the first burst."""
-        start_s = self.now_s() + self.lead_s
+        sample = math.ceil((self.now_s() + self.lead_s) * self._samp_rate)
+        start_s = sample / self._samp_rate
         self.source.set_start_time(_uhd().time_spec(start_s))
         return start_s + self.lead_s
 
     def _set_clocks(self, radio: Any) -> None:
         _set_references(self.sink, radio)
         try:
-            # Only a pulse sets the clocks of all radio cores in one instant.
-            if self.virtual:
+            # Only a pulse sets several boards in one instant. One board must do without:
+            # a B2xx that was set by a pulse waits for the next when gr-uhd starts it, and
+            # so misses the start that was scheduled.
+            if self.sink.get_num_mboards() == 1:
                 self.sink.set_time_now(_uhd().time_spec(0.0))
             else:
                 self.sink.set_time_unknown_pps(_uhd().time_spec(0.0))
@@ -146,10 +141,9 @@ class BaseRadio:
 def user_source(scenario: drip.scenario, args: str,
                 own_keys: Collection[str] = ()) -> Any:
     """A user's receive channel. Of the ports and clocks, only `own_keys` hold."""
-    scenario = load_scenario(
-        scenario, {key: '""' for key in _WIRING_KEYS if key not in own_keys})
+    scenario = user_wiring(scenario, own_keys)
     source = _open(_uhd().usrp_source, args, 1)
     _set_references(source, scenario.radio)
-    _configure(source, scenario, "rx", 1, use_ports=not is_virtual(args))
+    _configure(source, scenario, "rx", 1, use_ports=has_device_ports(args))
     source.set_center_freq(scenario.radio.freq_hz, 0)
     return source

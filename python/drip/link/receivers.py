@@ -35,6 +35,7 @@ class Receivers(gr.top_block):
     """A flowgraph with a radar front end and users' receivers, fed by a subclass.
 
     Connect further processing to `radar_ports`: the received, then the sent streams.
+    With `vector_ports` each is one port of vectors.
     """
 
     def __init__(self, scenario: drip.scenario):
@@ -44,6 +45,7 @@ class Receivers(gr.top_block):
         self.users: dict[int, user_receiver] = {}
         self.frontend: Any = None
         self.radar_ports: list[Port] = []
+        self.vector_ports = False
         self.estimator: Any = None
 
     def arrays_beside_frame(self) -> dict[str, Any]:
@@ -63,8 +65,14 @@ class Receivers(gr.top_block):
         self.frontend = drip.radar_frontend(
             self.frame, **self.arrays_beside_frame(), freq_hz=self.scenario.radio.freq_hz,
             **dataclasses.asdict(plan), **keywords)
+        self.vector_ports = keywords.get("vector_ports", False)
         for index, port in enumerate([*received, sent]):
             self.connect(port, (self.frontend, index))
+        if self.vector_ports:
+            self.radar_ports = [(self.frontend, 0), (self.frontend, 1)]
+            for port, size in zip(self.radar_ports, (array.n_rx, array.n_tx)):
+                self.connect(port, blocks.null_sink(size * gr.sizeof_gr_complex))
+            return
         self.radar_ports = [(self.frontend, k) for k in range(array.n_rx + array.n_tx)]
         self.feed(blocks.null_sink(gr.sizeof_gr_complex))
 
@@ -81,7 +89,8 @@ class Receivers(gr.top_block):
             **self.scenario.array_keywords(), block_len=self.frame.block_len,
             scene=scene, samp_rate=self.frame.samp_rate / self.frame.sps,
             freq_hz=self.scenario.radio.freq_hz, n_targets=len(scene.targets),
-            rolloff=self.frame.rolloff, interval=self.frame.frame_len)
+            rolloff=self.frame.rolloff, interval=self.frame.frame_len,
+            vector_ports=self.vector_ports)
         self.feed(self.estimator)
 
     def radar_frames(self) -> int:

@@ -13,8 +13,10 @@ from gnuradio import blocks, gr
 from .. import drip_python as drip
 from ..files import atomic_path, write_json
 from ..scenarios import Overrides, load_scenario
+from .devices import clock_runs, stands_in
 from .receivers import CalibrationPlan, Receivers
 from .testbed import Testbed
+from .virtual import TYPE
 
 VERSION = 1
 # What a replay needs of the plan; it switches no antenna and orders no frames.
@@ -34,12 +36,14 @@ class Recording:
         self._recorders: list[Any] = []
         self._files: list[str] = []
 
-        frame, n_rx = testbed.frame, len(testbed.received_ports)
+        frame, n_rx = testbed.frame, testbed.scenario.array.n_rx
         self._record("sent", testbed.sent_port, frame.n_tx, frame.samp_rate / frame.sps,
                      "Transmitted symbols, before pulse shaping")
-        vectors = blocks.streams_to_vector(gr.sizeof_gr_complex, n_rx)
-        for index, port in enumerate(testbed.received_ports):
-            testbed.connect(port, (vectors, index))
+        vectors = testbed.received_ports[0]
+        if len(testbed.received_ports) > 1:
+            vectors = blocks.streams_to_vector(gr.sizeof_gr_complex, n_rx)
+            for index, port in enumerate(testbed.received_ports):
+                testbed.connect(port, (vectors, index))
         self._record("radar", vectors, n_rx, frame.samp_rate, "Radar, uncalibrated")
         for user, source in testbed.user_sources.items():
             self._record(f"user{user}", source, 1, frame.samp_rate, f"User {user}")
@@ -59,13 +63,15 @@ class Recording:
         plan = {name: getattr(testbed.plan, name) for name in PLAN_FIELDS}
         write_json(self.folder / "recording.json",
                    {"version": VERSION, "device": testbed.radio.name, **plan,
+                    "virtual": testbed.radio.virtual, "stand_in": stands_in(testbed.args),
                     "files": [*texts, *self._files]})
 
     def _record(self, name: str, port: Any, n_channels: int, samp_rate: float,
                 about: str) -> None:
         try:
             recorder = drip.sigmf_recorder(str(self.folder / name), n_channels, samp_rate,
-                                           self._testbed.scenario.radio.freq_hz, about)
+                                           self._testbed.scenario.radio.freq_hz, about,
+                                           real_time=clock_runs(self._testbed.args))
         except RuntimeError as error:
             raise OSError(str(error)) from None
         self._testbed.connect(port, recorder)
@@ -88,6 +94,19 @@ def _read_settings(folder: Path) -> tuple[str, CalibrationPlan]:
         if not (isinstance(value, float) and math.isfinite(value)):
             raise ValueError(f"{path}: {name} must be a number")
     return settings["device"], CalibrationPlan(**fields)
+
+
+def recorded_radio(folder: Union[str, os.PathLike]) -> dict[str, Any]:
+    """Its name, and whether it was virtual. The first releases wrote only the name."""
+    path = Path(folder) / "recording.json"
+    name, _ = _read_settings(path.parent)
+    settings = json.loads(path.read_bytes())
+    radio = {"virtual": settings.get("virtual", name.startswith(TYPE)),
+             "stand_in": settings.get("stand_in", False)}
+    for key, value in radio.items():
+        if not isinstance(value, bool):
+            raise ValueError(f"{path}: {key} must be true or false")
+    return {**radio, "name": name}
 
 
 def _missing_files(folder: Path) -> list[Path]:
@@ -121,6 +140,7 @@ class Replay(Receivers):
         if (folder / "calibration.json").exists():
             plan = dataclasses.replace(plan, load_path=str(folder / "calibration.json"))
 
+        self._radio = recorded_radio(folder)
         self._missing = _missing_files(folder)
         self._players: list[Any] = []
         array = self.scenario.array
@@ -145,4 +165,4 @@ class Replay(Receivers):
                 *(player.error() for player in self._players if player.error())]
 
     def summary(self) -> dict[str, Any]:
-        return {**super().summary(), "frames": self.radar_frames()}
+        return {**super().summary(), "frames": self.radar_frames(), "radio": self._radio}

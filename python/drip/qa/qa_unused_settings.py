@@ -8,7 +8,7 @@ from unittest import mock
 
 import numpy as np
 from gnuradio import drip, gr_unittest
-from gnuradio.drip.link import radios
+from gnuradio.drip.link import devices
 from command_rig import gr_drip
 from link_rig import LinkTest
 
@@ -115,8 +115,8 @@ class qa_unused_settings(LinkTest):
         line = "run testbed --user 0 --device x410 --args type=drip_sim,air=air "
         opened = []
 
-        def open_and_keep(*arguments, open_radio=radios._open):
-            opened.append(open_radio(*arguments))
+        def open_and_keep(*arguments):
+            opened.append(devices.user_radio(*arguments))
             return opened[-1]
 
         with contextlib.ExitStack() as patches:
@@ -124,19 +124,20 @@ class qa_unused_settings(LinkTest):
             self.assert_unused(line + "--set radio.rx_antenna=TX/RX --no-calibration "
                                "--set waveform.papr_db=2", "--set radio.rx_antenna",
                                "--no-calibration", "--set waveform.papr_db")
-            for name in ("link.radios", "cli._unused"):
-                patches.enter_context(
-                    mock.patch(f"gnuradio.drip.{name}.is_virtual", return_value=False))
-            patches.enter_context(mock.patch.object(radios, "_open", open_and_keep))
+            for name in ("link.devices", "cli._unused"):
+                patches.enter_context(mock.patch(f"gnuradio.drip.{name}.has_device_ports",
+                                                 return_value=True))
+            patches.enter_context(
+                mock.patch("gnuradio.drip.link.testbed.user_radio", open_and_keep))
             self.assertEqual(
-                drip.load_scenario("testbed", radios.device_presets()["x410"])[
+                drip.load_scenario("testbed", devices.device_presets()["x410"])[
                     "radio.rx_antenna"], "RX1")
             self.assert_unused(line)
-            self.assertEqual(opened.pop().get_antenna(0), "RX2")
+            self.assertEqual(opened.pop().device.status().rx[0].antenna, "RX2")
             self.assert_unused(line + "--set radio.rx_antenna=TX/RX "
                                "--set radio.clock_source=external")
-            self.assertEqual(opened[0].get_antenna(0), "TX/RX")
-            self.assertEqual(opened.pop().get_clock_source(0), "external")
+            self.assertEqual(opened[0].device.status().rx[0].antenna, "TX/RX")
+            self.assertTrue(opened.pop().device.status().ref_locked)
 
 
 if __name__ == "__main__":

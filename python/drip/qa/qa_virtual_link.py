@@ -250,7 +250,7 @@ class qa_virtual_link(LinkTest):
         scenario = shaped(2, 1, radio__clock_source="external",
                           radio__tx_subdev="A:0 A:1",
                           radio__time_source="external", radio__rx_antenna="TX/RX")
-        with mock.patch("gnuradio.drip.link.radios.is_virtual", return_value=False):
+        with mock.patch("gnuradio.drip.link.radios.has_device_ports", return_value=True):
             testbed = self.open(scenario, max_frames=10)
         self.assertEqual(testbed.radio.source.get_antenna(1), "TX/RX")
         self.assertEqual(testbed.radio.sink.get_time_source(0), "external")

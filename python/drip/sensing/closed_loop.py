@@ -18,7 +18,8 @@ class ClosedLoop:
         self.graph = graph
         self.radar = radar_receiver(
             graph.frame, **graph.arrays_beside_frame(),
-            freq_hz=graph.scenario.radio.freq_hz, **keywords)
+            freq_hz=graph.scenario.radio.freq_hz, vector_ports=graph.vector_ports,
+            **keywords)
         graph.feed(self.radar)
         if transmitter := getattr(graph, "transmitter", None):
             for port in ("scene", "sound"):
