@@ -53,7 +53,7 @@ void shared_radio_reading::add(sample_receiver::counts& before,
     d_reading.samples += now.samples - before.samples;
     d_reading.overflows += now.overflows - before.overflows;
     d_reading.restarts += now.restarts - before.restarts;
-    d_reading.missed_windows += now.late_windows - before.late_windows;
+    d_reading.missed_windows += now.missed_windows - before.missed_windows;
     before = now;
 }
 

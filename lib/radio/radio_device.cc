@@ -43,7 +43,7 @@ std::string receive_window(radio_parts& radio,
     for (int filled = 0; filled < len;) {
         const auto run =
             receiver.receive(row_pointers(capture.samples, filled).data(), len - filled);
-        if (receiver.totals().late_windows > before.late_windows)
+        if (receiver.totals().late_commands > before.late_commands)
             return "the receive command came late";
         if (receiver.totals().overflows > before.overflows || (run.time && filled > 0))
             return "received samples were lost";

@@ -278,13 +278,34 @@ device_time radio_parts::soon(double lead_s) const
                                   samp_rate);
 }
 
-void radio_parts::ask_for_window(const device_time& start, int n_samples) const
+void radio_parts::ask_for_window(const device_time& start, int n_samples)
 {
+    {
+        const std::lock_guard lock(windows_mutex);
+        windows_s.push_back(to_uhd(start).get_real_secs());
+    }
     uhd::stream_cmd_t command(uhd::stream_cmd_t::STREAM_MODE_NUM_SAMPS_AND_DONE);
     command.num_samps = n_samples;
     command.stream_now = false;
     command.time_spec = to_uhd(start);
     rx->issue_stream_cmd(command);
+}
+
+size_t radio_parts::tick_off_window(double time_s)
+{
+    const double sample_s = 1.0 / samp_rate;
+    const std::lock_guard lock(windows_mutex);
+    size_t n_missed = 0;
+    for (; !windows_s.empty() && windows_s.front() < time_s + sample_s;
+         windows_s.pop_front())
+        n_missed += windows_s.front() < time_s - sample_s;
+    return n_missed;
+}
+
+void radio_parts::forget_windows()
+{
+    const std::lock_guard lock(windows_mutex);
+    windows_s.clear();
 }
 
 void radio_parts::set_gain(bool transmits, double gain_db, std::optional<int> channel)

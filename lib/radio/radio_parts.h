@@ -8,6 +8,7 @@
 #include <uhd/usrp/multi_usrp.hpp>
 
 #include <atomic>
+#include <deque>
 #include <mutex>
 
 // The only header of the library that includes UHD's.
@@ -38,7 +39,12 @@ struct radio_parts {
     device_time soon(double lead_s) const;
 
     //! Queues a timed receive command, from any thread.
-    void ask_for_window(const device_time& start, int n_samples) const;
+    void ask_for_window(const device_time& start, int n_samples);
+    //! Ticks off the window that has opened at \p time_s. \return how many before it
+    //! never did: UHD hides a late command behind later samples, and an overflow drops
+    //! the queue.
+    size_t tick_off_window(double time_s);
+    void forget_windows();
 
     // These take `settings_mutex` themselves.
     void set_gain(bool transmits, double gain_db, std::optional<int> channel);
@@ -60,6 +66,9 @@ struct radio_parts {
     //! A streamer serves one thread at a time.
     std::atomic<bool> tx_in_use{ false };
     std::atomic<bool> rx_in_use{ false };
+
+    std::mutex windows_mutex;
+    std::deque<double> windows_s; //!< the starts of those asked for
 
     mutable std::mutex settings_mutex;
     radio_options options;

@@ -48,6 +48,7 @@ void sample_receiver::start_continuous()
 void sample_receiver::stop()
 {
     d_radio.rx->issue_stream_cmd(uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS);
+    d_radio.forget_windows();
     d_continuous = false;
     d_next.reset();
     std::vector<gr_complex> discarded(discard_len);
@@ -101,6 +102,9 @@ sample_receiver::run sample_receiver::receive(gr_complex* const* rows,
         if (!d_next || std::abs((metadata.time_spec - to_uhd(*d_next)).get_real_secs()) >
                            least_jump_samples / d_radio.samp_rate)
             result.time = from_uhd(metadata.time_spec);
+        if (result.time)
+            d_totals.missed_windows +=
+                d_radio.tick_off_window(metadata.time_spec.get_real_secs());
         d_next = from_uhd(metadata.time_spec + uhd::time_spec_t::from_ticks(
                                                    result.n_samples, d_radio.samp_rate));
         if (metadata.end_of_burst)
@@ -116,10 +120,9 @@ sample_receiver::run sample_receiver::receive(gr_complex* const* rows,
             on_silence();
         break;
     case report::ERROR_CODE_LATE_COMMAND: // the device has dropped the command
+        ++d_totals.late_commands;
         if (d_continuous)
             restart();
-        else
-            ++d_totals.late_windows;
         break;
     default: // samples were lost; UHD itself starts a continuous stream again
         ++d_totals.overflows;

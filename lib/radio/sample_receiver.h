@@ -20,7 +20,8 @@ public:
         uint64_t samples = 0;
         uint64_t overflows = 0;
         uint64_t restarts = 0;
-        uint64_t late_windows = 0;
+        uint64_t late_commands = 0;
+        uint64_t missed_windows = 0;
     };
 
     struct run {

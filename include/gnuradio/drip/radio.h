@@ -21,7 +21,7 @@ struct radio_reading {
     uint64_t samples = 0; //!< received, per channel
     uint64_t overflows = 0;
     uint64_t restarts = 0;       //!< of a receive stream that was late or fell silent
-    uint64_t missed_windows = 0; //!< late, or overlapping the one before
+    uint64_t missed_windows = 0; //!< late, lost, or overlapping the one before
     std::string error;           //!< why streaming ended, such as a pulled cable
 };
 
