@@ -176,6 +176,25 @@ class qa_run_command(LinkTest):
         for changes in device_presets().values():
             self.assertIn("type=", drip.load_scenario("testbed", changes).radio.args)
 
+    def test_hardware_is_not_taken_to_face_the_scenarios_reflectors(self):
+        words = ["testbed", "--device", "b210", "--frames", 10, "--args",
+                 "type=drip_sim,device=b210,patience=60,stand_in=1"]
+        live = self.results(*words, "--record", "made")
+        for summary in (live, self.results("testbed", "--replay", "made")):
+            self.assertEqual(summary["radar"]["frames"], 10)
+            self.assertNotIn("sinr_db", summary["radar"])
+            self.assertTrue(summary["radio"]["virtual"] and summary["radio"]["stand_in"])
+        out, _ = self.call("run", *words, "--assume-scene")
+        self.assertRegex(out, "(?s)^Radio: virtual, standing in.*target 1: SINR")
+        asked = self.results("testbed", "--replay", "made", "--assume-scene")
+        self.assertIn("sinr_db", asked["radar"])
+
+    def test_a_radio_that_delivers_nothing_ends_the_run(self):
+        _, err = self.call("run", "testbed", "--device", "b210", "--frames", 0, "--args",
+                           "type=drip_sim,device=b210,clock=free,speed=4,plant=no_stream",
+                           status=1)
+        self.assertIn("the radio failed: the radio delivers no samples", err)
+
     def test_a_reference_can_be_rehearsed_on_the_virtual_radio(self):
         for reference in ("0", "50,300"):
             with self.subTest(reference):
