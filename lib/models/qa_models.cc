@@ -20,6 +20,7 @@ class qa_models : public CppUnit::TestFixture
     CPPUNIT_TEST(rician_paths_go_through_the_reflectors);
     CPPUNIT_TEST(a_tone_comes_back_delayed_and_shifted);
     CPPUNIT_TEST(a_change_of_speed_keeps_the_phase);
+    CPPUNIT_TEST(a_flat_list_fills_the_arrays_and_then_the_options);
     CPPUNIT_TEST_SUITE_END();
 
     using samples = std::vector<gr_complex>;
@@ -168,6 +169,13 @@ class qa_models : public CppUnit::TestFixture
         CPPUNIT_ASSERT(std::abs(echo_of(model, { 1.0F }, 1)[0] - before) < 0.01);
         CPPUNIT_ASSERT_THROW(model.set_reflectors({ { 0.0, 0.0, 1e6 } }),
                              std::invalid_argument);
+    }
+
+    void a_flat_list_fills_the_arrays_and_then_the_options()
+    {
+        const echo_options options{ 4, 3, 0.25, 0.75, 2e6 };
+        CPPUNIT_ASSERT(options.n_tx == 4 && options.n_rx == 3);
+        CPPUNIT_ASSERT(options.rx_spacing == 0.75 && options.samp_rate == 2e6);
     }
 };
 

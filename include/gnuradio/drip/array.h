@@ -10,15 +10,25 @@
 
 namespace gr::drip {
 
-//! Two co-located arrays that face the same way: uniform lines, unless others are given.
-struct DRIP_API array_geometry {
+/*!
+ * The first members of array_geometry. Together they take one place in a list of
+ * initialisers, that of n_tx, so that the places of a derived struct's members hold.
+ */
+struct DRIP_API array_geometry_base {
+    array_geometry_base() = default;
+    array_geometry_base(int count) : n_tx(count) {}
+
     int n_tx = 12;
+    //! In place of the line of tx_spacing; it must have n_tx elements.
+    std::optional<antenna_array> tx_array;
+    std::optional<antenna_array> rx_array; //!< likewise
+};
+
+//! Two co-located arrays that face the same way: uniform lines, unless others are given.
+struct DRIP_API array_geometry : array_geometry_base {
     int n_rx = 7;
     double tx_spacing = 0.5; //!< in wavelengths
     double rx_spacing = 0.5; //!< in wavelengths
-    //! In place of the line of tx_spacing; it must have n_tx elements.
-    std::optional<antenna_array> tx_array = {};
-    std::optional<antenna_array> rx_array = {}; //!< likewise
 
     //! The array given, or else the line.
     antenna_array tx() const;

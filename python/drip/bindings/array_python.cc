@@ -161,8 +161,9 @@ void bind_geometry(py::module_& m)
     arrays
         .def(py::init([](int n_tx, int n_rx, double tx_spacing, double rx_spacing,
                          const optional_array& tx_array, const optional_array& rx_array) {
-                 array_geometry made{ n_tx,       n_rx,     tx_spacing,
-                                      rx_spacing, tx_array, rx_array };
+                 array_geometry made{ n_tx, n_rx, tx_spacing, rx_spacing };
+                 made.tx_array = tx_array;
+                 made.rx_array = rx_array;
                  made.validate();
                  return made;
              }),

@@ -33,7 +33,9 @@ void bind_metrics(py::module_& m)
            const std::optional<antenna_array>& tx_array) {
             if (!tx_array)
                 return to_numpy(beampattern(x, angles_deg, spacing));
-            array_geometry{ x.rows(), 1, spacing, 0.5, tx_array }.validate();
+            array_geometry arrays{ x.rows(), 1, spacing };
+            arrays.tx_array = tx_array;
+            arrays.validate();
             return to_numpy(array_beampattern(x, angles_deg, *tx_array));
         },
         "x"_a, "angles_deg"_a, "tx_spacing"_a = 0.5, "tx_array"_a = py::none());
