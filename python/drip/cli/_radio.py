@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Options that `run` and `calibrate` share."""
+"""Options that `run`, `calibrate` and `check` share."""
 
 import argparse
 import contextlib
 import dataclasses
 import os
 import sys
-from typing import Any, Iterator
+from typing import Any, Iterator, Optional
 
 from ..drip_python import merge_radio_args, scenario
 from ..link.devices import clock_runs, device_presets, has_combiner, has_device_ports
@@ -24,14 +24,19 @@ def _all_presets() -> dict[str, dict[str, Any]]:
     return {**device_presets(), **device_presets(wideband=True)}
 
 
-def add_radio_arguments(parser: argparse.ArgumentParser) -> Any:
-    """Returns the group of calibration options."""
-    add_scenario_arguments(parser)
+def add_device_arguments(parser: argparse.ArgumentParser,
+                         default_scenario: Optional[str] = None) -> None:
+    add_scenario_arguments(parser, default_scenario)
     parser.add_argument("--args", metavar="UHD_ARGS",
                         help="the radio (default: radio.args, or else the virtual one); "
                         "with --device, they add to its arguments")
     parser.add_argument("--device", choices=list(_all_presets()),
                         help="take this device's ports, clocks, rate and gains")
+
+
+def add_radio_arguments(parser: argparse.ArgumentParser) -> Any:
+    """Returns the group of calibration options."""
+    add_device_arguments(parser)
     group = parser.add_argument_group("calibration")
     group.add_argument("--cal-antenna", metavar="PORT",
                        help="the receive port that hears the reference, if it is another")
