@@ -3,11 +3,13 @@
 
 #include "blocks/link_messages.h"
 #include "common/units.h"
+#include "link/failure_diagnosis.h"
 #include "link/frame_demodulator.h"
 
 #include <gnuradio/io_signature.h>
 
 #include <mutex>
+#include <utility>
 
 namespace gr::drip {
 
@@ -21,7 +23,8 @@ public:
           d_user(user),
           d_frames_per_picture(std::max(1L, std::lround(picture_s / layout.frame_s()))),
           d_synchronizer(layout),
-          d_demodulator(layout, user)
+          d_demodulator(layout, user),
+          d_diagnosis(layout)
     {
         for (const auto& port :
              { ports::data(), ports::reports(), ports::symbols(), ports::metrics() })
@@ -49,14 +52,18 @@ public:
         int count = noutput_items;
         get_tags_in_window(d_tags, 0, 0, count, tag_keys::rx_time());
         for (const tag_t& tag : d_tags) {
-            if (tag.offset == nitems_read(0))
+            if (tag.offset == nitems_read(0)) {
                 d_synchronizer.reset();
-            else
+                d_diagnosis.on_gap();
+            } else {
                 count = std::min(count, static_cast<int>(tag.offset - nitems_read(0)));
+            }
         }
-        d_synchronizer.push(static_cast<const gr_complex*>(input_items[0]), count);
+        const auto* samples = static_cast<const gr_complex*>(input_items[0]);
+        d_synchronizer.push(samples, count);
         while (const synchronized_frame* frame = d_synchronizer.next())
             receive(*frame);
+        diagnose(samples, count);
         return count;
     }
 
@@ -71,9 +78,26 @@ private:
         double add(double power) { return to_db((sum += power) / ++count); }
     };
 
+    void diagnose(const gr_complex* samples, int count)
+    {
+        get_tags_in_window(d_tags, 0, 0, count, tag_keys::rx_rate());
+        if (!d_tags.empty() && pmt::is_real(d_tags.back().value))
+            d_diagnosis.set_radio_rate(pmt::to_double(d_tags.back().value));
+        d_diagnosis.add_samples(samples, count);
+        const std::string& cause = d_diagnosis.likely_cause();
+        // A user is often started before its base station.
+        const bool is_fault = !cause.empty() && !d_diagnosis.hears_nothing();
+        if (!std::exchange(d_said_cause, is_fault) && is_fault)
+            d_logger->warn("user {}'s frames fail, most likely because {}", d_user,
+                           cause);
+        const std::lock_guard lock(d_mutex);
+        d_reading.likely_cause = cause;
+    }
+
     void receive(const synchronized_frame& found)
     {
         const demodulated_frame& frame = d_demodulator.demodulate(found);
+        d_diagnosis.add_frame(frame);
         std::vector<bytes> pdus;
         if (frame.header)
             pdus = d_segments.accept(*frame.header,
@@ -132,6 +156,8 @@ private:
     const long d_frames_per_picture;
     frame_synchronizer d_synchronizer;
     frame_demodulator d_demodulator;
+    failure_diagnosis d_diagnosis;
+    bool d_said_cause = false;
     segment_receiver d_segments;
     std::vector<tag_t> d_tags;
     long d_headers = 0;

@@ -34,10 +34,12 @@ radar_frontend::sptr radar_frontend::make(const frame_options& frame,
                                           bool vector_ports)
 {
     const frame_layout layout(frame);
-    const echo_options radio{ { frame.n_tx, options.n_rx, options.tx_spacing,
-                                options.rx_spacing, options.tx_array, options.rx_array },
-                              frame.samp_rate,
-                              options.freq_hz };
+    echo_options radio{ { frame.n_tx, options.n_rx, options.tx_spacing,
+                          options.rx_spacing },
+                        frame.samp_rate,
+                        options.freq_hz };
+    radio.tx_array = options.tx_array;
+    radio.rx_array = options.rx_array;
     radio.validate();
     if (!options.reference.is_cabled())
         radio.check_angle("the reference's angle_deg", options.reference.angle_deg);
@@ -300,6 +302,9 @@ int radar_frontend_impl::general_work(int noutput_items,
         d_reading.frames += d_outgoing_left > 0;
         d_reading.frames_missed = d_aligner.frames_missed();
         d_reading.frames_unsent = d_aligner.frames_unsent();
+        if (d_reading.frames_clipped == 0 && d_aligner.frames_clipped() > 0)
+            d_logger->warn("the radar's receiver is clipping; lower its gain");
+        d_reading.frames_clipped = d_aligner.frames_clipped();
     }
 
     const int count = std::min(d_outgoing_left, noutput_items);

@@ -4,6 +4,7 @@
 #include "common/units.h"
 #include "dsp/rotation.h"
 #include "dsp/stream_math.h"
+#include "link/frame_silence.h"
 
 #include <volk/volk.h>
 
@@ -40,6 +41,7 @@ void descend(double& value, double step, Cost cost)
 frame_synchronizer::frame_synchronizer(const frame_layout& layout)
     : d_layout(layout),
       d_sampler(layout.sps, layout.rolloff),
+      d_dc(dc_estimator_for(layout)),
       d_pilots(antenna_pilots(layout))
 {
     // Without its mean, the template does not answer to a tone or to a DC offset.
@@ -60,6 +62,7 @@ void frame_synchronizer::reset()
     d_cursor = d_sampler.margin() + refine_reach * d_layout.sps;
     d_samples.assign(d_cursor, 0.0F);
     d_found.reset();
+    d_dc.forget_timing();
 }
 
 void frame_synchronizer::push(const gr_complex* samples, size_t n_samples)
@@ -71,6 +74,8 @@ void frame_synchronizer::push(const gr_complex* samples, size_t n_samples)
         d_cursor -= used;
     }
     append_finite(d_samples, samples, n_samples);
+    d_dc.remove(d_samples.data() + (d_samples.size() - n_samples), n_samples, d_pushed);
+    d_pushed += static_cast<int64_t>(n_samples);
 }
 
 // Products of neighbouring symbols lose the carrier offset and the channel's phase, and

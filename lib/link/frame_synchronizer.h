@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/dc_estimator.h"
 #include "dsp/rrc_filter.h"
 #include "link/frame_sequences.h"
 
@@ -25,7 +26,7 @@ class frame_synchronizer
 public:
     explicit frame_synchronizer(const frame_layout& layout);
 
-    //! NaN and infinity count as silence.
+    //! NaN and infinity count as silence, and a DC offset is removed.
     void push(const gr_complex* samples, size_t n_samples);
     //! The next frame that has come in whole; null if there is none.
     const synchronized_frame* next();
@@ -47,6 +48,8 @@ private:
 
     frame_layout d_layout;
     rrc_sampler d_sampler;
+    dc_estimator d_dc;
+    int64_t d_pushed = 0;
     stream_matrix d_pilots;
     std::vector<gr_complex> d_turns;    //!< the pilots' steps in phase
     std::vector<gr_complex> d_template; //!< the same, less their mean

@@ -2,8 +2,10 @@
 #include "radar/frame_aligner.h"
 
 #include "common/checks.h"
+#include "dsp/clipping.h"
 #include "dsp/stream_kernels.h"
 #include "dsp/stream_math.h"
+#include "link/frame_silence.h"
 
 #include <algorithm>
 
@@ -33,6 +35,7 @@ frame_aligner::frame_aligner(const frame_layout& layout, int n_rx)
     : d_layout(layout),
       d_sampler(layout.sps, layout.rolloff),
       d_chains(n_rx),
+      d_dc(n_rx, dc_estimator_for(layout)),
       d_samples(n_rx)
 {
 }
@@ -129,6 +132,8 @@ void frame_aligner::push_received(const gr_complex* const* channels, size_t n_sa
     for (size_t m = 0; m < d_samples.size(); ++m) {
         auto& held = d_samples[m];
         append_finite(held, channels[m], n_samples);
+        d_dc[m].add(held.data() + (held.size() - n_samples), n_samples,
+                    *d_end - static_cast<int64_t>(n_samples));
         held.erase(held.begin(), held.end() - std::clamp<int64_t>(kept, 0, held.size()));
     }
 }
@@ -141,15 +146,19 @@ void frame_aligner::filter(aligned_frame& frame)
     const auto read = window(frame.info);
     const auto present = needed(frame.info);
     frame.received = stream_matrix(static_cast<int>(d_samples.size()), len);
+    bool is_clipped = false;
     for (int m = 0; m < frame.received.rows(); ++m) {
         const chain_response chain =
             frame.info.kind == frame_kind::calibration ? chain_response() : d_chains[m];
         gr_complex* out = frame.received.row(m);
         const gr_complex* samples = d_samples[m].data() + (present.first - first_held);
-        if (present != read) {
+        const int64_t n_present = present.second - present.first;
+        is_clipped |= clipped_share(samples, n_present) >= least_clipping_share;
+        if (const gr_complex dc = d_dc[m].offset(); present != read || dc != 0.0F) {
             d_padded.assign(read.second - read.first, 0.0F);
-            std::copy_n(samples, present.second - present.first,
-                        d_padded.begin() + (present.first - read.first));
+            std::transform(samples, samples + n_present,
+                           d_padded.begin() + (present.first - read.first),
+                           [dc](gr_complex sample) { return sample - dc; });
             samples = d_padded.data();
         }
         d_sampler.sample(samples + (start - read.first), chain.delay_samples - d_fraction,
@@ -157,6 +166,7 @@ void frame_aligner::filter(aligned_frame& frame)
         const cdouble correction = 1.0 / chain.factor();
         weighted_sum(&correction, &out, 1, out, len);
     }
+    d_clipped += is_clipped;
 }
 
 // The radio reports a late or cut burst too late to wait for, and a recording not at

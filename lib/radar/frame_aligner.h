@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/dc_estimator.h"
 #include "dsp/rrc_filter.h"
 #include "link/frame_sequences.h"
 
@@ -20,7 +21,7 @@ struct aligned_frame {
 };
 
 //! Pairs each frame sent with the samples received at its time on the device's clock.
-//! They come as a continuous stream, or as one window per burst.
+//! They come as a continuous stream, or as one window per burst. DC is removed.
 class frame_aligner
 {
 public:
@@ -52,6 +53,8 @@ public:
     uint64_t frames_missed() const { return d_missed; }
     //! Frames passed over because nothing came back: a late or a cut burst.
     uint64_t frames_unsent() const { return d_unsent; }
+    //! Frames in which a channel reached full scale.
+    uint64_t frames_clipped() const { return d_clipped; }
     //! Forgets frames, samples and the time.
     void reset();
 
@@ -65,6 +68,7 @@ private:
     frame_layout d_layout;
     rrc_sampler d_sampler;
     std::vector<chain_response> d_chains;
+    std::vector<dc_estimator> d_dc;
     std::deque<aligned_frame> d_waiting;
     std::vector<std::vector<gr_complex>> d_samples;
     std::optional<int64_t> d_end; //!< the number of the sample after the last one held
@@ -75,6 +79,7 @@ private:
     std::array<std::array<std::deque<double>, 2>, 2> d_levels;
     uint64_t d_missed = 0;
     uint64_t d_unsent = 0;
+    uint64_t d_clipped = 0;
 };
 
 } // namespace gr::drip

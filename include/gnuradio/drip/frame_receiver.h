@@ -18,6 +18,8 @@ struct receiver_reading {
     double carrier_offset_hz = 0.0; //!< likewise
     //! As evm_db, over the bad frames whose header could be read.
     double failed_evm_db = 0.0;
+    //! Why frames fail, with the remedy. Empty while they pass, or if nothing stands out.
+    std::string likely_cause = {};
 };
 
 /*!

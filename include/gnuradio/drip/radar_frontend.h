@@ -39,6 +39,7 @@ struct frontend_reading {
     uint64_t failed_calibrations = 0;
     std::string calibration_error; //!< why the latest one failed, or was not saved
     std::string rate_error = {};   //!< why the samples are refused, if they are
+    uint64_t frames_clipped = 0;   //!< passed on, but a channel reached full scale
 };
 
 /*!

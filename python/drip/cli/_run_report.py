@@ -40,11 +40,17 @@ def lines(summary: dict[str, Any]) -> Iterator[str]:
                    f"{sent['blocks']} blocks")
     for user, figures in enumerate(summary["users"]):
         yield f"User {user}: {_user_line(figures)}"
+        if figures.get("likely_cause"):
+            yield f"  likely cause: {figures['likely_cause']}"
         if figures.get("pending_bytes"):
             yield f"  at least {figures['pending_bytes']} bytes were not acknowledged"
     if radar := summary.get("radar"):
         yield (f"Radar: {radar['frames']} frames, {radar['frames_missed']} missed in "
                f"{radar['overflows']} overflows, {radar['frames_unsent']} not sent whole")
+        if radar["frames_clipped"]:
+            yield f"  clipping in {radar['frames_clipped']} frames; lower radio.rx_gain_db"
+        if radar["rate_error"]:
+            yield f"  wrong sample rate: {radar['rate_error']}"
         if radar["calibration_error"]:
             yield f"  calibration failed: {radar['calibration_error']}"
         pairs = zip(radar.get("sinr_db", []), radar.get("predicted_sinr_db", []))
