@@ -110,8 +110,7 @@ void bind_designer_options(py::module_& m)
                     const py::object& subcarriers, std::optional<double> stop_evm_db) {
                      const std::vector<int> used =
                          subcarriers_from(subcarriers, block_len);
-                     options made{ { n_tx, n_rx, tx_spacing, rx_spacing, tx_array,
-                                     rx_array },
+                     options made{ { n_tx, n_rx, tx_spacing, rx_spacing },
                                    block_len,
                                    papr_db,
                                    epsilon,
@@ -128,6 +127,8 @@ void bind_designer_options(py::module_& m)
                                    shaping,
                                    used,
                                    stop_evm_db };
+                     made.tx_array = tx_array;
+                     made.rx_array = rx_array;
                      made.validate();
                      return made;
                  }),

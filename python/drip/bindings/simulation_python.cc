@@ -49,13 +49,14 @@ Class& def_radar_init(Class&& bound, Make make, const Keywords&... keywords)
                         const std::optional<antenna_array>& tx_array,
                         const std::optional<antenna_array>& rx_array, int prefix_len,
                         Extras... extras) {
-            const echo_options echoes{ { n_tx, n_rx, tx_spacing, rx_spacing, tx_array,
-                                         rx_array },
-                                       samp_rate,
-                                       freq_hz,
-                                       delay_samples,
-                                       max_delay_samples,
-                                       rolloff };
+            echo_options echoes{ { n_tx, n_rx, tx_spacing, rx_spacing },
+                                 samp_rate,
+                                 freq_hz,
+                                 delay_samples,
+                                 max_delay_samples,
+                                 rolloff };
+            echoes.tx_array = tx_array;
+            echoes.rx_array = rx_array;
             return make(radar_options{ echoes, block_len, prefix_len },
                         seen.value_or(scene()), extras...);
         }),
