@@ -76,12 +76,43 @@ HWY_INLINE size_t correlate_from(size_t i,
     return i;
 }
 
+//! Four sums at a time, since each must wait for its own last product.
+HWY_INLINE size_t correlate_in_fours(const std::vector<float>& taps,
+                                     const float* in,
+                                     float* out,
+                                     size_t n_floats)
+{
+    const whole_vector d;
+    const size_t lanes = hn::Lanes(d);
+    size_t i = 0;
+    for (; i + 4 * lanes <= n_floats; i += 4 * lanes) {
+        auto first = hn::Zero(d);
+        auto second = first;
+        auto third = first;
+        auto fourth = first;
+        for (size_t k = 0; k < taps.size(); ++k) {
+            const auto tap = hn::Set(d, taps[k]);
+            const float* from = in + i + 2 * k;
+            first = hn::MulAdd(tap, hn::LoadU(d, from), first);
+            second = hn::MulAdd(tap, hn::LoadU(d, from + lanes), second);
+            third = hn::MulAdd(tap, hn::LoadU(d, from + 2 * lanes), third);
+            fourth = hn::MulAdd(tap, hn::LoadU(d, from + 3 * lanes), fourth);
+        }
+        hn::StoreU(first, d, out + i);
+        hn::StoreU(second, d, out + i + lanes);
+        hn::StoreU(third, d, out + i + 2 * lanes);
+        hn::StoreU(fourth, d, out + i + 3 * lanes);
+    }
+    return i;
+}
+
 void correlate_kernel(const std::vector<float>& taps,
                       const float* in,
                       float* out,
                       size_t n_floats)
 {
-    const size_t done = correlate_from<whole_vector>(0, taps, in, out, n_floats);
+    size_t done = correlate_in_fours(taps, in, out, n_floats);
+    done = correlate_from<whole_vector>(done, taps, in, out, n_floats);
     correlate_from<single_lane>(done, taps, in, out, n_floats);
 }
 
