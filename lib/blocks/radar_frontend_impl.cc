@@ -17,7 +17,7 @@ namespace gr::drip {
 namespace {
 
 constexpr size_t most_waiting_symbols = 1 << 22;
-constexpr double rate_tolerance = 1e-9;
+constexpr double rate_tolerance = 2e-8; // the steps of a B2xx's master clock
 
 io_signature::sptr frontend_inputs(int n_rx, int n_tx, bool vector_ports)
 {

@@ -16,6 +16,7 @@ constexpr int probe_tries = 4; // each has twice the lead of the one before
 constexpr double probe_lead_s = 0.02;
 constexpr double probe_overdue_s = 0.25;                  // on the device's clock
 constexpr auto probe_patience = std::chrono::seconds(30); // if that clock has stopped
+constexpr int flushing_samples = 64;
 constexpr int most_probe_samples = 1 << 26;
 
 void check_burst(const matrix<gr_complex>& burst, int n_tx)
@@ -27,6 +28,18 @@ void check_burst(const matrix<gr_complex>& burst, int n_tx)
         if (!(std::abs(sample.real()) <= 1.0F && std::abs(sample.imag()) <= 1.0F))
             throw std::invalid_argument("the burst must be finite, and within the full "
                                         "scale of 1");
+}
+
+//! A radio stops sending at the last sample, with the ones before it still in its
+//! filters.
+matrix<gr_complex> with_flushing_zeros(const matrix<gr_complex>& burst)
+{
+    if (burst.empty())
+        return burst;
+    matrix<gr_complex> padded(burst.rows(), burst.cols() + flushing_samples);
+    for (int row = 0; row < burst.rows(); ++row)
+        std::copy_n(burst.row(row), burst.cols(), padded.row(row));
+    return padded;
 }
 
 //! \return what went wrong, or nothing
@@ -138,9 +151,10 @@ radio_capture radio_device::probe(const matrix<gr_complex>& burst, int window_le
     check_count("window_len", window_len, 1, most_probe_samples / d_parts->n_rx);
     sample_receiver receiver(*d_parts);
     radio_capture capture{ matrix<gr_complex>(d_parts->n_rx, window_len) };
+    const matrix<gr_complex> padded = with_flushing_zeros(burst);
     std::string fault;
     for (int attempt = 0; attempt < probe_tries; ++attempt) {
-        fault = try_probe(*d_parts, receiver, burst, std::ldexp(probe_lead_s, attempt),
+        fault = try_probe(*d_parts, receiver, padded, std::ldexp(probe_lead_s, attempt),
                           capture);
         if (fault.empty())
             return capture;

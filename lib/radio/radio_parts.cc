@@ -12,6 +12,7 @@
 #include <algorithm>
 #include <numeric>
 #include <thread>
+#include <utility>
 
 namespace gr::drip {
 namespace {
@@ -21,7 +22,7 @@ using uhd::usrp::multi_usrp;
 constexpr double tuning_lead_s = 0.25; // for the commands of all channels to arrive
 constexpr auto reference_patience = std::chrono::seconds(3);
 constexpr auto oscillator_patience = std::chrono::seconds(1);
-constexpr double rate_tolerance = 1e-9;
+constexpr double rate_tolerance = 2e-8; // the steps of a B2xx's master clock
 constexpr double freq_tolerance = 1e-4;
 constexpr double most_freq_spread_hz = 10.0; // more would show as a speed of all echoes
 
@@ -96,7 +97,7 @@ std::optional<bool> oscillator_locked(multi_usrp& usrp, bool transmits, size_t c
 
 void choose_references(multi_usrp& usrp, const radio_options& options)
 {
-    or_explain("cannot set the radio's clocks", [&] {
+    or_explain("cannot set the radio's clocks; check any 10 MHz and PPS cables", [&] {
         if (!options.clock_source.empty())
             usrp.set_clock_source(options.clock_source);
         if (!options.time_source.empty())
@@ -151,11 +152,20 @@ uhd::stream_args_t first_channels(int n_channels)
     return args;
 }
 
-//! Only a pulse sets several clocks in one instant. It takes up to 2 s.
+//! An X3xx's oscillators repeat their phases if they are tuned at a set time. Those of
+//! the other devices take no notice of it.
+bool tunes_on_time(multi_usrp& usrp)
+{
+    const std::string name = usrp.get_mboard_name(0);
+    return name.find("X3") != name.npos || name.find("2974") != name.npos;
+}
+
+//! Only a pulse sets several clocks in one instant, or an X3xx's in step with its
+//! daughterboards. It takes up to 2 s.
 bool needs_pulse(multi_usrp& usrp, const radio_options& options)
 {
-    if (usrp.get_num_mboards() > 1 || options.time_source == "external" ||
-        options.time_source == "gpsdo")
+    if (usrp.get_num_mboards() > 1 || tunes_on_time(usrp) ||
+        options.time_source == "external" || options.time_source == "gpsdo")
         return true;
     try {
         return usrp.get_mb_controller(0).get_num_timekeepers() > 1;
@@ -274,8 +284,9 @@ radio_parts::radio_parts(const radio_options& wanted)
 device_time radio_parts::soon(double lead_s) const
 {
     const double time_s = std::max(now_s(), tuned_at_s.load()) + lead_s;
-    return device_time::of_sample(static_cast<int64_t>(std::ceil(time_s * samp_rate)),
-                                  samp_rate);
+    // An X410's clock counts in twos, and under UHD 4.3 it never sends at an odd tick.
+    return device_time::of_sample(
+        2 * static_cast<int64_t>(std::ceil(time_s * samp_rate / 2)), samp_rate);
 }
 
 void radio_parts::ask_for_window(const device_time& start, int n_samples)
@@ -302,10 +313,11 @@ size_t radio_parts::tick_off_window(double time_s)
     return n_missed;
 }
 
-void radio_parts::forget_windows()
+std::optional<double> radio_parts::forget_windows()
 {
     const std::lock_guard lock(windows_mutex);
-    windows_s.clear();
+    const std::deque<double> asked_s = std::exchange(windows_s, {});
+    return asked_s.empty() ? std::nullopt : std::optional(asked_s.back());
 }
 
 void radio_parts::set_gain(bool transmits, double gain_db, std::optional<int> channel)
@@ -359,11 +371,12 @@ void radio_parts::tune(double wanted_hz)
         request.dsp_freq_policy = uhd::tune_request_t::POLICY_MANUAL;
         request.dsp_freq = 0.0;
     }
-    const double lead_s = clock_runs ? tuning_lead_s : 1e-3;
+    const bool is_timed = is_coherent && tunes_on_time(*usrp);
+    const std::chrono::duration<double> lead(clock_runs ? tuning_lead_s : 1e-3);
+    const auto began = std::chrono::steady_clock::now();
     or_explain("the radio cannot tune", [&] {
-        // Tuning in one instant makes the phases of an X310 repeatable.
-        if (is_coherent) {
-            const uhd::time_spec_t instant = to_uhd(soon(lead_s));
+        if (is_timed) {
+            const uhd::time_spec_t instant = to_uhd(soon(lead.count()));
             usrp->set_command_time(instant);
             tuned_at_s = instant.get_real_secs();
         }
@@ -378,8 +391,10 @@ void radio_parts::tune(double wanted_hz)
         }
         usrp->clear_command_time();
     });
-    if (is_coherent)
-        std::this_thread::sleep_for(std::chrono::duration<double>(lead_s));
+    tuned_late =
+        is_timed && clock_runs && std::chrono::steady_clock::now() - began > lead;
+    if (is_timed)
+        std::this_thread::sleep_for(lead);
 
     freq_hz = usrp->get_rx_freq(0);
     for (const double tuned_hz :
@@ -424,6 +439,10 @@ radio_status radio_parts::status() const
     if (status.n_boards > 1 && usrp->get_clock_source(0) == "internal")
         status.warnings.emplace_back("several boards need a common 10 MHz and PPS; set "
                                      "radio.clock_source and time_source to external");
+    if (tuned_late)
+        status.warnings.emplace_back(
+            "tuning took so long that its commands may have been "
+            "late; the phases may differ from the last start's");
     compare_channels(status, true, tx_gains_db);
     compare_channels(status, false, rx_gains_db);
     const long decimation = std::lround(status.master_clock_hz / status.samp_rate);

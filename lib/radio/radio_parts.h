@@ -35,7 +35,7 @@ struct radio_parts {
     explicit radio_parts(const radio_options& wanted);
 
     double now_s() const { return usrp->get_time_now().get_real_secs(); }
-    //! The first whole sample that is \p lead_s ahead, and after any timed tuning.
+    //! The first even sample that is \p lead_s ahead, and after any timed tuning.
     device_time soon(double lead_s) const;
 
     //! Queues a timed receive command, from any thread.
@@ -44,7 +44,8 @@ struct radio_parts {
     //! never did: UHD hides a late command behind later samples, and an overflow drops
     //! the queue.
     size_t tick_off_window(double time_s);
-    void forget_windows();
+    //! \return the start of the last one
+    std::optional<double> forget_windows();
 
     // These take `settings_mutex` themselves.
     void set_gain(bool transmits, double gain_db, std::optional<int> channel);
@@ -74,6 +75,7 @@ struct radio_parts {
     radio_options options;
     std::vector<double> tx_gains_db; //!< as asked for
     std::vector<double> rx_gains_db;
+    bool tuned_late = false;
 };
 
 } // namespace gr::drip

@@ -24,6 +24,7 @@ struct device_row {
     int decimation;
     const char* wide_master_clock_hz;
     int wide_decimation;
+    const char* wide_address = nullptr; //!< if the usual port is one of 1 GbE
 };
 
 // clang-format off
@@ -35,7 +36,8 @@ constexpr device_row device_rows[] = {
     { "two-x310", "type=x300,addr0=192.168.40.2,addr1=192.168.50.2",
       4, "A:0 B:0", "TX/RX", "RX2", 10, "external", "200e6", 80, "200e6", 4 },
     { "n310", "type=n3xx,addr=192.168.10.2",
-      4, "A:0 A:1 B:0 B:1", "TX/RX", "RX2", 30, "", "125e6", 64, "125e6", 2 },
+      4, "A:0 A:1 B:0 B:1", "TX/RX", "RX2", 30, "", "125e6", 64, "125e6", 2,
+      "type=n3xx,addr=192.168.20.2" },
     { "x410", "type=x4xx,addr=192.168.10.2",
       4, "A:0 A:1 B:0 B:1", "TX/RX0", "RX1", 20, "", "250e6", 128, "250e6", 4 },
 };
@@ -45,7 +47,8 @@ radio_preset preset_of(const device_row& row, bool wideband)
 {
     const std::string clock = wideband ? row.wide_master_clock_hz : row.master_clock_hz;
     radio_options options;
-    options.args = row.address + (",master_clock_rate=" + clock);
+    options.args = (wideband && row.wide_address ? row.wide_address : row.address) +
+                   (",master_clock_rate=" + clock);
     options.n_tx = options.n_rx = row.n_channels;
     options.samp_rate =
         std::stod(clock) / (wideband ? row.wide_decimation : row.decimation);
@@ -93,7 +96,7 @@ std::string merge_radio_args(const std::string& preset, const std::string& extra
     const uhd::device_addr_t added = parse_radio_args(extra);
     const bool same_type = !added.has_key("type") || added["type"] == own.get("type", "");
     const bool imitates = is_virtual_radio(added) && added.has_key("device");
-    const auto finders = { "serial", "name", "resource", "addr" };
+    const auto finders = { "serial", "name", "resource", "addr", "addr0", "serial0" };
     const bool finds_it =
         std::any_of(finders.begin(), finders.end(),
                     [&](const char* key) { return added.has_key(key); });

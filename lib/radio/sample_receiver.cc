@@ -19,6 +19,7 @@ constexpr double longest_silence_s = 0.25;
 constexpr double least_jump_samples = 1.5;
 constexpr size_t discard_len = 8192;
 constexpr double discard_timeout_s = 0.01;
+constexpr double longest_window_wait_s = 1.0;
 constexpr int most_discards = 1 << 14; // a device that ignores the stop must not hang it
 
 } // namespace
@@ -48,7 +49,7 @@ void sample_receiver::start_continuous()
 void sample_receiver::stop()
 {
     d_radio.rx->issue_stream_cmd(uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS);
-    d_radio.forget_windows();
+    const std::optional<double> last_window_s = d_radio.forget_windows();
     d_continuous = false;
     d_next.reset();
     std::vector<gr_complex> discarded(discard_len);
@@ -56,7 +57,15 @@ void sample_receiver::stop()
     uhd::rx_metadata_t metadata;
     for (int count = 0; count < most_discards; ++count) {
         d_radio.rx->recv(rows, discard_len, metadata, discard_timeout_s);
-        if (metadata.error_code == uhd::rx_metadata_t::ERROR_CODE_TIMEOUT)
+        // Before UHD 4.5, reading an overflow starts an RFNoC stream again.
+        if (metadata.error_code == uhd::rx_metadata_t::ERROR_CODE_OVERFLOW)
+            d_radio.rx->issue_stream_cmd(uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS);
+        if (metadata.error_code != uhd::rx_metadata_t::ERROR_CODE_TIMEOUT)
+            continue;
+        // A B2xx still opens the windows that it was asked for.
+        const double wait_s =
+            last_window_s && d_radio.clock_runs ? *last_window_s - d_radio.now_s() : 0.0;
+        if (wait_s <= 0.0 || wait_s > longest_window_wait_s)
             return;
     }
 }
@@ -107,7 +116,7 @@ sample_receiver::run sample_receiver::receive(gr_complex* const* rows,
                 d_radio.tick_off_window(metadata.time_spec.get_real_secs());
         d_next = from_uhd(metadata.time_spec + uhd::time_spec_t::from_ticks(
                                                    result.n_samples, d_radio.samp_rate));
-        if (metadata.end_of_burst)
+        if (metadata.end_of_burst && !metadata.more_fragments)
             d_next.reset();
         return result;
     }

@@ -25,7 +25,8 @@ flaw_scales read_scales(arguments& args)
              scale("drift", 1000),    scale("transient", 1000),
              scale("gain_phase", 10), scale("leakage_spread", 100),
              scale("coupling", 10),   scale("droop", 4),
-             scale("restart", 4),     scale("adc_noise", 1000) };
+             scale("restart", 4),     scale("adc_noise", 1000),
+             scale("cut_tail", 3) };
 }
 
 double read_master_clock(arguments& args, const device_profile& profile)

@@ -21,6 +21,7 @@ struct flaw_scales {
     double droop;
     double restart;
     double adc_noise;
+    double cut_tail;
 };
 
 //! The arguments that go with `device`. docs/virtual-radio.md describes them.

@@ -56,7 +56,9 @@ constexpr double reference_error = 2e-6;
 constexpr double neighbour_coupling_db = -25.0;
 constexpr std::array<double, 3> leakage_paths_db = { 0.0, -10.0, -16.0 };
 constexpr double adc_noise_dbfs = -72.0;
-constexpr double settled_after = 12.0; // time constants
+constexpr int most_half_bands = 3;
+constexpr double half_band_delay_samples = 23.0; // at its output
+constexpr double settled_after = 12.0;           // time constants
 
 double amplitude_of(double db) { return std::sqrt(from_db(db)); }
 
@@ -294,6 +296,16 @@ void front_ends::settle(int chain, const sample_run& run) const
         const double left = std::exp(-age / time_constant);
         run.samples[i] *= gr_complex(std::polar(1 - left, twist * left));
     }
+}
+
+int64_t front_ends::cut_tail_samples(int decimation) const
+{
+    // The delays of the half-band filters in use, of which each is twice as fast.
+    double held = 0.0;
+    for (int stage = 1; stage <= most_half_bands && decimation % (1 << stage) == 0;
+         ++stage)
+        held += half_band_delay_samples / (1 << stage);
+    return std::llround(d_device.scales.cut_tail * held);
 }
 
 cmatrix front_ends::coupling(direction way) const

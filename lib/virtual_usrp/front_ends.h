@@ -52,6 +52,8 @@ public:
     mix(direction way, int chain, const conditions& lab, const sample_run& run) const;
     //! Switches the transmitter on. Here run.first counts from the burst's start.
     void settle(int chain, const sample_run& run) const;
+    //! How many of a burst's last samples are still in the filters when sending stops.
+    int64_t cut_tail_samples(int decimation) const;
 
     //! From each element of an array to each other one, with 1 on the diagonal.
     cmatrix coupling(direction way) const;

@@ -167,7 +167,7 @@ void publish_tuning(uhd::property_tree& tree,
         [radio, way, chain, sharing](double freq_hz) {
             radio->tell([&](radio_logic& logic) {
                 const bool on_time =
-                    logic.command_time &&
+                    logic.time_set_on_pulse && logic.command_time &&
                     logic.time.instant_of(*logic.command_time) >= logic.time.now();
                 edit_chains(logic, way, chain - chain % sharing, sharing,
                             [=](chain_state& state) {

@@ -46,10 +46,12 @@ void receive_queue::push(const command& next, ticks now)
 
 void receive_queue::stop()
 {
-    d_to_restart.reset();
     if (d_rfnoc) {
-        d_commands.clear();
-    } else if (!d_commands.empty() && !d_commands.front().n_samples) {
+        d_commands.clear(); // but reading an earlier overflow will restart the stream
+        return;
+    }
+    d_to_restart.reset();
+    if (!d_commands.empty() && !d_commands.front().n_samples) {
         // A B2xx queues the stop like any command, so it does not cancel windows.
         d_commands.pop_front();
         begin_next(d_next_sample);

@@ -115,14 +115,24 @@ bool signal_path::advance(const capture& taken, int64_t first, size_t count)
     return true;
 }
 
+int64_t signal_path::cut_of(const tx_packets& sent, const tx_packet& packet) const
+{
+    for (const auto& last : sent)
+        if (last->ends_burst && last->burst_start == packet.burst_start)
+            return first_sample_of(last->start) + last->samples.cols() -
+                   d_front_ends.cut_tail_samples(d_decimation);
+    return INT64_MAX;
+}
+
 void signal_path::read_dac(const capture& taken, int chain, const sample_run& run)
 {
     std::fill_n(run.samples, run.count, 0.0F);
     for (const auto& packet : taken.sent) {
         const int64_t packet_first = first_sample_of(packet->start);
         const int64_t begin = std::max(packet_first, run.first);
-        const int64_t end = std::min(packet_first + packet->samples.cols(),
-                                     run.first + static_cast<int64_t>(run.count));
+        const int64_t end = std::min({ packet_first + packet->samples.cols(),
+                                       run.first + static_cast<int64_t>(run.count),
+                                       cut_of(taken.sent, *packet) });
         const auto row = std::find(packet->chains.begin(), packet->chains.end(), chain);
         if (begin >= end || row == packet->chains.end())
             continue;

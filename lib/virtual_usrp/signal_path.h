@@ -46,6 +46,8 @@ protected:
 private:
     void move(const capture& taken, int64_t first);
     void transmit(const capture& taken, int64_t first, size_t count);
+    //! The first sample of the packet's burst that does not leave the radio.
+    int64_t cut_of(const tx_packets& sent, const tx_packet& packet) const;
     void read_dac(const capture& taken, int chain, const sample_run& run);
     void filter(const capture& taken,
                 delay_line& line,

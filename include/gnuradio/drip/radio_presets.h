@@ -26,9 +26,9 @@ DRIP_API radio_options preset_options(const std::string& name,
 /*!
  * Adds \p extra to a preset's UHD arguments, and wins where both have a key.
  *
- * A `serial`, `name`, `resource` or `addr` replaces all of the preset's addresses.
- * Another `type` replaces everything, except that a virtual radio with `device` keeps
- * the master clock.
+ * A `serial`, `name`, `resource`, `addr` or `addr0` replaces all of the preset's
+ * addresses. Another `type` replaces everything, except that a virtual radio with
+ * `device` keeps the master clock.
  */
 DRIP_API std::string merge_radio_args(const std::string& preset,
                                       const std::string& extra);

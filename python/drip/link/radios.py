@@ -11,6 +11,7 @@ from .devices import check_port, has_device_ports, quieten_uhd, start_lead_s, us
 from .virtual import is_virtual
 
 LENGTH_TAG = "packet_len"
+RATE_TOLERANCE = 2e-8  # the steps of a B2xx's master clock
 
 
 def _uhd() -> Any:
@@ -47,7 +48,7 @@ def _configure(block: Any, scenario: drip.scenario, direction: str, n_channels: 
                 block.set_antenna(radio[f"{direction}_antenna"], channel)
     except (RuntimeError, LookupError) as error:
         raise ValueError(f"the radio refuses its {direction} settings: {error}") from None
-    if abs(block.get_samp_rate() / radio["samp_rate"] - 1) > 1e-9:
+    if abs(block.get_samp_rate() / radio["samp_rate"] - 1) > RATE_TOLERANCE:
         raise ValueError(f"the radio cannot run at {radio['samp_rate']:.10g} samples/s; "
                          f"set radio.samp_rate={block.get_samp_rate():.12g}")
 
@@ -108,10 +109,10 @@ class BaseRadio:
     def _set_clocks(self, radio: Any) -> None:
         _set_references(self.sink, radio)
         try:
-            # Only a pulse sets several boards in one instant. One board must do without:
-            # a B2xx that was set by a pulse waits for the next when gr-uhd starts it, and
-            # so misses the start that was scheduled.
-            if self.sink.get_num_mboards() == 1:
+            # Only a pulse sets several boards in one instant, or an X3xx's clock in step
+            # with its daughterboards. A B2xx must do without: it would wait for the next
+            # pulse when gr-uhd starts it, and so miss the start that was scheduled.
+            if self.sink.get_num_mboards() == 1 and "X3" not in self.name:
                 self.sink.set_time_now(_uhd().time_spec(0.0))
             else:
                 self.sink.set_time_unknown_pps(_uhd().time_spec(0.0))

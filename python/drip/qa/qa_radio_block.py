@@ -71,6 +71,7 @@ class qa_presets(gr_unittest.TestCase):
         for extra, merged in {
             "": preset,
             "addr=5.6.7.8": "type=n3xx,master_clock_rate=125e6,addr=5.6.7.8",
+            "addr0=a,addr1=b": "type=n3xx,master_clock_rate=125e6,addr0=a,addr1=b",
             "serial=A1": "type=n3xx,master_clock_rate=125e6,serial=A1",
             "type=n3xx,master_clock_rate=1": "type=n3xx,addr=1.2.3.4,master_clock_rate=1",
             "type=b200": "type=b200",

@@ -21,7 +21,7 @@ def count(bench, name):
 
 class qa_virtual_devices(DeviceTest):
     def test_ports_gains_and_clocks(self):
-        expected = {"b210": ("RX2", 89.75, 76, 16e6), "x310": ("RX2", 31.5, 31.5, 200e6),
+        expected = {"b210": ("RX2", 89.75, 76, 16e6), "x310": ("RX2", 31.5, 37.5, 200e6),
                     "n310": ("RX2", 65, 75, 125e6), "x410": ("RX1", 60, 60, 250e6)}
         for device, values in expected.items():
             bench = self.bench(device)

@@ -144,21 +144,33 @@ class qa_virtual_front_ends(DeviceTest):
         self.assertGreater(np.std(change / change[0, 0]), 0.5)
 
     def test_an_x310s_phases_repeat_only_after_timed_tuning(self):
-        def phases_deg(seed, delay_s):
+        def phases_deg(seed, delay_s, on_pulse):
             bench = self.bench("x310", flaws=0, restart=1, start_seed=seed)
-            bench.source.set_command_time(uhd.time_spec(delay_s), uhd.ALL_MBOARDS)
+            if on_pulse:
+                bench.source.set_time_unknown_pps(uhd.time_spec(0.0))
+            now_s = bench.source.get_time_now().get_real_secs()
+            bench.source.set_command_time(uhd.time_spec(now_s + delay_s), uhd.ALL_MBOARDS)
             for channel in (0, 1):
                 bench.source.set_center_freq(5.8e9, channel)
             bench.source.clear_command_time(uhd.ALL_MBOARDS)
-            bench.exchange({}, 100)
+            bench.exchange({}, 100, now_s + 0.01)
             return [chain["phase_deg"] for chain in bench.truth()["calibration"]["rx"]]
 
-        timed, untimed = (
-            abs(deg(np.exp(1j * np.radians(np.subtract(phases_deg(1, delay_s),
-                                                       phases_deg(2, delay_s))))))
-            for delay_s in (0.005, 0.0))
-        self.assertLess(max(timed), 4)
-        self.assertGreater(max(untimed), 20)
+        def change_deg(*how):
+            return max(abs(deg(np.exp(1j * np.radians(
+                np.subtract(phases_deg(1, *how), phases_deg(2, *how)))))))
+
+        self.assertLess(change_deg(0.005, True), 4)
+        self.assertGreater(change_deg(-0.005, True), 20)
+        self.assertGreater(change_deg(0.005, False), 20)
+
+    def test_the_end_of_a_burst_stays_in_the_filters(self):
+        lengths = []
+        for scale in (0, 1):
+            heard = self.cabled(cut_tail=scale).exchange(
+                {START_S: np.full((2, 500), 0.1)}, 1000, START_S)[0]
+            lengths.append(np.sum(abs(heard) > 0.5 * abs(heard[300])))
+        self.assertEqual(lengths, [500, 480])
 
     def test_leakage_has_delay(self):
         world = quiet_room(simulation__leakage_db=0)
