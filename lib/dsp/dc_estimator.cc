@@ -9,6 +9,7 @@ namespace {
 constexpr int power_memory_periods = 16;
 // The radar sums over many frames, and sees an offset far under the noise.
 constexpr double offset_memory_periods = 256;
+constexpr double recent_memory_periods = 8;
 // In variances of the estimate.
 constexpr double least_significant_offset = 12.0;
 constexpr double least_significant_change = 30.0;
@@ -26,8 +27,8 @@ dc_estimator::dc_estimator(int period_samples, int segment_samples, int n_quiet)
 
 gr_complex dc_estimator::offset() const
 {
-    return std::norm(d_estimate) * d_weight > least_significant_offset
-               ? gr_complex(d_estimate)
+    return std::norm(d_estimate.value) * d_estimate.weight > least_significant_offset
+               ? gr_complex(d_estimate.value)
                : gr_complex();
 }
 
@@ -95,8 +96,9 @@ std::vector<dc_estimator::segment*> dc_estimator::quietest_segments()
         return {};
 
     const double len = d_segment_samples;
-    const cdouble centre =
-        d_weight > 0.0 ? d_estimate : total / (len * static_cast<double>(whole.size()));
+    const cdouble centre = d_estimate.weight > 0.0
+                               ? d_estimate.value
+                               : total / (len * static_cast<double>(whole.size()));
     for (segment* each : whole) {
         const double power =
             (each->energy - 2 * (each->sum * std::conj(centre)).real()) / len +
@@ -130,15 +132,24 @@ void dc_estimator::end_period()
     const cdouble mean = sum / count;
     const double variance =
         std::max(energy / count - std::norm(mean), least_noise_power) / count;
-    // A new gain or frequency brings a new offset.
-    if (d_weight > 0.0 && std::norm(mean - d_estimate) >
-                              least_significant_change * (variance + 1.0 / d_weight)) {
-        d_weight = 0.0;
+    // A new gain or frequency brings a new offset, and warming moves it.
+    if (d_estimate.weight > 0.0 &&
+        std::norm(mean - d_estimate.value) >
+            least_significant_change * (variance + 1.0 / d_estimate.weight)) {
+        d_estimate = d_recent = {};
         forget_timing();
     }
-    // A period with interference in its silence counts for little.
-    d_weight += 1.0 / variance - d_weight / offset_memory_periods;
-    d_estimate += (mean - d_estimate) / (variance * d_weight);
+    d_estimate.add(mean, variance, offset_memory_periods);
+    d_recent.add(mean, variance, recent_memory_periods);
+    if (std::norm(d_recent.value - d_estimate.value) * d_recent.weight >
+        least_significant_offset)
+        d_estimate = d_recent;
+}
+
+void dc_estimator::running_mean::add(cdouble next, double variance, double memory)
+{
+    weight += 1.0 / variance - weight / memory;
+    value += (next - value) / (variance * weight);
 }
 
 } // namespace gr::drip

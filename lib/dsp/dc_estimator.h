@@ -40,6 +40,14 @@ private:
         int n_periods = 0;
     };
 
+    //! Weighted by inverse variance, so a period with interference counts for little.
+    struct running_mean {
+        cdouble value = 0.0;
+        double weight = 0.0; //!< one over the value's variance
+
+        void add(cdouble next, double variance, double memory);
+    };
+
     void enter(int64_t position);
     void end_period();
     std::vector<segment*> quietest_segments();
@@ -49,8 +57,8 @@ private:
     size_t d_n_quiet;
     std::vector<segment> d_segments;
     int64_t d_period = 0;
-    cdouble d_estimate = 0.0;
-    double d_weight = 0.0; //!< one over the estimate's variance
+    running_mean d_estimate;
+    running_mean d_recent;
 };
 
 } // namespace gr::drip
