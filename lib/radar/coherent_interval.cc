@@ -75,14 +75,14 @@ bool coherent_interval::load(const matrix<gr_complex>& received,
     return !d_basis_energy.empty();
 }
 
-void coherent_interval::find_leakage_basis()
+std::vector<double> coherent_interval::sent_basis(double delay, matrix<gr_complex>& basis)
 {
     const int n_tx = d_options.n_tx;
     cmatrix gram(n_tx, n_tx);
     for (int n = 0; n < n_tx; ++n) {
         std::vector<cdouble> antenna(n_tx);
         antenna[n] = 1.0;
-        delayed_beam(antenna, 0.0, { 0, d_len }, d_direct.row(n));
+        delayed_beam(antenna, delay, { 0, d_len }, d_direct.row(n));
         for (int k = 0; k <= n; ++k) {
             gram(k, n) = inner_product(d_direct.row(k), d_direct.row(n), d_len);
             gram(n, k) = std::conj(gram(k, n));
@@ -90,9 +90,7 @@ void coherent_interval::find_leakage_basis()
     }
     const eigensystem modes = hermitian_eigensystem(gram);
     const auto direct = row_pointers(d_direct);
-    d_basis_energy.clear();
-    double found = 0.0;
-    double allowed = 0.0;
+    std::vector<double> energies;
     for (int i = 0; i < n_tx; ++i) {
         const double energy = modes.values[i];
         if (energy <= 1e-5 * modes.values.back() + 1e-12)
@@ -100,12 +98,44 @@ void coherent_interval::find_leakage_basis()
         std::vector<cdouble> weights(n_tx);
         for (int n = 0; n < n_tx; ++n)
             weights[n] = modes.vectors(n, i) / std::sqrt(energy);
-        gr_complex* row = d_basis.row(static_cast<int>(d_basis_energy.size()));
-        weighted_sum(weights.data(), direct.data(), n_tx, row, d_len);
-        d_basis_energy.push_back(energy);
-        allowed += energy * d_options.n_rx * from_db(d_options.leakage_db);
+        weighted_sum(weights.data(), direct.data(), n_tx,
+                     basis.row(static_cast<int>(energies.size())), d_len);
+        energies.push_back(energy);
+    }
+    return energies;
+}
+
+double
+coherent_interval::remove_cell(double delay, double doppler, matrix<gr_complex>& signal)
+{
+    matrix<gr_complex> basis(d_options.n_tx, d_len);
+    const auto rank = static_cast<int>(sent_basis(delay, basis).size());
+    std::vector<gr_complex> ramp(d_len);
+    doppler_ramp(doppler, ramp.data());
+    double removed = 0.0;
+    for (int i = 0; i < rank; ++i) {
+        volk_32fc_x2_multiply_32fc(basis.row(i), basis.row(i), ramp.data(), d_len);
+        for (int m = 0; m < signal.rows(); ++m) {
+            const std::array<const gr_complex*, 2> rows = { signal.row(m), basis.row(i) };
+            const std::array<cdouble, 2> weights = { 1.0, -inner_product(rows[1], rows[0],
+                                                                         d_len) };
+            weighted_sum(weights.data(), rows.data(), 2, signal.row(m), d_len);
+            removed += std::norm(weights[1]);
+        }
+    }
+    return removed;
+}
+
+void coherent_interval::find_leakage_basis()
+{
+    d_basis_energy = sent_basis(0.0, d_basis);
+    double found = 0.0;
+    double allowed = 0.0;
+    for (size_t i = 0; i < d_basis_energy.size(); ++i) {
+        allowed += d_basis_energy[i] * d_options.n_rx * from_db(d_options.leakage_db);
         for (int m = 0; m < d_options.n_rx; ++m)
-            found += std::norm(inner_product(row, d_received->row(m), d_len));
+            found += std::norm(inner_product(d_basis.row(static_cast<int>(i)),
+                                             d_received->row(m), d_len));
     }
     d_leakage_energy = std::min(found, allowed);
 }

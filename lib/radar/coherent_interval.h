@@ -43,6 +43,10 @@ public:
     //! exp(j 2 pi doppler t), with t = 0 in the middle of the interval.
     void doppler_ramp(double doppler, gr_complex* out) const;
 
+    //! Takes from \p signal all that has this delay and Doppler, whatever its response
+    //! over the antennas. \return the energy taken
+    double remove_cell(double delay, double doppler, matrix<gr_complex>& signal);
+
     /*!
      * Leakage is a Gaussian matrix of unknown entries at zero range and speed. Whitening
      * shrinks that part of a signal until the leakage is no stronger than the noise.
@@ -55,6 +59,8 @@ public:
     double leakage_energy() const { return d_leakage_energy; }
 
 private:
+    //! Orthonormal rows that span what was sent, at \p delay. \return their energies
+    std::vector<double> sent_basis(double delay, matrix<gr_complex>& basis);
     void find_leakage_basis();
 
     detector_options d_options;

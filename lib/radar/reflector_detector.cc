@@ -8,10 +8,18 @@
 
 #include <gnuradio/drip/limits.h>
 
+#include <utility>
+
 namespace gr::drip {
 namespace {
 
 constexpr const char* detector_name = "the narrowband detector";
+constexpr double beams_per_two_beamwidths = 4.0;
+// Over what noise alone leaves in a cell. A smaller error's sidelobes are under the
+// noise.
+constexpr double least_array_error = 4.0;
+constexpr double most_array_error = 0.02; // of an echo's energy
+constexpr double least_gain_over_array_error = 5.0;
 
 std::vector<fitted_echo> all_but(std::vector<fitted_echo> echoes, size_t index)
 {
@@ -96,11 +104,53 @@ struct reflector_detector::impl {
         return weakest.has_value();
     }
 
-    bool share_a_cell(const echo_position& a, const echo_position& b) const
+    bool share_range_and_speed(const echo_position& a, const echo_position& b) const
     {
         return std::abs(a.delay - b.delay) < 1.0 &&
-               std::abs(a.doppler - b.doppler) * interval.len() < 1.0 &&
-               std::abs(a.sine - b.sine) * map.grid().n_beams < 4.0;
+               std::abs(a.doppler - b.doppler) * interval.len() < 1.0;
+    }
+
+    bool share_a_cell(const echo_position& a, const echo_position& b) const
+    {
+        return share_range_and_speed(a, b) &&
+               std::abs(a.sine - b.sine) * map.grid().n_beams < beams_per_two_beamwidths;
+    }
+
+    bool is_beside_an_echo(const echo_position& position) const
+    {
+        return std::any_of(fit.echoes().begin(), fit.echoes().end(),
+                           [&](const fitted_echo& echo) {
+                               return share_range_and_speed(echo, position);
+                           });
+    }
+
+    //! Takes from \p residual what coupling and calibration errors have left of \p echo.
+    //! \return its energy, or 0 if noise would account for it
+    double take_array_error(const fitted_echo& echo, matrix<gr_complex>& residual)
+    {
+        const double least =
+            least_array_error * options.n_tx * options.n_rx * fit.noise_power();
+        const double taken =
+            echo.energy > least ? interval.remove_cell(echo.delay, echo.doppler, residual)
+                                : 0.0;
+        return taken > least ? taken : 0.0;
+    }
+
+    // An array error's sidelobes would pass for reflectors at other ranges and speeds.
+    std::optional<echo_position> strongest_left(bool may_split_echoes)
+    {
+        map.compute(fit.residual());
+        const auto found = test.strongest(map, fit.echoes());
+        if (!found || (may_split_echoes && is_beside_an_echo(*found)))
+            return found;
+        matrix<gr_complex> cleaned = fit.residual();
+        double taken = 0.0;
+        for (const fitted_echo& echo : fit.echoes())
+            taken += take_array_error(echo, cleaned);
+        if (taken == 0.0)
+            return found;
+        map.compute(cleaned);
+        return test.strongest(map, fit.echoes());
     }
 
     //! Two echoes side by side can mimic one between them, so try the fit with one.
@@ -108,17 +158,27 @@ struct reflector_detector::impl {
     {
         const std::vector<fitted_echo> echoes = fit.echoes();
         for (size_t k = 0; k < echoes.size(); ++k) {
-            if (std::none_of(echoes.begin(), echoes.end(), [&](const fitted_echo& other) {
+            const auto host =
+                std::find_if(echoes.begin(), echoes.end(), [&](const fitted_echo& other) {
                     return other.energy > echoes[k].energy &&
-                           share_a_cell(other, echoes[k]);
-                }))
+                           (share_a_cell(other, echoes[k]) ||
+                            (share_range_and_speed(other, echoes[k]) &&
+                             echoes[k].energy < most_array_error * other.energy));
+                });
+            if (host == echoes.end())
                 continue;
+            // A weak neighbour that leaves much unexplained is part of an array error.
+            matrix<gr_complex> residual = fit.residual();
+            const double array_allows =
+                std::min(least_gain_over_array_error * take_array_error(*host, residual),
+                         most_array_error * host->energy);
             const double cost = fit.cost();
             const double noise_allows = least_energy(echoes[k], {});
             fit.refine(all_but(echoes, k));
             const double errors_allow = 0.9 * test.model_error(echoes[k], fit.echoes()) *
                                         echoes[k].own_energy / echoes[k].energy;
-            if (fit.cost() - cost < std::max(noise_allows, errors_allow))
+            if (fit.cost() - cost <
+                std::max({ noise_allows, errors_allow, array_allows }))
                 return true;
             fit.refine(echoes);
         }
@@ -136,15 +196,16 @@ struct reflector_detector::impl {
     {
         fit.set_noise_power(noise);
         settle(has_fit ? fit.echoes() : std::vector<fitted_echo>(), give_up);
+        bool may_split_echoes = true;
         for (int tries = 0; tries < 2 * options.max_detections && !give_up(); ++tries) {
-            map.compute(fit.residual());
             std::vector<fitted_echo> echoes = fit.echoes();
-            auto found = test.strongest(map, echoes);
+            auto found = strongest_left(may_split_echoes);
             if (!found)
                 return;
             const double cost = fit.cost();
             const double threshold = test.factor() * fit.noise_power();
             const size_t known = echoes.size();
+            const bool is_split = is_beside_an_echo(*found);
             found->delay = map.unfolded_delay(*found, threshold);
             echoes.emplace_back();
             static_cast<echo_position&>(echoes.back()) = *found;
@@ -157,7 +218,10 @@ struct reflector_detector::impl {
                 echoes.pop_back();
                 refit(std::move(echoes));
             }
-            if (fit.echoes().size() <= known && fit.cost() > cost - threshold)
+            const bool is_vain =
+                fit.echoes().size() <= known && fit.cost() > cost - threshold;
+            // A weaker reflector may lie under the array error that was just tried.
+            if (is_vain && !(is_split && std::exchange(may_split_echoes, false)))
                 return;
         }
     }
