@@ -63,6 +63,7 @@ class Testbed(Receivers):
         if self.plan.calibration_antenna:
             self.radio.check_receive_port(self.plan.calibration_antenna)
         self._radio_blocks = [self.radio.block] if radio_block else []
+        self._has_run = False
         self._connect_radio(radio_block)
         if open_loop:
             self.transmitter.set_scene(scenario.scene())
@@ -104,7 +105,13 @@ class Testbed(Receivers):
         self.msg_connect(self.frontend, "command", source, "command")
 
     def start(self, *limits: int) -> None:
-        self.transmitter.set_start_time(self.radio.schedule_start())
+        start_s = self.radio.schedule_start()
+        if self._radio_blocks and self._has_run:
+            # After a stop, the device may still hold the last run's bursts.
+            unsent = self.transmitter.reading().next_frame - 0.5
+            start_s = max(start_s, unsent * self.frame.frame_s)
+        self._has_run = True
+        self.transmitter.set_start_time(start_s)
         super().start(*limits)
 
     def frames_sent(self) -> int:

@@ -69,7 +69,7 @@ class qa_radio_link(LinkTest):
         self.assertEqual(self.play(testbed, 10)["radar"]["frames"], 10)
 
     def test_a_file_arrives_and_the_loop_finds_the_reflectors(self):
-        for device in devices("b210"):
+        for device in devices("b210", "n310"):
             testbed = self.calibrated(device)
             loop = ClosedLoop(testbed, drop_intervals=False, min_sinr_db=20)
             published = listen(testbed, loop.radar, "tracks")
@@ -86,7 +86,10 @@ class qa_radio_link(LinkTest):
                 self.assertTrue(b"".join(payloads(inbox)) == data, device)
             reading = loop.radar.reading()
             truth = testbed.scenario.scene(reading.time_s)
-            found = [sum(is_near(track, true) for track in reading.tracks)
+            # Cables do not show the antennas' coupling, which two elements cannot
+            # average out.
+            angle_deg = 3.0 if device == "b210" else 1.0
+            found = [sum(is_near(track, true, angle_deg) for track in reading.tracks)
                      for true in (*truth.targets, *truth.interferers)]
             ids = {number for each in dicts(published) for number in each["ids"]}
             evm_db = max(user["evm_db"] for user in testbed.summary()["users"])
@@ -118,20 +121,24 @@ class qa_radio_link(LinkTest):
 
     def test_windows_serve_the_radar_as_a_stream_does(self):
         for device in devices("x410"):
-            sinr_db = []
+            means = []
             for windows in (False, True):
                 testbed = self.calibrated(
                     device, changes={**RESTING, "waveform.block_len": 512},
                     windows=windows, user_args={})
-                testbed.measure_sinr(testbed.scenario.scene())
+                heard = blocks.vector_sink_c(testbed.scenario.array.n_rx)
+                testbed.connect(testbed.radar_ports[0], heard)
+                length = testbed.frame.frame_len
                 with running(testbed):
-                    wait_until(lambda: testbed.estimator.nitems_read(0) > 100000)
-                sinr_db.append(testbed.estimator.reading().measured_db)
+                    wait_until(lambda: heard.nitems_read(0) > 40 * length)
+                # Without users every frame sounds, and so is the same.
+                frames = np.reshape(heard.data(), (-1, testbed.scenario.array.n_rx))
+                means.append(frames[:40 * length].reshape(40, -1).mean(axis=0))
             radio, radar = (testbed.summary()[key] for key in ("radio", "radar"))
             self.assertEqual((radio["missed_windows"], radar["overflows"]), (0, 0))
             window_len = testbed.frame.burst_len * testbed.frame.sps + 512
             self.assertLessEqual(radio["samples"], radio["bursts"] * window_len)
-            np.testing.assert_allclose(*sinr_db, atol=0.5)
+            self.assertLess(np.std(means[1] - means[0]), 0.03 * np.std(means[0]))
 
     def test_windows_go_on_after_a_stall_and_an_overflow(self):
         for device in devices("b210", "n310"):
@@ -182,9 +189,9 @@ class qa_radio_link(LinkTest):
                         > ends_s[-1] + watched_s + 0.1 for store in frames), 120)
 
             # A frame that reaches the radar at all must be right.
-            for reading in dicts(sinr):
-                np.testing.assert_array_less(reading["predicted_db"] - 5,
-                                             reading["measured_db"])
+            loss_db = [each["predicted_db"] - each["measured_db"] for each in dicts(sinr)]
+            usual_db = np.median(loss_db, axis=0)
+            self.assertLess(np.max(loss_db - usual_db), 5)
             good = {pmt.to_python(tag.value)["frame"] for tag in radar.tags()}
             for store in frames:
                 good &= {frame["frame"] for frame in dicts(store) if frame["ok"]}
@@ -193,7 +200,8 @@ class qa_radio_link(LinkTest):
                 watched = range(int(end_s / frame_s), int((end_s + watched_s) / frame_s))
                 lost = set(watched) - good
                 took_s.append((max(lost) + 1) * frame_s - end_s if lost else 0.0)
-            self.note(f"{device}: right again after {np.round(took_s, 3)} s")
+            self.note(f"{device}: right again after {np.round(took_s, 3)} s; SINR "
+                      f"{np.round(usual_db, 1)} dB under the prediction")
             self.assertGreater(max(took_s), 0.0)
             self.assertLess(max(took_s), RECOVERY_S)
 

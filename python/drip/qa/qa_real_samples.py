@@ -57,7 +57,7 @@ class qa_real_samples(LinkTest):
         return receiver.reading(), np.array([each["evm_db"] for each in dicts(metrics)])
 
     def test_dc_costs_a_user_nothing(self):
-        heard = at_user()
+        heard = at_user(n_frames=96)
         _, clean_db = self.receive(heard)
         for dbc in (-40, -20, 0, 10):
             dc = 0.1 * 10 ** (dbc / 20) * np.exp(1j)
