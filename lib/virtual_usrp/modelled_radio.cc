@@ -323,6 +323,13 @@ void modelled_radio::end_transmission()
     d_progress.notify_all();
 }
 
+void modelled_radio::expect_transmission()
+{
+    const lock held = catch_up();
+    d_transmitter_rests = false;
+    d_starved_since.reset();
+}
+
 bool modelled_radio::next_event(uhd::async_metadata_t& event, deadline until)
 {
     lock held = catch_up();

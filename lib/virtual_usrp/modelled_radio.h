@@ -45,6 +45,8 @@ public:
     send(tx_packet packet, const std::optional<uhd::time_spec_t>& time, deadline until);
     //! The host has nothing more to send for now, so the clock need not wait for it.
     void end_transmission();
+    //! The clock waits for bursts again. A receive command comes just before its burst.
+    void expect_transmission();
     bool next_event(uhd::async_metadata_t& event, deadline until);
 
     //! At most \p n_samples, or an error, with its device time. Empty on a time-out.

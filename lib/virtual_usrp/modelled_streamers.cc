@@ -55,6 +55,8 @@ public:
 
     void issue_stream_cmd(const uhd::stream_cmd_t& command) override
     {
+        if (command.stream_mode != uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS)
+            d_radio->expect_transmission();
         d_radio->tell([&](radio_logic& logic) { logic.command(command); });
     }
 
