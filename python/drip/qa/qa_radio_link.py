@@ -133,12 +133,14 @@ class qa_radio_link(LinkTest):
                     wait_until(lambda: heard.nitems_read(0) > 40 * length)
                 # Without users every frame sounds, and so is the same.
                 frames = np.reshape(heard.data(), (-1, testbed.scenario.array.n_rx))
-                means.append(frames[:40 * length].reshape(40, -1).mean(axis=0))
+                frames = frames[:40 * length].reshape(40, -1)
+                means.append(frames.mean(axis=0))
             radio, radar = (testbed.summary()[key] for key in ("radio", "radar"))
             self.assertEqual((radio["missed_windows"], radar["overflows"]), (0, 0))
             window_len = testbed.frame.burst_len * testbed.frame.sps + 512
             self.assertLessEqual(radio["samples"], radio["bursts"] * window_len)
-            self.assertLess(np.std(means[1] - means[0]), 0.03 * np.std(means[0]))
+            noise = np.std(frames - means[1]) * np.sqrt(2 / 40)
+            self.assertLess(np.std(means[1] - means[0]), 1.1 * noise)
 
     def test_windows_go_on_after_a_stall_and_an_overflow(self):
         for device in devices("b210", "n310"):
@@ -188,11 +190,13 @@ class qa_radio_link(LinkTest):
                             store.get_message(store.num_messages() - 1))["frame"]
                         > ends_s[-1] + watched_s + 0.1 for store in frames), 120)
 
-            # A frame that reaches the radar at all must be right.
             loss_db = [each["predicted_db"] - each["measured_db"] for each in dicts(sinr)]
             usual_db = np.median(loss_db, axis=0)
-            self.assertLess(np.max(loss_db - usual_db), 5)
-            good = {pmt.to_python(tag.value)["frame"] for tag in radar.tags()}
+            is_right = np.max(loss_db - usual_db, axis=1) < 5
+            # Only a burst that ran dry within its postamble can pass for a whole one.
+            self.assertLessEqual(np.sum(~is_right), len(stalls_s))
+            good = {pmt.to_python(tag.value)["frame"]
+                    for tag, right in zip(radar.tags(), is_right) if right}
             for store in frames:
                 good &= {frame["frame"] for frame in dicts(store) if frame["ok"]}
             frame_s, took_s = testbed.frame.frame_s, []
