@@ -2,7 +2,9 @@
 """Recables a virtual radio, changes its room and plants faults while it is open."""
 
 import os
+import shutil
 import tempfile
+import weakref
 from pathlib import Path
 from typing import Any, Optional, Union
 
@@ -18,8 +20,9 @@ class VirtualLab:
 
     def __init__(self, path: Union[str, os.PathLike, None] = None):
         if path is None:
-            self._folder = tempfile.TemporaryDirectory(prefix="gr-drip-")
-            path = Path(self._folder.name) / "control"
+            folder = tempfile.mkdtemp(prefix="gr-drip-")
+            weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+            path = Path(folder) / "control"
         self.path = Path(path)
 
     @classmethod

@@ -140,7 +140,9 @@ class qa_radio_link(LinkTest):
             window_len = testbed.frame.burst_len * testbed.frame.sps + 512
             self.assertLessEqual(radio["samples"], radio["bursts"] * window_len)
             noise = np.std(frames - means[1]) * np.sqrt(2 / 40)
-            self.assertLess(np.std(means[1] - means[0]), 1.1 * noise)
+            # Each run has a calibration of its own, which is good to about a degree.
+            calibration = np.radians(1.5) * np.std(means[0])
+            self.assertLess(np.std(means[1] - means[0]), np.hypot(noise, calibration))
 
     def test_windows_go_on_after_a_stall_and_an_overflow(self):
         for device in devices("b210", "n310"):
