@@ -206,6 +206,13 @@ control_file::control_file(const std::string& path)
         throw std::invalid_argument("control=" + path +
                                     " is not a plain file of commands");
     }
+    std::array<char, 4> start{};
+    const ssize_t count =
+        std::max<ssize_t>(0, pread(d_file, start.data(), start.size(), 0));
+    if (std::count(start.begin(), start.begin() + count, '\0') > 0) {
+        close(d_file);
+        throw std::invalid_argument("control=" + path + " is UTF-16; save it as UTF-8");
+    }
 }
 
 control_file::~control_file() { close(d_file); }
@@ -215,6 +222,10 @@ std::vector<std::string> control_file::new_lines()
     std::vector<std::string> lines;
     const auto finish_line = [&] {
         boost::algorithm::erase_first(d_unfinished, byte_order_mark);
+        // An error quotes the line, and must be valid text.
+        std::replace_if(
+            d_unfinished.begin(), d_unfinished.end(),
+            [](unsigned char byte) { return byte == 0 || byte > 127; }, '?');
         boost::algorithm::trim(d_unfinished);
         if (!d_unfinished.empty() && d_unfinished.front() != '#')
             lines.push_back(d_unfinished);
@@ -228,7 +239,7 @@ std::vector<std::string> control_file::new_lines()
             if (byte == '\n' || byte == '\r')
                 finish_line();
             else
-                d_unfinished += byte == '\0' ? '?' : byte;
+                d_unfinished += byte;
     if (std::exchange(d_is_first_call, false))
         finish_line();
     return lines;

@@ -67,6 +67,7 @@ class qa_virtual_devices(DeviceTest):
 
     def test_bad_arguments_are_named(self):
         (self.folder / "bad.txt").write_text("# a comment\n\ndead:rx:0\nroom:tidy\n")
+        (self.folder / "wide.txt").write_text("room:empty\n", encoding="utf-16")
         for cause, args in (("master_clock_rate", {"master_clock_rate": 1e8}),
                             ("faults", {"faults": "late"}), ("clock", {"clock": "fast"}),
                             ("dc must", {"dc": "much"}),
@@ -75,6 +76,7 @@ class qa_virtual_devices(DeviceTest):
                             ("DEG is missing", {"plant": "phase_jump:tx:0"}),
                             ("the time", {"plant": "stall:1@soon"}),
                             ("bad.txt.*tidy", {"control": self.folder / "bad.txt"}),
+                            ("UTF-16", {"control": self.folder / "wide.txt"}),
                             ("plain file|directory", {"control": self.folder})):
             with self.assertRaisesRegex((ValueError, RuntimeError), cause):
                 self.bench("n310", **args)
