@@ -202,3 +202,12 @@ def in_calibration(scenario: Scenario, args: argparse.Namespace,
     if not is_virtual(uhd_args):
         yield "radar", "--reference describes the reflector"
     yield from _on_radio(scenario, args, uhd_args)
+
+
+def in_check(scenario: Scenario, args: argparse.Namespace,
+             uhd_args: str) -> Iterator[Rule]:
+    yield r"users\.(?!count|snr_db)", "no user is received"
+    if args.seconds == 0:
+        yield (rf"users|waveform\.(?!block_len)|radio\.(frame_len|rolloff)|{_PROMISE}",
+               "with --seconds 0 no frame is made")
+    yield from _on_radio(scenario, args, uhd_args)
