@@ -113,7 +113,10 @@ std::string failure_diagnosis::examine() const
             "and the frame at {:.10g}",
             d_radio_rate, d_layout.samp_rate);
 
-    const frame_survey survey = survey_frames(d_layout, d_kept);
+    frame_survey survey = survey_frames(d_layout, d_kept);
+    // A frame that passes proves the rate and the layout right.
+    if (d_failed.good + d_frames.good > 0)
+        survey = { {}, survey.snr_db, {}, {} };
     if (survey.rate_ratio)
         return fmt::format(
             "the sample rate differs between the two ends: at this sps the "
@@ -128,7 +131,8 @@ std::string failure_diagnosis::examine() const
             "frame_len and block_len",
             layout_cause, survey.snr_db ? "" : ", and perhaps the sample rate",
             survey.period_samples.value_or(0.0) / d_layout.sps, d_layout.frame_len);
-    if (d_failed.good == 0 && 2 * d_failed.bad_after_clean_start > d_failed.bad)
+    if (d_failed.good + d_frames.good == 0 &&
+        2 * d_failed.bad_after_clean_start > d_failed.bad)
         return fmt::format("{}: payloads begin clean and yet fail; check block_len and "
                            "frame_len",
                            layout_cause);

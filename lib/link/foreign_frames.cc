@@ -15,6 +15,7 @@ namespace {
 constexpr size_t shortest_period_samples = 400;
 constexpr float least_peak_over_median = 6.0F;
 constexpr float least_share_of_highest_peak = 0.7F; // the period's multiples peak too
+constexpr float least_share_at_twice = 0.4F;
 constexpr size_t peak_width_samples = 64;
 constexpr double period_tolerance_samples = 0.5;
 // Layouts differ by whole symbols, so a smaller difference is one of rates.
@@ -62,6 +63,11 @@ std::optional<double> period_of(const std::vector<gr_complex>& samples)
         return value >= least_share_of_highest_peak * highest;
     });
     const auto peak = std::max_element(flank, flank + peak_width_samples);
+    // A lone burst matches parts of itself too, but not again at twice the lag.
+    const auto lag = peak - match.begin();
+    if (lag + 1 < last - peak &&
+        *std::max_element(peak + lag - 1, peak + lag + 2) < least_share_at_twice * *peak)
+        return std::nullopt;
     const double curvature = peak[-1] - 2.0 * peak[0] + peak[1];
     return static_cast<double>(peak - match.begin()) +
            (curvature < 0.0 ? 0.5 * (peak[-1] - peak[1]) / curvature : 0.0);

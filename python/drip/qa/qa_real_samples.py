@@ -137,6 +137,13 @@ class qa_real_samples(LinkTest):
             self.assert_cause(at_user(frame, 48 * 2048 // frame.frame_len),
                               f"layout differs.*{pattern}")
 
+    def test_a_pause_of_the_base_station_is_no_cause(self):
+        heard, length = at_user(), FRAME.frame_samples
+        for n_frames in (0.6, 1, 3):
+            # The frames come back just before the samples that are examined end.
+            pause = noise(int((40 - n_frames) * length), 1.6e-5)
+            self.assert_cause(np.r_[heard[:32 * length], pause, heard[:9 * length]], "^$")
+
     def test_noise_and_silence_are_not_taken_for_those(self):
         self.assert_cause(at_user(snr_db=5), "the SNR is only")
         self.assert_cause(noise(48 * FRAME.frame_samples, 1e-4), "no frames are heard")
