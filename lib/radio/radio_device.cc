@@ -95,8 +95,11 @@ std::string try_probe(radio_parts& radio,
         return received.get();
 
     const auto deadline = std::chrono::steady_clock::now() + probe_patience;
-    bool is_sent = burst.empty();
-    while (!is_sent && std::chrono::steady_clock::now() < deadline)
+    const double overdue_s =
+        capture.time_s + burst.cols() / radio.samp_rate + probe_overdue_s;
+    bool is_sent = burst.empty() || sender->offer(burst, start);
+    while (!is_sent && std::chrono::steady_clock::now() < deadline &&
+           radio.now_s() < overdue_s)
         is_sent = sender->offer(burst, start);
     if (!radio.clock_runs || !is_sent)
         sender->rest(); // lets a waiting clock go on to the window's end

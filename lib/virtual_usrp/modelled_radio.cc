@@ -21,6 +21,7 @@ constexpr double shortest_nap_s = 1e-4;
 constexpr double pace_step_s = 0.005;
 //! A GNU Radio source that times out sleeps for 0.25 s, so recv() outwaits the patience.
 constexpr double patient_recv_s = 1.5;
+constexpr double dead_stream_step_s = 0.5;
 //! A window that ends no further past its burst does not wait for the next burst.
 constexpr ticks window_tail_samples = 4096;
 
@@ -388,6 +389,9 @@ std::optional<capture> modelled_radio::receive(size_t n_samples,
     while (!has_some && is_patient && d_device.clock_waits &&
            !d_logic.receiver.is_idle() && wall::now() < at_most)
         has_some = fill(held, d_logic.receiver, n_samples, deadline_in(longest_nap_s));
+    // Its commands are lost, so nothing else would take the clock past their times.
+    if (!has_some && d_logic.lab().no_stream && d_transmitter_rests)
+        demand(d_logic.time.now() + d_logic.time.span(dead_stream_step_s), false);
     if (!has_some)
         return std::nullopt;
     d_unread_since.reset();
