@@ -45,7 +45,7 @@ class Examination:
     def findings(self) -> list[Finding]:
         """One for each check. A later one replaces an earlier."""
         found = {finding.check: finding for finding in self._found}
-        return [found.get(check, Finding(check, SKIPPED, "an earlier check failed"))
+        return [found.get(check, Finding(check, SKIPPED, "not reached"))
                 for check in CHECKS]
 
     @property

@@ -88,8 +88,8 @@ def judge_gains(survey: Survey, channels: Sequence[Channel], status: drip.radio_
                        _remedy(present, better), names), better
 
     if (clips := survey.clipped | (peaks >= 0.0)).any():
-        return change(FAIL, f"clipping on {{}}: a beam would peak at {peaks.max():+.0f} "
-                      "dBFS", clips)
+        beam = f": a beam would peak at {peaks.max():+.0f} dBFS"
+        return change(FAIL, "clipping on {}" + (beam if peaks.max() >= 0 else ""), clips)
     if snr_db < LOW_SNR_DB:
         bound = "" if any(each.heard for each in channels) else "under "
         return change(FAIL if snr_db < LEAST_SNR_DB else ADVICE,

@@ -93,6 +93,8 @@ def _judge_level(channels: Sequence[Channel]) -> Finding:
                        "radio.tx_antenna and radio.rx_antenna. Then raise the gains.")
     odd = [each for each in channels
            if abs(gaps.get(each.name, 0.0)) > LEVEL_GAP_DB.advice]
+    if not odd and not all(each.heard for each in channels if each.name in gaps):
+        return Finding("level", SKIPPED, "some channels are too weak to tell")
     if not odd:
         widest = max(abs(gap) for gap in gaps.values())
         return Finding("level", PASS, f"each is within {widest:.1f} dB of the others")

@@ -28,8 +28,9 @@ FAULTS = (
     ("plant=lo_unlocked:rx:0", "", "oscillators", ["rx 0"]),
     ("plant=lo_unlocked:tx:1", "", "oscillators", ["tx 1"]),
     ("plant=ref_unlocked", EXTERNAL, "reference", []),
+    ("plant=ref_unlocked@0", EXTERNAL, "reference", []),  # lost once it streams
     ("plant=no_pps", EXTERNAL, "pps", []),
-    ("plant=no_stream,clock=free", "", "stream", []),
+    ("plant=no_stream", "", "stream", []),
     ("plant=dc:1", "", "dc", ["rx 1"]),
     ("plant=noise:0", "", "noise", ["rx 0"]),
     ("plant=unstable_phase:rx:1", "", "phase", ["rx 1"]),
