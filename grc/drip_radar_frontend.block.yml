@@ -22,6 +22,7 @@ parameters:
 - {id: device, label: Device name, dtype: string, default: '', hide: part, category: Calibration}
 - {id: load_path, label: Load from, dtype: file_open, default: '', hide: part, category: Calibration}
 - {id: save_path, label: Save to, dtype: file_save, default: '', hide: part, category: Calibration}
+- {id: follow_echoes, label: Follow echoes, dtype: bool, default: 'True', hide: part, category: Calibration}
 - {id: vector_ports, label: Vector ports, dtype: bool, default: 'False', hide: part}
 
 inputs:
@@ -59,7 +60,7 @@ templates:
         calibration_antenna=${calibration_antenna}, radar_antenna=${radar_antenna},
         reference_angle_deg=${reference_angle_deg}, reference_range_m=${reference_range_m},
         reference_power_db=${reference_power_db}, settle_s=${settle_s}, device=${device},
-        load_path=${load_path}, save_path=${save_path},
+        load_path=${load_path}, save_path=${save_path}, follow_echoes=${follow_echoes},
         vector_ports=${vector_ports})
 
 documentation: |-
@@ -72,10 +73,12 @@ documentation: |-
   calibrate measures again.
 
   Reference port: the receive port to switch to while measuring; empty never switches. The
-  virtual radio's is CAL. On a USRP, CAL does not join the channels: see the lab guide.
+  virtual radio's is CAL. On a USRP, CAL does not join the channels: see docs/calibration.md.
   Reference angle and range: 0 for a combiner cabled to a splitter, or a reflector's.
   Reference power: what the reference reads afterwards. It sets the scale of all echoes.
   Load from: warns if the file names another device, frequency or rate.
+  Follow echoes: finds the channels again from the leakage and the room's static echoes, after
+  a restart, a gain change or a phase jump, and logs swapped cables and dead channels.
 
   Vector ports: one wire of vectors per array. Put Streams to Vector behind the USRP Source.
 

@@ -61,7 +61,10 @@ radar_frontend_impl::radar_frontend_impl(const frame_layout& layout,
       d_layout(layout),
       d_radio(radio),
       d_options(options),
-      d_sequence(layout, options.settle_s),
+      d_sequence(layout,
+                 options.settle_s,
+                 options.follow_echoes ? echo_survey_of(layout) : echo_survey()),
+      d_follower(layout, radio),
       d_aligner(layout, radio.n_rx)
 {
     if (options.calibrate_at_start)
@@ -73,6 +76,7 @@ radar_frontend_impl::radar_frontend_impl(const frame_layout& layout,
         for (const std::string& mismatch :
              d_calibration.mismatches(options.device, radio.freq_hz, radio.samp_rate))
             d_logger->warn("{}: {}", options.load_path, mismatch);
+        d_follower.load(d_calibration);
     }
     set_tag_propagation_policy(TPP_DONT);
     d_received.reserve(*this, layout.frame_len);
@@ -101,7 +105,10 @@ bool radar_frontend_impl::start()
     d_aligner.reset();
     d_has_time = false;
     d_incoming_info.reset();
-    order_transmitter(d_sequence.restart());
+    const bool is_measuring = d_sequence.restart();
+    order_transmitter(is_measuring ||
+                      (d_options.follow_echoes && d_follower.awaits_first_check() &&
+                       d_sequence.begin_check()));
     return block::start();
 }
 
@@ -127,6 +134,8 @@ void radar_frontend_impl::step_calibration(aligned_frame frame)
         select_antenna(d_options.radar_antenna);
         finish_calibration(frame.sent, due.measured);
     }
+    if (!due.room.empty())
+        finish_survey(frame.sent, due.room);
     if (due.release_transmitter)
         order_transmitter(false);
 }
@@ -134,8 +143,7 @@ void radar_frontend_impl::step_calibration(aligned_frame frame)
 void radar_frontend_impl::finish_calibration(const stream_matrix& sent,
                                              const std::vector<stream_matrix>& received)
 {
-    std::optional<drip::calibration> result;
-    std::string error;
+    d_reference_error.clear();
     try {
         auto fitted =
             estimate_calibration(d_layout, d_radio, d_options.reference, sent, received);
@@ -143,17 +151,69 @@ void radar_frontend_impl::finish_calibration(const stream_matrix& sent,
         fitted.validate();
         burst_shaper::check_chains(d_layout, fitted.tx);
         d_aligner.set_chains(fitted.rx);
-        result = fitted;
-        if (!d_options.save_path.empty())
-            write_calibration(d_options.save_path, fitted);
+        d_follower.take_measured(fitted, d_options.reference);
     } catch (const std::exception& fault) {
-        error = fault.what();
-        d_logger->error("calibration: {}", error);
+        d_reference_error = fault.what();
     }
+    const bool has_failed = !d_reference_error.empty();
+    if (!has_failed)
+        save_calibration();
+    publish_calibration();
     const std::lock_guard lock(d_mutex);
-    ++(result ? d_reading.calibrations : d_reading.failed_calibrations);
-    d_reading.calibration_error = error;
-    d_calibration = result.value_or(d_calibration);
+    ++(has_failed ? d_reading.failed_calibrations : d_reading.calibrations);
+}
+
+void radar_frontend_impl::finish_survey(const stream_matrix& sent,
+                                        const std::vector<stream_matrix>& room)
+{
+    const bool completes_calibration = d_follower.awaits_room();
+    d_follower.on_survey(sent, static_part(room));
+    d_aligner.set_chains(d_follower.current().rx);
+    if (completes_calibration)
+        save_calibration();
+    publish_calibration();
+}
+
+void radar_frontend_impl::save_calibration()
+{
+    try {
+        if (!d_options.save_path.empty())
+            write_calibration(d_options.save_path, d_follower.current());
+    } catch (const std::exception& fault) {
+        d_reference_error = fault.what();
+    }
+}
+
+void radar_frontend_impl::publish_calibration()
+{
+    const follower_status& status = d_follower.status();
+    const std::string& error =
+        d_reference_error.empty() ? status.error : d_reference_error;
+    const std::lock_guard lock(d_mutex);
+    if (std::exchange(d_reading.calibration_error, error) != error && !error.empty())
+        d_logger->error("calibration: {}", error);
+    if (std::exchange(d_reading.calibration_warning, status.warning) != status.warning &&
+        !status.warning.empty())
+        d_logger->warn("calibration: {}", status.warning);
+    d_reading.echo_checks = status.checks;
+    d_reading.corrections = status.corrections;
+    d_calibration = d_follower.current();
+}
+
+bool radar_frontend_impl::may_pass(const aligned_frame& frame)
+{
+    if (d_sequence.on_other_frame())
+        order_transmitter(true);
+    if (!d_options.follow_echoes)
+        return true;
+    const frame_advice advice = d_follower.on_frame(frame);
+    if (advice.wants_check && d_sequence.begin_check())
+        order_transmitter(true);
+    if (advice.has_news)
+        publish_calibration();
+    const std::lock_guard lock(d_mutex);
+    d_reading.frames_held += advice.hold;
+    return !advice.hold;
 }
 
 bool radar_frontend_impl::has_room_for_sent() const
@@ -251,9 +311,6 @@ void radar_frontend_impl::check_rate(int count)
 
 void radar_frontend_impl::begin_output(aligned_frame frame)
 {
-    if (d_sequence.on_other_frame())
-        order_transmitter(true);
-
     const int64_t number = frame.info.number;
     const pmt::pmt_t tag =
         write_frame_tag(frame.info)
@@ -295,7 +352,7 @@ int radar_frontend_impl::general_work(int noutput_items,
         if (auto frame = d_aligner.next()) {
             if (frame->info.kind == frame_kind::calibration)
                 step_calibration(std::move(*frame));
-            else
+            else if (may_pass(*frame))
                 begin_output(std::move(*frame));
         }
         const std::lock_guard lock(d_mutex);

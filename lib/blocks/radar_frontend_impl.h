@@ -4,6 +4,7 @@
 #include "blocks/array_ports.h"
 #include "blocks/buffers.h"
 #include "blocks/message_guard.h"
+#include "radar/calibration_follower.h"
 #include "radar/calibration_sequence.h"
 #include "radar/frame_aligner.h"
 
@@ -38,10 +39,14 @@ private:
     void take_sent(const gr_complex* in, int available);
     void take_received(const gr_vector_const_void_star& input_items, int available);
     void check_rate(int count);
+    bool may_pass(const aligned_frame& frame);
     void begin_output(aligned_frame frame);
     void step_calibration(aligned_frame frame);
     void finish_calibration(const stream_matrix& sent,
                             const std::vector<stream_matrix>& received);
+    void finish_survey(const stream_matrix& sent, const std::vector<stream_matrix>& room);
+    void save_calibration();
+    void publish_calibration();
     void order_transmitter(bool measuring);
     void select_antenna(const std::string& antenna);
 
@@ -52,6 +57,8 @@ private:
     const frontend_options d_options;
     message_guard d_guard;
     calibration_sequence d_sequence;
+    calibration_follower d_follower;
+    std::string d_reference_error; //!< why the latest reference failed, or was not saved
     frame_aligner d_aligner;
     std::vector<tag_t> d_tags;
     bool d_has_time = false;

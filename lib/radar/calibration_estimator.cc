@@ -6,6 +6,7 @@
 #include "dsp/raised_cosine.h"
 #include "dsp/stream_kernels.h"
 #include "dsp/stream_math.h"
+#include "radar/echo_spectrum.h"
 
 #include <stdexcept>
 
@@ -32,35 +33,6 @@ stream_matrix mean_of_whole_frames(const std::vector<stream_matrix>& frames)
     return mean;
 }
 
-//! \p len symbols from \p first, of a frame that repeats for ever.
-std::vector<gr_complex> repeated(const stream_matrix& frame, int row, int first, int len)
-{
-    const int period = frame.cols();
-    std::vector<gr_complex> symbols(len);
-    for (int i = 0; i < len; ++i)
-        symbols[i] = frame(row, ((first + i) % period + period) % period);
-    return symbols;
-}
-
-//! The delay of the strongest path into channel \p rx, in whole symbols.
-int coarse_delay(const frame_layout& layout,
-                 const stream_matrix& sent,
-                 const stream_matrix& received,
-                 int rx)
-{
-    const int len = std::min(layout.body_len, 512);
-    const int n_lags = std::min(layout.frame_len, 4096);
-    const int earliest = -n_lags / 8;
-    const auto heard = repeated(received, rx, layout.body_start + earliest, n_lags + len);
-    std::vector<double> power(n_lags);
-    for (int n = 0; n < std::min(layout.n_tx, 2); ++n)
-        for (int lag = 0; lag < n_lags; ++lag)
-            power[lag] += std::norm(
-                inner_product(sent.row(n) + layout.body_start, &heard[lag], len));
-    return earliest +
-           static_cast<int>(std::max_element(power.begin(), power.end()) - power.begin());
-}
-
 struct path_fit {
     std::vector<cdouble> gains; //!< from each transmit channel
     std::vector<double> delays; //!< in symbols
@@ -75,7 +47,7 @@ path_fit fit_paths(const frame_layout& layout,
 {
     const int n_tx = layout.n_tx;
     const int len = layout.frame_len;
-    const int coarse = coarse_delay(layout, sent, received, rx);
+    const int coarse = coarse_delay(layout, sent, received, rx, std::min(n_tx, 2));
     path_fit fit{ std::vector<cdouble>(n_tx), std::vector<double>(n_tx, coarse) };
     stream_matrix basis(2 * n_tx, len);
     std::vector<float> pulse(2 * path_half_span + 1);
@@ -154,13 +126,31 @@ calibration split_into_chains(const cmatrix& gains, const rmatrix& delays)
 
 } // namespace
 
-calibration estimate_calibration(const frame_layout& layout,
-                                 const echo_options& radio,
-                                 const calibration_reference& reference,
-                                 const stream_matrix& sent,
-                                 const std::vector<stream_matrix>& received)
+int coarse_delay(const frame_layout& layout,
+                 const stream_matrix& sent,
+                 const stream_matrix& received,
+                 int rx,
+                 int n_senders)
 {
-    const stream_matrix mean = mean_of_whole_frames(received);
+    const int len = std::min(layout.body_len, 512);
+    const int n_lags = std::min(layout.frame_len, 4096);
+    const int earliest = -n_lags / 8;
+    const auto heard = repeated(received, rx, layout.body_start + earliest, n_lags + len);
+    std::vector<double> power(n_lags);
+    for (int n = 0; n < n_senders; ++n)
+        for (int lag = 0; lag < n_lags; ++lag)
+            power[lag] += std::norm(
+                inner_product(sent.row(n) + layout.body_start, &heard[lag], len));
+    return earliest +
+           static_cast<int>(std::max_element(power.begin(), power.end()) - power.begin());
+}
+
+calibration chains_of_reference(const frame_layout& layout,
+                                const echo_options& radio,
+                                const calibration_reference& reference,
+                                cmatrix gains,
+                                rmatrix delays)
+{
     // Cables bypass the antennas, whatever their response straight ahead.
     const auto steering_of = [&](const antenna_array& array) {
         return reference.is_cabled() ? std::vector<cdouble>(array.n_elements(), 1.0)
@@ -170,20 +160,10 @@ calibration estimate_calibration(const frame_layout& layout,
     const auto rx_steering = steering_of(radio.rx());
     const double flight = radio.echo_delay_samples({ 0.0, 0.0, reference.range_m });
     const double amplitude = std::sqrt(from_db(reference.power_db));
-
-    cmatrix gains(radio.n_rx, radio.n_tx);
-    rmatrix delays(radio.n_rx, radio.n_tx);
-    double residual = 0.0;
     for (int m = 0; m < radio.n_rx; ++m) {
-        const path_fit fit = fit_paths(layout, sent, mean, m);
-        if (!(fit.residual < from_db(worst_residual_db)))
-            throw std::runtime_error("receive channel " + std::to_string(m) +
-                                     " does not hear the reference 10 dB above all "
-                                     "else; check its cable, antenna port and gain");
-        residual += std::max(fit.residual, 0.0) / radio.n_rx;
         for (int n = 0; n < radio.n_tx; ++n) {
-            gains(m, n) = fit.gains[n] / (amplitude * rx_steering[m] * tx_steering[n]);
-            delays(m, n) = fit.delays[n] * layout.sps - flight;
+            gains(m, n) /= amplitude * rx_steering[m] * tx_steering[n];
+            delays(m, n) = delays(m, n) * layout.sps - flight;
         }
     }
 
@@ -204,10 +184,55 @@ calibration estimate_calibration(const frame_layout& layout,
         if (std::abs(chain.delay_samples) > 2.0 * layout.sps)
             throw std::runtime_error("the transmit channels are over 2 symbols apart; "
                                      "check that all devices share PPS and 10 MHz");
-    result.residual_db = to_db(residual + from_db(result.residual_db));
     result.freq_hz = radio.freq_hz;
     result.samp_rate = radio.samp_rate;
     return result;
+}
+
+calibration estimate_calibration(const frame_layout& layout,
+                                 const echo_options& radio,
+                                 const calibration_reference& reference,
+                                 const stream_matrix& sent,
+                                 const std::vector<stream_matrix>& received)
+{
+    const stream_matrix mean = mean_of_whole_frames(received);
+    cmatrix gains(radio.n_rx, radio.n_tx);
+    rmatrix delays(radio.n_rx, radio.n_tx);
+    double residual = 0.0;
+    for (int m = 0; m < radio.n_rx; ++m) {
+        const path_fit fit = fit_paths(layout, sent, mean, m);
+        if (!(fit.residual < from_db(worst_residual_db)))
+            throw std::runtime_error("receive channel " + std::to_string(m) +
+                                     " does not hear the reference 10 dB above all "
+                                     "else; check its cable, antenna port and gain");
+        residual += std::max(fit.residual, 0.0) / radio.n_rx;
+        std::copy(fit.gains.begin(), fit.gains.end(), gains.row(m));
+        std::copy(fit.delays.begin(), fit.delays.end(), delays.row(m));
+    }
+    calibration result = chains_of_reference(layout, radio, reference, gains, delays);
+    result.residual_db = to_db(residual + from_db(result.residual_db));
+    return result;
+}
+
+static_echoes measure_room(const frame_layout& layout,
+                           const calibration& chains,
+                           const stream_matrix& sent,
+                           const stream_matrix& received)
+{
+    std::vector<int> lags(chains.rx.size());
+    for (size_t m = 0; m < lags.size(); ++m)
+        lags[m] = static_cast<int>(std::lround(chains.rx[m].delay_samples / layout.sps));
+    return without_chains(measure_echoes(layout, sent, received, lags), chains,
+                          layout.sps);
+}
+
+bool is_still_cabled(const static_echoes& room, const calibration_reference& reference)
+{
+    const double amplitude = std::sqrt(from_db(reference.power_db));
+    double departure = 0.0;
+    for (const cdouble bin : room.response)
+        departure += std::norm(bin / amplitude - 1.0) / room.response.size();
+    return reference.is_cabled() && departure < from_db(worst_residual_db);
 }
 
 } // namespace gr::drip

@@ -22,4 +22,33 @@ calibration estimate_calibration(const frame_layout& layout,
                                  const stream_matrix& sent,
                                  const std::vector<stream_matrix>& received);
 
+//! The delay of the strongest path from the first \p n_senders, in whole symbols.
+int coarse_delay(const frame_layout& layout,
+                 const stream_matrix& sent,
+                 const stream_matrix& received,
+                 int rx,
+                 int n_senders);
+
+/*!
+ * \brief Splits the reference's paths into transmit and receive chains.
+ *
+ * \param gains a row per receive channel
+ * \param delays likewise, in symbols
+ * \throws std::runtime_error saying what to check, if they are not one reference's
+ */
+calibration chains_of_reference(const frame_layout& layout,
+                                const echo_options& radio,
+                                const calibration_reference& reference,
+                                cmatrix gains,
+                                rmatrix delays);
+
+//! The static echoes in an uncorrected calibration frame, with \p chains undone.
+static_echoes measure_room(const frame_layout& layout,
+                           const calibration& chains,
+                           const stream_matrix& sent,
+                           const stream_matrix& received);
+
+//! Whether what was taken for the room is the cabled reference.
+bool is_still_cabled(const static_echoes& room, const calibration_reference& reference);
+
 } // namespace gr::drip

@@ -12,6 +12,7 @@ class qa_calibration_sequence : public CppUnit::TestFixture
     CPPUNIT_TEST(a_request_waits_for_the_calibration_under_way);
     CPPUNIT_TEST(a_restart_begins_an_unfinished_one_again);
     CPPUNIT_TEST(a_replay_needs_no_request);
+    CPPUNIT_TEST(the_room_follows_the_reference_and_a_check_is_the_room_alone);
     CPPUNIT_TEST_SUITE_END();
 
     const frame_layout d_layout{ frame_options{} };
@@ -36,6 +37,9 @@ class qa_calibration_sequence : public CppUnit::TestFixture
             if (!due.measured.empty())
                 told += "fit " + number(due.measured.front()) + " to " +
                         number(due.measured.back()) + when;
+            if (!due.room.empty())
+                told += std::to_string(due.room.size()) + " of the room from " +
+                        number(due.room.front()) + when;
             if (due.release_transmitter)
                 told += "release" + when;
         }
@@ -80,6 +84,20 @@ class qa_calibration_sequence : public CppUnit::TestFixture
     {
         calibration_sequence sequence(d_layout, d_settle_s);
         CPPUNIT_ASSERT_EQUAL(d_whole, feed(sequence, 213));
+    }
+
+    void the_room_follows_the_reference_and_a_check_is_the_room_alone()
+    {
+        calibration_sequence sequence(d_layout, d_settle_s, { 4, 3 });
+        CPPUNIT_ASSERT(sequence.begin_check() && !sequence.begin_check());
+        sequence.request();
+        CPPUNIT_ASSERT(!sequence.on_other_frame());
+        CPPUNIT_ASSERT_EQUAL(std::string("4 of the room from 1 at 10, release at 10, "),
+                             feed(sequence, 300));
+        CPPUNIT_ASSERT(sequence.on_other_frame() && !sequence.begin_check());
+        CPPUNIT_ASSERT_EQUAL(std::string("reference at 0, fit 102 to 109 at 109, 4 of "
+                                         "the room from 212 at 221, release at 221, "),
+                             feed(sequence, 300));
     }
 };
 

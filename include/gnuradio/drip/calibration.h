@@ -18,6 +18,18 @@ struct DRIP_API chain_response {
     cdouble factor() const;
 };
 
+//! The leakage and the room's static echoes, as they read once the chains are undone.
+struct static_echoes {
+    static constexpr double least_noise = 1e-30;
+
+    double step_hz = 0.0; //!< between two bins; the middle bin is the carrier
+    //! A column per bin, and a row per path: receive channel * n_tx + transmit channel.
+    cmatrix response;
+    std::vector<double> noise; //!< per path, the variance of a bin's error
+
+    bool empty() const { return response.empty(); }
+};
+
 /*!
  * \brief The measured responses of a radio's chains, which the link undoes.
  *
@@ -31,6 +43,8 @@ struct DRIP_API calibration {
     std::vector<chain_response> tx; //!< empty corrects nothing
     std::vector<chain_response> rx;
     double residual_db = 0.0; //!< what the fit left over, relative to what was received
+    //! What the chains are found from again, after a restart. It may be empty.
+    static_echoes echoes = {};
 
     bool empty() const { return tx.empty() && rx.empty(); }
     //! One sentence for each way in which this radio is not the one measured.

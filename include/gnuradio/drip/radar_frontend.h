@@ -28,6 +28,9 @@ struct frontend_options {
     // In place of the spacings. They give the response to a reflector as the reference.
     std::optional<antenna_array> tx_array = {};
     std::optional<antenna_array> rx_array = {};
+
+    //! Find the chains again from the static echoes, at the start and when they change.
+    bool follow_echoes = true;
 };
 
 struct frontend_reading {
@@ -37,9 +40,14 @@ struct frontend_reading {
     uint64_t overflows = 0;
     uint64_t calibrations = 0;
     uint64_t failed_calibrations = 0;
-    std::string calibration_error; //!< why the latest one failed, or was not saved
+    std::string calibration_error; //!< why it failed, was not saved, or does not fit
     std::string rate_error = {};   //!< why the samples are refused, if they are
     uint64_t frames_clipped = 0;   //!< passed on, but a channel reached full scale
+
+    uint64_t frames_held = 0; //!< left out, since the chains had just changed
+    uint64_t echo_checks = 0; //!< comparisons of the static echoes with the saved ones
+    uint64_t corrections = 0; //!< those of them that changed the chains
+    std::string calibration_warning = {}; //!< why the chains in use are in doubt
 };
 
 /*!
@@ -61,9 +69,9 @@ public:
                      const frontend_options& options = {},
                      bool vector_ports = false);
 
-    //! Calibrates again. Link and radar pause for some 35 frames.
+    //! Calibrates again. Link and radar pause for some 70 frames.
     virtual void calibrate() = 0;
-    //! The one in use; empty before the first.
+    //! The one in use, with the chains as last found; empty before the first.
     virtual drip::calibration calibration() const = 0;
     virtual frontend_reading reading() const = 0;
 };

@@ -19,7 +19,7 @@ def _user_line(figures: dict[str, Any]) -> str:
             f"{figures['pdu_bytes']} bytes")
 
 
-def _radio_lines(radio: dict[str, Any]) -> Iterator[str]:
+def radio_lines(radio: dict[str, Any]) -> Iterator[str]:
     kind = "virtual" if radio["virtual"] else "hardware"
     role = ", standing in for hardware" if radio["stand_in"] else ""
     yield f"Radio: {kind}{role} ({radio['name']})"
@@ -29,7 +29,7 @@ def _radio_lines(radio: dict[str, Any]) -> Iterator[str]:
 
 
 def lines(summary: dict[str, Any]) -> Iterator[str]:
-    yield from _radio_lines(summary["radio"])
+    yield from radio_lines(summary["radio"])
     if sent := summary.get("transmitter"):
         yield (f"Transmitter: {sent['frames']} frames "
                f"({sent['sounding_frames']} sounding), "
@@ -48,11 +48,18 @@ def lines(summary: dict[str, Any]) -> Iterator[str]:
         yield (f"Radar: {radar['frames']} frames, {radar['frames_missed']} missed in "
                f"{radar['overflows']} overflows, {radar['frames_unsent']} not sent whole")
         if radar["frames_clipped"]:
-            yield f"  clipping in {radar['frames_clipped']} frames; lower radio.rx_gain_db"
+            yield (f"  clipping in {radar['frames_clipped']} frames; "
+                   "lower radio.rx_gain_db")
         if radar["rate_error"]:
             yield f"  wrong sample rate: {radar['rate_error']}"
         if radar["calibration_error"]:
             yield f"  calibration failed: {radar['calibration_error']}"
+        if radar["calibration_warning"]:
+            yield f"  calibration warning: {radar['calibration_warning']}"
+        if radar["echo_checks"]:
+            yield (f"  static echoes: {radar['echo_checks']} checks, "
+                   f"{radar['corrections']} corrections, "
+                   f"{radar['frames_held']} frames held")
         pairs = zip(radar.get("sinr_db", []), radar.get("predicted_sinr_db", []))
         for index, (measured, predicted) in enumerate(pairs):
             yield (f"  target {index}: SINR {measured:.1f} dB, "

@@ -29,6 +29,7 @@ class CalibrationPlan:
     reference_power_db: float = 0.0
     settle_s: float = 0.0
     load_path: str = ""
+    follow_echoes: bool = True
 
 
 class Receivers(gr.top_block):
@@ -96,7 +97,8 @@ class Receivers(gr.top_block):
     def radar_frames(self) -> int:
         """How many frames the front end has dealt with, passed on or not."""
         radar = self.frontend.reading()
-        return radar.frames + radar.frames_missed + radar.frames_unsent
+        return (radar.frames + radar.frames_missed + radar.frames_unsent
+                + radar.frames_held)
 
     def summary(self) -> dict[str, Any]:
         """The results so far. Users that are received elsewhere have null figures."""

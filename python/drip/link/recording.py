@@ -64,6 +64,7 @@ class Recording:
         write_json(self.folder / "recording.json",
                    {"version": VERSION, "device": testbed.radio.name, **plan,
                     "virtual": testbed.radio.virtual, "stand_in": stands_in(testbed.args),
+                    "follow_echoes": testbed.plan.follow_echoes,
                     "files": [*texts, *self._files]})
 
     def _record(self, name: str, port: Any, n_channels: int, samp_rate: float,
@@ -93,7 +94,10 @@ def _read_settings(folder: Path) -> tuple[str, CalibrationPlan]:
     for name, value in fields.items():
         if not (isinstance(value, float) and math.isfinite(value)):
             raise ValueError(f"{path}: {name} must be a number")
-    return settings["device"], CalibrationPlan(**fields)
+    follow_echoes = settings.get("follow_echoes", False)  # the first releases did not
+    if not isinstance(follow_echoes, bool):
+        raise ValueError(f"{path}: follow_echoes must be true or false")
+    return settings["device"], CalibrationPlan(**fields, follow_echoes=follow_echoes)
 
 
 def recorded_radio(folder: Union[str, os.PathLike]) -> dict[str, Any]:
