@@ -40,7 +40,7 @@ def add_radio_arguments(parser: argparse.ArgumentParser) -> Any:
     group = parser.add_argument_group("calibration")
     group.add_argument("--cal-antenna", metavar="PORT",
                        help="the receive port that hears the reference, if it is another")
-    group.add_argument("--reference", metavar="DEG[,M[,DB]]", type=_reference,
+    group.add_argument("--reference", metavar="DEG[,M[,DB]]", type=reference,
                        help="its angle, range and power; 0 is a combiner cabled to a "
                        "splitter. Write a negative angle as --reference=-10")
     return group
@@ -110,7 +110,7 @@ def logs_on_stderr() -> Iterator[None]:
         os.close(kept)
 
 
-def _reference(text: str) -> tuple[float, ...]:
+def reference(text: str) -> tuple[float, ...]:
     try:
         if text.count(",") < 3:
             return tuple(map(float, text.split(",")))
