@@ -16,6 +16,7 @@ constexpr double most_misfit = 0.1;   // of the echoes' power, in a room that is
 constexpr double leakage_tolerance = 0.01; // of its power: no cable lies quite still
 //! The log of the odds by which the leakage must favour chains that have not moved.
 constexpr double least_odds_against_change = 4.0;
+constexpr double least_odds_of_swap = 10.0; //!< likewise, for swapped cables
 constexpr double doubtful_deg = 2.0;
 constexpr double useless_deg = 15.0;
 //! Receive gains may be set apart. Making up for a transmitter would back off all.
@@ -30,22 +31,27 @@ double misfit_of(const static_echoes& saved,
                  const static_echoes& now,
                  const chain_change& change)
 {
-    constexpr double noise_margin = 1.5;
     const static_echoes heard = change.lined_up(now);
-    const int n_bins = saved.response.cols();
-    double expected = 0.0;
-    double noise = 0.0;
-    cdouble match = 0.0;
+    static_echoes expected = saved;
     for (int path = 0; path < saved.response.rows(); ++path) {
-        const cdouble gain = change.factor(path);
-        const cdouble* row = saved.response.row(path);
-        expected += std::norm(gain) * inner_product(row, row, n_bins).real();
-        match += std::conj(gain) * inner_product(row, heard.response.row(path), n_bins);
-        noise += n_bins * (std::norm(gain) * saved.noise[path] + now.noise[path]);
+        expected.noise[path] = std::norm(change.factor(path)) * saved.noise[path] +
+                               static_echoes::least_noise;
+        for (int bin = 0; bin < saved.response.cols(); ++bin)
+            expected.response(path, bin) *= change.factor(path);
     }
-    const double found = energy(heard.response);
-    const double left = expected + found - 2 * std::abs(match) - noise_margin * noise;
-    return std::max(left, 0.0) / std::max({ expected, found, 1e-60 });
+    const cdouble turn = std::polar(
+        1.0, std::arg(inner_product(expected.response.data(), heard.response.data(),
+                                    heard.response.size())));
+    static_echoes left = heard;
+    for (int path = 0; path < saved.response.rows(); ++path) {
+        left.noise[path] += expected.noise[path];
+        for (int bin = 0; bin < saved.response.cols(); ++bin)
+            left.response(path, bin) -= turn * expected.response(path, bin);
+    }
+    const auto power_of = [](const static_echoes& echoes) {
+        return energy(match_echoes(echoes).response);
+    };
+    return power_of(left) / std::max({ power_of(expected), power_of(heard), 1e-60 });
 }
 
 //! How well the leakage bears out a change. Costs are squared errors over their variance.
@@ -112,13 +118,16 @@ public:
         std::fill(start.delays[0].begin(), start.delays[0].end(), delay);
         const chain_change change = fit_chains(d_saved, d_matched, d_now, start);
         const bool room_fits = misfit_of(d_saved, d_now, change) < most_misfit;
-        if (const auto dead = room_fits ? dead_chain(change) : std::nullopt)
-            return { trust::confirmed, *dead };
-
         const static_echoes heard = change.lined_up(d_now);
         const leakage_filter filter(d_saved, heard);
         const static_echoes saved_leakage = filter(d_saved);
         const leakage_test test(saved_leakage, filter(heard), change);
+        if (const std::string swap = swapped_cables(change, filter, test.cost);
+            !swap.empty())
+            return { trust::confirmed,
+                     { {}, false, "", "the cables of " + swap + " are swapped" } };
+        if (const auto dead = room_fits ? dead_chain(change) : std::nullopt)
+            return { trust::confirmed, *dead };
         if (d_is_running && is_the_rooms_doing(test))
             return { trust::confirmed, accepted(d_unchanged) };
 
@@ -134,14 +143,21 @@ public:
                 return { trust::leakage_alone, *finding };
             return { trust::unconfirmed, accepted(change) };
         }
-        if (const std::string swap = swapped_cables(change, filter, test.cost);
-            !swap.empty())
-            return { trust::confirmed,
-                     { {}, false, "", "the cables of " + swap + " are swapped" } };
-        if (const auto finding = from_leakage_alone(room_fits ? change : start))
-            return { trust::leakage_alone, *finding };
+        for (const chain_change& delays : { room_fits ? change : start, start })
+            if (const auto finding = from_leakage_alone(delays))
+                return { trust::leakage_alone, *finding };
         return { trust::none,
                  unexplained(change, room_fits, saved_leakage, filter(heard)) };
+    }
+
+    //! A pair of channels whose swap would leave the echoes much as they are, if any.
+    std::string hidden_swap() const
+    {
+        for (const swap_fit& fit :
+             fit_each_swap(d_unchanged, leakage_filter(d_saved, d_now)))
+            if (fit.room_fits && fit.test.cost < 2 * fit.test.limit)
+                return fit.name;
+        return {};
     }
 
 private:
@@ -232,14 +248,17 @@ private:
         return swapped;
     }
 
-    //! Names each pair of channels whose swap makes the echoes fit much better.
-    std::string swapped_cables(const chain_change& start,
-                               const leakage_filter& filter,
-                               double cost_unswapped) const
+    struct swap_fit {
+        std::string name;
+        leakage_test test;
+        bool room_fits;
+    };
+
+    std::vector<swap_fit> fit_each_swap(const chain_change& start,
+                                        const leakage_filter& filter) const
     {
-        constexpr double least_improvement = 3.0;
         const static_echoes saved_leakage = filter(d_saved);
-        std::vector<std::pair<double, std::string>> fitting;
+        std::vector<swap_fit> fits;
         for (const int side : { 0, 1 }) {
             for (int b = 1; b < static_cast<int>(start.factors[side].size()); ++b) {
                 for (int a = 0; a < b; ++a) {
@@ -248,15 +267,32 @@ private:
                         fit_chains(d_saved, d_matched, now, start);
                     const leakage_test test(saved_leakage, filter(change.lined_up(now)),
                                             change);
-                    if (test.can_tell() && test.nearly_fits() &&
-                        least_improvement * test.cost < cost_unswapped &&
-                        misfit_of(d_saved, now, change) < most_misfit)
-                        fitting.emplace_back(
-                            test.cost,
-                            fmt::format("{} channels {} and {}", side_names[side], a, b));
+                    fits.push_back(
+                        { fmt::format("{} channels {} and {}", side_names[side], a, b),
+                          test,
+                          test.nearly_fits() &&
+                              misfit_of(d_saved, now, change) < most_misfit });
                 }
             }
         }
+        return fits;
+    }
+
+    //! Names each pair of channels whose swap makes the echoes fit much better.
+    std::string swapped_cables(const chain_change& start,
+                               const leakage_filter& filter,
+                               double cost_unswapped) const
+    {
+        constexpr double least_improvement = 3.0;
+        if (cost_unswapped <
+            std::max<double>(least_odds_of_swap, d_saved.response.rows()))
+            return {}; // no swap could do much better
+        std::vector<std::pair<double, std::string>> fitting;
+        for (const swap_fit& fit : fit_each_swap(start, filter))
+            if (fit.test.can_tell() && fit.room_fits &&
+                least_improvement * fit.test.cost < cost_unswapped &&
+                fit.test.cost + least_odds_of_swap < cost_unswapped)
+                fitting.emplace_back(fit.test.cost, fit.name);
         std::sort(fitting.begin(), fitting.end());
         std::string names;
         for (const auto& [cost, name] : fitting)
@@ -399,6 +435,15 @@ std::string weakness_of(const static_echoes& saved, int n_tx)
         return "the leakage is too weak to measure, so swapped cables or a moved "
                "reflector "
                "may go unnoticed; raise the transmit gain";
+    // A check averages fewer frames than a guided calibration does.
+    constexpr double noise_of_a_check = 4.0;
+    static_echoes later = saved;
+    for (double& noise : later.noise)
+        noise *= noise_of_a_check;
+    if (const std::string pair = echo_judge(saved, later, n_tx, false).hidden_swap();
+        !pair.empty())
+        return "the leakage looks much the same with " + pair +
+               " swapped, so such a swap may go unnoticed";
     return {};
 }
 

@@ -6,6 +6,8 @@
 #include "dsp/stream_kernels.h"
 #include "dsp/stream_math.h"
 
+#include <numeric>
+
 namespace gr::drip {
 namespace {
 
@@ -304,8 +306,14 @@ static_echoes measure_echoes(const frame_layout& layout,
     const int n_bins = echo_bins_of(layout);
     const delayed_copies copies(sent, n_taps);
     stream_matrix heard(n_rx, len);
-    for (int m = 0; m < n_rx; ++m)
-        std::copy_n(repeated(received, m, lags[m], len).data(), len, heard.row(m));
+    for (int m = 0; m < n_rx; ++m) {
+        // A large DC offset would leak into the first, rough fit.
+        const auto row = repeated(received, m, lags[m], len);
+        const gr_complex mean(std::accumulate(row.begin(), row.end(), gr_complex()) /
+                              static_cast<float>(len));
+        std::transform(row.begin(), row.end(), heard.row(m),
+                       [mean](gr_complex symbol) { return symbol - mean; });
+    }
 
     cmatrix gram = copies.gram();
     for (int a = 0; a < gram.rows(); ++a)
