@@ -24,6 +24,7 @@ from ._radio import (add_radio_arguments, calibration_plan, check_reference,
                      logs_on_stderr, radio_scenario, reference)
 
 PATIENCE_S = 60
+NEAREST_REFLECTOR_M = 0.01  # --reference may leave the range out
 FURTHEST_VIRTUAL_REFLECTOR_M = 5000
 log = logging.getLogger(__name__)
 
@@ -70,7 +71,8 @@ def _guided(args: argparse.Namespace, scenario: drip.scenario,
         lab = VirtualLab()
         uhd_args = f"{uhd_args},control={lab.path}"
     given = (*(args.reference or ()), 0.0, 0.0, 0.0)[:3]
-    places = args.reflector or ([given] if any(given[:2]) else [])
+    place = (given[0], given[1] or NEAREST_REFLECTOR_M, given[2])
+    places = args.reflector or ([place] if any(given[:2]) else [])
     if lab and any(abs(place[0]) > 90 or place[1] > FURTHEST_VIRTUAL_REFLECTOR_M
                    for place in places):
         raise ValueError("the virtual lab's reflector stands within 90 degrees and "
