@@ -105,23 +105,37 @@ std::vector<double> coherent_interval::sent_basis(double delay, matrix<gr_comple
     return energies;
 }
 
-double
-coherent_interval::remove_cell(double delay, double doppler, matrix<gr_complex>& signal)
+double coherent_interval::remove_cell(double delay,
+                                      double doppler,
+                                      bool image,
+                                      matrix<gr_complex>& signal)
 {
+    constexpr double least_whitened_share = 1e-3;
     matrix<gr_complex> basis(d_options.n_tx, d_len);
     const auto rank = static_cast<int>(sent_basis(delay, basis).size());
     std::vector<gr_complex> ramp(d_len);
     doppler_ramp(doppler, ramp.data());
+    const auto project_out = [this](const gr_complex* unit, gr_complex* from) {
+        const std::array<const gr_complex*, 2> rows = { from, unit };
+        const std::array<cdouble, 2> weights = { 1.0, -inner_product(unit, from, d_len) };
+        weighted_sum(weights.data(), rows.data(), 2, from, d_len);
+        return std::norm(weights[1]);
+    };
     double removed = 0.0;
     for (int i = 0; i < rank; ++i) {
-        volk_32fc_x2_multiply_32fc(basis.row(i), basis.row(i), ramp.data(), d_len);
-        for (int m = 0; m < signal.rows(); ++m) {
-            const std::array<const gr_complex*, 2> rows = { signal.row(m), basis.row(i) };
-            const std::array<cdouble, 2> weights = { 1.0, -inner_product(rows[1], rows[0],
-                                                                         d_len) };
-            weighted_sum(weights.data(), rows.data(), 2, signal.row(m), d_len);
-            removed += std::norm(weights[1]);
-        }
+        gr_complex* unit = basis.row(i);
+        if (image)
+            volk_32fc_conjugate_32fc(unit, unit, d_len);
+        volk_32fc_x2_multiply_32fc(unit, unit, ramp.data(), d_len);
+        // The signal is whitened, and so the rows must be, and orthonormal once more.
+        whiten(unit);
+        for (int earlier = 0; earlier < i; ++earlier)
+            project_out(basis.row(earlier), unit);
+        const double left = stream_energy(unit, d_len);
+        const cdouble scale = left > least_whitened_share ? 1.0 / std::sqrt(left) : 0.0;
+        weighted_sum(&scale, &unit, 1, unit, d_len);
+        for (int m = 0; m < signal.rows(); ++m)
+            removed += project_out(unit, signal.row(m));
     }
     return removed;
 }

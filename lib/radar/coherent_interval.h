@@ -43,9 +43,14 @@ public:
     //! exp(j 2 pi doppler t), with t = 0 in the middle of the interval.
     void doppler_ramp(double doppler, gr_complex* out) const;
 
-    //! Takes from \p signal all that has this delay and Doppler, whatever its response
-    //! over the antennas. \return the energy taken
-    double remove_cell(double delay, double doppler, matrix<gr_complex>& signal);
+    /*!
+     * Takes from the whitened \p signal all that has this delay and Doppler, whatever its
+     * response over the antennas. \return the energy taken
+     *
+     * \param image of the conjugate of what was sent, as an unbalanced mixer adds it
+     */
+    double
+    remove_cell(double delay, double doppler, bool image, matrix<gr_complex>& signal);
 
     /*!
      * Leakage is a Gaussian matrix of unknown entries at zero range and speed. Whitening

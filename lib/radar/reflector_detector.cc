@@ -18,7 +18,8 @@ constexpr double beams_per_two_beamwidths = 4.0;
 // Over what noise alone leaves in a cell. A smaller error's sidelobes are under the
 // noise.
 constexpr double least_array_error = 4.0;
-constexpr double most_array_error = 0.02; // of an echo's energy
+constexpr double least_distinct_image_cells = 0.05; // of Doppler
+constexpr double most_array_error = 0.02;           // of an echo's energy
 constexpr double least_gain_over_array_error = 5.0;
 
 std::vector<fitted_echo> all_but(std::vector<fitted_echo> echoes, size_t index)
@@ -124,19 +125,24 @@ struct reflector_detector::impl {
                            });
     }
 
-    //! Takes from \p residual what coupling and calibration errors have left of \p echo.
-    //! \return its energy, or 0 if noise would account for it
-    double take_array_error(const fitted_echo& echo, matrix<gr_complex>& residual)
+    //! Takes from \p residual what coupling and calibration errors have left of \p echo,
+    //! or else its \p image. \return the energy, or 0 if noise would account for it
+    double take_error(const fitted_echo& echo, bool image, matrix<gr_complex>& residual)
     {
         const double least =
             least_array_error * options.n_tx * options.n_rx * fit.noise_power();
-        const double taken =
-            echo.energy > least ? interval.remove_cell(echo.delay, echo.doppler, residual)
-                                : 0.0;
+        if (echo.energy <= least)
+            return 0.0;
+        double taken = interval.remove_cell(echo.delay, echo.doppler, image, residual);
+        // A receiver's image has the opposite Doppler, and a transmitter's the same.
+        if (image && std::abs(echo.doppler) * interval.len() > least_distinct_image_cells)
+            taken = std::max(
+                taken, interval.remove_cell(echo.delay, -echo.doppler, true, residual));
         return taken > least ? taken : 0.0;
     }
 
-    // An array error's sidelobes would pass for reflectors at other ranges and speeds.
+    // The sidelobes of array errors and images would pass for reflectors at other ranges
+    // and speeds.
     std::optional<echo_position> strongest_left(bool may_split_echoes)
     {
         map.compute(fit.residual());
@@ -146,7 +152,8 @@ struct reflector_detector::impl {
         matrix<gr_complex> cleaned = fit.residual();
         double taken = 0.0;
         for (const fitted_echo& echo : fit.echoes())
-            taken += take_array_error(echo, cleaned);
+            for (const bool image : { false, true })
+                taken += take_error(echo, image, cleaned);
         if (taken == 0.0)
             return found;
         map.compute(cleaned);
@@ -170,7 +177,7 @@ struct reflector_detector::impl {
             // A weak neighbour that leaves much unexplained is part of an array error.
             matrix<gr_complex> residual = fit.residual();
             const double array_allows =
-                std::min(least_gain_over_array_error * take_array_error(*host, residual),
+                std::min(least_gain_over_array_error * take_error(*host, false, residual),
                          most_array_error * host->energy);
             const double cost = fit.cost();
             const double noise_allows = least_energy(echoes[k], {});

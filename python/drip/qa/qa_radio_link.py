@@ -7,6 +7,7 @@ import subprocess
 
 import numpy as np
 import pmt
+from device_rig import DEVICES
 from gnuradio import blocks, drip, gr_unittest
 from gnuradio.drip.link.devices import device_presets
 from gnuradio.drip.link.receivers import CalibrationPlan
@@ -20,7 +21,6 @@ from long_tests import LONG
 from sensing_rig import LIGHT_MPS, is_near
 from stream_rig import wait_until
 
-PRESETS = {"b210": "b210", "x310": "two-x310", "n310": "n310", "x410": "x410"}
 RESTING = {"radar.targets.all.velocity_mps": 0}
 # Of the clock that does not wait, over the wall's: slow enough for a busy machine.
 SPEED = float(os.environ.get("DRIP_TEST_SPEED", 0.1))
@@ -28,18 +28,19 @@ RECOVERY_S = 0.15
 
 
 def devices(*quick):
-    return list(PRESETS) if LONG else quick
+    return DEVICES if LONG else quick
 
 
 class qa_radio_link(LinkTest):
     def imitate(self, device, args="", changes=(), start_seed=1, **keywords):
         """A testbed with the device's preset and all its faults."""
         scenario = drip.load_scenario(
-            "testbed", {**device_presets()[PRESETS[device]], **dict(changes)})
+            "testbed", {**device_presets()[device], **dict(changes)})
         self.lab = VirtualLab()
         args = drip.merge_radio_args(
             scenario.radio.args,
-            f"type=drip_sim,device={device},control={self.lab.path},patience=60,{args}")
+            f"type=drip_sim,device={device.removeprefix('two-')},patience=60,"
+            f"control={self.lab.path},{args}")
         return self.open(scenario, args, start_seed, **{"radio_block": True, **keywords})
 
     def calibrated(self, device, *arguments, **keywords):
@@ -69,7 +70,7 @@ class qa_radio_link(LinkTest):
         self.assertEqual(self.play(testbed, 10)["radar"]["frames"], 10)
 
     def test_a_file_arrives_and_the_loop_finds_the_reflectors(self):
-        for device in devices("b210", "n310"):
+        for device in [*devices("x310", "n310"), *["two-x310"] * LONG]:
             testbed = self.calibrated(device)
             loop = ClosedLoop(testbed, drop_intervals=False, min_sinr_db=20)
             published = listen(testbed, loop.radar, "tracks")
@@ -88,7 +89,7 @@ class qa_radio_link(LinkTest):
             truth = testbed.scenario.scene(reading.time_s)
             # Cables do not show the antennas' coupling, which two elements cannot
             # average out.
-            angle_deg = 3.0 if device == "b210" else 1.0
+            angle_deg = 3.0 if testbed.scenario.array.n_rx == 2 else 1.0
             found = [sum(is_near(track, true, angle_deg) for track in reading.tracks)
                      for true in (*truth.targets, *truth.interferers)]
             ids = {number for each in dicts(published) for number in each["ids"]}
@@ -214,7 +215,7 @@ class qa_radio_link(LinkTest):
     @gr_unittest.unittest.skipUnless(LONG, "it needs a host that keeps up")
     def test_a_minute_of_recording_causes_no_late_burst(self):
         duration_s = float(os.environ.get("DRIP_TEST_RECORDING_S", 60))
-        for device in PRESETS:
+        for device in DEVICES:
             testbed = self.imitate(device, f"clock=free,speed={SPEED}", RESTING,
                                    open_loop=False)
             recording = Recording(testbed, self.folder / device)
