@@ -61,7 +61,7 @@ def _is_guided(args: argparse.Namespace, uhd_args: str) -> bool:
     if has_combiner(uhd_args) or args.cal_antenna:
         return False
     has_person = sys.stdin is not None and sys.stdin.isatty()
-    return plays_scenario(uhd_args) or has_person or not args.reference
+    return plays_scenario(uhd_args) or has_person
 
 
 def _guided(args: argparse.Namespace, scenario: drip.scenario,
@@ -101,6 +101,7 @@ def _unattended(args: argparse.Namespace, scenario: drip.scenario,
                 uhd_args: str) -> drip.calibration:
     from ..link.testbed import Testbed, running, wait_for
 
+    args.reference = args.reference or (0.0,)
     plan = calibration_plan(args, uhd_args)
     testbed = Testbed(scenario, uhd_args, user_args={}, calibration=plan, open_loop=False,
                       radio_block=True)

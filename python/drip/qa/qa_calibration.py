@@ -108,15 +108,14 @@ class qa_calibration(LinkTest):
         reading = testbed.frontend.reading()
         return reading.calibration_error + reading.calibration_warning
 
-    def assert_only_true_tracks(self, testbed, loop, published, since_s):
+    def assert_only_true_tracks(self, testbed, loop, published):
         reading = loop.radar.reading()
         truth = testbed.scenario.scene(reading.time_s)
         # Two elements cannot average out their coupling.
         angle_deg = 3.0 if testbed.frame.n_tx == 2 else 1.0
         found = [sum(is_near(track, true, angle_deg) for track in reading.tracks)
                  for true in (*truth.targets, *truth.interferers)]
-        ids = {number for each in dicts(published) for number in each["ids"]
-               if each["time_s"] >= since_s}
+        ids = {number for each in dicts(published) for number in each["ids"]}
         self.assertEqual((found, len(ids)), ([1, 1, 1], 3))
 
     def test_each_method_finds_the_chains(self):
@@ -187,9 +186,7 @@ class qa_calibration(LinkTest):
                 self.assertTrue(0 < mended_s < 1.0, mended_s)
                 self.assertLess(self.residual(testbed), MOST_DEG)
                 self.assertEqual(self.complaints(testbed), "")
-                # An X310's images start false tracks at first, with any calibration.
-                self.assert_only_true_tracks(testbed, loop, published,
-                                             jump_s - 0.05 if device == "x310" else 0)
+                self.assert_only_true_tracks(testbed, loop, published)
 
     def test_a_gain_change_while_running_is_followed(self):
         for device in devices("x410"):

@@ -86,6 +86,7 @@ class qa_lab_guide(LinkTest):
             self.assertEqual((self.folder / f"inbox/user{user}.bin").read_bytes(), report)
         for run in ("--record", "--replay"):
             tracks = re.findall(r"(target|clutter) +(\S+) deg", said[run])
+            self.assertEqual(len(tracks), 3, said[run])
             for kind, angle_deg in (("target", -25), ("target", 20), ("clutter", 50)):
                 self.assertTrue(any(found == kind and abs(float(at) - angle_deg) < 2
                                     for found, at in tracks), said[run])

@@ -183,6 +183,25 @@ class qa_radio_block(LinkTest):
         self.assertLess(max(abs(received[:start])), 0.1 * max(abs(received)))
         self.assertEqual(radio.reading().bursts, 1)
 
+    def test_it_streams_again_after_a_restart_and_a_lock(self):
+        radio, graph = drip.radio(device()), gr.top_block()
+        transmitter = drip.frame_transmitter(drip.frame_layout(2), 1, vector_ports=True)
+        graph.connect(transmitter, radio, blocks.null_sink(2 * gr.sizeof_gr_complex))
+        graph.msg_connect(radio, "async_msgs", transmitter, "async_msgs")
+
+        def wait_for_more():
+            before = radio.reading()
+            wait_until(lambda: radio.reading().bursts > before.bursts + 10
+                       and radio.reading().samples > before.samples + 40000)
+
+        for _ in range(2):
+            with running(graph):
+                wait_for_more()
+                graph.lock()
+                graph.unlock()
+                wait_for_more()
+        self.assertEqual(radio.reading().error, "")
+
     def test_commands_set_the_device_and_bad_ones_are_counted(self):
         radio = drip.radio(device())
         graph, _ = self.wire(radio, burst_source(noise_burst(2, 500), [0.01]))

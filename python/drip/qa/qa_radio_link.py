@@ -80,6 +80,7 @@ class qa_radio_link(LinkTest):
                                 {user: io.BytesIO(data) for user in testbed.users})
             with running(testbed):
                 wait_until(sender.feed, 600)
+                wait_until(lambda: published.num_messages() >= 12)
                 wait_until(lambda: all(
                     inbox.num_messages() == user.reading().pdus
                     for inbox, user in zip(inboxes, testbed.users.values())))
