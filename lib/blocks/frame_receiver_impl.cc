@@ -69,7 +69,7 @@ public:
     }
 
 private:
-    static constexpr double picture_s = 0.05; // between `symbols` messages
+    static constexpr double picture_s = 0.05;      // between `symbols` messages
     static constexpr int most_frames_per_call = 4; // the diagnosis steps once per call
 
     struct mean_power {
