@@ -39,7 +39,8 @@ def noise(count, power):
 def at_user(frame=FRAME, n_frames=48, snr_db=28, **keywords):
     """What one user hears, at an RMS amplitude of 0.1."""
     heard = np.resize(CHANNEL, frame.n_tx) @ transmitted(frame, n_frames, **keywords)[0]
-    heard *= 0.1 / np.std(heard) * np.exp(2j * np.pi * CARRIER_OFFSET * np.r_[:len(heard)])
+    heard *= np.exp(2j * np.pi * CARRIER_OFFSET * np.arange(len(heard)))
+    heard *= 0.1 / np.std(heard)
     return heard[1234:] + noise(len(heard) - 1234, 0.01 * 10 ** (-snr_db / 10))
 
 
@@ -90,7 +91,7 @@ class qa_real_samples(LinkTest):
             _, clean = self.aligned(heard, *sent)
             _, removed = self.aligned(heard + 0.01j, *sent)
             _, noiseless = self.aligned(echo, *sent)
-            left = np.mean(abs(removed - clean) ** 2) / np.mean(abs(clean - noiseless) ** 2)
+            left = np.sum(abs(removed - clean) ** 2) / np.sum(abs(clean - noiseless) ** 2)
             self.note(f"DC at -40 dBFS leaves {10 * np.log10(left):.1f} dB of the noise")
             self.assertLess(left, 0.01)
             # The matched filter passes 1 / sps of the noise, and nothing else is added.
@@ -119,7 +120,8 @@ class qa_real_samples(LinkTest):
     def test_another_rate_is_named(self):
         for sounding in (False, True):
             heard = at_user(n_frames=190 if sounding else 64, sounding=sounding)
-            for up, down, theirs in ((128, 125, "1.953"), (125, 126, "2.016"), (4, 5, "2.5")):
+            for up, down, theirs in ((128, 125, "1.953"), (125, 126, "2.016"),
+                                     (4, 5, "2.5")):
                 self.assert_cause(signal.resample_poly(heard, up, down),
                                   f"sample rate differs.*about {theirs} MS/s")
 
