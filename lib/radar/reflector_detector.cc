@@ -143,7 +143,8 @@ struct reflector_detector::impl {
 
     // The sidelobes of array errors and images would pass for reflectors at other ranges
     // and speeds.
-    std::optional<echo_position> strongest_left(bool may_split_echoes)
+    std::optional<echo_position> strongest_left(bool may_split_echoes,
+                                                const std::function<bool()>& give_up)
     {
         map.compute(fit.residual());
         const auto found = test.strongest(map, fit.echoes());
@@ -153,7 +154,9 @@ struct reflector_detector::impl {
         double taken = 0.0;
         for (const fitted_echo& echo : fit.echoes())
             for (const bool image : { false, true })
-                taken += take_error(echo, image, cleaned);
+                taken += give_up() ? 0.0 : take_error(echo, image, cleaned);
+        if (give_up())
+            return std::nullopt;
         if (taken == 0.0)
             return found;
         map.compute(cleaned);
@@ -161,10 +164,10 @@ struct reflector_detector::impl {
     }
 
     //! Two echoes side by side can mimic one between them, so try the fit with one.
-    bool merge_neighbours()
+    bool merge_neighbours(const std::function<bool()>& give_up)
     {
         const std::vector<fitted_echo> echoes = fit.echoes();
-        for (size_t k = 0; k < echoes.size(); ++k) {
+        for (size_t k = 0; k < echoes.size() && !give_up(); ++k) {
             const auto host =
                 std::find_if(echoes.begin(), echoes.end(), [&](const fitted_echo& other) {
                     return other.energy > echoes[k].energy &&
@@ -195,7 +198,7 @@ struct reflector_detector::impl {
     void settle(std::vector<fitted_echo> start, const std::function<bool()>& give_up)
     {
         refit(std::move(start));
-        while (!give_up() && (drop_weakest() || merge_neighbours())) {
+        while (!give_up() && (drop_weakest() || merge_neighbours(give_up))) {
         }
     }
 
@@ -206,7 +209,7 @@ struct reflector_detector::impl {
         bool may_split_echoes = true;
         for (int tries = 0; tries < 2 * options.max_detections && !give_up(); ++tries) {
             std::vector<fitted_echo> echoes = fit.echoes();
-            auto found = strongest_left(may_split_echoes);
+            auto found = strongest_left(may_split_echoes, give_up);
             if (!found)
                 return;
             const double cost = fit.cost();

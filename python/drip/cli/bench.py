@@ -5,6 +5,8 @@ import argparse
 from dataclasses import asdict
 from importlib import import_module
 
+from ._radio import logs_on_stderr
+
 SECTIONS = ("flowgraph", "peers", "kernel", "scaling", "latency", "link", "wideband",
             "wideband_peers", "wideband_scaling", "virtual_radio")
 
@@ -32,7 +34,8 @@ def run(args: argparse.Namespace) -> None:
             )
     tables = {}
     for name in args.sections or SECTIONS:
-        table = import_module(f"..bench.{name}", __package__).run(args.quick)
+        with logs_on_stderr():
+            table = import_module(f"..bench.{name}", __package__).run(args.quick)
         tables[name] = asdict(table)
         if not args.json:
             print(table.markdown(), end="\n\n", flush=True)
