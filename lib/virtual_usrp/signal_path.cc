@@ -216,11 +216,12 @@ radar_path::radar_path(const settings& options,
       d_leakage(d_front_ends.leakage()),
       d_noise_power(radar_noise_power(d_played)),
       d_adc_gain(nominal_adc_gain(d_played)),
-      d_noise(options.start_seed, stream << 8),
       d_rx_filters(d_chains.size(), chain_filter()),
       d_arrivals(d_leakage.rows() + d_leakage.cols(), step_len),
       d_heard(static_cast<int>(d_chains.size()), step_len)
 {
+    for (const int chain : d_chains)
+        d_noises.emplace_back(options.start_seed, (stream << 8) + chain);
     for (int n = 0; n < d_feeds.rows(); ++n)
         for (const double delay_s : front_ends::leakage_delays_s)
             d_leakage_delays.emplace_back(d_surroundings.options().delay_samples +
@@ -295,9 +296,9 @@ void radar_path::receive(const capture& taken, gr_complex* const* out)
             std::fill_n(run.samples, run.count, 0.0F);
         }
         const double amplified = state.faults.dead ? 0.0 : std::norm(factors[port]);
-        d_noise.add(run.samples, run.count,
-                    amplified * d_noise_power * from_db(state.faults.noise_db) +
-                        d_front_ends.adc_noise_power());
+        d_noises[port].add(run.samples, run.count,
+                           amplified * d_noise_power * from_db(state.faults.noise_db) +
+                               d_front_ends.adc_noise_power());
         d_front_ends.mix(rx, chain, lab, run);
         if (state.centre_offset_hz != 0.0)
             scale_samples(run.samples, run.count,

@@ -86,7 +86,8 @@ private:
     const cmatrix d_leakage;
     const double d_noise_power;
     const double d_adc_gain;
-    gaussian_noise d_noise;
+    //! One for each port, so that its noise does not depend on how calls are cut.
+    std::vector<gaussian_noise> d_noises;
     std::vector<delay_line> d_leakage_delays;
     std::vector<delay_line> d_rx_filters;
     //! The echoes at each receive element, then each path of each feed's leakage.

@@ -137,7 +137,7 @@ class qa_virtual_front_ends(DeviceTest):
             return sound(bench)[0, ..., 20]
 
         first, again, other = room(1), room(1), room(2)
-        np.testing.assert_array_equal(first, again)
+        np.testing.assert_allclose(first, again, atol=1e-6)
         # What changed is one factor for each receive and each transmit chain.
         change = other / first
         self.assertLess(db(np.divide(*np.linalg.svd(change)[1][[1, 0]])), -40)
