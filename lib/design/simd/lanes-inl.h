@@ -41,6 +41,16 @@ HWY_INLINE void tally_multiplies(size_t vectors)
     multiply_tally += vectors * lane_count;
 }
 
+//! 1 / value, to 12 bits or more. NEON's own estimate has only 8.
+HWY_INLINE vec rough_inverse(vec value)
+{
+#if HWY_ARCH_X86
+    return hn::ApproximateReciprocal(value);
+#else
+    return splat(1) / value;
+#endif
+}
+
 //! numerator / sqrt(value), to 12 bits or more if Rough, else to nearly all 24.
 template <bool Rough = false>
 HWY_INLINE vec inverse_sqrt(vec value, float numerator = 1.0F)

@@ -256,10 +256,9 @@ private:
                                     vec over_energy) const
     {
         const vec missing = splat(d_group_power) - power_of(group, scale);
-        const vec q =
-            clamp(missing * over_energy * hn::ApproximateReciprocal(scale * scale),
-                  splat(-0.8F), splat(4));
-        return q * hn::ApproximateReciprocal(hn::MulAdd(q, splat(0.5F), splat(2)));
+        const vec q = clamp(missing * over_energy * rough_inverse(scale * scale),
+                            splat(-0.8F), splat(4));
+        return q * rough_inverse(hn::MulAdd(q, splat(0.5F), splat(2)));
     }
 
     // One Newton step. It works on |x - x0|^2, not on Re<x, x0>, which cancels when
@@ -274,8 +273,7 @@ private:
             if (d_constant_modulus)
                 continue;
             vec& scale = state.scales[g];
-            const vec over_energy =
-                hn::ApproximateReciprocal(group.free_energy + splat(1e-30F));
+            const vec over_energy = rough_inverse(group.free_energy + splat(1e-30F));
             const vec change = scale * change_for_power(group, scale, over_energy);
             excess += change * ((change + scale + scale) * group.free_energy -
                                 splat(2) * group.free_along);
@@ -283,19 +281,16 @@ private:
             slope -= scale * group.free_along * d_coupling[g];
             scale = hn::IfThenElse(open, scale + change, scale);
         }
-        const vec reach =
-            splat(0.5F) * hn::ApproximateReciprocal(d_mean_scale); // half of |w|
-        const vec newton =
-            splat(0.5F) * excess *
-            hn::ApproximateReciprocal(hn::Max(slope, splat(1e-12F) * d_mean_scale));
+        const vec reach = splat(0.5F) * rough_inverse(d_mean_scale); // half of |w|
+        const vec newton = splat(0.5F) * excess *
+                           rough_inverse(hn::Max(slope, splat(1e-12F) * d_mean_scale));
         const vec step = clamp(newton, hn::Neg(hn::Min(reach, state.pull)), reach);
         state.pull = hn::IfThenElse(open, state.pull + step, state.pull);
 
         for (size_t g = 0; !d_constant_modulus && g < d_sums.size(); ++g) {
             vec& scale = state.scales[g];
             const vec growth = clamp(step * d_coupling[g], splat(-0.5F), splat(1));
-            const vec next =
-                scale - scale * growth * hn::ApproximateReciprocal(splat(1) + growth);
+            const vec next = scale - scale * growth * rough_inverse(splat(1) + growth);
             scale = hn::IfThenElse(open, hn::Min(next, splat(max_scale)), scale);
         }
     }
