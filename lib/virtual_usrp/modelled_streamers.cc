@@ -4,6 +4,8 @@
 #include "signal_path.h"
 #include "uhd_streamers.h"
 
+#include <cstdio>
+
 namespace gr::drip::sim {
 namespace {
 
@@ -42,9 +44,13 @@ protected:
     const size_t d_packet_len;
 
 private:
-    void close()
+    void close() noexcept
     {
-        d_radio->tell([](radio_logic& logic) { logic.close_stream(way); });
+        try {
+            d_radio->tell([](radio_logic& logic) { logic.close_stream(way); });
+        } catch (const std::exception& error) {
+            std::fprintf(stderr, "drip_sim: closing a stream failed: %s\n", error.what());
+        }
     }
 };
 
