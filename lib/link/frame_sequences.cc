@@ -87,12 +87,11 @@ stream_matrix sounding_sequences(const frame_layout& layout)
     return shift_per_antenna(layout, carrier, [](int i) { return i; });
 }
 
-std::vector<gr_complex> precoded_pilots(int user)
+std::vector<gr_complex> precoded_pilots(int user, int count)
 {
     const constellation qpsk("qpsk");
     std::vector<gr_complex> pilots;
-    for (const uint8_t byte :
-         random_bytes(frame_layout::precoded_pilot_len, first_user_seed + user))
+    for (const uint8_t byte : random_bytes(count, first_user_seed + user))
         pilots.push_back(qpsk.points()[byte >> 6]);
     return pilots;
 }

@@ -27,6 +27,7 @@ stream_matrix antenna_pilots(const frame_layout& layout);
 stream_matrix sounding_sequences(const frame_layout& layout);
 
 //! The QPSK symbols that open \p user's body.
-std::vector<gr_complex> precoded_pilots(int user);
+std::vector<gr_complex> precoded_pilots(int user,
+                                        int count = frame_layout::precoded_pilot_len);
 
 } // namespace gr::drip

@@ -14,20 +14,53 @@ namespace {
 template <typename Block>
 using link_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
+frame_layout make_frame_layout(int n_tx,
+                               int block_len,
+                               int frame_len,
+                               int sps,
+                               double rolloff,
+                               double samp_rate,
+                               const std::optional<std::vector<int>>& subcarriers,
+                               std::optional<int> prefix_len,
+                               std::optional<int> crossfade_len,
+                               std::optional<double> burst_rate_hz,
+                               std::optional<int> blocks_per_burst)
+{
+    const frame_options usual;
+    const frame_options options{ n_tx,
+                                 block_len,
+                                 frame_len,
+                                 sps,
+                                 rolloff,
+                                 samp_rate,
+                                 subcarriers.value_or(usual.subcarriers),
+                                 { prefix_len, crossfade_len },
+                                 burst_rate_hz.value_or(usual.burst_rate_hz),
+                                 blocks_per_burst.value_or(usual.blocks_per_burst) };
+    if (!options.is_wideband() &&
+        (prefix_len || crossfade_len || burst_rate_hz || blocks_per_burst))
+        throw std::invalid_argument("prefix_len, crossfade_len, burst_rate_hz and "
+                                    "blocks_per_burst need subcarriers");
+    if (options.is_wideband() &&
+        (frame_len != usual.frame_len || (sps != usual.sps && sps != 1) ||
+         rolloff != usual.rolloff))
+        throw std::invalid_argument("a frame with subcarriers has no frame_len, sps or "
+                                    "rolloff; set burst_rate_hz and blocks_per_burst");
+    return frame_layout(options);
+}
+
 void bind_frame_layout(py::module_& m)
 {
     const frame_options usual;
     py::class_<frame_layout>(m, "frame_layout",
                              "What a transmitter and its receivers agree on, and where "
                              "that puts each field; see docs/frame.md.")
-        .def(py::init([](int n_tx, int block_len, int frame_len, int sps, double rolloff,
-                         double samp_rate) {
-                 return frame_layout(
-                     { n_tx, block_len, frame_len, sps, rolloff, samp_rate });
-             }),
-             "n_tx"_a = usual.n_tx, "block_len"_a = usual.block_len,
-             "frame_len"_a = usual.frame_len, "sps"_a = usual.sps,
-             "rolloff"_a = usual.rolloff, "samp_rate"_a = usual.samp_rate)
+        .def(py::init(&make_frame_layout), "n_tx"_a = usual.n_tx,
+             "block_len"_a = usual.block_len, "frame_len"_a = usual.frame_len,
+             "sps"_a = usual.sps, "rolloff"_a = usual.rolloff,
+             "samp_rate"_a = usual.samp_rate, py::kw_only(), "subcarriers"_a = py::none(),
+             "prefix_len"_a = py::none(), "crossfade_len"_a = py::none(),
+             "burst_rate_hz"_a = py::none(), "blocks_per_burst"_a = py::none())
         .def_readonly("n_tx", &frame_layout::n_tx)
         .def_readonly("block_len", &frame_layout::block_len)
         .def_readonly("frame_len", &frame_layout::frame_len)
@@ -41,7 +74,22 @@ void bind_frame_layout(py::module_& m)
         .def_readonly("burst_len", &frame_layout::burst_len)
         .def_property_readonly("frame_samples", &frame_layout::frame_samples)
         .def_property_readonly("frame_s", &frame_layout::frame_s)
-        .def("payload_bytes", &frame_layout::payload_bytes, "bits_per_symbol"_a);
+        .def("payload_bytes", &frame_layout::payload_bytes, "bits_per_symbol"_a,
+             "code_rate"_a = "")
+        .def_property_readonly("sent_len", &frame_layout::sent_len)
+        .def_property_readonly("is_wideband", &frame_layout::is_wideband)
+        .def_readonly("subcarriers", &frame_layout::subcarriers)
+        .def_readonly("burst_rate_hz", &frame_layout::burst_rate_hz)
+        .def_readonly("blocks_per_burst", &frame_layout::blocks_per_burst)
+        .def_readonly("pilot_blocks", &frame_layout::pilot_blocks)
+        .def_readonly("header_blocks", &frame_layout::header_blocks)
+        .def_property_readonly(
+            "prefix_len",
+            [](const frame_layout& self) { return self.block_prefix().prefix_len(); })
+        .def_property_readonly(
+            "crossfade_len",
+            [](const frame_layout& self) { return self.block_prefix().crossfade_len(); })
+        .def("block_start", &frame_layout::block_start, "block"_a);
 }
 
 void bind_link_readings(py::module_& m)
