@@ -21,7 +21,6 @@ public:
                      io_signature::make(1, 1, sizeof(gr_complex)),
                      io_signature::make(0, 0, 0)),
           d_user(user),
-          d_most_per_call(most_frames_per_call * layout.frame_samples()),
           d_frames_per_picture(std::max(1L, std::lround(picture_s / layout.frame_s()))),
           d_synchronizer(layout),
           d_demodulator(layout, user),
@@ -49,7 +48,8 @@ public:
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& /*output_items*/) override
     {
-        int count = std::min(noutput_items, d_most_per_call);
+        int count = static_cast<int>(
+            std::min<size_t>(noutput_items, d_diagnosis.samples_to_next_step()));
         // A time tag follows an overflow: stop before it, and start afresh on it.
         get_tags_in_window(d_tags, 0, 0, count, tag_keys::rx_time());
         for (const tag_t& tag : d_tags) {
@@ -69,8 +69,7 @@ public:
     }
 
 private:
-    static constexpr double picture_s = 0.05;      // between `symbols` messages
-    static constexpr int most_frames_per_call = 4; // the diagnosis steps once per call
+    static constexpr double picture_s = 0.05; // between `symbols` messages
 
     struct mean_power {
         double sum = 0.0;
@@ -155,7 +154,6 @@ private:
     }
 
     const int d_user;
-    const int d_most_per_call;
     const long d_frames_per_picture;
     frame_synchronizer d_synchronizer;
     frame_demodulator d_demodulator;

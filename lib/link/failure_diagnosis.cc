@@ -15,6 +15,8 @@ namespace {
 constexpr size_t span_frames = 32;
 constexpr size_t kept_frames = 8;
 constexpr int good_frames_per_tolerated_failure = 10;
+// A burst that is cut short begins clean and fails too.
+constexpr int least_telling_failures = 3;
 // A base station sounds until the first report reaches it.
 constexpr int usual_sounding_spans = 4;
 constexpr int longest_rest_spans = 64;
@@ -64,12 +66,21 @@ void failure_diagnosis::add_frame(const demodulated_frame& frame)
         d_frames.bad_after_clean_start += starts_clean(frame);
 }
 
+size_t failure_diagnosis::samples_left_to_keep() const
+{
+    return kept_frames * d_layout.frame_samples() - d_kept.size();
+}
+
+size_t failure_diagnosis::samples_to_next_step() const
+{
+    return d_is_keeping ? std::min(d_span_left, samples_left_to_keep()) : d_span_left;
+}
+
 void failure_diagnosis::add_samples(const gr_complex* samples, size_t n_samples)
 {
     if (d_is_keeping) {
-        const size_t wanted = kept_frames * d_layout.frame_samples();
-        append_finite(d_kept, samples, std::min(n_samples, wanted - d_kept.size()));
-        if (d_kept.size() == wanted) {
+        append_finite(d_kept, samples, std::min(n_samples, samples_left_to_keep()));
+        if (samples_left_to_keep() == 0) {
             if (std::string cause = examine(); !cause.empty())
                 d_cause = std::move(cause);
             d_kept.clear();
@@ -132,6 +143,7 @@ std::string failure_diagnosis::examine() const
             layout_cause, survey.snr_db ? "" : ", and perhaps the sample rate",
             survey.period_samples.value_or(0.0) / d_layout.sps, d_layout.frame_len);
     if (d_failed.good + d_frames.good == 0 &&
+        d_failed.bad_after_clean_start >= least_telling_failures &&
         2 * d_failed.bad_after_clean_start > d_failed.bad)
         return fmt::format("{}: payloads begin clean and yet fail; check block_len and "
                            "frame_len",

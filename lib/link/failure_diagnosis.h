@@ -18,6 +18,13 @@ class failure_diagnosis
 public:
     explicit failure_diagnosis(const frame_layout& layout);
 
+    /*!
+     * \brief The most that the next add_samples() may be given.
+     *
+     * Each verdict then falls on the same sample, however the stream is cut, provided
+     * that the frames that those samples complete are added first.
+     */
+    size_t samples_to_next_step() const;
     void add_samples(const gr_complex* samples, size_t n_samples);
     void add_frame(const demodulated_frame& frame);
     //! Call where samples are missing.
@@ -37,6 +44,7 @@ private:
         int bad_after_clean_start = 0;
     };
 
+    size_t samples_left_to_keep() const;
     void end_span();
     std::string examine() const;
 

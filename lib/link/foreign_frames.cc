@@ -20,6 +20,7 @@ constexpr size_t peak_width_samples = 64;
 constexpr double period_tolerance_samples = 0.5;
 // Layouts differ by whole symbols, so a smaller difference is one of rates.
 constexpr double least_layout_difference_samples = 1.5;
+constexpr size_t least_evenly_spaced_frames = 3;
 constexpr int most_antennas_tried = 16;
 constexpr double no_fit_db = -100.0;
 constexpr double least_telling_snr_db = 8.0;
@@ -71,6 +72,29 @@ std::optional<double> period_of(const std::vector<gr_complex>& samples)
     const double curvature = peak[-1] - 2.0 * peak[0] + peak[1];
     return static_cast<double>(peak - match.begin()) +
            (curvature < 0.0 ? 0.5 * (peak[-1] - peak[1]) / curvature : 0.0);
+}
+
+//! The pilots of long frames are too small a share of the samples to show in their
+//! autocorrelation. If they are the expected ones, their distance tells the period.
+std::optional<double> spacing_of_pilots(const frame_layout& layout,
+                                        const std::vector<gr_complex>& samples)
+{
+    frame_synchronizer synchronizer(layout);
+    synchronizer.push(samples.data(), samples.size());
+    std::vector<double> starts;
+    while (const synchronized_frame* frame = synchronizer.next()) {
+        if (frame->snr_db < least_telling_snr_db)
+            return std::nullopt; // others may have been missed
+        starts.push_back(frame->preamble_sample);
+    }
+    if (starts.size() < least_evenly_spaced_frames)
+        return std::nullopt;
+    const double spacing =
+        (starts.back() - starts.front()) / static_cast<double>(starts.size() - 1);
+    for (size_t k = 1; k < starts.size(); ++k)
+        if (std::abs(starts[k] - starts[k - 1] - spacing) > period_tolerance_samples)
+            return std::nullopt;
+    return spacing;
 }
 
 std::vector<gr_complex> resampled(const std::vector<gr_complex>& samples, double step)
@@ -134,6 +158,8 @@ frame_survey survey_frames(const frame_layout& layout, std::vector<gr_complex> s
     if (fit_db > no_fit_db)
         survey.snr_db = fit_db;
     survey.period_samples = period_of(samples);
+    if (!survey.period_samples)
+        survey.period_samples = spacing_of_pilots(layout, samples);
     if (!survey.period_samples)
         return survey;
 

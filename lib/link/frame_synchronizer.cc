@@ -213,6 +213,8 @@ const synchronized_frame* frame_synchronizer::next()
     d_frame.body.assign(d_symbols.begin() + n_pilots, d_symbols.end());
     d_cursor =
         std::lround(d_found->position) + (d_layout.frame_len - search_len / 2) * sps;
+    d_frame.preamble_sample = static_cast<double>(d_pushed) -
+                              static_cast<double>(d_samples.size()) + d_found->position;
     d_found.reset();
     d_frame.pilots_damaged =
         d_frame.snr_db < std::exchange(d_last_snr_db, d_frame.snr_db) - 3.0;

@@ -14,6 +14,7 @@ struct synchronized_frame {
     std::vector<cdouble> channel; //!< this user's row of H, up to a common phase
     double snr_db = 0.0;          //!< of the pilots
     double carrier_offset_hz = 0.0;
+    double preamble_sample = 0.0; //!< where it begins, among all that were pushed
     //! The SNR fell at once, as when a burst is cut within its pilots: distrust
     //! `channel`.
     bool pilots_damaged = false;

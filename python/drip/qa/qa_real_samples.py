@@ -49,12 +49,12 @@ def clipped(samples):
 
 
 class qa_real_samples(LinkTest):
-    def receive(self, samples, frame=FRAME, tags=()):
+    def receive(self, samples, frame=FRAME, tags=(), max_items=1 << 20):
         """The reading, and each frame's EVM."""
         rig, receiver = Rig(), drip.frame_receiver(frame, 0)
         rig.connect(rig.sources([samples], tags)[0], receiver)
         metrics = listen(rig, receiver, "metrics")
-        rig.finish()
+        rig.finish(max_items)
         return receiver.reading(), np.array([each["evm_db"] for each in dicts(metrics)])
 
     def test_dc_costs_a_user_nothing(self):
@@ -138,6 +138,21 @@ class qa_real_samples(LinkTest):
             frame = drip.frame_layout(*theirs)
             self.assert_cause(at_user(frame, 48 * 2048 // frame.frame_len),
                               f"layout differs.*{pattern}")
+
+    def test_long_frames_are_named_wherever_the_samples_begin(self):
+        for frame_len in (3072, 4096):
+            frame = drip.frame_layout(4, 64, frame_len)
+            heard = at_user(frame, 48 * 2048 // frame_len)
+            for first in range(0, frame.frame_samples, 1500):
+                self.assert_cause(heard[first:], f"every {frame_len} symbols")
+
+    def test_the_cause_does_not_depend_on_how_the_stream_is_cut(self):
+        # The share of clipped samples grows, so it shows which ones were examined.
+        heard = at_user(constellation="16qam")
+        heard = clipped(heard * np.geomspace(8, 30, len(heard)))
+        cause, = {self.receive(heard, max_items=count)[0].likely_cause
+                  for count in (100, 3001, 1 << 20)}
+        self.assertIn("clipping", cause)
 
     def test_a_pause_of_the_base_station_is_no_cause(self):
         heard, length = at_user(), FRAME.frame_samples
