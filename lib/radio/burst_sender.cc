@@ -40,13 +40,20 @@ double burst_sender::read_clock()
 }
 
 // Reading the clock takes a round trip to the device, so the host's clock stands in for
-// it as long as that leaves no doubt.
+// it as long as that leaves no doubt. A clock that waits may also outrun the host's.
 bool burst_sender::is_late(double start_s)
 {
-    const double needed_s = d_radio.clock_runs ? transport_s : -0.5 / d_radio.samp_rate;
+    const double half_sample_s = 0.5 / d_radio.samp_rate;
+    // The device sends in order, so it cannot start a burst before the last one's end.
+    if (start_s < d_end_s - half_sample_s) {
+        read_clock();
+        return true;
+    }
+    const double needed_s = d_radio.clock_runs ? transport_s : -half_sample_s;
     const std::chrono::duration<double> age =
         std::chrono::steady_clock::now() - d_clock_read;
-    if (d_clock_s && start_s >= *d_clock_s + most_clock_ratio * age.count() + needed_s)
+    if (d_radio.clock_runs && d_clock_s &&
+        start_s >= *d_clock_s + most_clock_ratio * age.count() + needed_s)
         return false;
     return start_s < read_clock() + needed_s;
 }
@@ -58,8 +65,8 @@ void burst_sender::drop(double start_s)
     d_totals.late_bursts += has_begun;
     // Bursts that were made before the last request was heard are no cause for another.
     if (!d_resume_s || std::max(start_s, now_s) >= *d_resume_s) {
-        d_resume_s =
-            now_s + std::ldexp(skip_lead_s, std::min(d_vain_skips, most_lead_doublings));
+        d_resume_s = std::max(now_s, d_end_s) +
+                     std::ldexp(skip_lead_s, std::min(d_vain_skips, most_lead_doublings));
         ++d_vain_skips;
         d_totals.skips += has_begun;
     }

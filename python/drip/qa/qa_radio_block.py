@@ -155,6 +155,7 @@ class qa_radio_block(LinkTest):
         events = listen(graph, radio, "async_msgs")
         with running(graph):
             wait_until(lambda: sink.nitems_read(0) > 0.025 * RATE)
+            wait_until(events.num_messages)
             with self.assertRaisesRegex(RuntimeError, "already"):
                 radio.device.probe(None, 10)
         (offset, first_s), = times_of(sink)
@@ -166,7 +167,7 @@ class qa_radio_block(LinkTest):
         self.assertEqual((reading.bursts, reading.late_bursts, reading.skips), (2, 1, 1))
         event, = (pmt.cdr(message) for message in messages(events))
         resume = pmt.dict_ref(event, pmt.intern("resume_s"), pmt.PMT_NIL)
-        self.assertAlmostEqual(pmt.to_double(resume), 0.04, delta=1e-3)
+        self.assertAlmostEqual(pmt.to_double(resume), 0.01 + 500 / RATE + 0.03, places=7)
 
     def test_untagged_samples_and_nan_never_reach_the_antenna(self):
         radio, burst = drip.radio(device()), noise_burst(2, 500)
