@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Calling gr_drip within the test's own process."""
+"""Calls gr_drip within the test's own process, or watches it in another."""
 
 import contextlib
 import io
 import socket
+from pathlib import Path
 
 from gnuradio.drip import cli
 
@@ -19,3 +20,14 @@ def gr_drip(line):
     with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
         status = cli.main(line.split())
     return status, out.getvalue(), err.getvalue()
+
+
+def runs_a_block(process, name):
+    """GNU Radio names each block's thread after it."""
+    for thread in Path(f"/proc/{process.pid}/task").iterdir():
+        try:
+            if (thread / "comm").read_text().startswith(name):
+                return True
+        except OSError:
+            pass  # the thread has ended
+    return False

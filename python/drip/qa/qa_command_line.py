@@ -5,15 +5,15 @@ import os
 import signal
 import subprocess
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import scipy.io
-from command_rig import gr_drip
+from command_rig import gr_drip, runs_a_block
 from gnuradio import drip, gr_unittest
 from gnuradio.filter import firdes
 from scipy.signal import upfirdn
+from stream_rig import wait_until
 
 RANDOM = np.random.default_rng(5)
 STACK = RANDOM.normal(size=(6, 2, 4)) + 1j * RANDOM.normal(size=(6, 2, 4))
@@ -143,11 +143,7 @@ class qa_command_line(gr_unittest.TestCase):
         process = subprocess.Popen(line.split(), stderr=subprocess.PIPE, text=True,
                                    env={**os.environ, "OPENBLAS_NUM_THREADS": "1"})
         self.addCleanup(process.kill)
-        deadline = time.monotonic() + 60
-        threads = Path(f"/proc/{process.pid}/task")
-        while not any("feeder" in name.read_text() for name in threads.glob("*/comm")):
-            self.assertLess(time.monotonic(), deadline)
-            time.sleep(0.01)
+        wait_until(lambda: runs_a_block(process, "feeder"))
         process.send_signal(signal.SIGINT)
         _, err = process.communicate(timeout=60)
         self.assertEqual((process.returncode, err), (130, "gr_drip: interrupted\n"))

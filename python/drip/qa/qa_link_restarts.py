@@ -95,7 +95,7 @@ class qa_link_restarts(LinkTest):
         air.set_k(1)
         transmitter.set_start_time(0.2)
         with running(graph):
-            wait_until(lambda: delivered.num_messages() > 0, 10)
+            wait_until(delivered.num_messages)
         self.assertEqual(payloads(delivered), [b"lost" * 500])
 
 

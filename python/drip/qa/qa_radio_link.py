@@ -168,9 +168,16 @@ class qa_radio_link(LinkTest):
             subprocess.run(f"kill -STOP {pid}; sleep {stall_s / SPEED}; kill -CONT {pid}",
                            shell=True, check=True)
             return testbed.radio.now_s()
-        began_s = testbed.radio.now_s() + 0.1
-        self.lab.do("stall", stall_s, at_s=began_s)
-        return began_s + stall_s
+
+        def starts_s():
+            return [time_s for command, time_s in self.truth()["events"]
+                    if command.startswith("stall")]
+
+        n_earlier = len(starts_s())
+        self.lab.do("stall", stall_s, at_s=testbed.radio.now_s() + 0.1)
+        # The clock may have passed that time before the command was written.
+        wait_until(lambda: len(starts_s()) > n_earlier)
+        return starts_s()[-1] + stall_s
 
     def test_link_and_radar_are_right_again_soon_after_a_stall(self):
         stalls_s = (0.001, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0) if LONG else (0.03, 0.3)

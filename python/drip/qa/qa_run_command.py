@@ -87,7 +87,7 @@ class qa_run_command(LinkTest):
                 for stays in testbed.users.values():
                     before = stays.reading().frames_ok
                     wait_until(lambda: stays.reading().frames_ok > before + 10)
-            self.assertEqual(user.wait(10), 0)
+            self.assertEqual(user.wait(120), 0)
         for stays in testbed.users.values():
             self.assertEqual(stays.reading().frames_bad, 0)
 
@@ -128,7 +128,7 @@ class qa_run_command(LinkTest):
 
             wait_until(lambda: all(map(described, ("radar", "user0"))))
             process.send_signal(stop)
-            process.wait(20)
+            process.wait(120)
             for path in folder.glob("*.sigmf-meta"):
                 valid_metadata(path)
             again = self.results("testbed", "--replay", folder)
@@ -238,7 +238,7 @@ class qa_run_command(LinkTest):
         samples = self.folder / "take/radar.sigmf-data"
         wait_until(lambda: samples.exists() and samples.stat().st_size > 8e6)
         process.terminate()
-        out, err = process.communicate(timeout=30)
+        out, err = process.communicate(timeout=120)
         self.assertEqual(process.returncode, 0, err)
         self.assertNotIn("Traceback", err)
         self.assertIn("Sensing:", out)

@@ -8,9 +8,9 @@ import signal
 import subprocess
 import sys
 import time
-from pathlib import Path
 from unittest import mock
 
+from command_rig import runs_a_block
 from gnuradio import gr_unittest
 from gnuradio.drip import shutdown
 from link_rig import LinkTest, random_bytes
@@ -47,17 +47,6 @@ class Graph:
                 interrupt()
             self.steps.append(name)
         return step
-
-
-def runs_a_block(process, name):
-    """GNU Radio names each block's thread after it."""
-    for thread in Path(f"/proc/{process.pid}/task").iterdir():
-        try:
-            if (thread / "comm").read_text().startswith(name):
-                return True
-        except OSError:
-            pass  # the thread has ended
-    return False
 
 
 class qa_shutdown(LinkTest):
