@@ -138,20 +138,25 @@ bool modelled_radio::demand(ticks goal, bool at_wall_pace)
     const timekeeper& time = d_logic.time;
     if (!d_device.clock_waits || goal == never)
         return !d_device.clock_waits;
-    goal = std::min({ goal, d_logic.receiver.room_until(),
+    const bool buffer_is_full =
+        d_logic.transmitter.queued_samples() + d_logic.packet_len(tx) >
+        d_logic.buffer_len(tx);
+    // A late host may read nothing more until it has sent its next burst.
+    const bool must_discard = buffer_is_full && d_logic.transmitter.is_behind();
+    goal = std::min({ goal,
+                      must_discard ? d_logic.transmitter.next_departure()
+                                   : d_logic.receiver.room_until(),
                       d_logic.air.room_until(sample_ring::max_lead) });
     if (goal <= time.now())
         return false;
     // Where a stream resumes after an overflow must not depend on how fast the host
     // reads.
-    if (d_logic.receiver.awaits_recovery() || d_logic.air.awaits_recovery()) {
+    if ((d_logic.receiver.awaits_recovery() && !must_discard) ||
+        d_logic.air.awaits_recovery()) {
         d_unread_since = d_unread_since.value_or(wall::now());
         if (seconds_since(*d_unread_since) < d_device.patience_s)
             return false;
     }
-    const bool buffer_is_full =
-        d_logic.transmitter.queued_samples() + d_logic.packet_len(tx) >
-        d_logic.buffer_len(tx);
     if (awaits_bursts()) {
         goal = std::min(
             goal, std::max(end_of_bursts(),

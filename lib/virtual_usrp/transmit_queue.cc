@@ -44,6 +44,12 @@ ticks transmit_queue::next_departure() const
     return std::max({ d_busy_until, next.arrival, waits ? *next.time : 0 });
 }
 
+bool transmit_queue::is_behind() const
+{
+    return !d_queue.empty() && !d_transmitting &&
+           d_queue.front().time.value_or(never) < next_departure();
+}
+
 ticks transmit_queue::horizon() const
 {
     ticks end = d_busy_until;

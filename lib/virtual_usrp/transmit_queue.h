@@ -57,6 +57,8 @@ public:
     size_t queued_samples() const { return d_queued_samples; }
     //! When the oldest packet leaves the buffer, or never.
     ticks next_departure() const;
+    //! Whether the oldest packet will be late.
+    bool is_behind() const;
     //! When all that was sent is over.
     ticks horizon() const;
     //! Whether the last packet sent left its burst open.

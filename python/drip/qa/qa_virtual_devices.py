@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 from device_rig import CLOCKS_HZ, DEVICES, RATES, RX_GAINS_DB, DeviceTest, quiet_room
-from gnuradio import gr_unittest, uhd
+from gnuradio import blocks, gr, gr_unittest, pdu, uhd
 from gnuradio.drip.link.testbed import running
 from gnuradio.drip.link.receivers import CalibrationPlan
 from hypothesis import given, settings, strategies
@@ -157,6 +157,20 @@ class qa_virtual_devices(DeviceTest):
             wait_until(lambda: len(bench.events("underflow")) == 2)
         self.assertEqual(count(bench, "underflows"), 1)
 
+    def test_late_bursts_go_though_the_host_has_stopped_reading(self):
+        """As a radar front end does while it waits for the transmitter's next frame."""
+        bench = self.bench("n310", recv_buff_size=1e5)
+        stuck = blocks.add_cc()
+        bench.connect(bench.source, stuck, blocks.null_sink(gr.sizeof_gr_complex))
+        bench.connect(pdu.pdu_to_tagged_stream(gr.types.complex_t), (stuck, 1))
+        bench.source.set_start_time(uhd.time_spec(0.01))
+        bench.let_run(0.011)
+        for _ in range(6):
+            bench.send(0.0, np.zeros((2, 50000)))
+        with running(bench):
+            wait_until(lambda: bench.sink.nitems_read(0) > 300000)
+        self.assertEqual(count(bench, "overflows"), 1)
+
     def test_the_clock_keeps_its_lead(self):
         bench = self.bench("n310", lead=0.02)
         bench.source.set_start_time(uhd.time_spec(0.01))
@@ -238,10 +252,13 @@ class qa_virtual_devices(DeviceTest):
             testbed = self.open(scenario, args, calibration=CalibrationPlan())
             user = testbed.users[0]
             with running(testbed):
-                wait_until(lambda: self.truth()["counts"]["overflows"] == 1
-                           and testbed.transmitter.reading().restarts > 0)
+                wait_until(lambda: testbed.transmitter.reading().late_bursts > 0)
                 frames_before = user.reading().frames_ok
                 wait_until(lambda: user.reading().frames_ok > frames_before + 40)
+            self.assertGreater(self.truth()["counts"]["overflows"], 0, device)
+            # A B210 drops late bursts at once, so a quick host catches up with no skip.
+            if device != "b210":
+                self.assertGreater(testbed.transmitter.reading().restarts, 0, device)
             self.assertLess(user.reading().evm_db, -15, device)
 
 
