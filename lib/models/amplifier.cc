@@ -110,6 +110,12 @@ size_t amplifier::process(const gr_complex* in, gr_complex* out, size_t n_sample
     }
     if (d_options.model == "saleh")
         return run(saleh_curve);
+    // The usual smoothness needs only roots, which are several times faster than powers.
+    if (d_options.model == "rapp" && d_options.smoothness == 2.0)
+        return run([](gr_complex sample, double drive) {
+            return sample *
+                   static_cast<float>(1.0 / std::sqrt(std::sqrt(1.0 + drive * drive)));
+        });
     if (d_options.model == "rapp")
         return run([p = static_cast<float>(d_options.smoothness)](gr_complex sample,
                                                                   double drive) {

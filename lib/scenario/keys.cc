@@ -46,6 +46,8 @@ std::vector<scenario_key> fixed_keys(scenario& s)
         { "waveform.pulse", &s.waveform.pulse },
         { "waveform.epsilon", &s.designer.epsilon, 0, 100 },
         { "waveform.constellation", &s.waveform.constellation },
+        choice("waveform.code_rate", &s.waveform.code_rate,
+               { "", "none", "1/2", "2/3", "3/4", "5/6" }),
         choice("waveform.objective", &s.designer.objective, { "mui", "zf_distance" }),
         choice("waveform.method", &s.designer.method, method_names()),
         { "waveform.bccd_iterations", &s.designer.bccd_iterations, 1, 10000 },
@@ -59,7 +61,8 @@ std::vector<scenario_key> fixed_keys(scenario& s)
         { "waveform.threads", &s.designer.threads, 1, 256 },
         { "users.count", &s.users.count, 1, max_users },
         { "users.snr_db", &s.users.snr_db, -100, 200 },
-        path_or("users.channel", &s.users.channel, { "rayleigh", "rician", "given" }),
+        path_or("users.channel", &s.users.channel,
+                { "rayleigh", "rician", "given", "room" }),
         { "users.channel_variable", &s.users.channel_variable },
         { "users.channel_layout", &s.users.channel_layout },
         { "users.matrix", &s.users.matrix },
@@ -71,12 +74,17 @@ std::vector<scenario_key> fixed_keys(scenario& s)
         { "users.correlation", &s.users.correlation, 0, 1 },
         { "users.fade_s", &s.users.fade_s, 0, 1e6 },
         { "users.clock_offset_ppm", &s.users.clock_offset_ppm, -100, 100 },
+        { "users.speed_mps", &s.users.speed_mps, 0, 100 },
+        { "users.positions_m", &s.users.positions_m, -1e4, 1e4 },
+        { "users.response_interval_s", &s.users.response_interval_s, 1e-6, 1e6 },
         { "radar.noise_db", &s.radar.noise_db, -200, 100 },
         { "radio.freq_hz", &s.radio.freq_hz, 1e3, 1e12 },
         { "radio.samp_rate", &s.radio.samp_rate, 1e3, 1e9 },
         { "radio.sps", &s.radio.sps, 2, 16 },
         { "radio.rolloff", &s.radio.rolloff, 0.1, 1 },
         { "radio.frame_len", &s.radio.frame_len, 256, 32768 },
+        { "radio.burst_rate_hz", &s.radio.burst_rate_hz, 0.1, 1e9 },
+        { "radio.blocks_per_burst", &s.radio.blocks_per_burst, 2, 32768 },
         { "radio.args", &s.radio.args },
         { "radio.tx_gain_db", &s.radio.tx_gain_db, -100, 100 },
         { "radio.rx_gain_db", &s.radio.rx_gain_db, -100, 100 },
@@ -91,11 +99,28 @@ std::vector<scenario_key> fixed_keys(scenario& s)
         { "simulation.gain_error_db", &s.simulation.gain_error_db, 0, 20 },
         { "simulation.phase_error_deg", &s.simulation.phase_error_deg, 0, 180 },
         { "simulation.delay_skew_samples", &s.simulation.delay_skew_samples, 0, 1 },
+        { "simulation.phase_noise_deg", &s.simulation.flaws.phase_noise_deg, 0, 20 },
+        { "simulation.drift_deg", &s.simulation.flaws.drift_deg, 0, 180 },
+        { "simulation.image_db", &s.simulation.flaws.image_db, no_flaw_db, 0 },
+        { "simulation.carrier_db", &s.simulation.flaws.carrier_db, no_flaw_db, 0 },
+        { "simulation.dc_db", &s.simulation.flaws.dc_db, no_flaw_db, 0 },
         choice("amplifier.model", &s.amplifier.model,
                { "none", "clip", "rapp", "saleh", "table", "memory_polynomial" }),
         path_or("amplifier.file", &s.amplifier.file, {}),
         { "amplifier.level_db", &s.amplifier.level_db, -100, 100 },
         { "amplifier.smoothness", &s.amplifier.smoothness, 0.1, 100 },
+        { "room.width_m", &s.room.width_m, 0, 200 },
+        { "room.depth_m", &s.room.depth_m, 0, 200 },
+        { "room.furniture", &s.room.furniture, 0, max_furniture },
+        { "room.furniture_rcs_m2", &s.room.furniture_rcs_m2, 0, 1e4 },
+        { "room.furniture_spread_db", &s.room.furniture_spread_db, 0, 20 },
+        { "room.objects", &s.room.objects, -1e4, 1e4, {}, false, max_furniture },
+        { "room.wall_reflection_db", &s.room.wall_reflection_db, -300, 0 },
+        { "room.wall_bounces", &s.room.wall_bounces },
+        { "room.tx_power_dbm", &s.room.tx_power_dbm, -100, 100 },
+        { "room.antenna_gain_dbi", &s.room.antenna_gain_dbi, -30, 30 },
+        { "room.noise_figure_db", &s.room.noise_figure_db, -200, 100 },
+        { "room.min_sinr_db", &s.room.min_sinr_db, -1000, 300 },
     };
     // clang-format on
 }
@@ -126,6 +151,39 @@ std::vector<scenario_key> reflector_keys(moving_reflector& r, bool is_target)
         keys.push_back({ "angle_tolerance_deg", &r.angle_tolerance_deg, 0, 20 });
     }
     return keys;
+}
+
+std::vector<scenario_key> person_keys(person& p)
+{
+    constexpr int most_points = 256;
+    return {
+        { "path_m", &p.path_m, -1e4, 1e4, {}, false, most_points },
+        { "pauses_s", &p.pauses_s, 0, 1e6, {}, false, most_points },
+        { "speed_mps", &p.speed_mps, 0, 30 },
+        { "rcs_m2", &p.rcs_m2, 0, 1e4 },
+        { "limbs", &p.limbs },
+        { "swing_m", &p.swing_m, 0, 1 },
+        { "swing_hz", &p.swing_hz, 0, 100 },
+    };
+}
+
+template <typename Item, typename Keys>
+scenario_list list_of(std::string name, std::vector<Item>& items, int most, Keys keys)
+{
+    return { std::move(name), most, items.size(),
+             [&items](int count) { items.assign(count, {}); },
+             [&items, keys](size_t index) { return keys(items[index]); } };
+}
+
+std::vector<scenario_list> lists_of(scenario& s)
+{
+    return {
+        list_of("radar.targets", s.radar.targets, max_reflectors,
+                [](moving_reflector& each) { return reflector_keys(each, true); }),
+        list_of("radar.interferers", s.radar.interferers, max_reflectors,
+                [](moving_reflector& each) { return reflector_keys(each, false); }),
+        list_of("room.people", s.room.people, max_people, person_keys),
+    };
 }
 
 size_t edit_distance(const std::string& from, const std::string& to)
@@ -160,11 +218,12 @@ scenario_value scenario_key::value() const
         field);
 }
 
-std::vector<moving_reflector>* reflector_list(scenario& settings, const std::string& name)
+std::optional<scenario_list> find_list(scenario& settings, const std::string& name)
 {
-    if (name == "radar.targets")
-        return &settings.radar.targets;
-    return name == "radar.interferers" ? &settings.radar.interferers : nullptr;
+    for (const scenario_list& list : lists_of(settings))
+        if (list.name == name)
+            return list;
+    return std::nullopt;
 }
 
 std::vector<scenario_key> keys_of(scenario& settings)
@@ -173,20 +232,19 @@ std::vector<scenario_key> keys_of(scenario& settings)
     for (const auto& side : { array_keys("tx_array.", settings.tx_array),
                               array_keys("rx_array.", settings.rx_array) })
         keys.insert(keys.end(), side.begin(), side.end());
-    for (const std::string name : { "radar.targets", "radar.interferers" }) {
-        auto& list = *reflector_list(settings, name);
-        for (size_t i = 0; i < list.size(); ++i)
-            for (auto& key : reflector_keys(list[i], &list == &settings.radar.targets)) {
-                key.name = name + "." + std::to_string(i) + "." + key.name;
+    for (const scenario_list& list : lists_of(settings))
+        for (size_t i = 0; i < list.length; ++i)
+            for (auto& key : list.keys_of_item(i)) {
+                key.name = list.name + "." + std::to_string(i) + "." + key.name;
                 keys.push_back(std::move(key));
             }
-    }
     return keys;
 }
 
 std::string nearest_key(const std::string& name, const std::vector<scenario_key>& keys)
 {
-    std::vector<std::string> known = { "radar.targets", "radar.interferers", "version" };
+    std::vector<std::string> known = { "radar.targets", "radar.interferers",
+                                       "room.people", "version" };
     for (const auto& key : keys) {
         known.push_back(key.name);
         known.push_back(key.name.substr(0, key.name.find('.')));

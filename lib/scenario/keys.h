@@ -32,12 +32,19 @@ struct scenario_key {
     scenario_value value() const;
 };
 
-//! All keys, with those of the reflectors that \p settings has now.
+//! A list of reflectors or of people. The first of an item's keys must be given.
+struct scenario_list {
+    std::string name;
+    int most_items;
+    size_t length;
+    std::function<void(int)> renew; //!< makes it that many default items
+    std::function<std::vector<scenario_key>(size_t)> keys_of_item;
+};
+
+//! All keys, with those of the reflectors and people that \p settings has now.
 std::vector<scenario_key> keys_of(scenario& settings);
 
-//! The list of reflectors that \p name stands for, or null.
-std::vector<moving_reflector>* reflector_list(scenario& settings,
-                                              const std::string& name);
+std::optional<scenario_list> find_list(scenario& settings, const std::string& name);
 
 //! The key, section or list that is spelled most like \p name.
 std::string nearest_key(const std::string& name, const std::vector<scenario_key>& keys);

@@ -37,8 +37,8 @@ public:
             read_value(*key, node, d_folder);
         else if (name == "version")
             read_version(node);
-        else if (auto* list = reflector_list(d_settings, name))
-            read_reflectors(name, node, *list);
+        else if (const auto list = find_list(d_settings, name))
+            read_list(*list, node);
         else if (is_section(name))
             read_section(name + ".", node);
         else if (!read_for_all(name, node))
@@ -73,33 +73,37 @@ private:
                                         " needs a newer gr-drip");
     }
 
-    void read_reflectors(const std::string& name,
-                         const YAML::Node& node,
-                         std::vector<moving_reflector>& list)
+    void read_list(const scenario_list& list, const YAML::Node& node)
     {
+        const std::string& name = list.name;
         if (!node.IsSequence() && !node.IsNull())
             throw std::invalid_argument(name + " must be a list: start each with '- '");
         const int count =
-            check_count("the length of " + name, node.size(), 0, max_reflectors);
-        list.assign(count, {});
+            check_count("the length of " + name, node.size(), 0, list.most_items);
+        list.renew(count);
         d_keys = keys_of(d_settings);
         for (int i = 0; i < count; ++i) {
             const std::string item = name + "." + std::to_string(i);
             d_line = node[i].Mark().line + 1;
             read(item, node[i]);
-            if (d_seen.count(item + ".angle_deg") == 0)
-                throw std::invalid_argument(item + " has no angle_deg");
+            check_given(item, list.keys_of_item(i).front().name);
         }
+    }
+
+    void check_given(const std::string& item, const std::string& key) const
+    {
+        if (d_seen.count(item + "." + key) == 0)
+            throw std::invalid_argument(item + " has no " + key);
     }
 
     //! "radar.targets.all.power_db" is that key of every target.
     bool read_for_all(const std::string& name, const YAML::Node& node)
     {
         const size_t at = name.find(".all.");
-        const auto* list = reflector_list(d_settings, name.substr(0, at));
-        if (list == nullptr || list->empty())
+        const auto list = find_list(d_settings, name.substr(0, at));
+        if (!list || list->length == 0)
             return false;
-        for (size_t i = 0; i < list->size(); ++i)
+        for (size_t i = 0; i < list->length; ++i)
             read(std::string(name).replace(at + 1, 3, std::to_string(i)), node);
         return true;
     }
@@ -185,6 +189,8 @@ void check_wideband_keys(const scenario& settings)
         { "waveform.stop_evm_db", design.stop_evm_db.has_value() },
         { "users.delay_spread_s", settings.users.delay_spread_s > 0.0 },
         { "users.taps", !settings.users.taps.empty() },
+        { "users.speed_mps", settings.users.speed_mps > 0.0 },
+        { "a room", settings.room.is_set() },
     };
     for (const auto& [name, is_given] : given)
         if (is_given)
@@ -206,6 +212,29 @@ void check_given_channel(const user_settings& users, int n_tx)
     }
     for (const cmatrix& tap : users.taps)
         check_shape("each of users.taps", tap, users.count, n_tx);
+}
+
+void check_room(const scenario& settings)
+{
+    const room_options& room = settings.room;
+    const user_settings& users = settings.users;
+    if (!room.is_set()) {
+        const std::pair<std::string, bool> given[] = {
+            { "room.people", !room.people.empty() },
+            { "room.objects", !room.objects.empty() },
+            { "users.positions_m", !users.positions_m.empty() },
+            { "the users.channel 'room'", users.channel == "room" },
+        };
+        for (const auto& [name, is_given] : given)
+            if (is_given)
+                throw std::invalid_argument(
+                    name + " needs a room; give room.width_m and room.depth_m");
+        return;
+    }
+    room.validate();
+    room.check_points("users.positions_m", users.positions_m, 2);
+    if (!users.positions_m.empty())
+        check_one_per_user("users.positions_m", users.positions_m.rows(), users.count);
 }
 
 cmatrix lfm_reference_of(const designer_options& design)
@@ -234,6 +263,7 @@ void check_together(const scenario& settings)
         check_one_per_user("users.clock_offset_ppm", users.clock_offset_ppm.size(),
                            users.count);
     check_given_channel(users, settings.designer.n_tx);
+    check_room(settings);
 }
 
 } // namespace

@@ -36,6 +36,8 @@ downlink_options scenario::downlink() const
         throw std::invalid_argument("users.channel is the file " + users.channel +
                                     ", which only gr_drip and Python read; here, write "
                                     "'given' and the matrix in users.matrix");
+    if (users.channel == "room")
+        throw std::invalid_argument("users.channel is room, which is a user_multipath");
     downlink_options options;
     options.n_users = users.count;
     options.n_tx = designer.n_tx;
@@ -58,6 +60,43 @@ downlink_options scenario::downlink() const
         }
     }
     return options;
+}
+
+user_multipath_options scenario::multipath(std::vector<channel_response> responses) const
+{
+    if (!designer.is_wideband())
+        throw std::invalid_argument("the users' multipath needs waveform.subcarriers");
+    user_multipath_options options;
+    scenario drawn = *this;
+    if (users.channel == "room" || !responses.empty())
+        drawn.users.channel = "rayleigh";
+    options.downlink = drawn.downlink();
+    options.reflectors = scene().reflectors();
+    options.freq_hz = radio.freq_hz;
+    options.samp_rate = radio.samp_rate;
+    options.speed_mps = users.speed_mps;
+    options.responses = std::move(responses);
+    options.response_interval_s = users.response_interval_s;
+    if (users.channel == "room") {
+        options.room = room;
+        options.positions_m = users.positions_m;
+    }
+    return options;
+}
+
+room_echo_options scenario::room_echoes() const
+{
+    if (!room.is_set())
+        throw std::invalid_argument(
+            "the scenario has no room; give room.width_m and room.depth_m");
+    return { designer,
+             room,
+             radio.freq_hz,
+             radio.samp_rate,
+             simulation.leakage_db,
+             simulation.flaws,
+             amplifier,
+             seed };
 }
 
 std::vector<std::pair<std::string, scenario_value>>
@@ -91,7 +130,7 @@ std::string to_yaml(const scenario& settings)
                 continue;
             if (parent.empty())
                 text += section + ":\n";
-            // A reflector's key is section.list.index.name.
+            // The key of a reflector or a person is section.list.index.name.
             const size_t last_dot = key.name.rfind('.');
             const size_t list_dot = key.name.find('.', section.size() + 1);
             const bool in_list = list_dot != last_dot && list_dot != std::string::npos;

@@ -221,7 +221,7 @@ struct value_reader {
         const std::string& text = node.Scalar();
         const auto& choices = key.choices;
         if (key.name == "waveform.constellation")
-            *field = constellation(text).name();
+            *field = lower_case(text) == "auto" ? "auto" : constellation(text).name();
         else if (choices.empty())
             *field = key.takes_path && !text.empty() ? absolute_path(text) : text;
         else if (std::count(choices.begin(), choices.end(), lower_case(text)) > 0)
@@ -244,7 +244,8 @@ struct value_reader {
     {
         std::string list;
         for (const auto& name : key.choices)
-            list += (list.empty() ? "one of " : ", ") + name;
+            if (!name.empty())
+                list += (list.empty() ? "one of " : ", ") + name;
         return key.takes_path ? list + ", or a file's path" : list;
     }
 };

@@ -30,16 +30,16 @@ void air_feed::run()
 {
     constexpr double nap_s = 0.02;
     const settings& options = d_radio->options();
+    const size_t step_len = options.max_lead() / 4;
     std::optional<downlink_path> path;
     while (!d_closing) {
         if (!d_air->has_listener()) {
             std::this_thread::sleep_until(deadline_in(nap_s));
             continue;
         }
-        if (!d_air->wait_for_room(signal_path::step_len, deadline_in(nap_s)))
+        if (!d_air->wait_for_room(step_len, deadline_in(nap_s)))
             continue;
-        const auto taken =
-            d_radio->receive_air(signal_path::step_len, deadline_in(nap_s));
+        const auto taken = d_radio->receive_air(step_len, deadline_in(nap_s));
         if (!taken)
             continue;
         if (taken->error == uhd::rx_metadata_t::ERROR_CODE_OVERFLOW) {
@@ -48,8 +48,7 @@ void air_feed::run()
         }
         if (!path || !path->suits(*taken))
             path.emplace(options, *taken);
-        d_air->write(path->receive(*taken).data(), options.world.users.count,
-                     taken->n_samples);
+        path->put_on_air(*taken, *d_air);
     }
 }
 

@@ -35,7 +35,7 @@ base_station::base_station(const settings& options,
       d_radar(std::move(radar)),
       d_air(std::move(air)),
       d_silence(options.world.designer.n_tx, nullptr),
-      d_world(options.world, options.start_seed),
+      d_world(options),
       d_fault_random(options.start_seed, 2)
 {
     write_truth();
@@ -58,8 +58,9 @@ void base_station::expect_silence()
 
 void base_station::run_freely()
 {
+    const size_t step_len = d_settings.max_lead() / 4;
     const auto step = std::chrono::duration<double>(
-        std::min(0.02, world::step_len / d_settings.world.radio.samp_rate));
+        std::min(0.02, static_cast<double>(step_len) / d_settings.world.radio.samp_rate));
     while (!d_closing) {
         if (d_pace != pace::free || !(d_radar->has_listener() || d_air->has_listener())) {
             std::this_thread::sleep_for(std::chrono::milliseconds(10));
@@ -68,8 +69,28 @@ void base_station::run_freely()
         std::this_thread::sleep_for(step);
         const std::lock_guard lock(d_play_mutex);
         if (d_pace == pace::free)
-            play(d_silence, world::step_len, deadline_in(0.02));
+            play(d_silence, step_len, deadline_in(0.02));
     }
+}
+
+void base_station::play_noise(int channel,
+                              uint64_t first,
+                              gr_complex* out,
+                              size_t n_samples)
+{
+    d_world.play_noise(channel, first, out, n_samples, *d_knobs);
+}
+
+std::pair<size_t, bool> base_station::next_step(bool is_sending, size_t n_samples) const
+{
+    constexpr size_t page_len = sample_ring::page_len;
+    if (is_sending || !d_settings.is_wideband())
+        return { std::min(n_samples, world::step_len), false };
+    // The radar's noise is either in the ring or left to its reader, for a whole page.
+    const size_t to_page_end = page_len - d_radar->written() % page_len;
+    if (!d_world.is_silent() || to_page_end < page_len || n_samples < page_len)
+        return { std::min(n_samples, to_page_end), false };
+    return { std::min(n_samples / page_len * page_len, d_settings.max_lead() / 4), true };
 }
 
 size_t base_station::play(std::vector<const gr_complex*> channels,
@@ -78,7 +99,7 @@ size_t base_station::play(std::vector<const gr_complex*> channels,
 {
     size_t played = 0;
     while (played < n_samples) {
-        const size_t count = std::min(n_samples - played, world::step_len);
+        const auto [count, skips] = next_step(channels != d_silence, n_samples - played);
         if (!d_radar->wait_for_room(count, until) || !d_air->wait_for_room(count, until))
             break;
         if (d_settings.speed > 0.0) {
@@ -91,9 +112,16 @@ size_t base_station::play(std::vector<const gr_complex*> channels,
                 std::max(d_due, deadline_in(-0.05)) +
                 std::chrono::nanoseconds(std::llround(1e9 * seconds / d_settings.speed));
         }
-        d_world.step(channels.data(), count, *d_knobs);
-        d_radar->write(d_world.radar_samples(), d_settings.world.designer.n_rx, count);
-        d_air->write(d_world.user_signals(), d_settings.world.users.count, count);
+        const int n_rx = d_settings.world.designer.n_rx;
+        if (skips) {
+            d_world.skip(count);
+            d_radar->write_silence(n_rx, count);
+            d_air->write_silence(d_settings.world.users.count, count);
+        } else {
+            d_world.step(channels.data(), count, *d_knobs);
+            d_radar->write(d_world.radar_samples(), n_rx, count);
+            d_air->write(d_world.user_signals(), d_settings.world.users.count, count);
+        }
         for (auto& channel : channels)
             channel = channel ? channel + count : nullptr;
         played += count;

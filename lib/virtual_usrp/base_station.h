@@ -42,12 +42,16 @@ public:
     void expect_bursts();
     //! Someone waits for samples: without a transmit stream, the clock starts to run.
     void expect_silence();
+    //! What a receive channel holds in the silent pages of the radar's ring.
+    void play_noise(int channel, uint64_t first, gr_complex* out, size_t n_samples);
 
 private:
     enum class pace { held, bursts, free };
 
     void begin_burst(const uhd::tx_metadata_t& metadata);
     void inject_fault(uint64_t start);
+    //! How many of \p n_samples to play at once, and whether they can be skipped.
+    std::pair<size_t, bool> next_step(bool is_sending, size_t n_samples) const;
     size_t
     play(std::vector<const gr_complex*> channels, size_t n_samples, deadline until);
     void post(uhd::async_metadata_t::event_code_t code, uint64_t position);

@@ -14,13 +14,14 @@ namespace {
 std::shared_ptr<sample_ring> open_air(const settings& options)
 {
     if (!options.air_path.empty())
-        return std::make_shared<sample_ring>(options.air_path);
+        return std::make_shared<sample_ring>(options.air_path, options.max_lead());
     static std::mutex mutex;
     static std::map<std::string, std::weak_ptr<sample_ring>> airs;
     const std::lock_guard lock(mutex);
     auto air = airs[options.serial].lock();
     if (!air)
-        airs[options.serial] = air = std::make_shared<sample_ring>("");
+        airs[options.serial] = air =
+            std::make_shared<sample_ring>("", options.max_lead());
     return air;
 }
 
@@ -30,7 +31,7 @@ device_parts assemble(const settings& options)
         return { options, std::make_shared<controls>(1, 1), open_air(options), nullptr };
     const array_geometry& array = options.world.designer;
     auto knobs = std::make_shared<controls>(array.n_tx, array.n_rx);
-    auto radar = std::make_shared<sample_ring>("");
+    auto radar = std::make_shared<sample_ring>("", options.max_lead());
     return { options, knobs, radar,
              std::make_shared<base_station>(options, knobs, radar, open_air(options)) };
 }

@@ -45,16 +45,13 @@ constexpr double slope_spread_deg_per_db = 0.5;
 constexpr double b210_jump_gain_db = 34.0;
 constexpr double b210_jump_deg = 177.0;
 
-constexpr double phase_noise_step_s = 1e-5; // which puts it within 50 kHz
 constexpr double phase_noise_freq_hz = 6e9;
-constexpr double drift_step_s = 30.0;
 constexpr double wobble_step_s = 5e-3;
 constexpr double unlocked_wobble_deg = 90.0;
 constexpr double unlocked_cycles_per_sample = 0.013;
 constexpr double reference_error = 2e-6;
 
 constexpr double neighbour_coupling_db = -25.0;
-constexpr std::array<double, 3> leakage_paths_db = { 0.0, -10.0, -16.0 };
 constexpr double adc_noise_dbfs = -72.0;
 constexpr int most_half_bands = 3;
 constexpr double half_band_delay_samples = 23.0; // at its output
@@ -67,18 +64,6 @@ uint64_t key_of(direction way, int index)
     return 2 * static_cast<uint64_t>(index) + way;
 }
 
-//! A smooth random curve of unit RMS, which takes a new value at each whole \p position.
-double wander(uint64_t seed, quantity what, uint64_t key, double position)
-{
-    const double whole = std::floor(position);
-    const double share = position - whole;
-    const auto knot = static_cast<uint64_t>(whole);
-    // Uniform draws have a variance of 1/3, and straight lines between them keep 2/3.
-    return std::sqrt(4.5) *
-           ((1 - share) * draw({ seed, what, key, knot }) +
-            (share > 0.0 ? share * draw({ seed, what, key, knot + 1 }) : 0.0));
-}
-
 cdouble turn_at(double cycles_per_sample, int64_t sample)
 {
     const double cycles = cycles_per_sample * static_cast<double>(sample);
@@ -86,18 +71,6 @@ cdouble turn_at(double cycles_per_sample, int64_t sample)
 }
 
 } // namespace
-
-double draw(std::initializer_list<uint64_t> keys)
-{
-    uint64_t state = 0;
-    for (const uint64_t key : keys) { // SplitMix64's finaliser
-        state += key + 0x9E3779B97F4A7C15;
-        state = (state ^ (state >> 30)) * 0xBF58476D1CE4E5B9;
-        state = (state ^ (state >> 27)) * 0x94D049BB133111EB;
-        state ^= state >> 31;
-    }
-    return static_cast<double>(static_cast<int64_t>(state)) * 0x1p-63;
-}
 
 front_ends::front_ends(const settings& options)
     : d_device(options.device.value()),
@@ -218,9 +191,7 @@ void front_ends::oscillate(direction way,
                              phase_noise_freq_hz;
     const double wobble_deg =
         state.faults.lo_unlocked ? unlocked_wobble_deg : state.faults.unstable_deg;
-    const int64_t step = std::max(1LL, std::llround(phase_noise_step_s * run.samp_rate));
-    const auto at_knot = [&](int64_t knot) {
-        const double time_s = static_cast<double>(knot * step) / run.samp_rate;
+    multiply_by_knots(run, [&](int64_t knot, double time_s) {
         double deg =
             noise_deg * wander(d_start_seed, phase_noise, lo, static_cast<double>(knot)) +
             drift_deg(way, chain, time_s);
@@ -228,20 +199,7 @@ void front_ends::oscillate(direction way,
             deg += wobble_deg * wander(d_start_seed, phase_wobble, key_of(way, chain),
                                        time_s / wobble_step_s);
         return gr_complex(factor) * std::polar(1.0F, static_cast<float>(to_radians(deg)));
-    };
-
-    const int64_t end = run.first + static_cast<int64_t>(run.count);
-    gr_complex to = at_knot(run.first / step);
-    for (int64_t knot = run.first / step; knot * step < end; ++knot) {
-        const gr_complex from = std::exchange(to, at_knot(knot + 1));
-        const gr_complex slope = (to - from) / static_cast<float>(step);
-        const int64_t begin = std::max(run.first, knot * step);
-        const auto count = static_cast<int>(std::min(end, (knot + 1) * step) - begin);
-        const auto past_knot = static_cast<int>(begin - knot * step);
-        gr_complex* samples = run.samples + (begin - run.first);
-        for (int i = 0; i < count; ++i)
-            samples[i] *= from + slope * static_cast<float>(past_knot + i);
-    }
+    });
     if (shift == 0.0)
         return;
     cdouble turn = turn_at(shift, run.first);
@@ -272,11 +230,8 @@ void front_ends::mix(direction way,
         phasor(image_phase, std::abs(lo) < 0.25
                                 ? scales.image * amplitude_of(d_profile.flaws.image_dbc)
                                 : 0.0));
-    if (lo == 0.0) {
-        for (size_t i = 0; i < run.count; ++i)
-            run.samples[i] += image * std::conj(run.samples[i]) + spur;
-        return;
-    }
+    if (lo == 0.0)
+        return add_image_and_spur(run, image, spur);
     cdouble turn = turn_at(lo, run.first);
     const cdouble advance = turn_at(lo, 1);
     for (size_t i = 0; i < run.count; ++i, turn *= advance)

@@ -2,19 +2,13 @@
 #pragma once
 
 #include "conditions.h"
+#include "models/flawed_mixers.h"
+#include "models/keyed_draws.h"
 #include "settings.h"
 
 #include <gnuradio/drip/calibration.h>
 
 namespace gr::drip::sim {
-
-//! A run of one chain's samples.
-struct sample_run {
-    gr_complex* samples;
-    size_t count;
-    int64_t first; //!< its number since the device was opened
-    double samp_rate;
-};
 
 /*!
  * \brief The analogue chains of a modelled device, with their cables and antennas.
@@ -28,8 +22,6 @@ class front_ends
 public:
     //! What the filters of each direction add to the scenario's delay.
     static constexpr double latency_samples = 24.0;
-    //! The leakage comes by these paths.
-    static constexpr std::array<double, 3> leakage_delays_s = { 0.0, 4e-9, 11e-9 };
 
     explicit front_ends(const settings& options);
 
@@ -72,8 +64,5 @@ private:
     const uint64_t d_lab_seed;
     const uint64_t d_start_seed;
 };
-
-//! From -1 to 1, and always the same for the same \p keys.
-double draw(std::initializer_list<uint64_t> keys);
 
 } // namespace gr::drip::sim

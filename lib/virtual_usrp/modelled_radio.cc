@@ -146,7 +146,7 @@ bool modelled_radio::demand(ticks goal, bool at_wall_pace)
     goal = std::min({ goal,
                       must_discard ? d_logic.transmitter.next_departure()
                                    : d_logic.receiver.room_until(),
-                      d_logic.air.room_until(sample_ring::max_lead) });
+                      d_logic.air.room_until(d_options.max_lead()) });
     if (goal <= time.now())
         return false;
     // Where a stream resumes after an overflow must not depend on how fast the host

@@ -215,7 +215,8 @@ public:
         : d_radio(std::move(radio)),
           d_chain(chain),
           d_knobs(user.knobs),
-          d_ideal(make_rx_streamer(user, args)),
+          d_ideal(make_rx_streamer(
+              user, args, [this](const sample_run& run) { impair(run); })),
           d_front_ends(user.options)
     {
     }
@@ -234,28 +235,27 @@ public:
                 const bool one_packet) override
     {
         const settings& options = d_radio->options();
-        conditions lab = d_radio->ask([](const auto& logic) { return logic.lab(); });
-        const chain_state& state = lab.chains[rx][d_chain];
-        lab.chains[tx].front() = state; // the air does not say where the sender is tuned
+        d_lab = d_radio->ask([](const auto& logic) { return logic.lab(); });
+        const chain_state& state = d_lab.chains[rx][d_chain];
+        d_lab.chains[tx].front() = state; // the air does not say where it was sent
         d_knobs->rx_gains_db[0] = state.gain_db - options.device->nominal_gains_db[rx];
-        const size_t count =
-            d_ideal->recv(buffers, n_samples, metadata, timeout_s, one_packet);
-        const sample_run run{ static_cast<gr_complex*>(buffers[0]), count, d_position,
-                              options.world.radio.samp_rate };
-        d_front_ends.oscillate(rx, d_chain, lab, state.on_antenna_port ? 1.0 : 0.0, run);
-        d_front_ends.mix(rx, d_chain, lab, run);
-        convert(run.samples, run.samples, count, 1.0);
-        d_position += static_cast<int64_t>(count);
-        return count;
+        return d_ideal->recv(buffers, n_samples, metadata, timeout_s, one_packet);
     }
 
 private:
+    void impair(const sample_run& run) const
+    {
+        const bool has_antenna = d_lab.chains[rx][d_chain].on_antenna_port;
+        d_front_ends.oscillate(rx, d_chain, d_lab, has_antenna ? 1.0 : 0.0, run);
+        d_front_ends.mix(rx, d_chain, d_lab, run);
+    }
+
     const std::shared_ptr<modelled_radio> d_radio;
     const int d_chain;
     const std::shared_ptr<controls> d_knobs;
     const uhd::rx_streamer::sptr d_ideal;
     const front_ends d_front_ends;
-    int64_t d_position = 0;
+    conditions d_lab;
 };
 
 } // namespace

@@ -19,7 +19,7 @@
 namespace gr::drip::sim {
 namespace {
 
-constexpr size_t ring_len = 2 * sample_ring::max_lead;
+constexpr size_t longest_ring = 1 << 17;
 constexpr uint64_t ring_format = 0x3152494150495244; // "DRIPAIR1"
 constexpr int64_t patience_ms = 2000;
 
@@ -88,10 +88,12 @@ struct sample_ring::memory {
     bell more_samples;
     bell more_room;
     listener listeners[max_users];
-    gr_complex samples[max_antennas][ring_len];
+    std::atomic<bool> is_silent[longest_ring / page_len];
+    alignas(64) gr_complex samples[max_antennas][longest_ring];
 };
 
-sample_ring::sample_ring(const std::string& path)
+sample_ring::sample_ring(const std::string& path, size_t max_lead)
+    : d_max_lead(std::min(max_lead, longest_ring / 2)), d_len(2 * d_max_lead)
 {
     const int file = path.empty() ? -1 : open_air_file(path, sizeof(memory));
     void* mapped = mmap(nullptr, sizeof(memory), PROT_READ | PROT_WRITE,
@@ -116,7 +118,7 @@ bool sample_ring::has_listener() const
 bool sample_ring::has_room(size_t n_samples) const
 {
     const auto holds_back = [&](const memory::listener& each) {
-        return each.process != 0 && written() + n_samples > each.position + max_lead &&
+        return each.process != 0 && written() + n_samples > each.position + d_max_lead &&
                (each.process == getpid() ||
                 std::abs(now_ms() - each.seen_ms) < patience_ms);
     };
@@ -129,17 +131,44 @@ bool sample_ring::wait_for_room(size_t n_samples, deadline until)
     return d_memory->more_room.wait([&] { return has_room(n_samples); }, until);
 }
 
+//! Calls visit(is_silent, index in the ring, samples done, count) for each page's part.
+template <typename Visit>
+void sample_ring::for_each_page(uint64_t position,
+                                size_t n_samples,
+                                const Visit& visit) const
+{
+    for (size_t done = 0; done < n_samples;) {
+        const size_t index = (position + done) % d_len;
+        const size_t count = std::min(n_samples - done, page_len - index % page_len);
+        visit(d_memory->is_silent[index / page_len], index, done, count);
+        done += count;
+    }
+}
+
 void sample_ring::write(const gr_complex* const* channels,
                         int n_channels,
                         size_t n_samples)
 {
-    const size_t first = written() % ring_len;
-    const size_t before_wrap = std::min(n_samples, ring_len - first);
-    for (int channel = 0; channel < n_channels; ++channel) {
-        gr_complex* ring = d_memory->samples[channel];
-        std::copy_n(channels[channel], before_wrap, ring + first);
-        std::copy_n(channels[channel] + before_wrap, n_samples - before_wrap, ring);
-    }
+    for_each_page(written(), n_samples,
+                  [&](auto& is_silent, size_t index, size_t done, size_t count) {
+                      is_silent.store(false, std::memory_order_relaxed);
+                      for (int channel = 0; channel < n_channels; ++channel)
+                          std::copy_n(channels[channel] + done, count,
+                                      d_memory->samples[channel] + index);
+                  });
+    d_memory->written += n_samples;
+    d_memory->more_samples.ring();
+}
+
+void sample_ring::write_silence(int n_channels, size_t n_samples)
+{
+    for_each_page(written(), n_samples,
+                  [&](auto& is_silent, size_t index, size_t /*done*/, size_t count) {
+                      is_silent.store(count == page_len, std::memory_order_relaxed);
+                      for (int channel = 0; count < page_len && channel < n_channels;
+                           ++channel)
+                          std::fill_n(d_memory->samples[channel] + index, count, 0.0F);
+                  });
     d_memory->written += n_samples;
     d_memory->more_samples.ring();
 }
@@ -171,16 +200,19 @@ size_t sample_ring::wait_for_samples(int listener,
                                      deadline until)
 {
     auto& self = d_memory->listeners[listener];
-    self.position = position;
     self.seen_ms = now_ms();
-    d_memory->more_room.ring();
+    // Waking the writer for a few samples would cost more than making them.
+    if (written() < position + least || position - self.position >= d_max_lead / 8) {
+        self.position = position;
+        d_memory->more_room.ring();
+    }
     d_memory->more_samples.wait([&] { return written() >= position + least; }, until);
     return std::max(written(), position) - position;
 }
 
 std::optional<uint64_t> sample_ring::find_loss(uint64_t position, size_t& readable) const
 {
-    if (readable > ring_len - max_lead / 2)
+    if (readable > d_len - d_max_lead / 2)
         return written(); // the writer gave up waiting
     const uint64_t end = d_memory->loss_end;
     const uint64_t start = d_memory->loss_start;
@@ -196,11 +228,23 @@ void sample_ring::read(int channel,
                        gr_complex* out,
                        size_t n_samples) const
 {
-    const gr_complex* ring = d_memory->samples[channel];
-    const size_t first = position % ring_len;
-    const size_t before_wrap = std::min(n_samples, ring_len - first);
-    std::copy_n(ring + first, before_wrap, out);
-    std::copy_n(ring, n_samples - before_wrap, out + before_wrap);
+    for_each_page(position, n_samples,
+                  [&](const auto& is_silent, size_t index, size_t done, size_t count) {
+                      if (is_silent)
+                          std::fill_n(out + done, count, 0.0F);
+                      else
+                          std::copy_n(d_memory->samples[channel] + index, count,
+                                      out + done);
+                  });
+}
+
+size_t sample_ring::run_len(bool is_silent, uint64_t position, size_t n_samples) const
+{
+    size_t len = 0;
+    while (len < n_samples &&
+           d_memory->is_silent[(position + len) % d_len / page_len] == is_silent)
+        len += page_len - (position + len) % page_len;
+    return std::min(len, n_samples);
 }
 
 } // namespace gr::drip::sim

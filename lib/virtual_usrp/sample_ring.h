@@ -29,11 +29,12 @@ inline deadline deadline_in(double seconds)
 class sample_ring
 {
 public:
-    //! The most that the writer is ahead of a listener.
-    static constexpr size_t max_lead = 8192;
+    //! Silence is neither written nor read in whole pages of this many samples.
+    static constexpr size_t page_len = 256;
 
     //! \param path of a file that processes share; empty keeps the ring in this one
-    explicit sample_ring(const std::string& path);
+    //! \param max_lead the most that the writer is ahead of a listener, in whole pages
+    sample_ring(const std::string& path, size_t max_lead);
     ~sample_ring();
     sample_ring(const sample_ring&) = delete;
     sample_ring& operator=(const sample_ring&) = delete;
@@ -43,6 +44,7 @@ public:
     //! False if there is still no room for \p n_samples at \p until.
     bool wait_for_room(size_t n_samples, deadline until);
     void write(const gr_complex* const* channels, int n_channels, size_t n_samples);
+    void write_silence(int n_channels, size_t n_samples);
     //! Has every listener lose \p n_samples from sample \p position on.
     void plan_overflow(uint64_t position, uint64_t n_samples);
 
@@ -57,12 +59,19 @@ public:
     //! loss.
     std::optional<uint64_t> find_loss(uint64_t position, size_t& readable) const;
     void read(int channel, uint64_t position, gr_complex* out, size_t n_samples) const;
+    //! How many of \p n_samples from \p position on lie in silent pages, or in others.
+    size_t run_len(bool is_silent, uint64_t position, size_t n_samples) const;
 
 private:
     struct memory;
 
     bool has_room(size_t n_samples) const;
 
+    template <typename Visit>
+    void for_each_page(uint64_t position, size_t n_samples, const Visit& visit) const;
+
+    const size_t d_max_lead;
+    const size_t d_len;
     memory* d_memory;
 };
 

@@ -2,6 +2,7 @@
 #include "settings.h"
 
 #include "common/checks.h"
+#include "response_file.h"
 
 #include <random>
 
@@ -14,8 +15,8 @@ settings::settings(arguments args)
         throw std::invalid_argument("drip_sim needs scenario=FILE, the world it plays");
     world = read_scenario(args.text("scenario"));
     if (world.designer.is_wideband())
-        throw std::invalid_argument("drip_sim cannot play a wideband scenario; leave out "
-                                    "waveform.subcarriers");
+        multipath = std::make_shared<user_multipath>(
+            world.multipath(read_played_responses(world)));
     serial = args.text("serial");
     if (args.has("user"))
         user = static_cast<int>(args.number("user", 0, world.users.count - 1, 0));

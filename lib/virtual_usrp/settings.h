@@ -14,7 +14,13 @@ struct settings {
     //! \throws std::invalid_argument naming the argument and the cause
     explicit settings(arguments args);
 
+    //! Wideband bursts leave the air mostly silent, and silence then takes short cuts.
+    bool is_wideband() const { return multipath != nullptr; }
+    //! The most samples that the clock is ahead of a listener.
+    size_t max_lead() const { return is_wideband() ? 65536 : 8192; }
+
     scenario world;
+    std::shared_ptr<const user_multipath> multipath; //!< null if narrowband
     std::string serial;
     std::optional<int> user; //!< empty is the base station
     std::string air_path;

@@ -21,6 +21,14 @@ scenario at_rate(scenario played, double samp_rate)
     return played;
 }
 
+room_response::contents contents_of(conditions::occupancy room)
+{
+    if (room == conditions::occupancy::full)
+        return room_response::contents::all;
+    return room == conditions::occupancy::empty ? room_response::contents::no_people
+                                                : room_response::contents::nothing;
+}
+
 //! The digital oscillator starts anew with each burst or receive command.
 cdouble restart_turn(const chain_state& state, const capture& taken, ticks start)
 {
@@ -40,7 +48,7 @@ signal_path::signal_path(const settings& options, const capture& first)
     : d_played(at_rate(options.world, first.samp_rate())),
       d_front_ends(options),
       d_droop(d_front_ends.droop_taps(first.decimation)),
-      d_surroundings(d_played),
+      d_surroundings(options, d_played),
       d_feeds(d_played.designer.n_tx, step_len),
       d_radiated(d_played.designer.n_tx, step_len),
       d_decimation(first.decimation),
@@ -86,7 +94,7 @@ void signal_path::move(const capture& taken, int64_t first)
     }
     if (taken.lab->corner)
         reflectors.push_back(*taken.lab->corner);
-    d_surroundings.move(time_s, std::move(reflectors));
+    d_surroundings.move(time_s, std::move(reflectors), contents_of(taken.lab->room));
 }
 
 bool signal_path::advance(const capture& taken, int64_t first, size_t count)
@@ -106,7 +114,7 @@ bool signal_path::advance(const capture& taken, int64_t first, size_t count)
 
     // After a pause, this much of the past replaces all that the filters remember.
     if (d_position < since) {
-        d_surroundings.echoes().skip(since - d_position);
+        d_surroundings.skip(since - d_position);
         d_position = since;
     }
     while (d_position < first)
@@ -202,7 +210,9 @@ void signal_path::transmit(const capture& taken, int64_t first, size_t count)
             std::fill_n(d_radiated.row(n), count, 0.0F);
         else
             weighted_sum(d_coupling.row(n), feeds.data(), n_tx, d_radiated.row(n), count);
-    propagate(lab, count);
+    propagate(lab, count,
+              static_cast<double>(first) / d_played.radio.samp_rate -
+                  taken.scene_start_s);
     d_position = first + static_cast<int64_t>(count);
 }
 
@@ -223,7 +233,7 @@ radar_path::radar_path(const settings& options,
     for (const int chain : d_chains)
         d_noises.emplace_back(options.start_seed, (stream << 8) + chain);
     for (int n = 0; n < d_feeds.rows(); ++n)
-        for (const double delay_s : front_ends::leakage_delays_s)
+        for (const double delay_s : leakage_delays_s)
             d_leakage_delays.emplace_back(d_surroundings.options().delay_samples +
                                           delay_s * first.samp_rate());
 }
@@ -238,7 +248,8 @@ std::vector<cdouble> radar_path::weights_of(int chain, const conditions& lab) co
     const bool has_antenna = state.on_antenna_port && !lab.cable;
     if (has_antenna)
         std::copy_n(d_rx_coupling.row(state.element), n_rx, weights.begin());
-    const double share = has_antenna ? 1.0 : std::sqrt(from_db(on_board_leakage_db));
+    const double share =
+        std::sqrt(from_db(has_antenna ? room_scale_db(d_played) : on_board_leakage_db));
     for (int k = 0; k < d_leakage.cols(); ++k)
         weights[n_rx + k] = share * d_leakage(state.element, k);
 
@@ -247,20 +258,18 @@ std::vector<cdouble> radar_path::weights_of(int chain, const conditions& lab) co
         return weights;
     for (int from = 0; from < d_feeds.rows(); ++from)
         if (lab.cable->ends[tx].value_or(from) == from)
-            weights[n_rx +
-                    lab.chains[tx][from].element * front_ends::leakage_delays_s.size()] +=
+            weights[n_rx + lab.chains[tx][from].element * leakage_delays_s.size()] +=
                 std::sqrt(from_db(lab.cable->gain_db));
     return weights;
 }
 
-void radar_path::propagate(const conditions& lab, size_t count)
+void radar_path::propagate(const conditions& lab, size_t count, double time_s)
 {
     const auto arrivals = row_pointers(d_arrivals);
-    d_surroundings.echoes().process(row_pointers(d_radiated).data(), arrivals.data(),
-                                    count);
+    d_surroundings.echo(row_pointers(d_radiated).data(), arrivals.data(), count, time_s);
     for (size_t k = 0; k < d_leakage_delays.size(); ++k)
         d_leakage_delays[k].process(
-            d_feeds.row(static_cast<int>(k / front_ends::leakage_delays_s.size())),
+            d_feeds.row(static_cast<int>(k / leakage_delays_s.size())),
             arrivals[d_leakage.rows() + k], count);
     for (int port = 0; port < d_heard.rows(); ++port) {
         gr_complex* heard = d_heard.row(port);
@@ -284,26 +293,52 @@ void radar_path::receive(const capture& taken, gr_complex* const* out)
         factors.push_back(d_adc_gain * response.factor());
     }
     const bool hears = advance(taken, first, taken.n_samples);
+    if (!hears && d_played.designer.is_wideband())
+        return play_silence(taken, factors, out);
 
     for (int port = 0; port < d_heard.rows(); ++port) {
-        const int chain = d_chains[port];
-        const chain_state& state = lab.chains[rx][chain];
         const sample_run run{ out[port], taken.n_samples, first, taken.samp_rate() };
         if (hears) {
             std::copy_n(d_heard.row(port), run.count, run.samples);
-            d_front_ends.oscillate(rx, chain, lab, factors[port], run);
+            d_front_ends.oscillate(rx, d_chains[port], lab, factors[port], run);
         } else {
             std::fill_n(run.samples, run.count, 0.0F);
         }
-        const double amplified = state.faults.dead ? 0.0 : std::norm(factors[port]);
-        d_noises[port].add(run.samples, run.count,
-                           amplified * d_noise_power * from_db(state.faults.noise_db) +
-                               d_front_ends.adc_noise_power());
-        d_front_ends.mix(rx, chain, lab, run);
-        if (state.centre_offset_hz != 0.0)
-            scale_samples(run.samples, run.count,
-                          restart_turn(state, taken, taken.command_start));
-        convert(run.samples, run.samples, run.count, 1.0);
+        digitise(taken, port, factors[port], run);
+    }
+}
+
+void radar_path::digitise(const capture& taken,
+                          int port,
+                          cdouble factor,
+                          const sample_run& run)
+{
+    const chain_state& state = taken.lab->chains[rx][d_chains[port]];
+    const double amplified = state.faults.dead ? 0.0 : std::norm(factor);
+    d_noises[port].add(run.samples, run.count,
+                       amplified * d_noise_power * from_db(state.faults.noise_db) +
+                           d_front_ends.adc_noise_power());
+    d_front_ends.mix(rx, d_chains[port], *taken.lab, run);
+    if (state.centre_offset_hz != 0.0)
+        scale_samples(run.samples, run.count,
+                      restart_turn(state, taken, taken.command_start));
+    convert(run.samples, run.samples, run.count, 1.0);
+}
+
+void radar_path::play_silence(const capture& taken,
+                              const std::vector<cdouble>& factors,
+                              gr_complex* const* out)
+{
+    const bool is_outdated = std::exchange(d_looped_for, taken.lab) != taken.lab;
+    d_loops.resize(d_chains.size());
+    for (int port = 0; port < d_heard.rows(); ++port) {
+        if (is_outdated)
+            d_loops[port].record([&](gr_complex* samples, size_t count) {
+                digitise(taken, port, factors[port],
+                         { samples, count, 0, taken.samp_rate() });
+            });
+        d_loops[port].play(port, taken.start / taken.decimation, out[port],
+                           taken.n_samples);
     }
 }
 
@@ -312,18 +347,30 @@ downlink_path::downlink_path(const settings& options, const capture& first)
 {
 }
 
-void downlink_path::propagate(const conditions& /*lab*/, size_t count)
+void downlink_path::propagate(const conditions& /*lab*/, size_t count, double time_s)
 {
-    mix_streams(d_surroundings.channel(), row_pointers(d_radiated).data(),
-                row_pointers(d_users).data(), count);
+    d_surroundings.reach_users(row_pointers(d_radiated).data(),
+                               row_pointers(d_users).data(), count, time_s);
 }
 
-std::vector<gr_complex*> downlink_path::receive(const capture& taken)
+void downlink_path::put_on_air(const capture& taken, sample_ring& air)
 {
-    if (!advance(taken, taken.start / taken.decimation, taken.n_samples))
-        for (int user = 0; user < d_users.rows(); ++user)
-            std::fill_n(d_users.row(user), taken.n_samples, 0.0F);
-    return row_pointers(d_users);
+    const int64_t first = taken.start / taken.decimation;
+    size_t n_silent = 0;
+    const auto write_silence = [&] {
+        if (n_silent > 0)
+            air.write_silence(d_users.rows(), std::exchange(n_silent, 0));
+    };
+    for (size_t done = 0; done < taken.n_samples; done += step_len) {
+        const size_t count = std::min(taken.n_samples - done, step_len);
+        if (!advance(taken, first + static_cast<int64_t>(done), count)) {
+            n_silent += count;
+            continue;
+        }
+        write_silence();
+        air.write(row_pointers(d_users).data(), d_users.rows(), count);
+    }
+    write_silence();
 }
 
 } // namespace gr::drip::sim

@@ -3,7 +3,9 @@
 
 #include "front_ends.h"
 #include "impairments.h"
+#include "noise_loop.h"
 #include "receive_queue.h"
+#include "sample_ring.h"
 #include "surroundings.h"
 
 #include <gnuradio/drip/gaussian_noise.h>
@@ -32,7 +34,7 @@ protected:
 
     //! Has propagate() compute \p count samples from \p first. False if they are silent.
     bool advance(const capture& taken, int64_t first, size_t count);
-    virtual void propagate(const conditions& lab, size_t count) = 0;
+    virtual void propagate(const conditions& lab, size_t count, double time_s) = 0;
     //! A line that delays by the device's latency, and by a little more or less.
     static delay_line chain_filter();
 
@@ -78,8 +80,13 @@ public:
     void receive(const capture& taken, gr_complex* const* out);
 
 private:
-    void propagate(const conditions& lab, size_t count) override;
+    void propagate(const conditions& lab, size_t count, double time_s) override;
     std::vector<cdouble> weights_of(int chain, const conditions& lab) const;
+    //! Adds a port's noise, image and DC offset, and rounds.
+    void digitise(const capture& taken, int port, cdouble factor, const sample_run& run);
+    void play_silence(const capture& taken,
+                      const std::vector<cdouble>& factors,
+                      gr_complex* const* out);
 
     const std::vector<int> d_chains;
     const cmatrix d_rx_coupling;
@@ -93,6 +100,8 @@ private:
     //! The echoes at each receive element, then each path of each feed's leakage.
     matrix<gr_complex> d_arrivals;
     matrix<gr_complex> d_heard; //!< by each of the chains
+    std::vector<noise_loop> d_loops;
+    std::shared_ptr<const conditions> d_looped_for;
 };
 
 //! On through the users' channel, to their antennas.
@@ -101,11 +110,11 @@ class downlink_path : public signal_path
 public:
     downlink_path(const settings& options, const capture& first);
 
-    //! The capture's samples, at most step_len, for each user.
-    std::vector<gr_complex*> receive(const capture& taken);
+    //! Writes the capture's samples for each user.
+    void put_on_air(const capture& taken, sample_ring& air);
 
 private:
-    void propagate(const conditions& lab, size_t count) override;
+    void propagate(const conditions& lab, size_t count, double time_s) override;
 
     matrix<gr_complex> d_users;
 };

@@ -2,7 +2,6 @@
 #include "streamers.h"
 
 #include "uhd_streamers.h"
-#include "user_chain.h"
 
 namespace gr::drip::sim {
 namespace {
@@ -26,14 +25,16 @@ std::vector<size_t> channels_of(const uhd::stream_args_t& args, size_t n_channel
 class ring_streamer : public receiving_streamer
 {
 public:
-    ring_streamer(const device_parts& device, const uhd::stream_args_t& args)
+    ring_streamer(const device_parts& device,
+                  const uhd::stream_args_t& args,
+                  user_chain::front_end user_device)
         : d_device(device),
           d_channels(channels_of(args, device.knobs->rx_gains_db.size())),
           d_listener(device.options.user.value_or(0)),
           d_rate(device.options.world.radio.samp_rate)
     {
         if (device.options.user)
-            d_user.emplace(device.options.world, d_listener, device.options.start_seed);
+            d_user.emplace(device.options, d_listener, std::move(user_device));
     }
 
     ~ring_streamer() override { halt(); }
@@ -43,19 +44,27 @@ public:
 
     void issue_stream_cmd(const uhd::stream_cmd_t& command) override
     {
-        const std::lock_guard lock(d_mutex);
-        halt();
-        if (command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS)
-            return;
+        const bool stops =
+            command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS;
         const bool endless =
             command.stream_mode == uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS;
-        d_left = endless ? UINT64_MAX : command.num_samps;
-        d_position = d_device.ring->attach(d_listener);
-        d_attached = true;
+        // A timed window waits its turn. Any other command replaces all before it.
+        std::unique_lock reading(d_mutex, std::defer_lock);
+        if (stops || endless || command.stream_now || d_is_endless) {
+            reading.lock();
+            halt();
+        }
+        d_is_endless = endless;
+        if (stops || (!endless && command.num_samps == 0))
+            return;
         const int64_t start =
             to_sample(command.time_spec, d_rate) - d_device.knobs->clock_offset;
-        if (!command.stream_now && start > static_cast<int64_t>(d_position))
-            d_position = start;
+        const std::lock_guard lock(d_command_mutex);
+        uint64_t first = command.stream_now ? 0 : std::max<int64_t>(start, 0);
+        if (d_commands.empty())
+            first = std::max(first, d_device.ring->attach(d_listener));
+        d_commands.push_back({ first, endless ? UINT64_MAX : command.num_samps });
+        d_commanded.notify_all();
     }
 
     size_t recv(const buffs_type& buffers,
@@ -65,17 +74,18 @@ public:
                 const bool one_packet) override
     {
         metadata.reset();
-        std::unique_lock lock(d_mutex);
-        const bool patient = d_attached && timeout_s > 0.0;
+        wait_for_command(n_samples > 0 ? timeout_s : 0.0);
+        const std::lock_guard lock(d_mutex);
         const deadline until =
-            deadline_in(std::max(timeout_s, patient ? least_wait_s : 0.0));
-        if (d_attached && d_device.station)
+            deadline_in(timeout_s > 0.0 ? std::max(timeout_s, least_wait_s) : 0.0);
+        if (take_command() && d_device.station)
             d_device.station->expect_silence();
         size_t done = 0;
-        while (d_attached && done < n_samples && !(one_packet && done > 0)) {
+        while (d_left > 0 && done < n_samples && !(one_packet && done >= packet_len)) {
             const size_t reserve = d_user ? user_chain::look_ahead : 0;
-            size_t readable = d_device.ring->wait_for_samples(d_listener, d_position,
-                                                              reserve + 1, until);
+            size_t readable = d_device.ring->wait_for_samples(
+                d_listener, d_position, reserve + 1,
+                one_packet && done > 0 ? deadline() : until);
             if (readable <= reserve)
                 break;
             readable -= reserve;
@@ -83,6 +93,8 @@ public:
                 if (done > 0)
                     break;
                 d_position = *resume;
+                if (!d_is_endless)
+                    end_command();
                 metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_OVERFLOW;
                 return 0;
             }
@@ -94,19 +106,52 @@ public:
             }
             done += deliver(buffers, done,
                             std::min<uint64_t>({ readable, n_samples - done, d_left }));
+            metadata.end_of_burst = d_left == 0;
         }
-        if (done > 0 || n_samples == 0)
-            return done;
-        lock.unlock();
-        std::this_thread::sleep_until(until);
-        metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_TIMEOUT;
-        return 0;
+        if (done == 0 && n_samples > 0)
+            metadata.error_code = uhd::rx_metadata_t::ERROR_CODE_TIMEOUT;
+        return done;
     }
 
 private:
+    struct receive_command {
+        uint64_t first; //!< ring position
+        uint64_t n_samples;
+    };
+
     void halt()
     {
-        if (std::exchange(d_attached, false))
+        const std::lock_guard lock(d_command_mutex);
+        if (!d_commands.empty())
+            d_device.ring->detach(d_listener);
+        d_commands.clear();
+        d_position = d_left = 0;
+    }
+
+    void wait_for_command(double timeout_s)
+    {
+        std::unique_lock lock(d_command_mutex);
+        d_commanded.wait_until(lock, deadline_in(timeout_s),
+                               [this] { return !d_commands.empty(); });
+    }
+
+    //! False if no command is running or waiting.
+    bool take_command()
+    {
+        const std::lock_guard lock(d_command_mutex);
+        if (d_left == 0 && !d_commands.empty()) {
+            d_position = std::max(d_position, d_commands.front().first);
+            d_left = d_commands.front().n_samples;
+        }
+        return d_left > 0;
+    }
+
+    void end_command()
+    {
+        const std::lock_guard lock(d_command_mutex);
+        d_left = 0;
+        d_commands.pop_front();
+        if (d_commands.empty())
             d_device.ring->detach(d_listener);
     }
 
@@ -115,18 +160,25 @@ private:
         const auto out = [&](size_t port) {
             return static_cast<gr_complex*>(buffers[port]) + first;
         };
+        const sample_ring& ring = *d_device.ring;
         if (d_user) {
-            count = d_user->read(*d_device.ring, d_position, out(0), count,
+            count = d_user->read(ring, d_position, out(0), count,
                                  d_device.knobs->rx_gains_db[0]);
         } else {
-            for (size_t port = 0; port < d_channels.size(); ++port)
-                d_device.ring->read(static_cast<int>(d_channels[port]), d_position,
-                                    out(port), count);
+            const size_t n_silent = ring.run_len(true, d_position, count);
+            count = n_silent > 0 ? n_silent : ring.run_len(false, d_position, count);
+            for (size_t port = 0; port < d_channels.size(); ++port) {
+                const auto channel = static_cast<int>(d_channels[port]);
+                if (n_silent > 0)
+                    d_device.station->play_noise(channel, d_position, out(port), count);
+                else
+                    ring.read(channel, d_position, out(port), count);
+            }
             d_position += count;
         }
         d_left -= count;
         if (d_left == 0)
-            halt();
+            end_command();
         return count;
     }
 
@@ -134,11 +186,16 @@ private:
     const std::vector<size_t> d_channels;
     const int d_listener;
     const double d_rate;
-    std::mutex d_mutex;
+
+    std::mutex d_mutex; //!< held while reading, and taken before d_command_mutex
     std::optional<user_chain> d_user;
-    bool d_attached = false;
     uint64_t d_position = 0;
-    uint64_t d_left = 0;
+    uint64_t d_left = 0; //!< of the first command, once it runs
+
+    std::mutex d_command_mutex;
+    std::condition_variable d_commanded;
+    std::deque<receive_command> d_commands; //!< the ring waits while there is one
+    std::atomic<bool> d_is_endless{ false };
 };
 
 class station_streamer : public sending_streamer
@@ -180,9 +237,10 @@ private:
 } // namespace
 
 uhd::rx_streamer::sptr make_rx_streamer(const device_parts& device,
-                                        const uhd::stream_args_t& args)
+                                        const uhd::stream_args_t& args,
+                                        user_chain::front_end user_device)
 {
-    return std::make_shared<ring_streamer>(device, args);
+    return std::make_shared<ring_streamer>(device, args, std::move(user_device));
 }
 
 uhd::tx_streamer::sptr make_tx_streamer(const device_parts& device,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base_station.h"
+#include "user_chain.h"
 
 #include <uhd/stream.hpp>
 
@@ -17,7 +18,8 @@ struct device_parts {
 
 //! These throw uhd::value_error on a format or a channel that the device lacks.
 uhd::rx_streamer::sptr make_rx_streamer(const device_parts& device,
-                                        const uhd::stream_args_t& args);
+                                        const uhd::stream_args_t& args,
+                                        user_chain::front_end user_device = {});
 uhd::tx_streamer::sptr make_tx_streamer(const device_parts& device,
                                         const uhd::stream_args_t& args);
 

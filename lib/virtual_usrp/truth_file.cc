@@ -50,8 +50,7 @@ calibration true_chains(const settings& options, const radio_logic& radio)
 std::string truth_text(const settings& options, const radio_logic& radio)
 {
     std::string channel;
-    const downlink_channel downlink = first_downlink(options.world);
-    for (const cdouble entry : downlink.channel())
+    for (const cdouble entry : first_channel(options))
         channel += fmt::format("{}[{},{}]", channel.empty() ? "" : ",", entry.real(),
                                entry.imag());
     std::string events;

@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "models/flawed_mixers.h"
+#include "noise_loop.h"
 #include "sample_ring.h"
 #include "settings.h"
 
 #include <gnuradio/drip/gaussian_noise.h>
+
+#include <functional>
 
 namespace gr::drip::sim {
 
@@ -15,7 +19,11 @@ public:
     //! Samples of the air needed beyond those delivered.
     static constexpr size_t look_ahead = 34;
 
-    user_chain(const scenario& played, int user, uint64_t start_seed);
+    //! What a modelled device does to the samples, in full scale.
+    using front_end = std::function<void(const sample_run&)>;
+
+    //! \param device empty has the scenario's flaws in its place
+    user_chain(const settings& options, int user, front_end device);
 
     //! Delivers at most \p n_samples from \p position, which it moves on.
     size_t read(const sample_ring& air,
@@ -25,7 +33,18 @@ public:
                 double gain_db);
 
 private:
+    //! How many of \p n_samples from \p position on hold no signal.
+    size_t silent_len(const sample_ring& air, uint64_t position, size_t n_samples) const;
+    size_t resample(const sample_ring& air,
+                    uint64_t position,
+                    gr_complex* out,
+                    size_t n_samples);
+    void digitise(gr_complex* samples, size_t n_samples, double gain_db);
+
     int d_user;
+    double d_samp_rate;
+    bool d_skips_silence;
+    front_end d_front_end;
     double d_clock_error;  //!< positive runs fast
     double d_carrier_step; //!< radians per sample
     double d_noise_power = 0.0;
@@ -33,9 +52,10 @@ private:
     gaussian_noise d_noise;
     double d_phase = 0.0;
     double d_fraction = 0.0; //!< of a sample, past the position
-    std::vector<float> d_taps;
-    double d_taps_fraction = -1.0;
     std::vector<gr_complex> d_window;
+    int64_t d_n_delivered = 0;
+    noise_loop d_loop;
+    std::optional<double> d_looped_gain_db;
 };
 
 } // namespace gr::drip::sim

@@ -63,6 +63,8 @@ public:
     const channel_response& response() const { return d_response; }
     const impulse_response& impulse() const { return d_impulse; }
     const downlink_options& options() const { return d_options; }
+    //! The mean power of each drawn tap's scattered part, as shares of their sum.
+    const std::vector<double>& tap_powers() const { return d_tap_powers; }
 
     //! What the users receive of \p x, a row per antenna, with no noise.
     matrix<gr_complex> propagate(const matrix<gr_complex>& x) const;

@@ -6,6 +6,8 @@
 #include <gnuradio/drip/cyclic_prefix.h>
 #include <gnuradio/drip/designer.h>
 #include <gnuradio/drip/downlink_channel.h>
+#include <gnuradio/drip/room_echoes.h>
+#include <gnuradio/drip/user_multipath.h>
 
 #include <cstdint>
 #include <functional>
@@ -33,19 +35,21 @@ struct array_settings {
 
 //! The keys of `waveform` that are not designer options.
 struct waveform_settings {
-    std::string constellation = "16qam";
+    std::string constellation = "16qam"; //!< or "auto", for a link that adapts
     //! "chirp", "orthogonal_lfm", or an absolute path, which the caller reads.
     std::string reference = "chirp";
     std::string reference_variable; //!< which matrix of that file
     std::string reference_layout;   //!< how to read it, where that is ambiguous
     std::optional<double> snr_db;   //!< for the automatic gain; empty is the users'
     bool pulse = false;             //!< hold papr_db after the radio's pulse shaping
+    std::string code_rate = {};     //!< empty is the waveform's usual one
 };
 
 struct user_settings {
     int count = 4;
     double snr_db = 30.0;
-    //! "rayleigh", "rician", "given", or an absolute path, which the caller reads.
+    //! "rayleigh", "rician", "room", "given", or an absolute path, which the caller
+    //! reads.
     std::string channel = "rayleigh";
     std::string channel_variable; //!< which matrix of that file
     std::string channel_layout;   //!< how to read it, where that is ambiguous
@@ -59,6 +63,9 @@ struct user_settings {
     std::vector<double> clock_offset_ppm;
     double delay_spread_s = 0.0;    //!< rms, of "rayleigh" and "rician"; 0 is flat
     std::vector<cmatrix> taps = {}; //!< for "given", in place of matrix; a sample apart
+    double speed_mps = 0.0;         //!< at which a wideband channel ages
+    rmatrix positions_m = {};       //!< for "room"; empty draws them
+    double response_interval_s = 8e-3; //!< from one of a file's responses to the next
 };
 
 //! A target or an interferer of the simulated world.
@@ -88,6 +95,9 @@ struct radio_settings {
     std::string rx_subdev;
     std::string tx_antenna;
     std::string rx_antenna;
+    // Wideband only.
+    double burst_rate_hz = 500.0;
+    int blocks_per_burst = 8;
 };
 
 //! The virtual radio's impairments. No receiver may read them.
@@ -97,6 +107,7 @@ struct simulation_settings {
     double gain_error_db = 1.0;      //!< per channel, drawn within this at each start
     double phase_error_deg = 180.0;  //!< likewise
     double delay_skew_samples = 0.0; //!< likewise
+    radio_flaws flaws = {};          //!< a modelled device has its own instead
 };
 
 //! A scenario file's contents, section by section.
@@ -112,12 +123,18 @@ struct DRIP_API scenario {
     array_settings tx_array = {};
     array_settings rx_array = {};
     prefix_options prefix = {}; //!< of wideband blocks
+    room_options room = {};
 
     //! The reflectors \p time_s after the start. They stop at range 0, and at the edge
     //! of an array's sector.
     drip::scene scene(double time_s = 0.0) const;
-    //! \throws std::invalid_argument if the channel is a file
+    //! \throws std::invalid_argument if the channel is a file, or the room's
     downlink_options downlink() const;
+    //! \param responses the contents of the channel's file, if it is one
+    //! \throws std::invalid_argument unless the scenario is wideband
+    user_multipath_options multipath(std::vector<channel_response> responses = {}) const;
+    //! \throws std::invalid_argument unless the scenario has a room
+    room_echo_options room_echoes() const;
 };
 
 /*!

@@ -46,8 +46,22 @@ py::dict prefix_keywords(const scenario& settings)
                     "crossfade_len"_a = prefix.crossfade_len());
 }
 
+//! Each draw has other furniture, and other places for the users unless they are given.
+py::list draw_rooms(const scenario& settings, size_t count)
+{
+    user_multipath_options options = settings.multipath();
+    py::list rooms;
+    for (size_t i = 0; i < count; ++i, ++options.downlink.seed)
+        rooms.append(
+            response_to_numpy(user_multipath(options).response(0.0))
+                .attr("reshape")(-1, settings.users.count, settings.designer.n_tx));
+    return rooms;
+}
+
 py::list draw_channels(const scenario& settings, size_t count)
 {
+    if (settings.users.channel == "room")
+        return draw_rooms(settings, count);
     const designer_options& design = settings.designer;
     downlink_channel model(settings.downlink(), settings.scene().reflectors());
     py::list fades;
@@ -119,6 +133,8 @@ void bind_scenario(py::module_& m)
         .def_property_readonly(
             "is_wideband",
             [](const scenario& self) { return self.designer.is_wideband(); })
+        .def_property_readonly("has_room",
+                               [](const scenario& self) { return self.room.is_set(); })
         .def_property_readonly(
             "symbols_per_block",
             [](const scenario& self) { return self.designer.symbols_per_block(); })

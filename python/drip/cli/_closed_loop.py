@@ -25,13 +25,16 @@ def _flag(keyword: str) -> str:
     return "--" + keyword.replace("_", "-")
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_arguments(parser: argparse.ArgumentParser, has_window: bool = True) -> None:
     group = parser.add_argument_group("sensing")
     group.add_argument("--closed-loop", action="store_true",
                        help="find and track the reflectors, and steer the waveform by "
                        "the tracks instead of the scenario's angles")
-    group.add_argument("--gui", action="store_true",
-                       help="the closed loop with its dashboard, until the window closes")
+    if has_window:
+        group.add_argument("--gui", action="store_true", help="the closed loop with its "
+                           "dashboard, until the window closes")
+    else:
+        parser.set_defaults(gui=False)
     for keyword, (metavar, text) in OPTIONS.items():
         group.add_argument(_flag(keyword), metavar=metavar, type=float, help=text)
 
@@ -48,11 +51,12 @@ def is_wanted(args: argparse.Namespace) -> bool:
     return wanted
 
 
-def _keywords(args: argparse.Namespace, scenario: drip.scenario) -> dict[str, Any]:
+def radar_keywords(args: argparse.Namespace, scenario: drip.scenario) -> dict[str, Any]:
     """Floor and tolerance are what the user asks for, not facts about the world."""
     targets = scenario.scene().targets
     chosen = {
-        "min_sinr_db": max((t.min_sinr_db for t in targets), default=drip.no_floor_db),
+        "min_sinr_db": max([scenario.room.min_sinr_db,
+                            *(t.min_sinr_db for t in targets)]),
         "angle_tolerance_deg": max((t.angle_tolerance_deg for t in targets), default=0.0)}
     chosen.update({key: getattr(args, key) for key in OPTIONS
                    if getattr(args, key) is not None})
@@ -66,7 +70,7 @@ class Sensing:
         from ..link.testbed import wait_for
         from ..sensing.closed_loop import ClosedLoop
 
-        keywords = _keywords(args, graph.scenario)
+        keywords = radar_keywords(args, graph.scenario)
         loop = ClosedLoop(graph, drop_intervals=real_time or args.gui, **keywords)
         self.drain = loop.drain
         self.summary = loop.summary

@@ -7,7 +7,7 @@ import os
 from typing import Callable, Optional
 
 from ..drip_python import scenario
-from ..scenarios import inputs, load_scenario, scenario_names
+from ..scenarios import load_scenario, scenario_names
 
 
 def check_utf8(name: str) -> None:
@@ -32,10 +32,9 @@ def count(low: int, high: int) -> Callable[[str], int]:
     return parse
 
 
-def add_scenario_arguments(parser: argparse.ArgumentParser, default: Optional[str] = None,
-                           takes_wideband: bool = False) -> None:
+def add_scenario_arguments(parser: argparse.ArgumentParser,
+                           default: Optional[str] = None) -> None:
     """SCENARIO, optional if it has a default, with --set and --channel."""
-    parser.set_defaults(takes_wideband=takes_wideband)
     parser.add_argument(
         "scenario", metavar="SCENARIO", nargs="?" if default else None,  # type: ignore
         default=default, help="a scenario file, or one of " + ", ".join(scenario_names())
@@ -68,17 +67,7 @@ def scenario_from(args: argparse.Namespace) -> scenario:
         if getattr(args, name):
             overrides[f"users.{name}"] = json.dumps(getattr(args, name))
     overrides.update(args.set)
-    if args.takes_wideband:
-        return load_scenario(args.scenario, overrides)
-    try:
-        loaded = load_scenario(args.scenario, overrides)
-    except ValueError:
-        # A device's preset sets the pulse, whose refusal would hide the real cause.
-        if overrides.pop("waveform.pulse", None):
-            inputs.check_narrowband(load_scenario(args.scenario, overrides))
-        raise
-    inputs.check_narrowband(loaded)
-    return loaded
+    return load_scenario(args.scenario, overrides)
 
 
 def _assignment(text: str) -> tuple[str, str]:

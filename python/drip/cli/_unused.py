@@ -22,10 +22,15 @@ Rule = tuple[str, str]
 _REFLECTOR = r"radar\.\w+\.\w+\."
 _PROMISE = _REFLECTOR + "(min_sinr_db|angle_tolerance_deg)"
 _CHANNEL = r"users\.(?!count|snr_db|fade_s|clock_offset_ppm)"
-_IN_TIME = rf"users\.(fade_s|clock_offset_ppm)|{_REFLECTOR}angle_rate_deg_per_s"
-_WORLD = rf"seed|simulation|amplifier|{_CHANNEL}|{_IN_TIME}"
-_FRAME = (r"array\.n_tx|waveform\.block_len|users\.count"
-          r"|radio\.(frame_len|sps|rolloff|samp_rate|freq_hz)")
+_IN_TIME = (r"users\.(fade_s|clock_offset_ppm|speed_mps|response_interval_s)"
+            rf"|{_REFLECTOR}angle_rate_deg_per_s")
+_FLAWS = r"simulation\.(phase_noise_deg|drift_deg|image_db|carrier_db|dc_db)"
+_WORLD = rf"seed|simulation|amplifier|room\.(?!min_sinr_db)|{_CHANNEL}|{_IN_TIME}"
+_BURSTS = r"radio\.(burst_rate_hz|blocks_per_burst)"
+_FRAME = (r"array\.n_tx|waveform\.(block_len|subcarriers|prefix_len|crossfade_len)"
+          rf"|users\.count|radio\.(frame_len|sps|rolloff|samp_rate|freq_hz)|{_BURSTS}")
+_RADAR_IN_ROOM = (r"room\.(wall_bounces|tx_power_dbm|antenna_gain_dbi|noise_figure_db"
+                  r"|min_sinr_db)")
 _PORTS = r"radio\.[rt]x_(subdev|antenna)"
 _NO_RADIO = "this command runs no radio"
 _UNKNOWN_SCENE = "on hardware the reflectors count only with --assume-scene"
@@ -96,10 +101,19 @@ def _by_other_keys(scenario: Scenario) -> Iterator[Rule]:
         yield r"waveform\.reference_", "the reference is not a file"
     if not os.path.isabs(users.channel):
         yield r"users\.channel_", "the channel is not a file"
+        yield r"users\.response_interval_s", "the channel is not a file"
+    if users.channel != "room":
+        yield r"users\.positions_m", "users.channel is not room"
+    if users.channel not in ("rician", "room"):
+        yield r"users\.k_factor_db", "only rician and room use it"
     if users.channel != "rician":
-        yield r"users\.(k_factor_db|reflection_db|angles_deg)", "only rician uses it"
-    if users.channel not in ("rayleigh", "rician"):
-        yield r"users\.(correlation|fade_s)", "a given channel does not fade"
+        yield r"users\.(reflection_db|angles_deg)", "only rician uses it"
+    if users.channel == "room":
+        yield r"users\.(correlation|fade_s)", "a room's channel ages by users.speed_mps"
+    elif users.channel not in ("rayleigh", "rician"):
+        yield r"users\.(correlation|fade_s|speed_mps)", "a given channel does not fade"
+    if not scenario.has_room:
+        yield r"room\.", "there is no room without room.width_m and room.depth_m"
     if model == "none":
         yield r"amplifier\.(level_db|smoothness)", "amplifier.model is none"
     if model != "rapp":
@@ -114,6 +128,9 @@ def _gain_alone(scenario: Scenario) -> Iterator[Rule]:
 
 def in_demo(scenario: Scenario) -> Iterator[Rule]:
     yield rf"radio\.(?!freq_hz|samp_rate|sps|rolloff)|simulation|{_IN_TIME}", _NO_RADIO
+    yield rf"waveform\.code_rate|{_RADAR_IN_ROOM}", _NO_RADIO
+    if scenario.users.channel != "room":
+        yield r"room\.", "here a room only gives the users.channel room"
     if not scenario.waveform.pulse:
         yield r"radio\.rolloff", "waveform.pulse is false"
     yield from _by_other_keys(scenario)
@@ -133,7 +150,7 @@ def in_design(scenario: Scenario, args: argparse.Namespace) -> Iterator[Rule]:
     yield r"users\.correlation", "a channel model gives this command one matrix"
     if args.symbols is not None:
         yield r"waveform\.constellation", "--symbols gives the symbols"
-        if scenario.users.channel not in ("rayleigh", "rician"):
+        if scenario.users.channel not in ("rayleigh", "rician", "room"):
             yield "seed", "neither symbols nor channels are drawn"
     yield from _gain_alone(scenario)
     is_sigmf = str(args.out).lower().endswith(".sigmf-meta")
@@ -146,6 +163,15 @@ def _on_radio(scenario: Scenario, args: argparse.Namespace,
         yield r"radio\.args", "--args replaces it"
     if not has_device_ports(uhd_args):
         yield _PORTS, "the virtual radio's ports are fixed"
+    elif is_virtual(uhd_args):
+        yield _FLAWS, "a modelled device has flaws of its own"
+    if scenario.is_wideband:
+        yield r"radio\.(sps|rolloff|frame_len)", "it describes a narrowband frame"
+        yield r"users\.(correlation|fade_s)", "a wideband channel ages by users.speed_mps"
+    else:
+        yield _BURSTS, "it describes a wideband frame"
+    if scenario.has_room:
+        yield r"radar\.noise_db", "a room's noise follows from room.noise_figure_db"
     if is_virtual(uhd_args) and "scenario" not in parse_args(uhd_args):
         if scenario.users.fade_s == 0:
             yield r"users\.correlation", "users.fade_s is 0"
@@ -160,7 +186,8 @@ def _on_radio(scenario: Scenario, args: argparse.Namespace,
 def _in_closed_loop(args: argparse.Namespace, plays_scene: bool) -> Iterator[Rule]:
     for name in ("min_sinr_db", "angle_tolerance_deg"):
         if getattr(args, name) is not None:
-            yield _REFLECTOR + name, f"--{name.replace('_', '-')} replaces it"
+            yield (rf"({_REFLECTOR}|room\.){name}",
+                   f"--{name.replace('_', '-')} replaces it")
     if not plays_scene:
         yield rf"(?!{_PROMISE}|radar\.targets$)radar", "the closed loop finds the scene"
 
@@ -172,6 +199,8 @@ def at_base_station(scenario: Scenario, args: argparse.Namespace,
             args, is_virtual(uhd_args) and "scenario" not in parse_args(uhd_args))
     elif not (is_virtual(uhd_args) or args.assume_scene):
         yield "radar", _UNKNOWN_SCENE
+    if not (args.closed_loop or args.gui):
+        yield r"room\.min_sinr_db", "only the closed loop knows where people are"
     yield from _on_radio(scenario, args, uhd_args)
 
 
@@ -180,7 +209,8 @@ def at_user(scenario: Scenario, args: argparse.Namespace,
     own = rf"{_FRAME}|radio\.(args|rx_|clock_source|time_source)"
     if is_virtual(uhd_args):
         # A virtual user sets its noise and its gain by the first channel.
-        own += r"|seed|tx_array|users\.(?!correlation|fade_s)"
+        own += r"|seed|tx_array|room|users\.(?!correlation|fade_s)"
+        own += r"|simulation\.(phase_noise|drift|image|dc)"
     yield f"(?!{own})", "it is the base station's, and this is a --user"
     yield from _on_radio(scenario, args, uhd_args)
 

@@ -18,8 +18,10 @@ def before(rules: Iterable[Rule], scenario: Scenario, *,
            has_stream: bool = True) -> Iterator[Rule]:
     if scenario.is_wideband:
         yield r"radio\.(sps|rolloff)", "wideband blocks have no pulse"
-        if scenario.users.channel not in ("rayleigh", "rician"):
+        if scenario.users.channel not in ("rayleigh", "rician", "room"):
             yield r"users\.delay_spread_s", "a given channel has its own paths"
+        if scenario.users.channel == "room":
+            yield r"radio\.(freq_hz|samp_rate)", _HAS_EFFECT
         if has_stream or draws_paths(scenario):
             yield r"radio\.samp_rate", _HAS_EFFECT
         if scenario.waveform.stop_evm_db is None:

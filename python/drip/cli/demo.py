@@ -22,7 +22,7 @@ _FADES = 50
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    _options.add_scenario_arguments(parser, default="paper", takes_wideband=True)
+    _options.add_scenario_arguments(parser, default="paper")
     parser.add_argument("--blocks", metavar="N", type=_options.count(10, 10**7),
                         help="blocks in all, rounded up to as many for each channel "
                         f"(default: {_USUAL_SYMBOLS} symbols' worth)")

@@ -30,7 +30,7 @@ _BARE_SUFFIXES = (".npy", ".csv")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    _options.add_scenario_arguments(parser, takes_wideband=True)
+    _options.add_scenario_arguments(parser)
     _options.add_file_arguments(parser, "symbols", "what to send over each channel")
     parser.add_argument("--blocks", metavar="N", type=_options.count(1, 10**7),
                         help="blocks of random symbols per channel (default: "

@@ -24,7 +24,7 @@ from . import _options, _unused, _unused_wideband
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    _options.add_scenario_arguments(parser, takes_wideband=True)
+    _options.add_scenario_arguments(parser)
     parser.add_argument("--vary", metavar="KEY=VALUES", action="append", required=True,
                         help="A,B,C or START:STOP:COUNT; may be repeated, and the first "
                         "is the plot's x axis")

@@ -14,6 +14,11 @@ Port = tuple[Any, int]
 
 def frame_of(scenario: drip.scenario) -> drip.frame_layout:
     radio = scenario.radio
+    if scenario.is_wideband:
+        return drip.frame_layout(
+            scenario.array.n_tx, scenario.waveform.block_len, samp_rate=radio.samp_rate,
+            subcarriers=scenario.waveform.subcarriers, **scenario.prefix_keywords(),
+            burst_rate_hz=radio.burst_rate_hz, blocks_per_burst=radio.blocks_per_burst)
     return drip.frame_layout(scenario.array.n_tx, scenario.waveform.block_len,
                              radio.frame_len, radio.sps, radio.rolloff, radio.samp_rate)
 

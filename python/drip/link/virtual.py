@@ -1,11 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Device arguments for the virtual radio."""
 
+import hashlib
+import json
 import logging
 import os
 import tempfile
 from pathlib import Path
 from typing import Any, Union
+
+import numpy as np
 
 from .. import drip_python as drip
 from ..build_options import VIRTUAL_RADIO
@@ -48,19 +52,30 @@ def virtual_args(world: Union[str, os.PathLike, drip.scenario], /, **args: Any) 
 
 def _written(world: drip.scenario) -> Path:
     """A file that holds the whole world, until this process ends."""
-    from ..scenarios.inputs import channels, check_narrowband
+    from ..scenarios.inputs import channels, fitted_channels
 
-    check_narrowband(world)
-    if os.path.isabs(world.users.channel):
+    if os.path.isabs(world.users.channel) and world.is_wideband:
+        world, stack, _ = fitted_channels(world)
+        stack = np.ascontiguousarray(stack, "<c16")
+        responses = _own_file(hashlib.sha256(stack).hexdigest()[:16] + ".npy")
+        np.save(responses, stack)
+        world = load_scenario(world, {
+            "users.channel": json.dumps(str(responses), ensure_ascii=False),
+            "users.channel_variable": "", "users.channel_layout": "listed"})
+    elif os.path.isabs(world.users.channel):
         stack, _ = channels(world)
         if len(stack) > 1:
             _log.warning("%s: the virtual radio plays only the first of %d matrices",
                          world.users.channel, len(stack))
         rows = [[str(complex(entry)).strip("()") for entry in row] for row in stack[0]]
         world = load_scenario(world, {"users.channel": "given", "users.matrix": rows})
-    if not _folders:
-        _folders.append(tempfile.TemporaryDirectory(prefix="gr-drip-"))
     text = world.to_yaml()
-    path = Path(_folders[0].name) / f"{hash(text) % 2**64:x}.yml"
+    path = _own_file(f"{hash(text) % 2**64:x}.yml")
     path.write_text(text, encoding="utf-8")
     return path
+
+
+def _own_file(name: str) -> Path:
+    if not _folders:
+        _folders.append(tempfile.TemporaryDirectory(prefix="gr-drip-"))
+    return Path(_folders[0].name) / name

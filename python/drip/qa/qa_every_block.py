@@ -66,6 +66,7 @@ class qa_every_block(LinkTest):
         found = {name for module in (drip, qtgui) for name, value in vars(module).items()
                  if isinstance(value, type) and issubclass(value, kinds)}
         found.remove("radio")  # it needs a device; qa_radio_block.py has its checks
+        found.remove("room_channel")  # it needs bursts; qa_room.py has its checks
         self.assertEqual(found, {name.removeprefix("wideband_") for name in TABLE})
 
         def check(rig):

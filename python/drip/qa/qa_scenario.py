@@ -93,7 +93,7 @@ class qa_scenario(gr_unittest.TestCase):
                     self.load(CLEAN.replace(old, new))
         with self.assertRaisesRegex(ValueError, "line 1: unknown key 'gr.+e'"):
             self.load("größe: 1".encode("cp1252"))
-        with self.assertRaisesRegex(ValueError, "one of office, paper, street, testbed"):
+        with self.assertRaisesRegex(ValueError, "one of office, paper, room, street"):
             drip.load_scenario("papre")
 
     def test_paths_are_relative_to_the_file_and_overrides_to_here(self):

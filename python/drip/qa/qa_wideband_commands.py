@@ -129,9 +129,7 @@ class qa_wideband_commands(gr_unittest.TestCase):
                 ("design testbed --channel h.npy --channel-layout centred", "wideband"),
                 ("sweep office --vary seed=1 --trials 100000", "too many"),
                 ("figures wideband --channel h.npy", "'centred'"),
-                ("run office", "only narrowband"),
-                ("run office --device n310 --args type=drip_sim", "only narrowband"),
-                ("calibrate office", "only narrowband")):
+                ("design office --set waveform.constellation=auto", "running link")):
             with self.subTest(line):
                 status, _, error = gr_drip(line)
                 self.assertEqual((status, error.count("\n")), (2, 1), error)

@@ -76,17 +76,17 @@ def block_rate_hz(scenario: drip.scenario) -> float:
     return radio.samp_rate if scenario.is_wideband else radio.samp_rate / radio.sps
 
 
-def check_narrowband(scenario: drip.scenario) -> None:
-    """For all that runs the link or a radio."""
-    if scenario.is_wideband:
-        raise ValueError("the scenario is wideband (it sets waveform.subcarriers), and "
-                         "the link and the radios take only narrowband ones; gr_drip "
-                         "design, demo and sweep take it")
+def check_fixed_constellation(scenario: drip.scenario) -> None:
+    """For all that draws symbols without running the link."""
+    if scenario.waveform.constellation == "auto":
+        raise ValueError("waveform.constellation is auto, which follows the users' "
+                         "reports in a running link; here, name one such as 16qam")
 
 
 def random_symbols(scenario: drip.scenario, n_blocks: int) -> np.ndarray:
     """(n_blocks, n_users, symbols_per_block), from its constellation and seed."""
     check_size(scenario, n_blocks)
+    check_fixed_constellation(scenario)
     waveform = scenario.waveform
     shape = (n_blocks, scenario["users.count"], scenario.symbols_per_block)
     points = drip.constellation(waveform.constellation).points
