@@ -2,6 +2,7 @@
 #include <gnuradio/drip/radar_detector.h>
 
 #include "blocks/link_messages.h"
+#include "blocks/picture_clock.h"
 #include "blocks/sensing_messages.h"
 #include "blocks/stream_ports.h"
 #include "common/checks.h"
@@ -32,7 +33,7 @@ public:
           d_options(options),
           d_frame(frame),
           d_drops(drop_intervals),
-          d_picture_rate_hz(check_range("picture_rate_hz", picture_rate_hz, 0.0, 1e9)),
+          d_pictures(picture_rate_hz),
           d_history(options.max_delay_samples + 16),
           d_detector(options),
           d_false_alarm_probability(options.false_alarm_probability)
@@ -199,17 +200,6 @@ private:
         d_worker.join();
     }
 
-    bool picture_is_due()
-    {
-        const auto now = std::chrono::steady_clock::now();
-        if (std::chrono::duration<double>(now - d_last_picture).count() *
-                d_picture_rate_hz <
-            1.0)
-            return false;
-        d_last_picture = now;
-        return true;
-    }
-
     //! Of the DRIP blocks alone: a block that a frame's silence cuts into would read
     //! high.
     papr_reading papr_of(const interval_samples& samples) const
@@ -249,7 +239,7 @@ private:
             found.detections = report.detections;
             found.noise_db = report.noise_db;
             found.sounding = d_frame && samples.designed.empty();
-            if (picture_is_due())
+            if (d_pictures.is_due())
                 found.picture =
                     make_picture_message(d_detector.picture(), covered, papr_of(samples));
             message_port_pub(ports::detections(), found.message());
@@ -264,11 +254,10 @@ private:
     const detector_options d_options;
     const std::optional<frame_layout> d_frame;
     const bool d_drops;
-    const double d_picture_rate_hz;
+    picture_clock d_pictures;
     const int d_history;
     reflector_detector d_detector;
     std::atomic<double> d_false_alarm_probability;
-    std::chrono::steady_clock::time_point d_last_picture;
 
     interval_samples d_filling;
     int d_filled = 0;
@@ -292,6 +281,8 @@ radar_detector::sptr radar_detector::make(const detector_options& options,
     detector_options framed = options;
     std::optional<frame_layout> layout;
     if (frame) {
+        if (frame->is_wideband())
+            throw std::invalid_argument("a wideband frame needs make_wideband");
         layout.emplace(*frame);
         framed.n_tx = layout->n_tx;
         framed.block_len = layout->block_len;

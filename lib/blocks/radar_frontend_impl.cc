@@ -79,8 +79,8 @@ radar_frontend_impl::radar_frontend_impl(const frame_layout& layout,
         d_follower.load(d_calibration);
     }
     set_tag_propagation_policy(TPP_DONT);
-    d_received.reserve(*this, layout.frame_len);
-    d_sent.reserve(*this, layout.frame_len);
+    d_received.reserve(*this, layout.sent_len());
+    d_sent.reserve(*this, layout.sent_len());
     message_port_register_out(ports::calibration());
     message_port_register_out(ports::command());
     d_guard.listen(*this, d_logger, ports::calibrate(),
@@ -218,7 +218,7 @@ bool radar_frontend_impl::may_pass(const aligned_frame& frame)
 
 bool radar_frontend_impl::has_room_for_sent() const
 {
-    return d_aligner.frames_waiting() * d_layout.frame_len * d_radio.n_tx <=
+    return d_aligner.frames_waiting() * d_layout.sent_len() * d_radio.n_tx <=
            most_waiting_symbols;
 }
 
@@ -229,9 +229,7 @@ void radar_frontend_impl::take_sent(const gr_complex* in, int available)
     get_tags_in_window(d_tags, port, 0, available, tag_keys::frame());
     auto tag = d_tags.begin();
     int used = 0;
-    for (; used < available; ++used) {
-        if (!has_room_for_sent())
-            break;
+    while (used < available && has_room_for_sent()) {
         for (; tag != d_tags.end() && tag->offset == nitems_read(port) + used; ++tag) {
             try {
                 d_incoming_info = parse_frame_tag(tag->value);
@@ -241,14 +239,21 @@ void radar_frontend_impl::take_sent(const gr_complex* in, int available)
             if (d_incoming_info &&
                 d_incoming_info->number > INT64_MAX / 2 / d_layout.frame_samples())
                 d_incoming_info.reset();
-            d_incoming = stream_matrix(n_tx, d_layout.frame_len);
+            d_incoming = stream_matrix(n_tx, d_layout.sent_len());
             d_incoming_len = 0;
         }
-        if (!d_incoming_info)
-            continue;
-        for (int n = 0; n < n_tx; ++n)
-            d_incoming(n, d_incoming_len) = in[used * n_tx + n];
-        if (++d_incoming_len == d_layout.frame_len) {
+        int count = tag == d_tags.end()
+                        ? available - used
+                        : static_cast<int>(tag->offset - nitems_read(port)) - used;
+        if (d_incoming_info) {
+            count = std::min(count, d_layout.sent_len() - d_incoming_len);
+            for (int n = 0; n < n_tx; ++n)
+                for (int i = 0; i < count; ++i)
+                    d_incoming(n, d_incoming_len + i) = in[(used + i) * n_tx + n];
+            d_incoming_len += count;
+        }
+        used += count;
+        if (d_incoming_info && d_incoming_len == d_layout.sent_len()) {
             d_aligner.push_sent(*d_incoming_info, std::exchange(d_incoming, {}));
             d_incoming_info.reset();
         }
@@ -282,7 +287,9 @@ void radar_frontend_impl::take_received(const gr_vector_const_void_star& input_i
     if (!d_has_time && !std::exchange(d_said_untimed, true))
         d_logger->warn("dropping samples until an rx_time tag comes; the first input "
                        "must come from a radio or a SigMF Player");
-    d_aligner.push_received(d_received.read(input_items, 0, count), count);
+    if (const int skipped = d_aligner.skip_received(count); skipped < count)
+        d_aligner.push_received(d_received.read(input_items, skipped, count - skipped),
+                                count - skipped);
     check_rate(count);
     if (d_has_wrong_rate)
         d_aligner.discard_received();
@@ -314,7 +321,7 @@ void radar_frontend_impl::begin_output(aligned_frame frame)
     const int64_t number = frame.info.number;
     const pmt::pmt_t tag =
         write_frame_tag(frame.info)
-            .count("length", d_layout.frame_len)
+            .count("length", d_layout.sent_len())
             .number("time_s", static_cast<double>(number) * d_layout.frame_s())
             .count("gap",
                    std::max<int64_t>(0, number - d_last_frame.value_or(number) - 1))
@@ -323,7 +330,7 @@ void radar_frontend_impl::begin_output(aligned_frame frame)
         add_item_tag(port, nitems_written(port), tag_keys::frame(), tag);
     d_last_frame = number;
     d_outgoing = std::move(frame);
-    d_outgoing_left = d_layout.frame_len;
+    d_outgoing_left = d_layout.sent_len();
 }
 
 void radar_frontend_impl::forecast(int /*noutput_items*/, gr_vector_int& required)
@@ -367,7 +374,7 @@ int radar_frontend_impl::general_work(int noutput_items,
     const int count = std::min(d_outgoing_left, noutput_items);
     if (count == 0)
         return 0;
-    const int first = d_layout.frame_len - d_outgoing_left;
+    const int first = d_layout.sent_len() - d_outgoing_left;
     d_received.write_rows(output_items, 0, count,
                           row_pointers(d_outgoing.received, first).data());
     d_sent.write_rows(output_items, 0, count,

@@ -102,7 +102,7 @@ private:
         d_reading.time_s = found.interval.time_s;
         d_reading.noise_db = found.noise_db;
 
-        dict_writer fields = write_tracks(tracks);
+        dict_writer fields = write_tracks(tracks, found);
         fields.number("time_s", found.interval.time_s)
             .number("noise_db", found.noise_db)
             .number("min_sinr_db", d_controller.options().min_sinr_db)

@@ -6,7 +6,8 @@
 #include "dsp/raised_cosine.h"
 #include "dsp/stream_kernels.h"
 #include "dsp/stream_math.h"
-#include "radar/echo_spectrum.h"
+#include "radar/frame_aligner.h"
+#include "radar/wideband_echoes.h"
 
 #include <stdexcept>
 
@@ -89,6 +90,26 @@ path_fit fit_paths(const frame_layout& layout,
     return fit;
 }
 
+path_fit fit_wideband_paths(const frame_layout& layout,
+                            const stream_matrix& sent,
+                            const stream_matrix& received,
+                            int rx)
+{
+    const int coarse = coarse_delay(layout, sent, received, rx, std::min(layout.n_tx, 2));
+    const stream_matrix channel = channel_of_burst(
+        layout, sent, stream_matrix::from(1, received.cols(), received.row(rx)),
+        { coarse });
+    const double total = stream_energy(channel.data(), channel.size());
+    path_fit fit;
+    for (int n = 0; n < layout.n_tx; ++n) {
+        const single_path path = strongest_path(layout, channel.row(n));
+        fit.gains.push_back(path.gain);
+        fit.delays.push_back(coarse + path.delay);
+        fit.residual -= std::norm(path.gain) * channel.cols() / total;
+    }
+    return fit;
+}
+
 chain_response response_of(cdouble factor, double delay_samples)
 {
     return { to_db(std::norm(factor)), to_degrees(std::arg(factor)), delay_samples };
@@ -132,15 +153,18 @@ int coarse_delay(const frame_layout& layout,
                  int rx,
                  int n_senders)
 {
-    const int len = std::min(layout.body_len, 512);
-    const int n_lags = std::min(layout.frame_len, 4096);
+    // Wideband pilots repeat from block to block, so only all of them have one peak.
+    const int first = layout.body_start - (layout.is_wideband() ? layout.pilot_len : 0);
+    const int len = layout.is_wideband() ? layout.pilot_len + layout.body_len
+                                         : std::min(layout.body_len, 512);
+    const int n_lags = layout.is_wideband() ? window_slack_samples * 8 / 7
+                                            : std::min(layout.frame_len, 4096);
     const int earliest = -n_lags / 8;
-    const auto heard = repeated(received, rx, layout.body_start + earliest, n_lags + len);
+    const auto heard = repeated(received, rx, first + earliest, n_lags + len);
     std::vector<double> power(n_lags);
     for (int n = 0; n < n_senders; ++n)
         for (int lag = 0; lag < n_lags; ++lag)
-            power[lag] += std::norm(
-                inner_product(sent.row(n) + layout.body_start, &heard[lag], len));
+            power[lag] += std::norm(inner_product(sent.row(n) + first, &heard[lag], len));
     return earliest +
            static_cast<int>(std::max_element(power.begin(), power.end()) - power.begin());
 }
@@ -200,7 +224,8 @@ calibration estimate_calibration(const frame_layout& layout,
     rmatrix delays(radio.n_rx, radio.n_tx);
     double residual = 0.0;
     for (int m = 0; m < radio.n_rx; ++m) {
-        const path_fit fit = fit_paths(layout, sent, mean, m);
+        const path_fit fit = (layout.is_wideband() ? fit_wideband_paths
+                                                   : fit_paths)(layout, sent, mean, m);
         if (!(fit.residual < from_db(worst_residual_db)))
             throw std::runtime_error("receive channel " + std::to_string(m) +
                                      " does not hear the reference 10 dB above all "

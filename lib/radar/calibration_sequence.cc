@@ -13,10 +13,12 @@ constexpr int partial_frames = 2; // a switch begins and ends in the middle of o
 
 int frames_to_settle(const frame_layout& layout, double settle_s)
 {
-    const double samples =
-        check_range("settle_s", settle_s, 0.0, 60.0) * layout.samp_rate;
-    return partial_frames + static_cast<int>(std::max(samples, least_settle_samples) /
-                                             layout.frame_samples());
+    const double frames = check_range("settle_s", settle_s, 0.0, 60.0) *
+                          layout.samp_rate / layout.frame_samples();
+    // Of a wideband frame, the buffers may hold the burst alone.
+    const double buffered_frames =
+        least_settle_samples / (layout.sent_len() * layout.sps);
+    return partial_frames + static_cast<int>(std::max(frames, buffered_frames));
 }
 
 } // namespace

@@ -2,6 +2,7 @@
 #include "radar/chain_watch.h"
 
 #include "dsp/stream_math.h"
+#include "link/wideband_sequences.h"
 
 #include <numeric>
 
@@ -19,6 +20,25 @@ constexpr int frames_to_learn = 8;
 constexpr int remembered_frames = 16;
 constexpr double block_part_s = 0.016;
 constexpr size_t parts_per_block = 8;
+
+//! What every frame sends alike, from first_pilot() on.
+stream_matrix watched_pilots(const frame_layout& layout)
+{
+    if (!layout.is_wideband())
+        return antenna_pilots(layout);
+    const stream_matrix blocks = pilot_block_samples(layout);
+    stream_matrix joined(layout.n_tx, layout.pilot_len);
+    block_joiner(layout.n_tx, layout.block_prefix())
+        .join(row_pointers(blocks).data(), row_pointers(joined).data(),
+              layout.pilot_blocks);
+    return joined;
+}
+
+int first_pilot(const frame_layout& layout)
+{
+    return layout.is_wideband() ? frame_layout::wideband_preamble_len
+                                : layout.preamble_start;
+}
 
 //! The pilots of transmit channel \p tx after a path with this response.
 std::vector<gr_complex>
@@ -57,12 +77,13 @@ bool is_change(cdouble difference, double least, double variance)
 
 chain_watch::chain_watch(const frame_layout& layout, const static_echoes& room)
     : d_n_tx(layout.n_tx),
-      d_first(layout.preamble_start),
+      d_is_wideband(layout.is_wideband()),
+      d_first(first_pilot(layout)),
       d_frames_per_part(
           static_cast<int>(std::max(1L, std::lround(block_part_s / layout.frame_s())))),
-      d_echoes(room.response.rows(), 2 * layout.pilot_len)
+      d_echoes(room.response.rows(), layout.body_start - d_first)
 {
-    const stream_matrix pilots = antenna_pilots(layout);
+    const stream_matrix pilots = watched_pilots(layout);
     const matched_echoes matched = match_echoes(room);
     const int n_rx = room.response.rows() / d_n_tx;
     const int n_bins = room.response.cols();
@@ -156,7 +177,8 @@ chain_watch::sign chain_watch::observe(const stream_matrix& sent,
                                        const stream_matrix& received,
                                        double caution)
 {
-    const spectrum now = scores(received, std::abs(sent(0, d_first)));
+    const spectrum now =
+        scores(received, d_is_wideband ? 1.0 : std::abs(sent(0, d_first)));
     if (is_sudden(now, caution))
         return std::all_of(now.begin(), now.end(),
                            [](cdouble score) { return std::abs(score) < silent_score; })

@@ -40,7 +40,8 @@ private:
     bool has_drifted(const spectrum& scores, double caution);
 
     int d_n_tx;
-    int d_first; //!< of the pilots in a frame
+    bool d_is_wideband; //!< its `sent` shows no back-off
+    int d_first;        //!< of the pilots in a frame
     int d_frames_per_part;
     stream_matrix d_echoes; //!< of the pilots, a row per path
     spectrum d_expected;    //!< the receive chains' sums, then the transmit chains'

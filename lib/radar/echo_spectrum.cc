@@ -5,6 +5,7 @@
 #include "common/units.h"
 #include "dsp/stream_kernels.h"
 #include "dsp/stream_math.h"
+#include "radar/wideband_echoes.h"
 
 #include <numeric>
 
@@ -21,16 +22,33 @@ constexpr int fewest_survey_frames = 8;
 //! What single precision and the truncated pulse leave, against the echoes' power.
 constexpr double least_echo_noise = 1e-6;
 
+// Of a wideband frame, in cycles per sample to either side of the carrier.
+constexpr double widest_half_band = 0.375;
+constexpr double narrowest_half_band = 0.125;
+
+double half_band_of(const frame_layout& layout)
+{
+    if (!layout.is_wideband())
+        return std::max((1.0 - layout.rolloff) / 2, 0.25);
+    const auto [lowest, highest] =
+        std::minmax_element(layout.subcarriers.begin(), layout.subcarriers.end());
+    return std::clamp(1.0 * std::min(-*lowest, *highest) / layout.block_len -
+                          1.0 / echo_bins_per_symbol_rate,
+                      0.0, widest_half_band);
+}
+
 int echo_taps_of(const frame_layout& layout)
 {
+    if (layout.is_wideband())
+        return half_band_of(layout) < narrowest_half_band ? 0 : most_echo_taps;
     return std::min(most_echo_taps,
                     std::min(layout.body_len / 2, most_echo_unknowns) / layout.n_tx);
 }
 
 int echo_bins_of(const frame_layout& layout)
 {
-    const double half_band = std::max((1.0 - layout.rolloff) / 2, 0.25);
-    return 2 * static_cast<int>(std::lround(half_band * echo_bins_per_symbol_rate)) + 1;
+    const double bins_to_a_side = half_band_of(layout) * echo_bins_per_symbol_rate;
+    return 2 * static_cast<int>(std::lround(bins_to_a_side)) + 1;
 }
 
 double echo_step_hz(const frame_layout& layout)
@@ -141,6 +159,21 @@ void remove_mixer_products(const delayed_copies& copies,
     const cmatrix weights = solve_hermitian(gram, matches);
     for (int a = 0; a < products.rows(); ++a)
         add_multiple(heard, -weights(a, 0), products.row(a), len);
+}
+
+static_echoes measure_wideband_echoes(const frame_layout& layout,
+                                      const stream_matrix& sent,
+                                      const stream_matrix& received,
+                                      const std::vector<int>& lags)
+{
+    static_echoes echoes =
+        echoes_of_channel(layout, channel_of_burst(layout, sent, received, lags), lags,
+                          echo_bins_of(layout));
+    echoes.step_hz = echo_step_hz(layout);
+    const double power = energy(echoes.response) / echoes.response.size();
+    for (double& noise : echoes.noise)
+        noise = std::max(noise + least_echo_noise * power, static_echoes::least_noise);
+    return echoes;
 }
 
 } // namespace
@@ -300,6 +333,8 @@ static_echoes measure_echoes(const frame_layout& layout,
                              const stream_matrix& received,
                              const std::vector<int>& lags)
 {
+    if (layout.is_wideband())
+        return measure_wideband_echoes(layout, sent, received, lags);
     const int n_rx = received.rows();
     const int len = layout.frame_len;
     const int n_taps = echo_taps_of(layout);

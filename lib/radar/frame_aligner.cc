@@ -12,8 +12,6 @@
 namespace gr::drip {
 namespace {
 
-// A burst's window opens with it or up to this much sooner, and lasts this much longer.
-constexpr int window_slack_samples = 256;
 constexpr double time_tolerance_samples = 0.01;
 // More than twice the bursts that the buffers hold, which one stall can make late.
 constexpr size_t remembered_levels = 19;
@@ -32,12 +30,10 @@ bool is_usual_level(std::deque<double>& recent, double level)
 } // namespace
 
 frame_aligner::frame_aligner(const frame_layout& layout, int n_rx)
-    : d_layout(layout),
-      d_sampler(layout.sps, layout.rolloff),
-      d_chains(n_rx),
-      d_dc(n_rx, dc_estimator_for(layout)),
-      d_samples(n_rx)
+    : d_layout(layout), d_sampler(layout), d_chains(n_rx), d_samples(n_rx)
 {
+    if (!layout.is_wideband())
+        d_dc.assign(n_rx, dc_estimator_for(layout));
 }
 
 void frame_aligner::set_chains(const std::vector<chain_response>& chains)
@@ -86,6 +82,14 @@ bool frame_aligner::set_time(int64_t sample, double fraction)
     return jumped;
 }
 
+//! Wideband calibration frames leave room for the delay that they are to measure.
+int frame_aligner::received_len(const frame_info& frame) const
+{
+    if (d_layout.is_wideband() && frame.kind == frame_kind::calibration)
+        return std::min(d_layout.burst_len + window_slack_samples, d_layout.frame_len);
+    return d_layout.sent_len();
+}
+
 //! The first sample that a frame's filter reads, and the one after its last.
 std::pair<int64_t, int64_t> frame_aligner::window(const frame_info& frame) const
 {
@@ -97,7 +101,7 @@ std::pair<int64_t, int64_t> frame_aligner::window(const frame_info& frame) const
     }
     const int64_t start = frame.number * d_layout.frame_samples();
     return { start + static_cast<int64_t>(std::floor(earliest)) - d_sampler.margin(),
-             start + d_layout.frame_samples() + static_cast<int64_t>(latest) +
+             start + received_len(frame) * d_layout.sps + static_cast<int64_t>(latest) +
                  d_sampler.margin() };
 }
 
@@ -110,8 +114,11 @@ std::pair<int64_t, int64_t> frame_aligner::needed(const frame_info& frame) const
         return { first, end };
     const int64_t rest = d_layout.frame_samples() - d_layout.burst_len * d_layout.sps;
     const int64_t burst_end = start + d_layout.frame_samples() - rest;
+    // Any window holds its slack. One that is to serve a long delay must hold that too.
+    const int64_t delayed_end =
+        end - (received_len(frame) - d_layout.burst_len) * d_layout.sps;
     return { std::max(first, d_opened),
-             std::clamp(burst_end + window_slack_samples, end - rest, end) };
+             std::clamp(burst_end + window_slack_samples, delayed_end, end) };
 }
 
 int64_t frame_aligner::samples_wanted() const
@@ -132,15 +139,28 @@ void frame_aligner::push_received(const gr_complex* const* channels, size_t n_sa
     for (size_t m = 0; m < d_samples.size(); ++m) {
         auto& held = d_samples[m];
         append_finite(held, channels[m], n_samples);
-        d_dc[m].add(held.data() + (held.size() - n_samples), n_samples,
-                    *d_end - static_cast<int64_t>(n_samples));
+        if (!d_dc.empty())
+            d_dc[m].add(held.data() + (held.size() - n_samples), n_samples,
+                        *d_end - static_cast<int64_t>(n_samples));
         held.erase(held.begin(), held.end() - std::clamp<int64_t>(kept, 0, held.size()));
     }
 }
 
+int frame_aligner::skip_received(int n_samples)
+{
+    if (!d_layout.is_wideband() || !d_end || d_waiting.empty())
+        return 0;
+    const int64_t count =
+        std::clamp<int64_t>(window(d_waiting.front().info).first - *d_end, 0, n_samples);
+    if (count > 0)
+        discard_received();
+    *d_end += count;
+    return static_cast<int>(count);
+}
+
 void frame_aligner::filter(aligned_frame& frame)
 {
-    const int len = d_layout.frame_len;
+    const int len = received_len(frame.info);
     const int64_t start = frame.info.number * d_layout.frame_samples();
     const int64_t first_held = *d_end - static_cast<int64_t>(d_samples[0].size());
     const auto read = window(frame.info);
@@ -154,7 +174,8 @@ void frame_aligner::filter(aligned_frame& frame)
         const gr_complex* samples = d_samples[m].data() + (present.first - first_held);
         const int64_t n_present = present.second - present.first;
         is_clipped |= clipped_share(samples, n_present) >= least_clipping_share;
-        if (const gr_complex dc = d_dc[m].offset(); present != read || dc != 0.0F) {
+        const gr_complex dc = d_dc.empty() ? 0.0F : d_dc[m].offset();
+        if (present != read || dc != 0.0F) {
             d_padded.assign(read.second - read.first, 0.0F);
             std::transform(samples, samples + n_present,
                            d_padded.begin() + (present.first - read.first),
@@ -171,6 +192,7 @@ void frame_aligner::filter(aligned_frame& frame)
 
 // The radio reports a late or cut burst too late to wait for, and a recording not at
 // all. But pilots and postamble are the same in every frame, and so are their echoes.
+// A wideband frame has no postamble; its last block has about the usual level.
 bool frame_aligner::was_sent(const aligned_frame& frame)
 {
     if (frame.info.kind == frame_kind::calibration)
@@ -182,10 +204,13 @@ bool frame_aligner::was_sent(const aligned_frame& frame)
         return received / (stream_energy(frame.sent.row(0) + first, len) + 1e-30);
     };
     auto& recent = d_levels[frame.info.kind == frame_kind::sounding];
+    const int tail_len =
+        d_layout.is_wideband() ? d_layout.stride() : frame_layout::postamble_len;
+    const int tail = d_layout.postamble_start() - (d_layout.is_wideband() ? tail_len : 0);
     const bool began =
-        is_usual_level(recent[0], level(d_layout.preamble_start, 2 * d_layout.pilot_len));
-    const bool ended = is_usual_level(
-        recent[1], level(d_layout.postamble_start(), frame_layout::postamble_len));
+        is_usual_level(recent[0], level(d_layout.preamble_start,
+                                        d_layout.body_start - d_layout.preamble_start));
+    const bool ended = is_usual_level(recent[1], level(tail, tail_len));
     return began && ended;
 }
 

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "dsp/dc_estimator.h"
-#include "dsp/rrc_filter.h"
 #include "link/frame_sequences.h"
+#include "radar/frame_sampler.h"
 
 #include <gnuradio/drip/calibration.h>
 
@@ -13,7 +13,11 @@
 
 namespace gr::drip {
 
+//! A burst's window opens with it or up to this much sooner, and lasts this much longer.
+constexpr int window_slack_samples = 256;
+
 //! What was sent in one frame's time, and what came back, at one sample per symbol.
+//! Of a wideband frame, the burst alone.
 struct aligned_frame {
     frame_info info;
     stream_matrix sent;
@@ -21,7 +25,8 @@ struct aligned_frame {
 };
 
 //! Pairs each frame sent with the samples received at its time on the device's clock.
-//! They come as a continuous stream, or as one window per burst. DC is removed.
+//! They come as a continuous stream, or as one window per burst. DC is removed from
+//! narrowband frames.
 class frame_aligner
 {
 public:
@@ -46,6 +51,9 @@ public:
     //! How many more samples the oldest waiting frame needs.
     int64_t samples_wanted() const;
     void push_received(const gr_complex* const* channels, size_t n_samples);
+    //! Passes over as many of the next \p n_samples as lie before a wideband burst.
+    //! \return their number
+    int skip_received(int n_samples);
 
     //! The next frame that was both sent and received whole.
     std::optional<aligned_frame> next();
@@ -59,6 +67,7 @@ public:
     void reset();
 
 private:
+    int received_len(const frame_info& frame) const;
     std::pair<int64_t, int64_t> window(const frame_info& frame) const;
     bool opens_window(int64_t sample) const;
     std::pair<int64_t, int64_t> needed(const frame_info& frame) const;
@@ -66,7 +75,7 @@ private:
     bool was_sent(const aligned_frame& frame);
 
     frame_layout d_layout;
-    rrc_sampler d_sampler;
+    frame_sampler d_sampler;
     std::vector<chain_response> d_chains;
     std::vector<dc_estimator> d_dc;
     std::deque<aligned_frame> d_waiting;

@@ -3,12 +3,12 @@
 
 #include "common/units.h"
 #include "dsp/stream_math.h"
+#include "radar/cube_picture.h"
 
 namespace gr::drip {
 namespace {
 
 constexpr size_t most_blocks = 256;
-constexpr int picture_angles = 181;
 
 double sine_of_column(int column)
 {

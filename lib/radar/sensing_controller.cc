@@ -25,6 +25,15 @@ void controller_options::validate() const
     check_range("sounding_period_s", sounding_period_s, 0.0, 1e6);
 }
 
+controller_options controller_options::for_room()
+{
+    controller_options options;
+    options.initial_intervals = 0;
+    options.sounding_period_s = 0.0;
+    options.sound_after_loss = false;
+    return options;
+}
+
 const char* to_string(sensing_phase phase)
 {
     return phase == sensing_phase::initial ? "initial" : "closed_loop";
@@ -57,14 +66,16 @@ controller_decision sensing_controller::start()
 
 scene sensing_controller::scene_of(const std::vector<track>& tracks,
                                    double noise_db,
-                                   double lead_s) const
+                                   const interval_info& interval) const
 {
+    const double lead_s = lead_intervals * interval.duration_s;
     scene told;
     told.noise_db = noise_db;
     for (const track& each : tracks) {
         reflector ahead = static_cast<const reflector&>(each);
-        ahead.angle_deg =
-            std::clamp(each.angle_deg + each.angle_rate_deg_per_s * lead_s, -90.0, 90.0);
+        ahead.angle_deg = std::clamp(each.angle_deg + each.angle_rate_deg_per_s * lead_s,
+                                     interval.min_angle_deg, interval.max_angle_deg);
+        ahead.power_db = std::clamp(each.power_db + each.scene_offset_db, -200.0, 100.0);
         if (each.kind == track_kind::target)
             told.targets.push_back(
                 { ahead, d_options.min_sinr_db, d_options.angle_tolerance_deg });
@@ -96,9 +107,10 @@ controller_decision sensing_controller::update(const std::vector<track>& tracks,
     d_phase = sensing_phase::closed_loop;
 
     controller_decision decision;
-    decision.scene = scene_of(tracks, noise_db, lead_intervals * interval.duration_s);
+    decision.scene = scene_of(tracks, noise_db, interval);
     for (const track& each : lost)
-        d_loss_pending = d_loss_pending || each.kind == track_kind::target;
+        d_loss_pending = d_loss_pending ||
+                         (d_options.sound_after_loss && each.kind == track_kind::target);
     const bool due =
         d_options.sounding_period_s > 0.0 && since_s >= d_options.sounding_period_s;
     if ((due || d_loss_pending) && intervals >= least_intervals_between_soundings) {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/drip/cube_detector.h>
 #include <gnuradio/drip/frame_format.h>
 #include <gnuradio/drip/reflector_detector.h>
 #include <gnuradio/sync_block.h>
@@ -41,6 +42,19 @@ public:
                      bool drop_intervals = true,
                      double picture_rate_hz = 15.0,
                      bool vector_ports = false);
+
+    /*!
+     * \brief For a wideband frame, behind a radar front end. It also publishes each
+     * burst's channel on `estimates`. Its searches are short, so it skips none.
+     *
+     * \param frame its n_tx, subcarriers and burst rate replace those of \p options
+     * \param use_data sense with the DRIP blocks as well as the pilots
+     */
+    static sptr make_wideband(const cube_options& options,
+                              const frame_options& frame,
+                              bool use_data = true,
+                              double picture_rate_hz = 15.0,
+                              bool vector_ports = false);
 
     virtual void set_false_alarm_probability(double probability) = 0;
     virtual detector_coverage coverage() const = 0;

@@ -56,8 +56,9 @@ struct frontend_reading {
  * Inputs are the radio's n_rx channels, continuous or in one window per burst, then the
  * transmitter's `sent` output.
  * Outputs are n_rx received, then n_tx sent streams, at one sample per symbol and in
- * whole frames, each opened by a `drip_frame` tag. Frames that were not both sent and
- * received whole are left out. docs/link.md lists the messages and the tag.
+ * whole frames, each opened by a `drip_frame` tag. Of a wideband frame they carry the
+ * burst alone. Frames that were not both sent and received whole are left out.
+ * docs/link.md lists the messages and the tag.
  */
 class DRIP_API radar_frontend : virtual public gr::block
 {

@@ -40,6 +40,11 @@ struct detector_coverage {
     double unambiguous_range_m = 0.0;
     double unambiguous_speed_mps = 0.0;
     size_t n_cells = 0; //!< tested per interval: two per resolution cell on each axis
+
+    // The sector searched, and the width of a beam straight ahead.
+    double min_angle_deg = -90.0;
+    double max_angle_deg = 90.0;
+    double angle_cell_deg = 0.0; //!< 0 from the narrowband detector
 };
 
 //! A reflector in one interval.
@@ -50,6 +55,14 @@ struct detection : reflector {
     double angle_std_deg = 0.0;
     double range_std_m = 0.0;
     double velocity_std_mps = 0.0;
+
+    // From the wideband detector alone.
+    bool is_static = false; //!< a part of the learnt room
+    //! Added to power_db for the designer, whose scene has one noise level and no memory:
+    //! what is left of a static echo, or the noise that a mover's cell has less or more.
+    double scene_offset_db = 0.0;
+    //! A mover's power over the noise, from -max_speed_mps to max_speed_mps.
+    std::vector<float> micro_doppler_db = {};
 };
 
 struct detection_report {

@@ -11,6 +11,10 @@ struct DRIP_API controller_options {
     double angle_tolerance_deg = 0.0; //!< the floor holds this far to either side
     int initial_intervals = 3;        //!< of sounding, at the start
     double sounding_period_s = 1.0;   //!< one interval of sounding this often; 0 never
+    bool sound_after_loss = true;     //!< a lost target asks for one too
+
+    //! No sounding: every wideband burst has pilots that reach all directions.
+    static controller_options for_room();
 
     //! \throws std::invalid_argument naming the first value out of range
     void validate() const;
@@ -48,8 +52,9 @@ public:
     void set_angle_tolerance_deg(double tolerance_deg);
 
 private:
-    drip::scene
-    scene_of(const std::vector<track>& tracks, double noise_db, double lead_s) const;
+    drip::scene scene_of(const std::vector<track>& tracks,
+                         double noise_db,
+                         const interval_info& interval) const;
 
     controller_options d_options;
     sensing_phase d_phase = sensing_phase::initial;

@@ -17,6 +17,12 @@ struct DRIP_API tracker_options {
     //! Typical manoeuvres. Higher values follow faster and smooth less.
     double acceleration_mps2 = 10.0;
     double angle_acceleration_deg_per_s2 = 50.0;
+    //! Tracks are people: they keep straight lines in the room's plane, may turn on the
+    //! spot, and may hide each other. acceleration_mps2 then holds across the range too.
+    bool in_room = false;
+
+    //! The settings for people.
+    static tracker_options for_room();
 
     //! \throws std::invalid_argument naming the first value out of range
     void validate() const;
@@ -36,6 +42,16 @@ struct track : reflector {
     double sinr_db = 0.0; //!< at its latest detection
     int hits = 0;
     int misses = 0; //!< since its latest detection
+
+    // In the plane: x along the arrays' face, towards positive angles, and y ahead.
+    double x_m = 0.0;
+    double y_m = 0.0;
+    double vx_mps = 0.0;
+    double vy_mps = 0.0;
+    // As in its detections.
+    bool is_static = false;
+    double scene_offset_db = 0.0;
+    std::vector<float> micro_doppler_db = {}; //!< empty after a miss
 };
 
 //! When an interval was taken, and how finely it resolves.
@@ -44,7 +60,14 @@ struct interval_info {
     double duration_s = 0.0;
     double range_cell_m = 0.0;
     double speed_cell_mps = 0.0;
+    double min_angle_deg = -90.0;
+    double max_angle_deg = 90.0;
+    double angle_cell_deg = 0.0; //!< 0 if unknown
 };
+
+DRIP_API interval_info interval_of(const detector_coverage& coverage,
+                                   double time_s,
+                                   double duration_s);
 
 //! Follows detections from interval to interval, with Kalman filters on angle and range.
 class DRIP_API tracker
@@ -73,6 +96,10 @@ private:
 
     std::vector<int> associate(const std::vector<detection>& detections,
                                const interval_info& interval) const;
+    std::vector<int> hosts_of_hidden(const std::vector<detection>& detections,
+                                     const std::vector<int>& chosen,
+                                     const interval_info& interval) const;
+    void observe_merged(const detection& seen, const std::vector<size_t>& members);
     void classify(hypothesis& each) const;
 
     tracker_options d_options;

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..link.receivers import Receivers
 from ..link.testbed import wait_for
+from .estimates import EstimateRecorder
 from .receiver import radar_receiver
 
 
@@ -20,17 +21,26 @@ class ClosedLoop:
             graph.frame, **graph.arrays_beside_frame(),
             freq_hz=graph.scenario.radio.freq_hz, vector_ports=graph.vector_ports,
             **keywords)
+        self._recorders: list[EstimateRecorder] = []
         graph.feed(self.radar)
         if transmitter := getattr(graph, "transmitter", None):
             for port in ("scene", "sound"):
                 graph.msg_connect(self.radar, port, transmitter, port)
+
+    def record_estimates(self, max_bursts: int = 2000) -> EstimateRecorder:
+        """Keeps the latest bursts' channel estimates. Call it before the start."""
+        recorder = EstimateRecorder(self.graph.frame, self.graph.scenario.radio.freq_hz,
+                                    max_bursts)
+        self.graph.msg_connect(self.radar, "estimates", recorder, "estimates")
+        self._recorders.append(recorder)  # the flowgraph does not keep a Python block
+        return recorder
 
     def drain(self, timeout_s: float = 20.0) -> bool:
         """Once the front end has had its last frame, waits for the tracks to follow."""
         detector = self.radar.detector
 
         def drained() -> bool:
-            symbols = self.graph.frontend.reading().frames * self.graph.frame.frame_len
+            symbols = self.graph.frontend.reading().frames * self.graph.frame.sent_len
             return (detector.nitems_read(0) >= symbols
                     and self.radar.reading().intervals >= detector.reading().intervals)
 

@@ -10,16 +10,30 @@ from .. import drip_python as drip
 TRACKER_KEYWORDS = (
     "speed_threshold_mps", "hits_to_confirm", "misses_to_drop", "acceleration_mps2",
     "angle_acceleration_deg_per_s2", "min_sinr_db", "angle_tolerance_deg",
-    "initial_intervals", "sounding_period_s")
+    "initial_intervals", "sounding_period_s", "sound_after_loss")
 LONGEST_INTERVAL = 1 << 21
+NARROWBAND_INTERVAL_S = 0.016
+WIDEBAND_INTERVAL_S = 0.128
+FEWEST_BURSTS, MOST_BURSTS = 16, 4096
 
 
-def _whole_units(interval_s: float, samp_rate: float, unit_len: int) -> int:
+def _whole_units(interval_s: Optional[float], samp_rate: float, unit_len: int) -> int:
+    interval_s = NARROWBAND_INTERVAL_S if interval_s is None else interval_s
     if not 0 < interval_s * samp_rate <= LONGEST_INTERVAL:
         raise ValueError(f"interval_s is {interval_s:g}; at {samp_rate:g} symbols/s it "
                          f"must be above 0 and hold at most {LONGEST_INTERVAL} of them")
     return max(1, min(round(interval_s * samp_rate / unit_len),
                       LONGEST_INTERVAL // unit_len))
+
+
+def _whole_bursts(interval_s: Optional[float], frame: drip.frame_layout) -> int:
+    if interval_s is None:
+        bursts = round(WIDEBAND_INTERVAL_S / frame.frame_s)
+        return min(max(bursts, FEWEST_BURSTS), MOST_BURSTS)
+    if not FEWEST_BURSTS - 0.5 < interval_s / frame.frame_s <= MOST_BURSTS:
+        raise ValueError(f"interval_s is {interval_s:g}; it must hold {FEWEST_BURSTS} to "
+                         f"{MOST_BURSTS} bursts, which are {frame.frame_s:g} s apart")
+    return round(interval_s / frame.frame_s)
 
 
 class radar_receiver(gr.hier_block2):
@@ -28,19 +42,25 @@ class radar_receiver(gr.hier_block2):
     Inputs are the n_rx received, then the n_tx sent streams, or with `vector_ports` one
     port of vectors for each. Behind a radar_frontend give its `frame`; for plain streams
     give n_tx, block_len and samp_rate. Other keywords are those of radar_detector and
-    radar_tracker, listed in docs/sensing.md.
+    radar_tracker, listed in docs/sensing.md. For a wideband frame the defaults suit
+    people in a room, and there is an `estimates` port; see docs/room-radar.md.
     """
 
     def __init__(self, frame: Optional[drip.frame_layout] = None, n_rx: int = 4, *,
-                 interval_s: float = 0.016, vector_ports: bool = False, **keywords: Any):
+                 interval_s: Optional[float] = None, vector_ports: bool = False,
+                 **keywords: Any):
         tracking = {key: keywords.pop(key) for key in TRACKER_KEYWORDS if key in keywords}
         stream: dict[str, Any]
+        in_room = frame is not None and frame.is_wideband
         if frame is None:
             stream = {"n_tx": 4, "block_len": 64, "samp_rate": 1e6, **keywords}
             n_frames = 1
             unit_len = max(stream["block_len"], 1)
             stream["interval_len"] = unit_len * _whole_units(
                 interval_s, stream["samp_rate"], unit_len)
+        elif in_room:
+            n_frames = _whole_bursts(interval_s, frame)
+            stream = dict(interval_bursts=n_frames, **keywords)
         else:
             rate = frame.samp_rate / frame.sps
             n_frames = _whole_units(interval_s, rate, frame.frame_len)
@@ -53,7 +73,7 @@ class radar_receiver(gr.hier_block2):
         super().__init__("drip_radar_receiver", detector.input_signature(),
                          gr.io_signature(0, 0, 0))
         self.detector = detector
-        self.tracker = drip.radar_tracker(n_frames, **tracking)
+        self.tracker = drip.radar_tracker(n_frames, in_room, **tracking)
         self.coverage = detector.coverage
         self.set_false_alarm_probability = detector.set_false_alarm_probability
         for method in ("pin", "set_min_sinr_db", "set_angle_tolerance_deg",
@@ -68,6 +88,9 @@ class radar_receiver(gr.hier_block2):
         for name in ("scene", "sound", "tracks", "picture"):
             self.message_port_register_hier_out(name)
             self.msg_connect(self.tracker, name, self, name)
+        self.message_port_register_hier_out("estimates")
+        if in_room:
+            self.msg_connect(detector, "estimates", self, "estimates")
 
     def tracks(self) -> list[drip.track]:
         """The confirmed tracks, as last estimated."""

@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radar/body_finder.h"
+
+#include "common/units.h"
+
+namespace gr::drip {
+namespace {
+
+// What a body may show beside its torso's peak, as shares of that peak's energy.
+constexpr int main_lobe_bins = 1;
+constexpr double main_lobe_share = 1.3;
+constexpr double limb_speed_mps = 2.5; // against the torso
+constexpr double limb_share = 0.35;
+constexpr double far_speed_share = 0.03;
+constexpr double least_overlap_of_a_part = 0.7;
+// A part that lies between two bodies' limbs, or beside an array's errors, seems to stand
+// apart. This raises the fit's allowance for errors.
+constexpr double error_margin = 3.0;
+
+// What limits the accuracy, beside the noise.
+constexpr double own_model_error = 0.003;
+constexpr double neighbour_error = 0.05;
+constexpr double velocity_error_bins = 0.2;
+constexpr double hann_noise_bins = 1.5;
+
+} // namespace
+
+body_finder::body_finder(const range_axis& ranges,
+                         const angle_axis& angles,
+                         const point_fit& fit,
+                         const doppler_search& search,
+                         double speed_cell_mps)
+    : d_ranges(ranges),
+      d_angles(angles),
+      d_fit(fit),
+      d_search(search),
+      d_speed_cell_mps(speed_cell_mps)
+{
+}
+
+bool body_finder::is_part_of(const fitted_point& point, const torso& body) const
+{
+    return std::norm(d_fit.response_at(body, point)) > least_overlap_of_a_part;
+}
+
+double body_finder::spill(const torso& from, const torso& to) const
+{
+    const int bins = std::abs(from.bin - to.bin);
+    const double in_speed = bins <= main_lobe_bins                      ? main_lobe_share
+                            : bins * d_speed_cell_mps <= limb_speed_mps ? limb_share
+                                                                        : far_speed_share;
+    const double overlap = std::norm(d_fit.response_at(to, from));
+    return from.energy() * in_speed *
+           (overlap * overlap + error_margin * d_fit.error_share(from, to.range));
+}
+
+std::vector<torso> body_finder::find(int most_bodies) const
+{
+    std::vector<torso> points;
+    for (int bin = -d_search.fastest_bin(); bin <= d_search.fastest_bin(); ++bin)
+        for (const fitted_point& point : d_search.bin(bin).points)
+            points.push_back({ point, bin });
+    std::sort(points.begin(), points.end(),
+              [](const torso& a, const torso& b) { return a.energy() > b.energy(); });
+
+    std::vector<torso> bodies;
+    for (const torso& point : points) {
+        double explained = 0.0;
+        for (const torso& body : bodies)
+            explained += spill(body, point);
+        if (point.energy() > explained && static_cast<int>(bodies.size()) < most_bodies)
+            bodies.push_back(point);
+    }
+    return bodies;
+}
+
+//! At the body's position, without the points that are others'.
+double body_finder::energy_in_bin(const torso& body, int bin) const
+{
+    const doppler_bin& values = d_search.bin(bin);
+    gr_complex amplitude = d_fit.amplitude_at(values.left, body);
+    for (const fitted_point& point : values.points)
+        if (is_part_of(point, body))
+            amplitude += point.amplitude * d_fit.response_at(body, point);
+    return std::norm(amplitude);
+}
+
+detection
+body_finder::locate(const fitted_point& point, double energy, double disturbance) const
+{
+    // The Cramer-Rao bound, from how fast the response changes along an axis.
+    const auto deviation = [&](double sharpness, double most) {
+        return std::min(std::sqrt(disturbance / (2 * energy * sharpness + 1e-60)), most);
+    };
+    const int near_steps = std::max(d_angles.steps_per_beam() / 3, 1);
+    const int beside = d_angles.inside(
+        point.angle + (2 * point.angle < d_angles.size() ? near_steps : -near_steps));
+    const double angle_sharpness =
+        std::max(1.0 - d_angles.overlap(point.angle, beside), 0.0) /
+        std::pow(near_steps * d_angles.step_deg() + 1e-9, 2);
+    const double gain = d_ranges.gain(point.range) * d_angles.gain(point.angle);
+
+    detection found;
+    found.angle_deg = std::min(d_angles.angle_deg(point.angle), d_angles.max_angle_deg());
+    found.range_m = d_ranges.range_m(point.range);
+    found.power_db = std::clamp(to_db(energy / (gain * gain + 1e-30)), -200.0, 100.0);
+    found.angle_std_deg = deviation(angle_sharpness, d_angles.cell_deg());
+    found.range_std_m = deviation(d_ranges.sharpness_per_m2(), d_ranges.cell_m());
+    found.velocity_std_mps = velocity_error_bins * d_speed_cell_mps;
+    return found;
+}
+
+detection body_finder::describe(const torso& body) const
+{
+    const double noise = d_search.noise_at(body);
+    double disturbance = noise + own_model_error * body.energy();
+    for (const fitted_point& other : d_search.bin(body.bin).points)
+        if (other.range != body.range || other.angle != body.angle)
+            disturbance += neighbour_error * other.energy() *
+                           std::norm(d_fit.response_at(body, other));
+
+    const double slower = std::sqrt(energy_in_bin(body, body.bin - 1));
+    const double peak = std::sqrt(energy_in_bin(body, body.bin));
+    const double faster = std::sqrt(energy_in_bin(body, body.bin + 1));
+    const double energy =
+        (slower * slower + peak * peak + faster * faster) / hann_noise_bins;
+    detection found = locate(body, energy, disturbance);
+    // Exact for one tone under a Hann window.
+    const double offset = 2 * (faster - slower) / (slower + 2 * peak + faster + 1e-30);
+    found.velocity_mps = (body.bin + std::clamp(offset, -1.0, 1.0)) * d_speed_cell_mps;
+    found.snr_db = to_db(energy / noise);
+    found.sinr_db = to_db(energy / noise * d_search.noise_gain());
+    for (int bin = -d_search.fastest_bin(); bin <= d_search.fastest_bin(); ++bin)
+        found.micro_doppler_db.push_back(
+            static_cast<float>(to_db(energy_in_bin(body, bin) / noise)));
+    return found;
+}
+
+} // namespace gr::drip

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "radar/doppler_search.h"
+
+namespace gr::drip {
+
+//! The strongest point of one mover.
+struct torso : fitted_point {
+    int bin = 0;
+};
+
+//! Gathers the points of all Doppler bins into movers, and measures each.
+class body_finder
+{
+public:
+    body_finder(const range_axis& ranges,
+                const angle_axis& angles,
+                const point_fit& fit,
+                const doppler_search& search,
+                double speed_cell_mps);
+
+    //! Strongest first: the points that no stronger body's limbs or errors account for.
+    std::vector<torso> find(int most_bodies) const;
+    detection describe(const torso& body) const;
+    //! Whether \p point lies so near \p body that it is a part of it.
+    bool is_part_of(const fitted_point& point, const torso& body) const;
+
+    //! Position and power of \p point, and their deviations with \p disturbance beside
+    //! it.
+    detection locate(const fitted_point& point, double energy, double disturbance) const;
+
+private:
+    double spill(const torso& from, const torso& to) const;
+    double energy_in_bin(const torso& body, int bin) const;
+
+    const range_axis& d_ranges;
+    const angle_axis& d_angles;
+    const point_fit& d_fit;
+    const doppler_search& d_search;
+    double d_speed_cell_mps;
+};
+
+} // namespace gr::drip

@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radar/doppler_search.h"
+
+#include "common/checks.h"
+#include "common/units.h"
+
+namespace gr::drip {
+namespace {
+
+constexpr int most_points_per_bin = 6;
+// Under a Hann window, about every other bin is independent.
+constexpr int bins_per_independent_bin = 2;
+
+float median_of(std::vector<float>& values)
+{
+    const auto middle = values.begin() + static_cast<long>(values.size() / 2);
+    std::nth_element(values.begin(), middle, values.end());
+    return *middle;
+}
+
+//! Rohling's formula: how often noise exceeds \p factor times the median of \p count
+//! others.
+double false_alarms_over_median(double factor, int count)
+{
+    double probability = 1.0;
+    for (int i = 0; i < count / 2; ++i)
+        probability *= (count - i) / (count - i + factor);
+    return probability;
+}
+
+} // namespace
+
+doppler_search::doppler_search(const cube_options& options,
+                               const point_fit& fit,
+                               int fastest_bin)
+    : d_fit(fit),
+      d_fastest_bin(fastest_bin),
+      d_most_points(std::min(most_points_per_bin, options.max_detections + 1)),
+      d_window(options.interval_bursts),
+      d_fft(options.interval_bursts),
+      d_bins(options.interval_bursts)
+{
+    for (int i = 0; i < options.interval_bursts; ++i)
+        d_window[i] = static_cast<float>(
+            std::pow(std::sin(pi * (i + 0.5) / options.interval_bursts), 2));
+    set_false_alarm_probability(options.false_alarm_probability);
+}
+
+void doppler_search::set_false_alarm_probability(double probability)
+{
+    check_range("false_alarm_probability", probability, 1e-15, 1e-2);
+    const int count = static_cast<int>(d_bins.size()) / bins_per_independent_bin;
+    d_factor = 1.0;
+    while (false_alarms_over_median(d_factor, count) > probability)
+        d_factor *= 1.02;
+}
+
+bool doppler_search::transform(const std::deque<snapshot>& bursts)
+{
+    const int count = static_cast<int>(d_bins.size());
+    const snapshot* present = nullptr;
+    float sum = 0.0F;
+    float sum_of_squares = 0.0F;
+    for (int i = 0; i < count; ++i) {
+        if (bursts[i].empty())
+            continue;
+        present = &bursts[i];
+        sum += d_window[i];
+        sum_of_squares += d_window[i] * d_window[i];
+    }
+    const float whole_sum = static_cast<float>(count) / 2;
+    if (present == nullptr || sum < 0.51F * whole_sum)
+        return false;
+    d_noise_gain = sum_of_squares / (sum * sum);
+
+    for (doppler_bin& each : d_bins) {
+        each.values = snapshot(present->rows(), present->cols());
+        each.points.clear();
+    }
+    for (size_t entry = 0; entry < present->size(); ++entry) {
+        for (int i = 0; i < count; ++i)
+            d_fft.get_inbuf()[i] =
+                bursts[i].empty() ? 0.0F : d_window[i] / sum * bursts[i].data()[entry];
+        d_fft.execute();
+        for (int i = 0; i < count; ++i)
+            d_bins[i].values.data()[entry] = d_fft.get_outbuf()[i];
+    }
+    return true;
+}
+
+// Noise, and what phase noise leaves of the leakage, differ with range and angle but not
+// with speed. People fill few of the bins, so the median over them measures it.
+void doppler_search::measure_noise(const std::vector<matrix<float>>& maps)
+{
+    d_noise = maps[0];
+    std::vector<float> values(maps.size());
+    for (size_t cell = 0; cell < d_noise.size(); ++cell) {
+        for (size_t i = 0; i < maps.size(); ++i)
+            values[i] = maps[i].data()[cell];
+        d_noise.data()[cell] = median_of(values) / std::log(2.0F) + 1e-30F;
+    }
+    values.assign(d_noise.begin(), d_noise.end());
+    d_usual_noise = median_of(values);
+}
+
+void doppler_search::fit_bins()
+{
+    const int count = static_cast<int>(d_bins.size());
+    std::vector<matrix<float>> maps;
+    maps.reserve(count);
+    for (const doppler_bin& each : d_bins)
+        maps.push_back(d_fit.map(each.values));
+    measure_noise(maps);
+    matrix<float> thresholds = d_noise;
+    for (float& cell : thresholds)
+        cell *= static_cast<float>(d_factor * std::log(2.0));
+    for (int i = 0; i < count; ++i) {
+        doppler_bin& each = d_bins[i];
+        each.left = each.values;
+        if (std::min(i, count - i) <= d_fastest_bin)
+            each.points =
+                d_fit.fit(each.left, std::move(maps[i]), thresholds, d_most_points);
+    }
+}
+
+const doppler_bin& doppler_search::bin(int number) const
+{
+    const int count = static_cast<int>(d_bins.size());
+    return d_bins[(number % count + count) % count];
+}
+
+double doppler_search::noise_at(const fitted_point& point) const
+{
+    const auto [row, beam] = d_fit.cell_of(point);
+    return d_noise(row, beam);
+}
+
+} // namespace gr::drip

@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radar/frame_sampler.h"
+
+#include "dsp/stream_kernels.h"
+#include "models/echo_paths.h"
+
+namespace gr::drip {
+namespace {
+
+constexpr int sampler_half_taps = 16;
+constexpr double negligible_fraction = 1e-5;
+
+} // namespace
+
+frame_sampler::frame_sampler(const frame_layout& layout)
+{
+    if (!layout.is_wideband())
+        d_matched.emplace(layout.sps, layout.rolloff);
+}
+
+int frame_sampler::margin() const
+{
+    return d_matched ? d_matched->margin() : sampler_half_taps + 2;
+}
+
+void frame_sampler::sample(const gr_complex* samples,
+                           double position,
+                           gr_complex* out,
+                           int n_symbols)
+{
+    const double next = std::ceil(position);
+    if (d_matched)
+        d_matched->sample(samples, position, out, n_symbols);
+    else if (std::abs(position - std::round(position)) < negligible_fraction)
+        std::copy_n(samples + std::lround(position), n_symbols, out);
+    else
+        correlate_taps(interpolator_taps(sampler_half_taps, next - position),
+                       samples + std::lround(next) - sampler_half_taps, out, n_symbols);
+}
+
+} // namespace gr::drip

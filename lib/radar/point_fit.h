@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "radar/cube_axes.h"
+
+namespace gr::drip {
+
+//! A point in one snapshot. Its position is in steps of the axes' tables.
+struct fitted_point {
+    int range = 0;
+    int angle = 0;
+    gr_complex amplitude = 0.0F;
+
+    double energy() const { return std::norm(amplitude); }
+};
+
+/*!
+ * \brief Explains a snapshot by a few points.
+ *
+ * The highest cell that passes is refined and subtracted, with its sidelobes. All points
+ * so far are then refined in turn against what the others leave (the RELAX method).
+ */
+class point_fit
+{
+public:
+    static constexpr int steps_per_row = range_axis::steps_per_cell / 2; //!< of a map
+
+    point_fit(const range_axis& ranges,
+              const angle_axis& angles,
+              double dynamic_range_db);
+
+    int n_rows() const { return (d_ranges.size() - 1) / steps_per_row + 1; }
+    //! The energy in each cell of the search: a row per range, and a column per beam.
+    matrix<float> map(const snapshot& values) const;
+    //! The row and the column nearest to \p point.
+    std::pair<int, int> cell_of(const fitted_point& point) const;
+    std::vector<gr_complex> paths_at(const snapshot& values, int range) const;
+
+    /*!
+     * \param left the snapshot; afterwards, what the points leave of it
+     * \param first_map its map()
+     * \param thresholds the least energy for each cell of that
+     */
+    std::vector<fitted_point> fit(snapshot& left,
+                                  matrix<float> first_map,
+                                  const matrix<float>& thresholds,
+                                  int most_points) const;
+
+    //! The amplitude of a point at \p where alone.
+    gr_complex amplitude_at(const snapshot& values, const fitted_point& where) const;
+    //! What a point of unit amplitude at \p from gives there.
+    gr_complex response_at(const fitted_point& where, const fitted_point& from) const;
+    void add(snapshot& values, const fitted_point& point, float sign) const;
+    //! The share of a point's energy that its model's errors may leave at \p range.
+    double error_share(const fitted_point& point, int range) const;
+
+private:
+    std::optional<fitted_point>
+    highest_cell(const matrix<float>& cells,
+                 const matrix<float>& thresholds,
+                 const std::vector<fitted_point>& known) const;
+    bool refine(const snapshot& values, fitted_point& point) const;
+
+    const range_axis& d_ranges;
+    const angle_axis& d_angles;
+    double d_least_error;
+};
+
+} // namespace gr::drip
