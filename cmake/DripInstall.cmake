@@ -14,7 +14,8 @@ set_target_properties(gnuradio-drip drip_python PROPERTIES INSTALL_RPATH_USE_LIN
 install(TARGETS gnuradio-drip EXPORT gnuradio-drip-targets)
 install(DIRECTORY include/gnuradio TYPE INCLUDE)
 install(TARGETS drip_python DESTINATION ${package_dir})
-install(FILES ${DRIP_BUILD_PACKAGE_DIR}/build_options.py DESTINATION ${package_dir})
+install(FILES ${DRIP_BUILD_PACKAGE_DIR}/build_options.py
+  ${DRIP_BUILD_PACKAGE_DIR}/_header_comments.py DESTINATION ${package_dir})
 install(DIRECTORY python/drip/ DESTINATION ${package_dir}
   FILES_MATCHING PATTERN *.py PATTERN *.yml
   REGEX "/drip/(qa|bindings)$|/__pycache__$" EXCLUDE)
@@ -22,7 +23,7 @@ file(GLOB grc_files CONFIGURE_DEPENDS grc/*.yml)
 install(FILES ${grc_files} DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
 install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/drip
   USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
-install(DIRECTORY docs TYPE DOC)
+install(DIRECTORY docs TYPE DOC REGEX "/docs/(api|conf.py|Doxyfile|__pycache__)$" EXCLUDE)
 install(FILES LICENSE README.md TYPE DOC OPTIONAL)
 
 install(EXPORT gnuradio-drip-targets NAMESPACE gnuradio:: DESTINATION ${config_dir})

@@ -24,6 +24,15 @@ file(GENERATE OUTPUT ${DRIP_BUILD_PACKAGE_DIR}/build_options.py CONTENT
 VIRTUAL_RADIO = $<IF:$<BOOL:${DRIP_WITH_VIRTUAL_RADIO}>,True,False>
 ")
 
+# Python's help() shows the headers' comments. A new comment compiles nothing more.
+file(GLOB headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/include/gnuradio/drip/*.h)
+set(comments ${DRIP_BUILD_PACKAGE_DIR}/_header_comments.py)
+set(comment_reader ${PROJECT_SOURCE_DIR}/cmake/header_comments.py)
+add_custom_command(OUTPUT ${comments} DEPENDS ${headers} ${comment_reader}
+  COMMAND ${PYTHON_EXECUTABLE} ${comment_reader} ${comments} ${headers} VERBATIM)
+add_custom_target(header_comments DEPENDS ${comments})
+add_dependencies(drip_python header_comments)
+
 if(BUILD_TESTING)
   set(signs_of_the_virtual_radio
     "device_rig|grc_rig|link_rig|sensing_rig|drip_sim|virtual_args|Testbed")

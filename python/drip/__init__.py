@@ -7,3 +7,6 @@ from .scenarios.rooms import random_room  # noqa: F401
 from .link.hierarchical import transmitter, user_receiver  # noqa: F401
 from .link.virtual import virtual_args  # noqa: F401
 from .sensing.receiver import radar_receiver  # noqa: F401
+from . import _help
+
+_help.describe_bindings()

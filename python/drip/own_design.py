@@ -62,7 +62,7 @@ def read_design(name: str) -> DesignFile:
     """Reads the file of FILE:FUNCTION, without running it."""
     file, _, function = name.rpartition(":")
     if not file or not function.isidentifier():
-        raise ValueError(f"{name}: give the design as FILE:FUNCTION, as in mine.py:design")
+        raise ValueError(f"{name}: give the design as FILE:FUNCTION, such as mine.py:f")
     path = os.path.abspath(os.path.expanduser(file))
     try:
         with tokenize.open(path) as text:

@@ -110,8 +110,10 @@ def takes_every_call(new, old):
         return parameter.partition("=")[0]
 
     old_order, new_order = ([*map(name, positional(each))] for each in (old, new))
+    # help() spells out what a release's *args and **kwargs stood for; qa_help tries them.
+    is_spelt_out = len(new) > len(old) and not any(each[:2] == "**" for each in new)
     kept = all(each in new or each in map(name, new) or each == KEYWORDS_ONLY
-               for each in old)
+               or each[0] == "*" and is_spelt_out for each in old)
     optional = all("=" in each or each[0] in "*/" or each in old for each in new)
     return new_order[:len(old_order)] == old_order and kept and optional
 
