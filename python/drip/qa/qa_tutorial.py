@@ -36,12 +36,11 @@ def empty_canvas():
     return canvas
 
 
-def follow(canvas):
-    """Steps 1 and 2. Returns the blocks by the tutorial's names."""
+def follow(canvas, placed, blocks="| Name | Block |", wires="| From | Ports |"):
+    """Two tables, those of steps 1 and 2 by default. Adds to the blocks by name."""
     known = canvas.parent_platform.blocks
-    placed = {}
-    for name, label, fields in table("| Name | Block |"):
-        block = {"Options": canvas.options_block,
+    for name, label, fields in table(blocks):
+        block = {"Options": canvas.options_block, "": placed.get(name),
                  "Variable": canvas.get_block("samp_rate")}.get(label)
         if block is None:
             block = canvas.new_block(next(k for k in known if known[k].label == label))
@@ -50,7 +49,7 @@ def follow(canvas):
             fill(block, field, value)
         placed[name] = block
     canvas.rewrite()
-    for source, outputs, sink, inputs in table("| From | Ports |"):
+    for source, outputs, sink, inputs in table(wires):
         for output, entry in zip(outputs.split(), inputs.split(), strict=True):
             canvas.connect({port.name: port for port in placed[source].sources}[output],
                            {port.name: port for port in placed[sink].sinks}[entry])
@@ -63,7 +62,13 @@ class qa_tutorial(gr_unittest.TestCase):
         os.environ.update(HOME=folder, XDG_RUNTIME_DIR=folder)
         canvas = empty_canvas()
         scene = re.search(r"```python\n(.*)\n```", TUTORIAL)[1]
-        fill(follow(canvas)["generator"], "First scene", scene)
+        placed = follow(canvas, {})
+        fill(placed["generator"], "First scene", scene)
+        self.check_runs(canvas, folder)
+        follow(canvas, placed, "| Name | Change or add |", "| Also from |")
+        self.check_runs(canvas, folder)
+
+    def check_runs(self, canvas, folder):
         canvas.rewrite()
         canvas.validate()
         self.assertEqual(canvas.get_error_messages(), [])
