@@ -21,6 +21,7 @@ class Case(NamedTuple):
     epsilon: float = Workload.epsilon
     gain_db: float = 0.0  # over the zero-forcing gain
     vector_ports: bool = True
+    simd_target: str = ""  # the best, unless named
 
 
 CASES = [Case("zf_distance", "zf_distance", 1),
@@ -31,20 +32,28 @@ CASES = [Case("zf_distance", "zf_distance", 1),
          Case("mui, metrics connected", "mui", 4, "metrics"),
          Case("mui, pulse", "mui", 32, None, drip.pulse(4, 0.25)),
          Case("mui, pulse, epsilon 2, gain -2 dB", "mui", 32, None,
-              drip.pulse(4, 0.25), 2.0, -2.0)]
+              drip.pulse(4, 0.25), 2.0, -2.0),
+         Case("zf_distance, held to AVX2", "zf_distance", 1, simd_target="AVX2"),
+         Case("mui, held to AVX2", "mui", 4, simd_target="AVX2")]
 
 
 def run(quick: bool) -> Table:
     streams = Workload().streams(10000)
     n_items = 70000 if quick else 7000000
+    best, *lesser = drip.simd_targets()
+    cases = [case for case in CASES if case.simd_target in ("", *lesser)]
 
     def generator_seconds(case: Case, seeds: Iterator[int]) -> float:
         workload = Workload(epsilon=case.epsilon, seed=next(seeds))
         gain = workload.options().gain * 10 ** (case.gain_db / 20)
-        block = workload.generator(case.vector_ports, objective=case.objective,
-                                   pulse=case.pulse, gain=gain)
-        return stream_seconds(block, streams, workload.n_tx, n_items // case.fewer_items,
-                              case.listen_to)
+        drip.set_simd_target(case.simd_target or best)
+        try:
+            block = workload.generator(case.vector_ports, objective=case.objective,
+                                       pulse=case.pulse, gain=gain)
+            return stream_seconds(block, streams, workload.n_tx,
+                                  n_items // case.fewer_items, case.listen_to)
+        finally:
+            drip.set_simd_target(best)
 
     def tuned_seconds() -> float:
         block = probes.plain_precoder(np.linalg.pinv(Workload().channel()))
@@ -52,12 +61,12 @@ def run(quick: bool) -> Table:
 
     yardstick, tuned, *times = in_turn(
         [partial(matrix_seconds, Workload(), streams, n_items), tuned_seconds,
-         *(partial(generator_seconds, case, count(1)) for case in CASES)],
+         *(partial(generator_seconds, case, count(1)) for case in cases)],
         1 if quick else 9)
     rows = [("multiply_matrix_cc", False, yardstick),
             ("tuned plain precoder", True, tuned),
             *((f"generator, {case.name}", case.vector_ports, time)
-              for case, time in zip(CASES, times))]
+              for case, time in zip(cases, times))]
     return Table(
         "Sample rate in a flowgraph", ["block", "ports", "MS/s", "ratio"],
         [[name, "vector" if is_vector else "streams", 1e-6 / time, yardstick / time]

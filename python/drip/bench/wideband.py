@@ -35,7 +35,7 @@ def run(quick: bool) -> Table:
         for target, tasks in [(best, TASKS), *((other, TASKS[:1]) for other in others)]:
             drip.set_simd_target(target)
             for name, floor_db, options in tasks:
-                is_main = (target, name) == (best, TASKS[0][0])
+                is_main = name == TASKS[0][0] and target in (best, "AVX2")
                 workloads = WidebandWorkload(floor_db=floor_db).on_channels(
                     1 if quick else 48 if is_main else 8)
                 n_blocks = 2 if quick else 32 if is_main else 8
