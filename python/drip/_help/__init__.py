@@ -89,13 +89,13 @@ def _with_designer_keywords(parameters: list[str]) -> list[str]:
     return [*own, *added, "options: Optional[designer_options] = None"]
 
 
-def _further_keywords(owner: str) -> dict[str, str]:
+def _further_keywords(owner: str, named: Sequence[str]) -> dict[str, str]:
     """What a constructor's **kwargs stand for: the fields of structs of options."""
     structs = list(_lineage(shared.KEYWORDS_FROM.get(owner, ())))
     listed = {}
     for struct in structs:
         for name, default in OPTIONS.get(struct, {}).items():
-            if name not in shared.NOT_KEYWORDS:
+            if name not in (*named, *shared.NOT_KEYWORDS):
                 shown = "" if struct == "radio_options" else (
                     f" (default {_PYTHON_VALUES.get(default, default)})")
                 listed[name + shown] = _meaning(structs, name) or "see the manual"
@@ -119,10 +119,11 @@ def _describe_function(function: Any, name: str, owner: str = "") -> None:
     names = [_name_of(each) for parameters, _ in overloads for each in parameters]
     lines = [f"{name}({', '.join(each)}) -> {result}" for each, result in overloads]
     arguments = {each: _meaning(sources, each) for each in names}
+    further = _further_keywords(owner, names) if is_constructor else {}
     drip_python._set_docstring(function, "\n".join(lines) + "\n\n" + _wrapped([
         about, _listing("Args", {each: text for each, text in arguments.items()
                                  if _sentence(text) != about}),
-        _listing("Keyword Args", _further_keywords(owner) if is_constructor else {})]))
+        _listing("Keyword Args", further)]))
 
 
 def _describe_class(bound: type) -> None:

@@ -12,7 +12,7 @@ KEYWORDS_FROM = {
     "reflector_detector": ("detector_options",),
     "radar_tracker": ("tracker_options", "controller_options"),
 }
-NOT_KEYWORDS = {"args", "prefix_len"}
+NOT_KEYWORDS = {"prefix_len"}
 
 # Where else a class's arguments and members have their comments.
 COMMENTED_IN = {
