@@ -4,7 +4,7 @@ target_include_directories(drip-settings INTERFACE
   ${PROJECT_SOURCE_DIR}/include ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(drip-settings INTERFACE
   gnuradio::gnuradio-runtime gnuradio::gnuradio-blocks gnuradio::gnuradio-fft
-  gnuradio::gnuradio-filter gnuradio::gnuradio-digital
+  gnuradio::gnuradio-filter gnuradio::gnuradio-digital gnuradio::gnuradio-fec
   Volk::volk Eigen3::Eigen hwy::hwy yaml-cpp nlohmann_json::nlohmann_json
   Threads::Threads)
 # Complex products skip the C99 infinity recovery: inputs are checked to be finite.

@@ -6,26 +6,28 @@
 
 #include <gnuradio/drip/limits.h>
 
+#include <utility>
+
 namespace gr::drip {
 
 design_updates::design_updates(int n_users, const designer_options& options)
     : d_n_users(check_count("n_users", n_users, 1, max_users)),
       d_n_tx(options.n_tx),
       d_n_subcarriers(static_cast<int>(options.subcarriers.size())),
-      d_options(options)
+      d_settings{ options, {}, {}, true }
 {
-    d_options.reference = {};
+    d_settings.options.reference = {};
 }
 
 template <typename Change>
 void design_updates::change_options(Change change)
 {
     const std::lock_guard lock(d_mutex);
-    designer_options changed = d_options;
+    designer_options changed = d_settings.options;
     change(changed);
     changed.validate();
-    d_options = std::move(changed);
-    d_changed = true;
+    d_settings.options = std::move(changed);
+    d_changed = d_settings.has_new_limits = true;
 }
 
 void design_updates::set_channel(const cmatrix& channel)
@@ -42,16 +44,16 @@ void design_updates::set_channel_response(const channel_response& response)
         check_shape("channel (n_users by n_tx)", response[0], d_n_users, d_n_tx);
     check_channel_response(response, std::max(d_n_subcarriers, 1), d_n_tx);
     const std::lock_guard lock(d_mutex);
-    d_response = response;
+    d_settings.response = response;
     d_changed = true;
 }
 
 void design_updates::set_scene(const scene& scene)
 {
     const std::lock_guard lock(d_mutex);
-    d_options.check_scene(scene);
-    d_scene = scene;
-    d_changed = true;
+    d_settings.options.check_scene(scene);
+    d_settings.scene = scene;
+    d_changed = d_settings.has_new_limits = true;
 }
 
 void design_updates::set_papr_db(double papr_db)
@@ -74,6 +76,11 @@ void design_updates::set_stop_evm_db(std::optional<double> stop_evm_db)
     change_options([&](designer_options& options) { options.stop_evm_db = stop_evm_db; });
 }
 
+void design_updates::set_method(const std::string& method)
+{
+    change_options([&](designer_options& options) { options.method = method; });
+}
+
 void design_updates::handle_channel(const pmt::pmt_t& message)
 {
     set_channel_response(parse_response_message(message));
@@ -82,10 +89,10 @@ void design_updates::handle_channel(const pmt::pmt_t& message)
 void design_updates::handle_scene(const pmt::pmt_t& message)
 {
     const std::lock_guard lock(d_mutex);
-    const scene changed = parse_scene_message(message, d_scene);
-    d_options.check_scene(changed);
-    d_scene = changed;
-    d_changed = true;
+    const scene changed = parse_scene_message(message, d_settings.scene);
+    d_settings.options.check_scene(changed);
+    d_settings.scene = changed;
+    d_changed = d_settings.has_new_limits = true;
 }
 
 void design_updates::handle_cmd(const pmt::pmt_t& message)
@@ -105,19 +112,24 @@ void design_updates::handle_cmd(const pmt::pmt_t& message)
     });
 }
 
-bool design_updates::apply(designer& designer)
+std::optional<design_settings> design_updates::take()
 {
     const std::lock_guard lock(d_mutex);
-    if (!d_changed)
+    if (!std::exchange(d_changed, false))
+        return std::nullopt;
+    design_settings taken = d_settings;
+    d_settings.has_new_limits = false;
+    return taken;
+}
+
+bool design_updates::apply(designer& designer)
+{
+    const std::optional<design_settings> settings = take();
+    if (!settings)
         return false;
-    if (!d_response.empty())
-        designer.set_channel_response(d_response);
-    designer.set_scene(d_scene);
-    designer.set_papr_db(d_options.papr_db);
-    designer.set_epsilon(d_options.epsilon);
-    designer.set_gain(d_options.gain);
-    designer.set_stop_evm_db(d_options.stop_evm_db);
-    d_changed = false;
+    if (!settings->response.empty())
+        designer.set_channel_response(settings->response);
+    settings->apply_limits(designer);
     return true;
 }
 

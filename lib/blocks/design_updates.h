@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/drip/designer.h>
+#include "design/design_settings.h"
+
 #include <pmt/pmt.h>
 
 #include <mutex>
@@ -27,10 +28,13 @@ public:
     void set_epsilon(double epsilon);
     void set_gain(std::optional<double> gain);
     void set_stop_evm_db(std::optional<double> stop_evm_db);
+    void set_method(const std::string& method);
     void handle_channel(const pmt::pmt_t& message);
     void handle_scene(const pmt::pmt_t& message);
     void handle_cmd(const pmt::pmt_t& message);
 
+    //! Empty unless something is new.
+    std::optional<design_settings> take();
     //! Returns whether anything was new.
     bool apply(designer& designer);
 
@@ -42,9 +46,7 @@ private:
     const int d_n_tx;
     const int d_n_subcarriers; //!< 0 if narrowband
     std::mutex d_mutex;
-    designer_options d_options; //!< without the reference, which no update changes
-    channel_response d_response;
-    scene d_scene;
+    design_settings d_settings;
     bool d_changed = false;
 };
 

@@ -4,7 +4,7 @@
 #include "blocks/link_messages.h"
 #include "common/units.h"
 #include "link/failure_diagnosis.h"
-#include "link/frame_demodulator.h"
+#include "link/frame_reader.h"
 
 #include <gnuradio/io_signature.h>
 
@@ -22,8 +22,8 @@ public:
                      io_signature::make(0, 0, 0)),
           d_user(user),
           d_frames_per_picture(std::max(1L, std::lround(picture_s / layout.frame_s()))),
-          d_synchronizer(layout),
-          d_demodulator(layout, user),
+          d_samp_rate(layout.samp_rate),
+          d_reader(frame_reader::make(layout, user)),
           d_diagnosis(layout)
     {
         for (const auto& port :
@@ -54,15 +54,15 @@ public:
         get_tags_in_window(d_tags, 0, 0, count, tag_keys::rx_time());
         for (const tag_t& tag : d_tags) {
             if (tag.offset == nitems_read(0)) {
-                d_synchronizer.reset();
+                d_reader->resume(sample_of(tag));
                 d_diagnosis.on_gap();
             } else {
                 count = std::min(count, static_cast<int>(tag.offset - nitems_read(0)));
             }
         }
         const auto* samples = static_cast<const gr_complex*>(input_items[0]);
-        d_synchronizer.push(samples, count);
-        while (const synchronized_frame* frame = d_synchronizer.next())
+        d_reader->push(samples, count);
+        while (const std::optional<received_frame> frame = d_reader->next())
             receive(*frame);
         diagnose(samples, count);
         return count;
@@ -78,6 +78,15 @@ private:
         //! Returns the new mean, in dB.
         double add(double power) { return to_db((sum += power) / ++count); }
     };
+
+    std::optional<int64_t> sample_of(const tag_t& time) const
+    {
+        try {
+            return parse_time(time.value).sample(d_samp_rate);
+        } catch (const std::invalid_argument&) {
+            return std::nullopt;
+        }
+    }
 
     void diagnose(const gr_complex* samples, int count)
     {
@@ -95,34 +104,37 @@ private:
         d_reading.likely_cause = cause;
     }
 
-    void receive(const synchronized_frame& found)
+    void receive(const received_frame& found)
     {
-        const demodulated_frame& frame = d_demodulator.demodulate(found);
-        d_diagnosis.add_frame(frame);
+        const demodulated_frame& frame = found.share;
+        d_diagnosis.add_frame(frame, found.snr_db);
         std::vector<bytes> pdus;
         if (frame.header)
             pdus = d_segments.accept(*frame.header,
-                                     frame.payload_ok ? frame.payload.data() : nullptr);
+                                     frame.payload_ok ? &frame.payload : nullptr);
         // Data go out before their acknowledgement.
         for (const bytes& pdu : pdus)
             message_port_pub(ports::data(),
                              pmt::cons(dict_writer().count("user", d_user).dict(),
                                        pmt::init_u8vector(pdu.size(), pdu.data())));
-        count_frame(found, frame, pdus);
+        count_frame(found, pdus);
         if (!found.pilots_damaged)
-            message_port_pub(
-                ports::reports(),
-                user_report{ d_user, found.channel, d_segments.status() }.message());
+            message_port_pub(ports::reports(),
+                             user_report{ d_user, found.channel, d_segments.status(),
+                                          link_quality{ found.snr_db, frame.sinr_db,
+                                                        frame.payload_ok },
+                                          found.paths, found.number }
+                                 .message());
         if (frame.header)
-            publish_metrics(found, frame);
+            publish_metrics(found, *frame.header);
     }
 
-    void count_frame(const synchronized_frame& found,
-                     const demodulated_frame& frame,
-                     const std::vector<bytes>& pdus)
+    void count_frame(const received_frame& found, const std::vector<bytes>& pdus)
     {
+        const demodulated_frame& frame = found.share;
         const std::lock_guard lock(d_mutex);
         ++(frame.sounding     ? d_reading.sounding_frames
+           : frame.unserved   ? d_reading.frames_unserved
            : frame.payload_ok ? d_reading.frames_ok
                               : d_reading.frames_bad);
         d_reading.pdus += pdus.size();
@@ -130,20 +142,26 @@ private:
             d_reading.pdu_bytes += pdu.size();
         d_reading.snr_db = found.snr_db;
         d_reading.carrier_offset_hz = found.carrier_offset_hz;
+        d_reading.clock_offset_ppm = found.clock_offset_ppm;
+        d_reading.sinr_db = frame.sinr_db.value_or(d_reading.sinr_db);
+        d_reading.payload_bytes += frame.payload_ok ? frame.payload.size() : 0;
         if (frame.payload_ok)
             d_reading.evm_db = d_good_error.add(frame.error_power);
         else if (frame.header)
             d_reading.failed_evm_db = d_failed_error.add(frame.error_power);
     }
 
-    void publish_metrics(const synchronized_frame& found, const demodulated_frame& frame)
+    void publish_metrics(const received_frame& found, const frame_header& header)
     {
+        const demodulated_frame& frame = found.share;
         message_port_pub(ports::metrics(),
                          dict_writer()
-                             .count("frame", frame.header->frame)
+                             .count("frame", header.frame)
                              .value("ok", pmt::from_bool(frame.payload_ok))
                              .number("evm_db", to_db(frame.error_power))
                              .number("snr_db", found.snr_db)
+                             .number("sinr_db", frame.sinr_db.value_or(0.0))
+                             .count("payload_bytes", frame.payload.size())
                              .number("carrier_offset_hz", found.carrier_offset_hz)
                              .dict());
         if (d_headers++ % d_frames_per_picture == 0)
@@ -155,8 +173,8 @@ private:
 
     const int d_user;
     const long d_frames_per_picture;
-    frame_synchronizer d_synchronizer;
-    frame_demodulator d_demodulator;
+    const double d_samp_rate;
+    const std::unique_ptr<frame_reader> d_reader;
     failure_diagnosis d_diagnosis;
     bool d_said_cause = false;
     segment_receiver d_segments;

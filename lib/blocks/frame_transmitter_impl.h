@@ -5,9 +5,11 @@
 #include "blocks/buffers.h"
 #include "blocks/design_summary.h"
 #include "blocks/design_updates.h"
+#include "blocks/link_messages.h"
 #include "blocks/message_guard.h"
 #include "link/burst_shaper.h"
-#include "link/frame_builder.h"
+#include "link/frame_pacer.h"
+#include "link/link_scheduler.h"
 
 #include <gnuradio/drip/frame_transmitter.h>
 
@@ -30,6 +32,14 @@ public:
     void set_papr_db(double papr_db) override { d_updates.set_papr_db(papr_db); }
     void set_epsilon(double epsilon) override { d_updates.set_epsilon(epsilon); }
     void set_gain(std::optional<double> gain) override { d_updates.set_gain(gain); }
+    void set_channel_response(const channel_response& response) override
+    {
+        d_updates.set_channel_response(response);
+    }
+    void set_method(const std::string& method) override { d_updates.set_method(method); }
+    void set_design(design_function design) override;
+    void set_constellation(const std::string& constellation) override;
+    void set_code_rate(const std::string& code_rate) override;
     void sound(int n_frames) override;
     void set_start_time(double time_s) override;
     transmitter_reading reading() const override;
@@ -43,28 +53,49 @@ public:
                      gr_vector_void_star& output_items) override;
 
 private:
+    struct frame_order {
+        frame_info info;
+        std::vector<user_share> shares;
+    };
+
     void listen(const pmt::pmt_t& port, const message_guard::handler& handle);
     void listen_for_pdus(const pmt::pmt_t& port, int user);
     void on_pdu(int user, const pmt::pmt_t& message);
+    void on_report(const user_report& report);
     void on_radio_event(const pmt::pmt_t& message);
     //! \param now the frame in whose time the device reported it
     void on_sink_fault(bool late, int64_t now);
     void count_fault(bool late);
     void skip_to(int64_t frame);
     frame_kind next_kind();
-    void begin_frame(bool has_sent_output);
-    void count_data_frame();
+    void take_updates();
+    frame_order order_frame();
+    stream_matrix& build_frame(frame_order& order);
+    void begin_frame(frame_order order, bool has_sent_output);
+    void tag_burst(const frame_info& info);
+    void tag_settings();
+    void count_data_frame(const frame_order& order, dict_writer& fields);
+    void note_design_time(double seconds);
     void publish_metrics();
 
     const array_ports d_radio;
     const array_ports d_sent;
     const frame_layout d_layout;
-    const transmitter_options d_options;
     message_guard d_guard;
     design_updates d_updates;
+    heard_frames d_heard_frames; //!< of the latest channel message
 
+    //! Guards what follows, but for the builder's precoder and the shaper. Only the
+    //! block's thread uses those, so that a slow design holds up no other.
     mutable std::mutex d_mutex;
+    transmitter_options d_options;
+    bool d_has_new_design = true;
     frame_builder d_builder;
+    link_scheduler d_scheduler;
+    frame_pacer d_pacer;
+    double d_age_sum_s = 0.0;
+    uint64_t d_aged_frames = 0;
+    bool d_said_slow = false;
     burst_shaper d_shaper;
     transmitter_reading d_reading;
     design_summary d_summary;

@@ -8,11 +8,52 @@
 namespace gr::drip {
 namespace {
 
-constexpr int report_version = 1;
+constexpr int narrowband_report_version = 1;
+constexpr int wideband_report_version = 2;
+constexpr size_t most_reported_delays = 256;
+constexpr double most_reported_db = 300.0;
+constexpr double unknown_frame = -1.0;
 
 uint64_t whole_number(const dict_reader& dict, const std::string& key, double most)
 {
     return static_cast<uint64_t>(check_range(key, dict.required_number(key), 0.0, most));
+}
+
+delay_taps parse_paths(const dict_reader& header, const gr_complex* taps, size_t length)
+{
+    delay_taps paths;
+    for (const double delay : header.numbers("delays").value_or(std::vector<double>())) {
+        paths.delays.push_back(static_cast<int>(
+            check_range("a delay", delay, -max_block_len, max_block_len)));
+        if (paths.delays.back() != delay)
+            throw std::invalid_argument("delays must be whole numbers of samples");
+    }
+    const int count =
+        check_count("the number of delays", static_cast<long long>(paths.delays.size()),
+                    1, most_reported_delays);
+    const int n_tx = header.required_count("n_tx", 1, max_antennas);
+    check_count("the vector's length (n_tx times the delays)",
+                static_cast<long long>(length), n_tx * count, n_tx * count);
+    paths.taps = cmatrix::from(n_tx, count, taps);
+    check_finite("the vector", paths.taps);
+    return paths;
+}
+
+std::optional<link_quality> parse_quality(const dict_reader& header)
+{
+    const auto level = [&](const std::string& key) {
+        return check_range(key, header.required_number(key), -most_reported_db,
+                           most_reported_db);
+    };
+    if (!header.find("snr_db"))
+        return std::nullopt;
+    // A designer takes no lower SNR.
+    link_quality quality{ std::max(level("snr_db"), -100.0), {}, false };
+    if (header.find("sinr_db")) {
+        quality.sinr_db = level("sinr_db");
+        quality.is_intact = header.required_count("intact", 0, 1) == 1;
+    }
+    return quality;
 }
 
 } // namespace
@@ -57,7 +98,21 @@ frame_info parse_frame_tag(const pmt::pmt_t& value)
 pmt::pmt_t user_report::message() const
 {
     dict_writer header;
-    header.count("version", report_version).count("user", user);
+    header.count("version", paths ? wideband_report_version : narrowband_report_version)
+        .count("user", user);
+    if (paths)
+        header.count("n_tx", paths->taps.rows())
+            .numbers("delays", { paths->delays.begin(), paths->delays.end() });
+    if (heard_frame)
+        header.count("heard_frame", *heard_frame);
+    const auto bounded = [](double db) {
+        return std::clamp(db, -most_reported_db, most_reported_db);
+    };
+    if (quality)
+        header.number("snr_db", bounded(quality->snr_db));
+    if (quality && quality->sinr_db)
+        header.number("sinr_db", bounded(*quality->sinr_db))
+            .count("intact", quality->is_intact);
     if (received) {
         std::vector<double> held;
         for (size_t i = 0; i < received->held.size(); ++i)
@@ -68,7 +123,8 @@ pmt::pmt_t user_report::message() const
         if (!held.empty())
             header.numbers("held", held);
     }
-    const std::vector<gr_complex> row(channel.begin(), channel.end());
+    const std::vector<gr_complex> row(paths ? paths->taps.begin() : channel.begin(),
+                                      paths ? paths->taps.end() : channel.end());
     return pmt::cons(header.dict(), pmt::init_c32vector(row.size(), row.data()));
 }
 
@@ -77,13 +133,22 @@ user_report user_report::parse(const pmt::pmt_t& message)
     if (!pmt::is_pair(message) || !pmt::is_c32vector(pmt::cdr(message)))
         throw std::invalid_argument("expected a PDU holding a c32vector");
     const dict_reader header(pmt::car(message));
-    header.required_count("version", report_version, report_version);
+    const int version = header.required_count("version", narrowband_report_version,
+                                              wideband_report_version);
     user_report report;
     report.user = header.required_count("user", 0, max_users - 1);
     size_t length = 0;
     const gr_complex* row = pmt::c32vector_elements(pmt::cdr(message), length);
-    check_count("the vector's length", static_cast<long long>(length), 1, max_antennas);
-    report.channel.assign(row, row + length);
+    if (version == wideband_report_version) {
+        report.paths = parse_paths(header, row, length);
+    } else {
+        check_count("the vector's length", static_cast<long long>(length), 1,
+                    max_antennas);
+        report.channel.assign(row, row + length);
+    }
+    report.quality = parse_quality(header);
+    if (header.find("heard_frame"))
+        report.heard_frame = whole_number(header, "heard_frame", UINT32_MAX);
     if (!header.find("next_segment"))
         return report;
 
@@ -94,6 +159,30 @@ user_report user_report::parse(const pmt::pmt_t& message)
         received.held.set(static_cast<size_t>(check_range("held", index, 0, 255)));
     report.received = received;
     return report;
+}
+
+pmt::pmt_t with_heard_frames(const pmt::pmt_t& channel, const heard_frames& frames)
+{
+    std::vector<double> numbers;
+    for (const std::optional<uint32_t>& frame : frames)
+        numbers.push_back(frame ? *frame : unknown_frame);
+    return pmt::cons(pmt::dict_add(pmt::car(channel), pmt::intern("heard_frames"),
+                                   pmt::init_f64vector(numbers.size(), numbers)),
+                     pmt::cdr(channel));
+}
+
+heard_frames parse_heard_frames(const pmt::pmt_t& channel)
+{
+    if (!pmt::is_pair(channel))
+        throw std::invalid_argument("expected a PDU holding a c32vector");
+    heard_frames frames;
+    const auto numbers = dict_reader(pmt::car(channel)).numbers("heard_frames");
+    for (const double number : numbers.value_or(std::vector<double>())) {
+        check_range("heard_frames", number, unknown_frame, UINT32_MAX);
+        frames.push_back(number < 0.0 ? std::nullopt
+                                      : std::optional(static_cast<uint32_t>(number)));
+    }
+    return frames;
 }
 
 pmt::pmt_t calibration_order::message() const
@@ -141,6 +230,7 @@ radio_event radio_event::parse(const pmt::pmt_t& message)
         const auto is = [&](const char* code) {
             return pmt::eq(pmt::car(codes), pmt::intern(code));
         };
+        event.burst_ack = event.burst_ack || is("burst_ack");
         event.late = event.late || is("time_error");
         event.underflow = event.underflow || is("underflow") || is("underflow_in_packet");
     }
@@ -154,9 +244,10 @@ radio_event radio_event::parse(const pmt::pmt_t& message)
 pmt::pmt_t radio_event::message() const
 {
     dict_writer fields;
-    if (late || underflow)
-        fields.value("event_code",
-                     pmt::list1(pmt::intern(late ? "time_error" : "underflow")));
+    if (late || underflow || burst_ack)
+        fields.value("event_code", pmt::list1(pmt::intern(late        ? "time_error"
+                                                          : underflow ? "underflow"
+                                                                      : "burst_ack")));
     if (time)
         fields.value("time_spec", pmt::cons(pmt::from_uint64(time->whole_s),
                                             pmt::from_double(time->fraction_s)));

@@ -4,6 +4,7 @@
 #include "blocks/messages.h"
 #include "common/device_time.h"
 #include "link/segments.h"
+#include "link/user_feedback.h"
 
 #include <gnuradio/drip/calibration.h>
 #include <gnuradio/drip/frame_format.h>
@@ -32,6 +33,7 @@ inline pmt::pmt_t tx_time() { return pmt::intern("tx_time"); }
 inline pmt::pmt_t packet_len() { return pmt::intern("packet_len"); }
 inline pmt::pmt_t frame() { return pmt::intern("drip_frame"); }
 inline pmt::pmt_t settings() { return pmt::intern("drip_settings"); }
+inline pmt::pmt_t awaited_time() { return pmt::intern("drip_await"); }
 } // namespace tag_keys
 
 pmt::pmt_t make_time_tag(const device_time& time);
@@ -44,12 +46,22 @@ frame_info parse_frame_tag(const pmt::pmt_t& value);
 //! What a user tells the base station after each frame.
 struct user_report {
     int user = 0;
-    std::vector<cdouble> channel;
+    std::vector<cdouble> channel; //!< a narrowband row of H
     std::optional<acknowledgement> received;
+    std::optional<link_quality> quality = std::nullopt;
+    std::optional<delay_taps> paths = std::nullopt; //!< wideband, in place of the row
+    //! The low bits of the number of the frame that was measured, once the user knows it.
+    std::optional<uint32_t> heard_frame = std::nullopt;
 
     static user_report parse(const pmt::pmt_t& message);
     pmt::pmt_t message() const;
 };
+
+//! Per user, the frame on which its part of a `channel` message was measured.
+using heard_frames = std::vector<std::optional<uint32_t>>;
+pmt::pmt_t with_heard_frames(const pmt::pmt_t& channel, const heard_frames& frames);
+//! Empty if the message does not say.
+heard_frames parse_heard_frames(const pmt::pmt_t& channel);
 
 //! What the radar front end tells the transmitter.
 struct calibration_order {
@@ -67,6 +79,7 @@ struct radio_event {
     std::optional<device_time> time;
     //! Only from the radio block, which reports each burst once: send none before this.
     std::optional<double> resume_s;
+    bool burst_ack = false; //!< a burst has gone out
 
     static radio_event parse(const pmt::pmt_t& message);
     pmt::pmt_t message() const;

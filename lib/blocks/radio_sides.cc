@@ -22,7 +22,7 @@ pmt::pmt_t event_message(const sending_event& event)
 {
     return radio_event{ event.what == sending_event::cause::late,
                         event.what == sending_event::cause::underflow, event.time,
-                        event.resume_s }
+                        event.resume_s, event.what == sending_event::cause::time_passed }
         .message();
 }
 
@@ -120,7 +120,10 @@ void radio_sending_side::begin_burst(const pmt::pmt_t& length, uint64_t offset)
     get_tags_in_range(times, 0, offset, offset + 1, tag_keys::tx_time());
     if (times.empty())
         throw std::invalid_argument("it has no tx_time tag");
-    d_start = parse_time(times[0].value);
+    const device_time start = parse_time(times[0].value);
+    get_tags_in_range(times, 0, offset, offset + 1, tag_keys::awaited_time());
+    d_awaited = times.empty() ? std::nullopt : std::optional(parse_time(times[0].value));
+    d_start = start;
     if (d_burst.cols() != pmt::to_long(length))
         d_burst =
             matrix<gr_complex>(d_ports.n_rows(), static_cast<int>(pmt::to_long(length)));
@@ -181,6 +184,15 @@ void radio_sending_side::report(burst_sender& sender)
     d_reading->add(d_counted, sender.totals());
 }
 
+void radio_sending_side::repeat_until(const std::function<bool()>& step)
+{
+    for (bool is_done = false;
+         !is_done && !boost::this_thread::interruption_requested();) {
+        is_done = step();
+        report(*d_sender);
+    }
+}
+
 int radio_sending_side::work(int noutput_items,
                              gr_vector_const_void_star& input_items,
                              gr_vector_void_star& /*output_items*/)
@@ -196,11 +208,10 @@ int radio_sending_side::work(int noutput_items,
 
     const device_time start = *std::exchange(d_start, std::nullopt);
     const bool is_sound = d_reading->attempt(*d_logger, [&] {
-        for (bool is_done = false;
-             !is_done && !boost::this_thread::interruption_requested();) {
-            is_done = d_sender->offer(d_burst, start);
-            report(*d_sender);
-        }
+        repeat_until([&] { return d_sender->offer(d_burst, start); });
+        // The transmitter makes no more until it hears of this.
+        if (const std::optional<device_time> awaited = d_awaited)
+            repeat_until([&] { return d_sender->await(*awaited); });
     });
     return is_sound ? used : WORK_DONE;
 }

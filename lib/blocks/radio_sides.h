@@ -52,6 +52,7 @@ private:
     void begin_burst(const pmt::pmt_t& length, uint64_t offset);
     int gather(const gr_vector_const_void_star& input_items, int available);
     void report(burst_sender& sender);
+    void repeat_until(const std::function<bool()>& step);
 
     const radio_device::sptr d_device;
     const streaming_options d_options;
@@ -64,6 +65,7 @@ private:
 
     // A burst is gathered whole before it is sent, so that it cannot run dry here.
     std::optional<device_time> d_start;
+    std::optional<device_time> d_awaited;
     matrix<gr_complex> d_burst;
     int d_gathered = 0;
 };

@@ -106,16 +106,6 @@ private:
     std::vector<gr_complex> d_training;
 };
 
-//! g_zf, except that a mode's claim on the power shrinks again as it sinks into a fade.
-double gain_despite_fades(const wideband_problem& problem, const wideband_solver& solver)
-{
-    const double knee = 4.0 * problem.faded_share();
-    double power = 0.0;
-    for (const double mode : solver.mode_powers())
-        power += mode >= knee ? 1.0 / mode : mode / (knee * knee);
-    return power > 0.0 ? problem.channel_scale / std::sqrt(power) : 1.0;
-}
-
 //! Where the parabola through three points peaks; the middle one must be the highest.
 double vertex(const std::array<double, 3>& at, const std::array<double, 3>& value)
 {
@@ -149,6 +139,15 @@ double choose_gain(const problem& problem, solver& fast)
     for (size_t i = 0; i < fine.size(); ++i)
         fine[i] = low + (high - low) * i / fine.size();
     return predictor.gain(fine[predictor.best(fine)]);
+}
+
+double gain_despite_fades(const wideband_problem& problem, const wideband_solver& solver)
+{
+    const double knee = 4.0 * problem.faded_share();
+    double power = 0.0;
+    for (const double mode : solver.mode_powers())
+        power += mode >= knee ? 1.0 / mode : mode / (knee * knee);
+    return power > 0.0 ? problem.channel_scale / std::sqrt(power) : 1.0;
 }
 
 // A wideband trial costs a whole block, so this climbs a ladder of gains rather than

@@ -13,7 +13,10 @@ namespace gr::drip {
  */
 double choose_gain(const problem& problem, solver& fast);
 
-//! The same for wideband blocks. It may exceed g_zf, giving up subcarriers in a deep
+//! g_zf, except that a mode's claim on the power shrinks again as it sinks into a fade.
+double gain_despite_fades(const wideband_problem& problem, const wideband_solver& solver);
+
+//! choose_gain() for wideband blocks. It may exceed g_zf, giving up subcarriers in a deep
 //! fade.
 double choose_gain(const wideband_problem& problem, wideband_solver& solver);
 

@@ -5,6 +5,8 @@
 #include "design/methods.h"
 #include "design/solver.h"
 
+#include <algorithm>
+
 namespace gr::drip {
 namespace {
 
@@ -48,6 +50,18 @@ std::vector<std::string> method_names(bool design_method::*ability)
         if (ability == nullptr || method.*ability)
             names.push_back(method.name);
     return names;
+}
+
+const std::vector<std::string>& baseline_names()
+{
+    static const std::vector<std::string> names = { "zf", "clipped_zf" };
+    return names;
+}
+
+bool is_baseline(const std::string& method)
+{
+    const auto& names = baseline_names();
+    return std::find(names.begin(), names.end(), method) != names.end();
 }
 
 const design_method& method_named(const std::string& name)

@@ -7,6 +7,8 @@
 #include "design/shaping_plan.h"
 #include "design/worker_pool.h"
 
+#include <gnuradio/drip/design_methods.h>
+
 #include <atomic>
 #include <numeric>
 #include <stdexcept>
@@ -157,6 +159,10 @@ struct designer::impl {
 designer::designer(const designer_options& options)
 {
     options.validate();
+    if (is_baseline(options.method))
+        throw std::invalid_argument("method is '" + options.method +
+                                    "', which only a transmitter takes; a designer's "
+                                    "blocks must keep its limits");
     d_impl = std::make_unique<impl>(options);
 }
 
@@ -207,6 +213,20 @@ void designer::set_stop_evm_db(std::optional<double> stop_evm_db)
 {
     d_impl->set_option(&designer_options::stop_evm_db, stop_evm_db);
     d_impl->forget();
+}
+
+void designer::set_snr_db(double snr_db)
+{
+    d_impl->set_option(&designer_options::snr_db, snr_db);
+    d_impl->forget();
+}
+
+double designer::full_gain()
+{
+    d_impl->prepare();
+    return d_impl->band
+               ? gain_despite_fades(*d_impl->wideband, d_impl->first_wideband_solver())
+               : zf_gain(channel(), options().block_len);
 }
 
 const cmatrix& designer::channel() const

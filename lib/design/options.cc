@@ -10,6 +10,18 @@
 #include <stdexcept>
 
 namespace gr::drip {
+namespace {
+
+void check_method(const std::string& name,
+                  const std::string& method,
+                  bool design_method::*ability)
+{
+    std::vector<std::string> names = method_names(ability);
+    names.insert(names.end(), baseline_names().begin(), baseline_names().end());
+    check_choice(name, method, names);
+}
+
+} // namespace
 
 void designer_options::validate() const
 {
@@ -18,7 +30,7 @@ void designer_options::validate() const
     check_range("papr_db", papr_db, 0.0, 100.0);
     check_range("epsilon", epsilon, 0.0, 100.0);
     check_choice("objective", objective, { "mui", "zf_distance" });
-    method_named(method);
+    check_method("method", method, nullptr);
     if (gain)
         check_range("gain", *gain, 1e-30, 1e20);
     check_range("snr_db", snr_db, -100.0, 300.0);
@@ -29,14 +41,13 @@ void designer_options::validate() const
     check_count("bccd_updates", bccd_updates, 1, 10000);
     if (pulse) {
         pulse->validate();
-        check_choice("with a pulse, method", method,
-                     method_names(&design_method::takes_pulse));
+        check_method("with a pulse, method", method, &design_method::takes_pulse);
         check_range("with a pulse, papr_weight", papr_weight, 0.0, 0.0);
     }
     if (is_wideband()) {
         check_subcarriers(subcarriers, block_len);
-        check_choice("with subcarriers, method", method,
-                     method_names(&design_method::takes_subcarriers));
+        check_method("with subcarriers, method", method,
+                     &design_method::takes_subcarriers);
         check_range("with subcarriers, papr_weight", papr_weight, 0.0, 0.0);
         if (pulse)
             throw std::invalid_argument("with subcarriers there must be no pulse: the "

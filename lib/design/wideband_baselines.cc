@@ -20,6 +20,7 @@ constexpr int baseline_points_per_sample = 4;
 class subcarrier_mixer
 {
 public:
+    subcarrier_mixer() = default;
     template <typename MatrixOf>
     subcarrier_mixer(const channel_response& response, int count, MatrixOf matrix_of)
         : d_product(count)
@@ -61,29 +62,31 @@ void scale_samples(gr_complex* samples, size_t count, double factor)
 } // namespace
 
 struct wideband_baselines::impl {
-    impl(const channel_response& response, std::vector<int> used, int block_len)
+    impl(std::vector<int> used, int block_len)
         : subcarriers(std::move(used)),
           count(static_cast<int>(subcarriers.size())),
           block_len(block_len),
           n_points(baseline_points_per_sample * block_len),
-          scale(std::sqrt(mean_power(response) * response[0].cols()) + 1e-300),
-          channel(
-              response, count, [this](const cmatrix& h) { return scaled(h, 1 / scale); }),
-          zero_forcer(
-              response,
-              count,
-              [this](const cmatrix& h) { return scaled(pseudo_inverse(h), scale); }),
-          preconditioner(response,
-                         count,
-                         [this](const cmatrix& h) { return regularised_inverse(h); }),
-          x(response[0].cols(), count),
-          errors(response[0].rows(), count),
           inverse(n_points),
           forward(n_points),
           levels(n_points),
           shares(n_points)
     {
         std::fill_n(inverse.get_inbuf(), n_points, 0.0F);
+    }
+
+    void take(const channel_response& response)
+    {
+        scale = std::sqrt(mean_power(response) * response[0].cols()) + 1e-300;
+        channel = { response, count,
+                    [this](const cmatrix& h) { return scaled(h, 1 / scale); } };
+        zero_forcer = { response, count, [this](const cmatrix& h) {
+                           return scaled(pseudo_inverse(h), scale);
+                       } };
+        preconditioner = { response, count,
+                           [this](const cmatrix& h) { return regularised_inverse(h); } };
+        x = { response[0].cols(), count };
+        errors = { response[0].rows(), count };
     }
 
     //! -H^H (H H^H + loading)^-1, which turns the users' errors into a step.
@@ -155,7 +158,7 @@ struct wideband_baselines::impl {
     int count;
     int block_len;
     int n_points;
-    double scale; //!< of the channel, which the mixers leave out
+    double scale = 1.0; //!< of the channel, which the mixers leave out
     subcarrier_mixer channel;
     subcarrier_mixer zero_forcer;
     subcarrier_mixer preconditioner;
@@ -172,10 +175,16 @@ wideband_baselines::wideband_baselines(const channel_response& response,
                                        int block_len)
 {
     check_subcarriers(subcarriers, block_len);
+    d_impl = std::make_unique<impl>(subcarriers, block_len);
+    set_channel_response(response);
+}
+
+void wideband_baselines::set_channel_response(const channel_response& response)
+{
     const int n_tx = response.empty() ? 1 : response[0].cols();
-    check_channel_response(response, static_cast<int>(subcarriers.size()),
+    check_channel_response(response, d_impl->count,
                            check_count("n_tx", n_tx, 1, max_antennas));
-    d_impl = std::make_unique<impl>(response, subcarriers, block_len);
+    d_impl->take(response);
 }
 
 wideband_baselines::~wideband_baselines() = default;

@@ -30,22 +30,26 @@ int block_demodulator::best_delay(const channel_response& response, int user) co
     std::vector<double> powers(length);
     for (int i = 0; i < length; ++i)
         powers[i] = channel.power_at(first + i);
+    return channel.strongest - best_lead(powers);
+}
 
+int block_demodulator::best_lead(const std::vector<double>& powers) const
+{
+    const int length = d_prefix.block_len();
     // A later window must earn its place by more than rounding: it delays the symbols.
-    const double rounding = 1e-12 * channel.power_at(channel.strongest);
+    const double rounding = 1e-12 * powers[length / 2];
     int best = 0;
     double least = INFINITY;
     for (int lead = d_prefix.prefix_len(); lead >= 0; --lead) {
-        const int delay = channel.strongest - lead;
         double cost = 0.0;
         for (int i = 0; i < length; ++i) {
-            const int lag = first + i - delay;
+            const int lag = i - length / 2 + lead;
             cost += powers[i] *
                     d_overlap_cost[std::max({ 0, -lag, lag - d_prefix.guard_len() })];
         }
         if (cost < least - rounding) {
             least = cost;
-            best = delay;
+            best = lead;
         }
     }
     return best;

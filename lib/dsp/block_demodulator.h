@@ -25,6 +25,9 @@ public:
 
     //! The window's delay at which \p user hears least of the neighbouring blocks.
     int best_delay(const channel_response& response, int user) const;
+    //! How long before the strongest path that is. \p powers has block_len delays, with
+    //! that path's in the middle.
+    int best_lead(const std::vector<double>& powers) const;
 
     /*!
      * The unitary DFT on the subcarriers, times \p weight. Moving the window does not

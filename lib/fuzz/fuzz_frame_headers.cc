@@ -54,8 +54,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
                 "the modulation exists");
         const bytes payload = next_payload(input, header->length);
         const bool intact = input.ConsumeBool();
-        for (const bytes& pdu :
-             receiver.accept(*header, intact ? payload.data() : nullptr))
+        for (const bytes& pdu : receiver.accept(*header, intact ? &payload : nullptr))
             require(pdu.size() <= max_pdu_bytes, "a PDU is within the limit");
         require(receiver.status()->frame == header->frame, "the status is the latest");
     }

@@ -25,18 +25,26 @@ public:
      * \brief No sample of the result can exceed full scale.
      *
      * If symbols within \p papr_db could, \p frame is first scaled down in place, so
-     * that it stays what was sent.
+     * that it stays what was sent. Samples of a frame that breaks that limit are clipped.
      */
     const stream_matrix& shape(stream_matrix& frame, double papr_db, bool corrected);
+    uint64_t clipped_samples() const { return d_clipped; }
 
 private:
+    void shape_row(const stream_matrix& frame, int n, bool corrected);
+    void clip_to_full_scale();
+
     frame_layout d_layout;
     double d_amplitude;
     rrc_shaper d_plain;
     std::vector<rrc_shaper> d_shapers;
+    //! Wideband only: per antenna, the taps that undo its delay; none if it has none.
+    std::vector<std::vector<float>> d_advances;
+    std::vector<gr_complex> d_padded;
     std::vector<cdouble> d_corrections;
     double d_worst_gain = 0.0;
     stream_matrix d_burst;
+    uint64_t d_clipped = 0;
 };
 
 } // namespace gr::drip

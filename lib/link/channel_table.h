@@ -1,17 +1,39 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/drip/matrix.h>
+#include "link/user_feedback.h"
 
-#include <optional>
+#include <gnuradio/drip/frame_format.h>
 
 namespace gr::drip {
+
+//! Turns a wideband report into a row: every antenna of each subcarrier in turn.
+class taps_expander
+{
+public:
+    explicit taps_expander(const frame_options& frame);
+
+    /*!
+     * The row is moved to a mean delay of 0, since a user's timing is its own.
+     * \throws std::invalid_argument unless there are taps for each antenna
+     */
+    std::vector<cdouble> expand(const delay_taps& channel) const;
+
+private:
+    int d_n_tx;
+    std::vector<int> d_subcarriers;
+    std::vector<cdouble> d_tone; //!< one period of exp(-j 2 pi i / block_len)
+    //! The indices of the subcarriers that lie closest together, and how close that is.
+    std::vector<std::pair<int, int>> d_neighbours;
+    int d_spacing;
+};
 
 //! Keeps H from the rows that users report, each at its own pace.
 class channel_table
 {
 public:
-    channel_table(int n_users, int n_tx, int timeout_frames, double min_change_db);
+    //! \param row_len n_tx, times any subcarriers
+    channel_table(int n_users, int row_len, int timeout_frames, double min_change_db);
 
     //! \throws std::invalid_argument on a wrong user, length or value
     void report(int user, const std::vector<cdouble>& row);
@@ -22,6 +44,8 @@ public:
      * for all users.
      */
     std::optional<cmatrix> tick();
+    //! The same, without counting a frame.
+    std::optional<cmatrix> take_changed();
     std::vector<bool> present() const;
 
 private:

@@ -14,6 +14,7 @@ namespace {
 
 constexpr size_t span_frames = 32;
 constexpr size_t kept_frames = 8;
+constexpr int most_wideband_kept = 1 << 22;
 constexpr int good_frames_per_tolerated_failure = 10;
 // A burst that is cut short begins clean and fails too.
 constexpr int least_telling_failures = 3;
@@ -25,6 +26,8 @@ constexpr double least_useful_snr_db = 13.0;
 constexpr const char* silence_cause =
     "no frames are heard; check that the base station sends, and this radio's frequency, "
     "antenna port and gain";
+constexpr const char* wideband_silence_hint =
+    ", and that both ends have the same rate, n_tx, subcarriers and prefix";
 constexpr const char* layout_cause = "the frame layout differs between the two ends";
 
 //! Whether the payload begins so near its constellation that noise cannot have failed it.
@@ -38,7 +41,7 @@ bool starts_clean(const demodulated_frame& frame)
     for (size_t k = 1; k < points.size(); ++k)
         closest = std::min(closest, std::norm(points[k] - points[0]));
     float error = 0.0F;
-    for (size_t i = 0; i < start_len; ++i)
+    for (size_t i = 0; i < std::min(start_len, frame.symbols.size()); ++i)
         error += std::norm(frame.symbols[i] - points[alphabet.decide(frame.symbols[i])]);
     return least_margin * error / start_len < closest;
 }
@@ -52,23 +55,33 @@ failure_diagnosis::failure_diagnosis(const frame_layout& layout)
 {
 }
 
-bool failure_diagnosis::hears_nothing() const { return d_cause == silence_cause; }
+bool failure_diagnosis::hears_nothing() const
+{
+    return d_cause.rfind(silence_cause, 0) == 0;
+}
 
-void failure_diagnosis::add_frame(const demodulated_frame& frame)
+void failure_diagnosis::add_frame(const demodulated_frame& frame, double snr_db)
 {
     d_has_found_frames = true;
     if (hears_nothing())
         d_cause.clear();
-    ++(frame.sounding     ? d_frames.sounding
-       : frame.payload_ok ? d_frames.good
-                          : d_frames.bad);
-    if (frame.header && !frame.payload_ok)
-        d_frames.bad_after_clean_start += starts_clean(frame);
+    d_frames.snr_db = snr_db;
+    ++(frame.sounding || frame.unserved ? d_frames.sounding
+       : frame.payload_ok               ? d_frames.good
+                                        : d_frames.bad);
+    if (!frame.header || frame.payload_ok)
+        return;
+    d_frames.bad_after_clean_start += starts_clean(frame);
+    d_frames.failed_mode = { frame.header->modulation, frame.header->rate };
+    d_frames.failed_sinr_db = frame.sinr_db.value_or(0.0);
 }
 
 size_t failure_diagnosis::samples_left_to_keep() const
 {
-    return kept_frames * d_layout.frame_samples() - d_kept.size();
+    // Wideband samples are examined only for clipping.
+    return (d_layout.is_wideband() ? std::min(d_layout.frame_len, most_wideband_kept)
+                                   : kept_frames * d_layout.frame_samples()) -
+           d_kept.size();
 }
 
 size_t failure_diagnosis::samples_to_next_step() const
@@ -110,9 +123,38 @@ void failure_diagnosis::end_span()
     }
 }
 
+std::string failure_diagnosis::examine_wideband() const
+{
+    if (!d_has_found_frames)
+        return std::string(silence_cause) + wideband_silence_hint;
+    if (d_failed.good == 0 && d_failed.bad_after_clean_start >= least_telling_failures &&
+        2 * d_failed.bad_after_clean_start > d_failed.bad)
+        return fmt::format(
+            "{}: payloads begin clean and yet fail; check blocks_per_burst",
+            layout_cause);
+    if (!d_failed.failed_mode)
+        return d_failed.bad > 0 &&
+                       d_failed.snr_db < automatic_modes().front().needed_sinr_db()
+                   ? fmt::format("the SNR is only {:.0f} dB; raise the gains",
+                                 d_failed.snr_db)
+                   : "";
+    const double needed_db = d_failed.failed_mode->needed_sinr_db();
+    if (d_failed.failed_sinr_db > needed_db + 1.0)
+        return "";
+    return fmt::format(
+        "{} needs an SINR of {:.0f} dB and gets {:.0f}, at an SNR of {:.0f}; {}, or "
+        "use the constellation auto",
+        d_failed.failed_mode->name(), needed_db, d_failed.failed_sinr_db, d_failed.snr_db,
+        d_failed.snr_db < needed_db + 3.0 ? "raise the gains" : "ease the limits");
+}
+
 std::string failure_diagnosis::examine() const
 {
-    if (const double share = clipped_share(d_kept.data(), d_kept.size());
+    const double burst_share =
+        d_layout.is_wideband()
+            ? std::min(1.0, d_layout.burst_len / static_cast<double>(d_kept.size()))
+            : 1.0;
+    if (const double share = clipped_share(d_kept.data(), d_kept.size()) / burst_share;
         share >= least_clipping_share)
         return fmt::format(
             "the receiver is clipping, with {:.1f} % of its samples at full "
@@ -124,6 +166,8 @@ std::string failure_diagnosis::examine() const
             "and the frame at {:.10g}",
             d_radio_rate, d_layout.samp_rate);
 
+    if (d_layout.is_wideband())
+        return examine_wideband();
     frame_survey survey = survey_frames(d_layout, d_kept);
     // A frame that passes proves the rate and the layout right.
     if (d_failed.good + d_frames.good > 0)

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/frame_demodulator.h"
+#include "link/demodulated_frame.h"
+#include "link/link_mode.h"
+
+#include <gnuradio/drip/frame_format.h>
 
 #include <string>
 
@@ -26,7 +29,7 @@ public:
      */
     size_t samples_to_next_step() const;
     void add_samples(const gr_complex* samples, size_t n_samples);
-    void add_frame(const demodulated_frame& frame);
+    void add_frame(const demodulated_frame& frame, double snr_db);
     //! Call where samples are missing.
     void on_gap() { d_kept.clear(); }
     //! What the radio says that its rate is.
@@ -42,11 +45,16 @@ private:
         int bad = 0;
         int sounding = 0;
         int bad_after_clean_start = 0;
+        //! Of the latest that failed after its header was read.
+        std::optional<link_mode> failed_mode;
+        double failed_sinr_db = 0.0;
+        double snr_db = 0.0; //!< of the latest
     };
 
     size_t samples_left_to_keep() const;
     void end_span();
     std::string examine() const;
+    std::string examine_wideband() const;
 
     frame_layout d_layout;
     double d_radio_rate;

@@ -1,12 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/frame_sequences.h"
+#include "link/frame_assembler.h"
+#include "link/frame_codec.h"
+#include "link/precoder.h"
 #include "link/segments.h"
-
-#include <gnuradio/drip/designer.h>
+#include "link/wideband_sequences.h"
 
 namespace gr::drip {
+
+//! One user's part in a data frame.
+struct user_share {
+    int user = 0;
+    link_mode mode;
+};
 
 //! Makes frames at one sample per symbol, with unit mean power per antenna.
 class frame_builder
@@ -14,38 +21,41 @@ class frame_builder
 public:
     frame_builder(const frame_layout& layout,
                   const designer_options& design,
-                  const constellation& alphabet,
                   std::vector<segment_sender> senders);
 
-    //! A row of zeros in its channel is an absent user, whose data wait.
-    drip::designer& designer() { return d_designer; }
+    drip::precoder& precoder() { return d_precoder; }
     segment_sender& sender(int user);
-    int n_users() const { return d_symbols.rows(); }
+    int n_users() const { return static_cast<int>(d_senders.size()); }
 
-    //! Whether a data frame can be built.
-    bool has_users() const;
+    /*!
+     * \brief Takes the next data frame's payloads from the senders.
+     *
+     * \param shares one for each row of the precoder's channel. An absent user's data
+     * wait.
+     */
+    void load(int64_t frame_number, const std::vector<user_share>& shares);
+    /*!
+     * It does not touch the senders, so they need no lock meanwhile.
+     * \return n_tx by sent_len(); valid until the next call
+     * \throws design_failure
+     */
+    stream_matrix& build(frame_kind kind);
 
-    //! n_tx by frame_len; valid until the next call.
-    stream_matrix& build(const frame_info& frame);
-    //! On the blocks of the latest data frame.
+    // Of the latest data frame.
     const design_reports& reports() const { return d_reports; }
+    //! Its highest power, between the samples too.
+    double peak() { return d_assembler->body_peak(); }
 
 private:
-    bool is_present(int user) const;
-    void write_user_symbols(int user, int64_t frame_number);
-    void write_known(const stream_matrix& source, int first, int len, int position);
-
-    stream_context around_body() const;
+    void write_symbols(const frame_header& header, bytes payload, gr_complex* row);
 
     frame_layout d_layout;
-    drip::designer d_designer;
-    uint8_t d_modulation;
+    drip::precoder d_precoder;
     std::vector<segment_sender> d_senders;
-    stream_matrix d_pilots;
-    stream_matrix d_sounding;
-    double d_known_peak = 1.0; //!< of those two after pulse shaping, as a power
+    frame_codec d_codec;
+    std::unique_ptr<frame_assembler> d_assembler;
+    std::vector<symbol_map> d_maps; //!< wideband only; per user
     stream_matrix d_symbols;
-    stream_matrix d_frame;
     design_reports d_reports;
 };
 

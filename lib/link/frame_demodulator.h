@@ -1,19 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/frame_header.h"
+#include "link/demodulated_frame.h"
+#include "link/frame_codec.h"
 #include "link/frame_synchronizer.h"
 
 namespace gr::drip {
-
-struct demodulated_frame {
-    bool sounding = false;              //!< it has no header and no payload
-    std::optional<frame_header> header; //!< empty if damaged
-    bool payload_ok = false;
-    bytes payload;
-    std::vector<gr_complex> symbols; //!< the payload's, equalised; empty without a header
-    double error_power = 0.0;        //!< their mean square distance to the nearest point
-};
 
 //! Equalises one user's share of a frame with one tap, tracks its phase, and demaps it.
 class frame_demodulator
@@ -26,12 +18,21 @@ public:
 
 private:
     bool is_sounding(const synchronized_frame& frame);
-    bytes decide(const gr_complex* in, int n_symbols, const constellation& alphabet);
+    std::optional<frame_header> read_header(const gr_complex* in, gr_complex tap);
+    void measure_header(const frame_header& header);
+    //! A level that follows decisions is biased where they are often wrong, as with a
+    //! code.
+    bytes decide(const gr_complex* in,
+                 int n_symbols,
+                 const constellation& alphabet,
+                 bool is_coded);
 
     frame_layout d_layout;
     int d_user;
     std::vector<gr_complex> d_pilots;
     stream_matrix d_sounding;
+    frame_codec d_codec;
+    float d_sinr = 0.0F;
     gr_complex d_tap = 1.0F;
     float d_drift = 0.0F; //!< of the phase, in radians per symbol
     std::vector<gr_complex> d_expected;

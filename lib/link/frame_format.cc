@@ -23,6 +23,7 @@ constexpr int wideband_rest_len = 32;
 constexpr int least_subcarriers = 24;
 constexpr int least_preamble_tones = 4;
 constexpr int least_guard_len = 2;
+constexpr int most_payload_len = UINT16_MAX; // the header counts its bytes in 16 bits
 constexpr int most_burst_len = 1 << 20;
 constexpr int most_wideband_frame_len = 1 << 28;
 constexpr int subcarriers_per_tracking_pilot = 26;
@@ -88,7 +89,8 @@ void lay_out_wideband(frame_layout& frame)
     const int least_blocks = (2 * least_payload_len + per_block - 1) / per_block;
     check_count("blocks_per_burst, of which the header takes " +
                     std::to_string(frame.header_blocks) + ",",
-                frame.blocks_per_burst, frame.header_blocks + least_blocks, INT32_MAX);
+                frame.blocks_per_burst, frame.header_blocks + least_blocks,
+                frame.header_blocks + most_payload_len / per_block);
     frame.pilot_len = frame.pilot_blocks * prefix.stride();
     frame.body_start = frame_layout::wideband_preamble_len + frame.pilot_len;
     frame.body_len = frame.blocks_per_burst * prefix.stride();
@@ -130,7 +132,7 @@ int frame_layout::payload_bytes(int bits_per_symbol, const std::string& code_rat
 {
     const auto rate = parse_code_rate(code_rate, is_wideband());
     const int n_bits = payload_len(rate != code_rate::none) * bits_per_symbol;
-    return std::clamp(data_bytes(rate, n_bits) - checksum_bytes, 0, UINT16_MAX);
+    return std::max(data_bytes(rate, n_bits) - checksum_bytes, 0);
 }
 
 int frame_layout::block_start(int block) const

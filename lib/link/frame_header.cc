@@ -11,6 +11,14 @@ namespace gr::drip {
 namespace {
 
 constexpr uint32_t header_seed = 3;
+// Version 2 uses the upper half of the modulation's byte.
+constexpr uint8_t modulation_mask = 0x0F;
+constexpr int rate_shift = 4;
+constexpr uint8_t rate_mask = 0x07;
+constexpr uint8_t fragment_flag = 0x80;
+
+//! The lowest that can say it, so that older receivers read all that they could use.
+uint8_t version_for(uint8_t format) { return format > modulation_mask ? 2 : 1; }
 
 //! The order is part of the frame format.
 const std::vector<constellation>& modulations()
@@ -29,7 +37,10 @@ const std::vector<constellation>& modulations()
 
 bytes frame_header::encode() const
 {
-    bytes data = { version, modulation, user, backlog };
+    const auto format =
+        static_cast<uint8_t>(modulation | static_cast<int>(rate) << rate_shift |
+                             (is_fragment ? fragment_flag : 0));
+    bytes data = { version_for(format), format, user, backlog };
     append_field(data, frame, 4);
     append_field(data, segment, 4);
     append_field(data, length, 2);
@@ -43,16 +54,19 @@ std::optional<frame_header> frame_header::decode(bytes data)
 {
     scramble(data, header_seed);
     if (data.size() != n_bytes || !checksum_holds(data.data(), n_bytes) ||
-        data[0] != version)
+        data[0] != version_for(data[1]))
         return std::nullopt;
-    const frame_header header{ data[1],
+    const frame_header header{ static_cast<uint8_t>(data[1] & modulation_mask),
                                data[2],
                                data[3],
                                read_field(&data[4], 4),
                                read_field(&data[8], 4),
                                static_cast<uint16_t>(read_field(&data[12], 2)),
-                               static_cast<uint16_t>(read_field(&data[14], 2)) };
+                               static_cast<uint16_t>(read_field(&data[14], 2)),
+                               static_cast<code_rate>(data[1] >> rate_shift & rate_mask),
+                               (data[1] & fragment_flag) != 0 };
     if (header.modulation >= modulations().size() || header.user >= max_users ||
+        header.rate > code_rate::five_sixths ||
         (header.pdu_start != no_pdu_start && header.pdu_start >= header.length))
         return std::nullopt;
     return header;

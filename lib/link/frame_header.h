@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/checksum.h"
+#include "link/code_rate.h"
 
 #include <gnuradio/drip/constellation.h>
 
@@ -9,10 +10,9 @@
 
 namespace gr::drip {
 
-//! Opens each user's share of a data frame, in QPSK.
+//! Opens each user's share of a data frame.
 struct frame_header {
     static constexpr int n_bytes = 20;
-    static constexpr int version = 1;
     static constexpr uint16_t no_pdu_start = 0xFFFF;
 
     uint8_t modulation = 1; //!< of the payload; see modulation_of()
@@ -22,6 +22,9 @@ struct frame_header {
     uint32_t segment = 0; //!< counts the segments of this user's byte stream
     uint16_t length = 0;  //!< bytes of that stream in the payload; 0 is an idle frame
     uint16_t pdu_start = no_pdu_start; //!< where the first PDU starts among them
+    code_rate rate = code_rate::none;  //!< of the payload
+    //! The payload holds an offset into the segment, and as much from there as fits.
+    bool is_fragment = false;
 
     //! With its checksum, scrambled.
     bytes encode() const;

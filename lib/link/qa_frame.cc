@@ -39,9 +39,7 @@ class qa_frame : public CppUnit::TestFixture
 
     using samples = std::vector<gr_complex>;
 
-    static frame_builder builder_for(const frame_layout& layout,
-                                     double papr_db,
-                                     const std::string& alphabet = "qpsk")
+    static frame_builder builder_for(const frame_layout& layout, double papr_db)
     {
         designer_options design;
         design.n_tx = layout.n_tx;
@@ -49,7 +47,7 @@ class qa_frame : public CppUnit::TestFixture
         design.papr_db = papr_db;
         design.epsilon = 2.0;
         design.snr_db = 50.0;
-        return { layout, design, constellation(alphabet), { segment_sender(false, 7) } };
+        return frame_builder(layout, design, { segment_sender(false, 7) });
     }
 
     //! What a user hears, by the pulse's formula, \p delay samples late.
@@ -117,7 +115,7 @@ class qa_frame : public CppUnit::TestFixture
         const auto taps = filter::firdes::root_raised_cosine(8, 8, 1, 0.25, 129);
         for (const double papr_db : { 0.0, 0.7, 1.5 }) {
             auto builder = builder_for(frame_layout({ 4, 64, 1024 }), papr_db);
-            const stream_matrix& frame = builder.build({ 0, frame_kind::sounding });
+            const stream_matrix& frame = builder.build(frame_kind::sounding);
             double peak = 0.0;
             for (int n = 0; n < frame.rows(); ++n) {
                 samples shaped(8 * frame.cols() + taps.size());
@@ -155,7 +153,7 @@ class qa_frame : public CppUnit::TestFixture
         for (const int n_tx : { 1, 2, 4, 8, 16 }) {
             const frame_layout layout({ n_tx, 16, 512, n_tx == 2 ? 5 : 2 });
             auto builder = builder_for(layout, 3.0);
-            const stream_matrix& frame = builder.build({ 0, frame_kind::sounding });
+            const stream_matrix& frame = builder.build(frame_kind::sounding);
             for (int trial = 0; trial < 60; ++trial) {
                 cmatrix channel = line_of_sight(n_tx, 90 * uniform(random));
                 for (int n = 0; trial % 3 == 0 && n < n_tx; ++n)
@@ -193,13 +191,14 @@ class qa_frame : public CppUnit::TestFixture
         const cmatrix channel = line_of_sight(4, 20.0);
         for (const char* name : { "bpsk", "qpsk", "8psk", "16psk", "32psk", "64psk",
                                   "16qam", "64qam", "256qam" }) {
-            auto builder = builder_for(layout, 9.0, name);
-            builder.designer().set_channel(channel);
+            auto builder = builder_for(layout, 9.0);
+            builder.precoder().designer().set_channel(channel);
             bytes pdu(30);
             scramble(pdu, 99);
             builder.sender(0).push(pdu.data(), pdu.size());
-            const samples in = heard(layout, builder.build({ 5, frame_kind::data }),
-                                     channel, 100.3, 0.0116, 40);
+            builder.load(5, { { 0, { modulation_of(constellation(name)) } } });
+            const samples in = heard(layout, builder.build(frame_kind::data), channel,
+                                     100.3, 0.0116, 40);
             frame_synchronizer synchronizer(layout);
             const synchronized_frame* found = nullptr;
             for (size_t i = 0; i < in.size() && !found; ++i) {
@@ -211,9 +210,8 @@ class qa_frame : public CppUnit::TestFixture
             const demodulated_frame frame =
                 frame_demodulator(layout, 0).demodulate(*found);
             CPPUNIT_ASSERT_MESSAGE(name, frame.header && frame.payload_ok);
-            CPPUNIT_ASSERT(
-                segment_receiver().accept(*frame.header, frame.payload.data()) ==
-                std::vector<bytes>{ pdu });
+            CPPUNIT_ASSERT(segment_receiver().accept(*frame.header, &frame.payload) ==
+                           std::vector<bytes>{ pdu });
         }
     }
 
@@ -225,7 +223,7 @@ class qa_frame : public CppUnit::TestFixture
         channel(0, 1) = 1.0;
         frame_synchronizer synchronizer(layout);
         for (const bool cut : { false, true, false }) {
-            stream_matrix frame = builder.build({ 0, frame_kind::sounding });
+            stream_matrix frame = builder.build(frame_kind::sounding);
             for (int n = 0; cut && n < 4; ++n)
                 std::fill(frame.row(n) + layout.body_start - 20, frame.row(n + 1), 0.0F);
             const samples in = heard(layout, frame, channel, 100.0, 0.01, 25);
@@ -298,7 +296,7 @@ class qa_frame : public CppUnit::TestFixture
             const bytes payload = sender.next(header, 100);
             if (!lost(random))
                 for (auto& pdu :
-                     receiver.accept(header, lost(random) ? nullptr : payload.data()))
+                     receiver.accept(header, lost(random) ? nullptr : &payload))
                     delivered.push_back(std::move(pdu));
             reports.push_back(receiver.status());
             if (const auto report = reports.front(); report && !lost(random))
@@ -349,7 +347,7 @@ class qa_frame : public CppUnit::TestFixture
             header.backlog = random() % 2 * random();
             header.length = payload.size();
             header.pdu_start = random() % 400;
-            CPPUNIT_ASSERT(receiver.accept(header, payload.data()).empty());
+            CPPUNIT_ASSERT(receiver.accept(header, &payload).empty());
             CPPUNIT_ASSERT(receiver.status());
         }
     }

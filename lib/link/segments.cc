@@ -9,6 +9,7 @@ namespace gr::drip {
 namespace {
 
 constexpr int pdu_length_bytes = 2;
+constexpr size_t fragment_offset_bytes = 2;
 
 } // namespace
 
@@ -52,10 +53,23 @@ segment_sender::segment segment_sender::cut(size_t capacity)
     return made;
 }
 
+bytes segment_sender::next_fragment(segment& lost, size_t capacity)
+{
+    bytes fragment;
+    append_field(fragment, lost.next_offset, fragment_offset_bytes);
+    const size_t count =
+        std::min(capacity - fragment_offset_bytes, lost.data.size() - lost.next_offset);
+    const uint8_t* first = lost.data.data() + lost.next_offset;
+    fragment.insert(fragment.end(), first, first + count);
+    lost.next_offset = (lost.next_offset + count) % lost.data.size();
+    lost.lost = lost.next_offset > 0;
+    return fragment;
+}
+
 bytes segment_sender::next(frame_header& header, size_t capacity)
 {
     const auto is_due = [capacity](const segment& each) {
-        return each.lost && each.data.size() <= capacity;
+        return each.lost && capacity > fragment_offset_bytes;
     };
     const size_t index =
         std::find_if(d_window.begin(), d_window.end(), is_due) - d_window.begin();
@@ -73,6 +87,10 @@ bytes segment_sender::next(frame_header& header, size_t capacity)
     chosen.lost = false;
     header.length = static_cast<uint16_t>(chosen.data.size());
     header.pdu_start = chosen.pdu_start;
+    header.is_fragment = chosen.data.size() > capacity;
+    if (header.is_fragment)
+        return next_fragment(chosen, capacity);
+    chosen.next_offset = 0;
     bytes data = chosen.data;
     if (!d_repeat_lost) {
         d_window.clear();
@@ -89,8 +107,10 @@ void segment_sender::acknowledge(const acknowledgement& received)
     d_window.erase(d_window.begin(), d_window.begin() + done);
     d_oldest += done;
     for (size_t i = 0; i < d_window.size(); ++i)
-        d_window[i].lost = !received.held[i] &&
-                           static_cast<int32_t>(received.frame - d_window[i].frame) >= 0;
+        d_window[i].lost =
+            !received.held[i] &&
+            (d_window[i].next_offset > 0 ||
+             static_cast<int32_t>(received.frame - d_window[i].frame) >= 0);
 }
 
 void segment_sender::repeat_all(uint32_t next_frame)
@@ -110,27 +130,51 @@ size_t segment_sender::pending_bytes() const
 }
 
 std::vector<bytes> segment_receiver::accept(const frame_header& header,
-                                            const uint8_t* payload)
+                                            const bytes* payload)
 {
     // What this receiver waits for will never come, or the sender is a new one.
     const uint32_t oldest = header.segment - header.backlog;
     if (!d_frame || d_next - oldest > segment_window) {
         d_next = oldest;
         d_early.clear();
+        d_partial.clear();
         d_stream.clear();
         d_in_step = false;
     }
     d_frame = header.frame;
-    if (payload && header.length > 0 && header.segment - d_next < segment_window)
-        d_early[header.segment] = { bytes(payload, payload + header.length),
-                                    header.pdu_start };
+    if (payload && header.length > 0 && header.segment - d_next < segment_window) {
+        if (header.is_fragment)
+            add_fragment(header, *payload);
+        else if (header.length <= payload->size())
+            d_early[header.segment] = { bytes(payload->begin(),
+                                              payload->begin() + header.length),
+                                        header.pdu_start };
+    }
 
     std::vector<bytes> pdus;
     while (const auto node = d_early.extract(d_next)) {
         append(node.mapped(), pdus);
-        ++d_next;
+        d_partial.erase(d_next++);
     }
     return pdus;
+}
+
+void segment_receiver::add_fragment(const frame_header& header, const bytes& payload)
+{
+    if (payload.size() < fragment_offset_bytes)
+        return;
+    partial_segment& partial = d_partial[header.segment];
+    if (partial.data.size() != header.length)
+        partial = { bytes(header.length), std::vector<bool>(header.length) };
+    size_t offset = read_field(payload.data(), fragment_offset_bytes);
+    for (size_t i = fragment_offset_bytes; i < payload.size() && offset < header.length;
+         ++i) {
+        partial.data[offset] = payload[i];
+        partial.has_byte[offset++] = true;
+    }
+    if (std::find(partial.has_byte.begin(), partial.has_byte.end(), false) ==
+        partial.has_byte.end())
+        d_early[header.segment] = { partial.data, header.pdu_start };
 }
 
 void segment_receiver::append(const segment& next, std::vector<bytes>& pdus)

@@ -11,6 +11,8 @@
 namespace gr::drip {
 
 constexpr size_t max_pdu_bytes = 65535;
+//! A payload must hold this much, for a fragment of a segment to make progress.
+constexpr int least_payload_bytes = 3;
 //! The most segments that await an acknowledgement.
 constexpr uint32_t segment_window = 255;
 
@@ -33,7 +35,8 @@ public:
     bool push(const uint8_t* pdu, size_t n_bytes);
     /*!
      * Returns at most \p capacity bytes for the frame header.frame, and fills in the
-     * header's fields about them. A capacity of 0 gives an idle frame.
+     * header's fields about them. A capacity of 0 gives an idle frame. A lost segment
+     * that no longer fits is repeated in fragments.
      */
     bytes next(frame_header& header, size_t capacity);
     void acknowledge(const acknowledgement& received);
@@ -42,6 +45,7 @@ public:
 
     //! Bytes not yet sent or not yet acknowledged.
     size_t pending_bytes() const;
+    bool has_data() const { return !d_queue.empty() || !d_window.empty(); }
     uint64_t repeats() const { return d_repeats; }
 
 private:
@@ -50,9 +54,11 @@ private:
         uint16_t pdu_start = frame_header::no_pdu_start;
         uint32_t frame = 0; //!< that carried it last
         bool lost = false;
+        size_t next_offset = 0; //!< of its next fragment
     };
 
     segment cut(size_t capacity);
+    static bytes next_fragment(segment& lost, size_t capacity);
 
     bool d_repeat_lost;
     std::deque<bytes> d_queue; //!< PDUs with their length and checksum
@@ -70,7 +76,7 @@ public:
      * \param payload null if its checksum failed
      * \return the PDUs that this frame completes
      */
-    std::vector<bytes> accept(const frame_header& header, const uint8_t* payload);
+    std::vector<bytes> accept(const frame_header& header, const bytes* payload);
     //! Empty before the first header.
     std::optional<acknowledgement> status() const;
 
@@ -80,11 +86,18 @@ private:
         uint16_t pdu_start;
     };
 
+    struct partial_segment {
+        bytes data;
+        std::vector<bool> has_byte;
+    };
+
+    void add_fragment(const frame_header& header, const bytes& payload);
     void append(const segment& next, std::vector<bytes>& pdus);
 
     std::optional<uint32_t> d_frame;
     uint32_t d_next = 0;
     std::map<uint32_t, segment> d_early;
+    std::map<uint32_t, partial_segment> d_partial;
     bytes d_stream;         //!< from the start of an unfinished PDU
     bool d_in_step = false; //!< false until a PDU's start is known
 };

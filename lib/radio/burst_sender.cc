@@ -12,6 +12,7 @@ namespace gr::drip {
 namespace {
 
 constexpr double send_timeout_s = 0.1;
+constexpr double acknowledgement_timeout_s = 0.02;
 constexpr double transport_s = 0.5e-3; // a burst needs this long to reach the device
 constexpr double skip_lead_s = 0.03;   // for the transmitter to hear, and make a frame
 constexpr int most_lead_doublings = 4;
@@ -169,22 +170,51 @@ void burst_sender::on_device_fault(sending_event::cause what, const device_time&
     d_events.push_back({ what, time, d_resume_s.value_or(0.0) });
 }
 
-std::vector<sending_event> burst_sender::take_events()
+bool burst_sender::hear_device(double timeout_s)
 {
     using event = uhd::async_metadata_t;
-    for (event reported{}; d_radio.tx->recv_async_msg(reported, 0.0);) {
-        const bool late = reported.event_code == event::EVENT_CODE_TIME_ERROR;
-        // A packet lost on the way cuts a burst short as an underflow does.
-        const bool cut = reported.event_code == event::EVENT_CODE_UNDERFLOW ||
-                         reported.event_code == event::EVENT_CODE_UNDERFLOW_IN_PACKET ||
-                         reported.event_code == event::EVENT_CODE_SEQ_ERROR ||
-                         reported.event_code == event::EVENT_CODE_SEQ_ERROR_IN_BURST;
-        if (late || cut)
-            on_device_fault(
-                late ? sending_event::cause::late : sending_event::cause::underflow,
-                from_uhd(reported.has_time_spec ? reported.time_spec
-                                                : uhd::time_spec_t(read_clock())));
-    }
+    event reported{};
+    if (!d_radio.tx->recv_async_msg(reported, timeout_s))
+        return false;
+    const bool late = reported.event_code == event::EVENT_CODE_TIME_ERROR;
+    // A packet lost on the way cuts a burst short as an underflow does.
+    const bool cut = reported.event_code == event::EVENT_CODE_UNDERFLOW ||
+                     reported.event_code == event::EVENT_CODE_UNDERFLOW_IN_PACKET ||
+                     reported.event_code == event::EVENT_CODE_SEQ_ERROR ||
+                     reported.event_code == event::EVENT_CODE_SEQ_ERROR_IN_BURST;
+    const uhd::time_spec_t time =
+        reported.has_time_spec ? reported.time_spec : uhd::time_spec_t(read_clock());
+    if (late || cut)
+        on_device_fault(late ? sending_event::cause::late
+                             : sending_event::cause::underflow,
+                        from_uhd(time));
+    else if (reported.event_code == event::EVENT_CODE_BURST_ACK)
+        d_acknowledged_s = time.get_real_secs();
+    return true;
+}
+
+bool burst_sender::await(const device_time& start)
+{
+    const double start_s = to_uhd(start).get_real_secs();
+    // A burst that was dropped is never acknowledged.
+    if (d_starts_s.empty() || d_starts_s.back() < start_s)
+        return true;
+    while (hear_device(0.0))
+        ;
+    if (d_acknowledged_s < start_s && d_events.empty() &&
+        !hear_device(acknowledgement_timeout_s))
+        d_acknowledged_s = read_clock();
+    if (d_acknowledged_s >= start_s)
+        d_events.push_back({ sending_event::cause::time_passed,
+                             from_uhd(uhd::time_spec_t(d_acknowledged_s)),
+                             std::nullopt });
+    return !d_events.empty();
+}
+
+std::vector<sending_event> burst_sender::take_events()
+{
+    while (hear_device(0.0))
+        ;
     return std::exchange(d_events, {});
 }
 

@@ -15,7 +15,8 @@ struct sending_event {
     enum class cause {
         late,
         underflow,
-        finding_clock //!< bursts lie in the past, but none has been sent yet
+        finding_clock, //!< bursts lie in the past, but none has been sent yet
+        time_passed    //!< that of await()
     };
     cause what = cause::late;
     device_time time;
@@ -51,12 +52,16 @@ public:
     bool offer(const matrix<gr_complex>& burst, const device_time& start);
     //! Tells the device that no more is coming for now, and ends a burst cut short.
     void rest();
+    //! Waits briefly for the burst of this time to go out. True, with an event, once it
+    //! has or a fault has come between.
+    bool await(const device_time& start);
     //! The events since the last call.
     std::vector<sending_event> take_events();
     const counts& totals() const { return d_totals; }
 
 private:
     double read_clock();
+    bool hear_device(double timeout_s);
     bool is_late(double start_s);
     void drop(double start_s);
     bool has_room_for_window();
@@ -70,6 +75,7 @@ private:
 
     std::optional<double> d_clock_s; //!< as last read, at or after d_clock_read
     std::chrono::steady_clock::time_point d_clock_read;
+    double d_acknowledged_s = -1.0; //!< the end of the latest burst that went out
     std::optional<double> d_resume_s;
     int d_vain_skips = 0; //!< since a burst was last sent
 

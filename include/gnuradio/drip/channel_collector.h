@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
-#include <gnuradio/drip/api.h>
+#include <gnuradio/drip/frame_format.h>
 
 namespace gr::drip {
 
@@ -23,6 +23,14 @@ public:
      */
     static sptr
     make(int n_users, int n_tx, int timeout_frames = 250, double min_change_db = -33.0);
+    /*!
+     * For either waveform. With subcarriers it removes each user's own timing as well as
+     * its phase, and publishes on every report, whatever \p min_change_db is.
+     */
+    static sptr for_frame(const frame_options& frame,
+                          int n_users,
+                          int timeout_frames = 250,
+                          double min_change_db = -33.0);
 
     //! Per user, whether it is being heard.
     virtual std::vector<bool> present() const = 0;

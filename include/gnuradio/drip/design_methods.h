@@ -32,6 +32,11 @@ DRIP_API const std::vector<design_method>& design_methods();
 //! All names, or those of the methods that have \p ability.
 DRIP_API std::vector<std::string> method_names(bool design_method::*ability = nullptr);
 
+//! "zf" and "clipped_zf". They keep no limit, so a transmitter takes them as its method
+//! and a designer does not.
+DRIP_API const std::vector<std::string>& baseline_names();
+DRIP_API bool is_baseline(const std::string& method);
+
 //! \throws std::invalid_argument listing the names
 DRIP_API const design_method& method_named(const std::string& name);
 

@@ -29,7 +29,7 @@ struct DRIP_API designer_options : array_geometry {
      * "fast"; "bccd", the paper's Algorithm 1; or a baseline: "srip", "bnb", "sqr_bs".
      * Only "fast" reads the objective: "bccd" and "srip" minimise zf_distance, the other
      * two MUI. The baselines report SINR but do not steer towards floors.
-     * design_methods() lists them.
+     * design_methods() lists them. A transmitter also takes "zf" and "clipped_zf".
      */
     std::string method = "fast";
     //! g, for blocks of unit norm. Empty chooses it at each update.
@@ -163,6 +163,8 @@ public:
     void set_epsilon(double epsilon);
     void set_gain(std::optional<double> gain);
     void set_stop_evm_db(std::optional<double> stop_evm_db);
+    //! The user SNR that the automatic gain is chosen for.
+    void set_snr_db(double snr_db);
 
     const designer_options& options() const;
     const drip::scene& scene() const;
@@ -172,6 +174,11 @@ public:
     const cmatrix& reference() const;         //!< at unit norm
     //! The g in use. \throws std::logic_error without a channel, as all below do
     double gain();
+    /*!
+     * The g from which the automatic gain backs off: that of zero forcing, less the
+     * wideband modes in a deep fade. Unlike gain(), it designs no trial blocks.
+     */
+    double full_gain();
 
     /*!
      * \param symbols (n_blocks, n_users, symbols_per_block), of about unit power

@@ -20,6 +20,13 @@ struct receiver_reading {
     double failed_evm_db = 0.0;
     //! Why frames fail, with the remedy. Empty while they pass, or if nothing stands out.
     std::string likely_cause = {};
+    uint64_t frames_unserved = 0; //!< wideband data frames that were for other users
+    //! What the good frames could carry, whether or not there were data to send.
+    uint64_t payload_bytes = 0;
+    //! Of the latest data frame's known symbols, after equalising.
+    double sinr_db = 0.0;
+    //! Wideband: how much faster this radio's sample clock runs than the transmitter's.
+    double clock_offset_ppm = 0.0;
 };
 
 /*!

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/drip/design_function.h>
 #include <gnuradio/drip/designer.h>
 #include <gnuradio/drip/frame_format.h>
 
@@ -9,6 +10,7 @@ namespace gr::drip {
 
 struct transmitter_options {
     int n_users = 2;
+    //! Of the payloads. "auto" picks it, and the code rate, from each user's reports.
     std::string constellation = "qpsk";
     //! RMS per channel, with full scale at 1. Lowered where a peak could exceed that.
     double amplitude = 0.25;
@@ -21,6 +23,19 @@ struct transmitter_options {
     double lead_s = 0.25;
     //! It finishes after this many frames, calibration aside; 0 never does.
     uint64_t max_frames = 0;
+    //! "1/2", "2/3", "3/4", "5/6" or "none". Empty is 3/4 if wideband, and else none.
+    std::string code_rate = {};
+    //! Wideband: serve users in different frames when that carries more than serving them
+    //! together.
+    bool take_turns = true;
+    //! How long before its time a frame is made; it grows if bursts are late. 0 makes
+    //! them as fast as the radio takes them. Empty is 4 ms if wideband, and else 0. It
+    //! needs the `async_msgs` port.
+    std::optional<double> queue_s = std::nullopt;
+    //! Add `peak_db` to the `frames` messages of DRIP's methods too.
+    bool measure_peaks = false;
+    //! Makes the blocks, in place of the designer's method.
+    design_function design = {};
 };
 
 struct transmitter_reading {
@@ -33,7 +48,22 @@ struct transmitter_reading {
     uint64_t repeats = 0;      //!< payloads sent again
     uint64_t dropped_pdus = 0; //!< that found a user's queue full
     uint64_t blocks = 0;
-    uint64_t relaxed_blocks = 0; //!< in which an SINR floor or similarity gave way
+    //! In which an SINR floor or similarity gave way, or that exceed the peak limit.
+    uint64_t relaxed_blocks = 0;
+    uint64_t clipped_samples = 0; //!< that were cut down to full scale
+    //! Per user, the data frames that served it.
+    std::vector<uint64_t> frames_served = {};
+    //! Per user, the latest constellation and code rate, such as "16qam 3/4".
+    std::vector<std::string> modes = {};
+    int turns = 1; //!< frames that it takes to serve every user once
+    //! Wideband: the mean time from the burst on which a user measured its channel to a
+    //! burst designed for that channel. 0 until it is known.
+    double channel_age_s = 0.0;
+    double queue_s = 0.0; //!< how long before its time a frame is made now
+    int frame_step = 1;   //!< above 1, design is slow and only every such frame is sent
+    //! Frames that went out as sounding frames because the design function failed.
+    uint64_t failed_designs = 0;
+    std::string design_error = {}; //!< why it last did
 };
 
 /*!
@@ -65,6 +95,15 @@ public:
     virtual void set_papr_db(double papr_db) = 0;
     virtual void set_epsilon(double epsilon) = 0;
     virtual void set_gain(std::optional<double> gain) = 0;
+    //! H for each subcarrier of a wideband frame.
+    virtual void set_channel_response(const channel_response& response) = 0;
+    //! As designer_options::method. A design function, while there is one, comes first.
+    virtual void set_method(const std::string& method) = 0;
+    //! An empty function returns to the method.
+    virtual void set_design(design_function design) = 0;
+    //! "auto" starts afresh, from what the channel predicts.
+    virtual void set_constellation(const std::string& constellation) = 0;
+    virtual void set_code_rate(const std::string& code_rate) = 0;
     //! Makes the next \p n_frames sounding frames, in place of an earlier request.
     virtual void sound(int n_frames) = 0;
     //! The next frame starts at this time on the device's clock, or just after.

@@ -23,6 +23,8 @@ public:
                        int block_len);
     ~wideband_baselines();
 
+    //! Of any number of users and antennas. It costs less than a new object.
+    void set_channel_response(const channel_response& response);
     int n_users() const;
     int n_tx() const;
 

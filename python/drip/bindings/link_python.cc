@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "channel_responses.h"
+#include "design_functions.h"
 #include "designer_keywords.h"
 #include "reading_class.h"
 
@@ -104,7 +106,16 @@ void bind_link_readings(py::module_& m)
         .field("repeats", &transmitter_reading::repeats)
         .field("dropped_pdus", &transmitter_reading::dropped_pdus)
         .field("blocks", &transmitter_reading::blocks)
-        .field("relaxed_blocks", &transmitter_reading::relaxed_blocks);
+        .field("relaxed_blocks", &transmitter_reading::relaxed_blocks)
+        .field("clipped_samples", &transmitter_reading::clipped_samples)
+        .field("frames_served", &transmitter_reading::frames_served)
+        .field("modes", &transmitter_reading::modes)
+        .field("turns", &transmitter_reading::turns)
+        .field("channel_age_s", &transmitter_reading::channel_age_s)
+        .field("queue_s", &transmitter_reading::queue_s)
+        .field("frame_step", &transmitter_reading::frame_step)
+        .field("failed_designs", &transmitter_reading::failed_designs)
+        .field("design_error", &transmitter_reading::design_error);
     reading_class<receiver_reading>(m, "receiver_reading")
         .field("frames_ok", &receiver_reading::frames_ok)
         .field("frames_bad", &receiver_reading::frames_bad)
@@ -115,30 +126,40 @@ void bind_link_readings(py::module_& m)
         .field("pdu_bytes", &receiver_reading::pdu_bytes)
         .field("snr_db", &receiver_reading::snr_db)
         .field("carrier_offset_hz", &receiver_reading::carrier_offset_hz)
-        .field("likely_cause", &receiver_reading::likely_cause);
+        .field("likely_cause", &receiver_reading::likely_cause)
+        .field("frames_unserved", &receiver_reading::frames_unserved)
+        .field("payload_bytes", &receiver_reading::payload_bytes)
+        .field("sinr_db", &receiver_reading::sinr_db)
+        .field("clock_offset_ppm", &receiver_reading::clock_offset_ppm);
 }
 
 void bind_frame_transmitter(py::module_& m)
 {
     using block = frame_transmitter;
     const transmitter_options usual;
-    link_class<block>(m, "frame_transmitter",
-                      "Frames PDUs as DRIP blocks in timed bursts. Also takes the "
-                      "designer's keywords, but for n_tx and block_len: the frame's.")
+    link_class<block>(
+        m, "frame_transmitter",
+        "Frames PDUs as DRIP blocks in timed bursts. Also takes the "
+        "designer's keywords, but for n_tx, block_len and subcarriers: the frame's.")
         .def(py::init([](const frame_layout& frame, int n_users,
                          const std::string& constellation, double amplitude,
                          bool repeat_lost, double start_time_s, double lead_s,
                          uint64_t max_frames, const std::optional<scene>& scene,
-                         bool vector_ports, const py::kwargs& keywords) {
+                         bool vector_ports, const std::string& code_rate, bool take_turns,
+                         std::optional<double> queue_s, bool measure_peaks,
+                         const py::object& design, const py::kwargs& keywords) {
                  if (!keywords.contains("options")) {
                      keywords.attr("setdefault")("n_tx", frame.n_tx);
                      keywords.attr("setdefault")("block_len", frame.block_len);
+                     if (frame.is_wideband())
+                         keywords.attr("setdefault")("subcarriers", frame.subcarriers);
                  }
-                 auto made =
-                     block::make(frame, designer_options_from(py::args(), keywords),
-                                 { n_users, constellation, amplitude, repeat_lost,
-                                   start_time_s, lead_s, max_frames },
-                                 vector_ports);
+                 auto made = block::make(
+                     frame, designer_options_from(py::args(), keywords),
+                     { n_users, constellation, amplitude, repeat_lost, start_time_s,
+                       lead_s, max_frames, code_rate, take_turns, queue_s, measure_peaks,
+                       design_function_from(design) },
+                     vector_ports);
                  if (scene)
                      made->set_scene(*scene);
                  return made;
@@ -147,7 +168,10 @@ void bind_frame_transmitter(py::module_& m)
              "constellation"_a = usual.constellation, "amplitude"_a = usual.amplitude,
              "repeat_lost"_a = usual.repeat_lost, "start_time_s"_a = usual.start_time_s,
              "lead_s"_a = usual.lead_s, "max_frames"_a = usual.max_frames,
-             "scene"_a = py::none(), "vector_ports"_a = false)
+             "scene"_a = py::none(), "vector_ports"_a = false,
+             "code_rate"_a = usual.code_rate, "take_turns"_a = usual.take_turns,
+             "queue_s"_a = py::none(), "measure_peaks"_a = usual.measure_peaks,
+             "design"_a = py::none())
         .def(
             "send",
             [](block& self, int user, const py::bytes& pdu) {
@@ -157,7 +181,24 @@ void bind_frame_transmitter(py::module_& m)
             },
             "user"_a, "pdu"_a)
         .def("pending_bytes", &block::pending_bytes, "user"_a, without_gil())
-        .def("set_channel", &block::set_channel, "channel"_a)
+        .def(
+            "set_channel",
+            [](block& self, const py::object& channel) {
+                self.set_channel_response(response_from(channel));
+            },
+            "channel"_a)
+        .def("set_method", &block::set_method, "method"_a)
+        .def(
+            "set_design",
+            [](block& self, const py::object& design) {
+                design_function function = design_function_from(design);
+                const py::gil_scoped_release unlocked;
+                self.set_design(std::move(function));
+            },
+            "design"_a)
+        .def("set_constellation", &block::set_constellation, "constellation"_a,
+             without_gil())
+        .def("set_code_rate", &block::set_code_rate, "code_rate"_a, without_gil())
         .def("set_scene", &block::set_scene, "scene"_a)
         .def("set_papr_db", &block::set_papr_db, "papr_db"_a)
         .def("set_epsilon", &block::set_epsilon, "epsilon"_a)
@@ -181,6 +222,12 @@ void bind_link_blocks(py::module_& m)
     link_class<channel_collector>(m, "channel_collector", "Builds H from users' reports.")
         .def(py::init(&channel_collector::make), "n_users"_a, "n_tx"_a,
              "timeout_frames"_a = 250, "min_change_db"_a = -33.0)
+        .def(py::init([](const frame_layout& frame, int n_users, int timeout_frames,
+                         double min_change_db) {
+                 return channel_collector::for_frame(frame, n_users, timeout_frames,
+                                                     min_change_db);
+             }),
+             "frame"_a, "n_users"_a, "timeout_frames"_a = 250, "min_change_db"_a = -33.0)
         .def("present", &channel_collector::present, without_gil())
         .def("bad_messages", &channel_collector::bad_messages);
     link_class<sigmf_recorder>(m, "sigmf_recorder",

@@ -51,9 +51,11 @@ class transmitter(gr.hier_block2):
         super().__init__("drip_transmitter", gr.io_signature(0, 0, 0),
                          gr.io_signature.makev(len(sizes), len(sizes), sizes))
         self.core = core
-        self.collector = drip.channel_collector(n_users, frame.n_tx, timeout_frames)
+        self.collector = drip.channel_collector(frame, n_users, timeout_frames)
         for method in ("send", "pending_bytes", "set_scene", "set_papr_db", "set_epsilon",
-                       "set_gain", "sound", "set_start_time", "reading", "bad_messages"):
+                       "set_gain", "set_method", "set_design", "set_constellation",
+                       "set_code_rate", "sound", "set_start_time", "reading",
+                       "bad_messages"):
             setattr(self, method, getattr(core, method))
 
         for port in range(len(sizes)):

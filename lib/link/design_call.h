@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/drip/design_function.h>
+
+#include <future>
+#include <stdexcept>
+#include <thread>
+
+namespace gr::drip {
+
+//! A user's design function gave nothing that could be sent.
+struct design_failure : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
+//! Calls a user's design function on another thread, so that none can hang a flowgraph.
+class design_call
+{
+public:
+    design_call() = default;
+    //! A call that has not returned is left to itself.
+    ~design_call();
+    design_call(const design_call&) = delete;
+    design_call& operator=(const design_call&) = delete;
+
+    /*!
+     * \return one finite block of \p n_tx by \p block_len for each block of symbols
+     * \throws design_failure otherwise, after ten seconds, or if the flowgraph stops
+     */
+    designed_blocks run(const design_function& design,
+                        channel_response channel,
+                        std::vector<cmatrix> symbols,
+                        int n_tx,
+                        int block_len);
+    //! Stops waiting for a call that has not returned.
+    void abandon();
+
+private:
+    bool wait();
+
+    std::thread d_thread;
+    std::future<designed_blocks> d_result;
+};
+
+} // namespace gr::drip

@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "design_functions.h"
+
+#include "channel_responses.h"
+
+namespace gr::drip::python {
+namespace {
+
+py::array_t<cdouble> stacked(const std::vector<cmatrix>& blocks)
+{
+    py::array_t<cdouble> array(
+        { static_cast<int>(blocks.size()), blocks[0].rows(), blocks[0].cols() });
+    cdouble* entry = array.mutable_data();
+    for (const cmatrix& block : blocks)
+        entry = std::copy(block.begin(), block.end(), entry);
+    return array;
+}
+
+designed_blocks blocks_from(const py::object& result)
+{
+    const bool is_sequence =
+        py::isinstance<py::tuple>(result) || py::isinstance<py::list>(result);
+    if (!is_sequence || py::len(result) != 2)
+        throw std::invalid_argument(
+            "it returned " + std::string(py::str(py::type::of(result).attr("__name__"))) +
+            "; it must return the pair x, gain");
+    const auto pair = result.cast<py::sequence>();
+    const auto x = dense_array<cdouble>::ensure(pair[0]);
+    if (!x || x.ndim() != 3)
+        throw std::invalid_argument(
+            "x " +
+            (x ? "has shape " + std::string(py::str(x.attr("shape")))
+               : "is no array of numbers") +
+            "; it must be (n_blocks, n_tx, block_len)");
+    const auto gain = dense_array<double>::ensure(pair[1]);
+    if (!gain || gain.size() != 1)
+        throw std::invalid_argument("gain must be one number");
+    designed_blocks made{ {}, *gain.data() };
+    const py::ssize_t block_size = x.shape(1) * x.shape(2);
+    for (py::ssize_t block = 0; block < x.shape(0); ++block)
+        made.x.push_back(
+            cmatrix::from(x.shape(1), x.shape(2), x.data() + block * block_size));
+    return made;
+}
+
+//! Such as "ValueError: no luck (mine.py, line 7)".
+std::string one_line(const py::error_already_set& error)
+{
+    std::string text =
+        py::str("{}: {}").format(error.type().attr("__name__"), error.value());
+    if (!error.trace())
+        return text;
+    // The first frame is the function's own, where its author will look.
+    const py::object frame =
+        py::module_::import("traceback").attr("extract_tb")(error.trace())[py::int_(0)];
+    return py::str("{} ({}, line {})")
+        .format(text, frame.attr("filename"), frame.attr("lineno"));
+}
+
+} // namespace
+
+design_function design_function_from(const py::object& design)
+{
+    if (design.is_none())
+        return {};
+    if (!PyCallable_Check(design.ptr()))
+        throw py::type_error("design must be a function: x, gain = design(H, S)");
+    // Copies are made and dropped on threads that do not hold the interpreter's lock.
+    const std::shared_ptr<py::object> held(new py::object(design),
+                                           [](py::object* function) {
+                                               if (!Py_IsInitialized())
+                                                   return;
+                                               const py::gil_scoped_acquire locked;
+                                               delete function;
+                                           });
+    return [held](const channel_response& channel, const std::vector<cmatrix>& symbols) {
+        const py::gil_scoped_acquire locked;
+        try {
+            return blocks_from((*held)(response_to_numpy(channel), stacked(symbols)));
+        } catch (const py::error_already_set& error) {
+            throw std::runtime_error(one_line(error));
+        }
+    };
+}
+
+} // namespace gr::drip::python
