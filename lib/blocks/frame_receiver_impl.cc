@@ -23,6 +23,7 @@ public:
           d_user(user),
           d_frames_per_picture(std::max(1L, std::lround(picture_s / layout.frame_s()))),
           d_samp_rate(layout.samp_rate),
+          d_frame_s(layout.frame_s()),
           d_reader(frame_reader::make(layout, user)),
           d_diagnosis(layout)
     {
@@ -154,16 +155,21 @@ private:
     void publish_metrics(const received_frame& found, const frame_header& header)
     {
         const demodulated_frame& frame = found.share;
-        message_port_pub(ports::metrics(),
-                         dict_writer()
-                             .count("frame", header.frame)
-                             .value("ok", pmt::from_bool(frame.payload_ok))
-                             .number("evm_db", to_db(frame.error_power))
-                             .number("snr_db", found.snr_db)
-                             .number("sinr_db", frame.sinr_db.value_or(0.0))
-                             .count("payload_bytes", frame.payload.size())
-                             .number("carrier_offset_hz", found.carrier_offset_hz)
-                             .dict());
+        message_port_pub(
+            ports::metrics(),
+            dict_writer()
+                .count("frame", header.frame)
+                .value("ok", pmt::from_bool(frame.payload_ok))
+                .number("evm_db", to_db(frame.error_power))
+                .number("snr_db", found.snr_db)
+                .number("sinr_db", frame.sinr_db.value_or(0.0))
+                .count("payload_bytes", frame.payload.size())
+                .count("good_bytes", reading().payload_bytes)
+                .number("time_s", header.frame * d_frame_s)
+                .value("mode",
+                       pmt::intern(link_mode{ header.modulation, header.rate }.name()))
+                .number("carrier_offset_hz", found.carrier_offset_hz)
+                .dict());
         if (d_headers++ % d_frames_per_picture == 0)
             message_port_pub(
                 ports::symbols(),
@@ -174,6 +180,7 @@ private:
     const int d_user;
     const long d_frames_per_picture;
     const double d_samp_rate;
+    const double d_frame_s;
     const std::unique_ptr<frame_reader> d_reader;
     failure_diagnosis d_diagnosis;
     bool d_said_cause = false;

@@ -24,8 +24,8 @@ std::string settings_as_json(const pmt::pmt_t& tag)
     for (const char* key : { "papr_db", "epsilon", "gain" })
         fields[key] = settings.required_number(key);
 
-    const cmatrix channel =
-        parse_channel_message(settings.find("channel").value_or(pmt::PMT_NIL));
+    const std::optional<pmt::pmt_t> message = settings.find("channel"); // narrowband only
+    const cmatrix channel = message ? parse_channel_message(*message) : cmatrix();
     for (int user = 0; user < channel.rows(); ++user)
         for (int n = 0; n < channel.cols(); ++n)
             fields["channel"][user][n] = { channel(user, n).real(),

@@ -13,6 +13,13 @@
 namespace gr::drip {
 namespace {
 
+std::vector<std::string> methods_and_baselines()
+{
+    std::vector<std::string> names = method_names();
+    names.insert(names.end(), baseline_names().begin(), baseline_names().end());
+    return names;
+}
+
 scenario_key
 choice(std::string name, std::string* field, std::vector<std::string> choices)
 {
@@ -49,7 +56,7 @@ std::vector<scenario_key> fixed_keys(scenario& s)
         choice("waveform.code_rate", &s.waveform.code_rate,
                { "", "none", "1/2", "2/3", "3/4", "5/6" }),
         choice("waveform.objective", &s.designer.objective, { "mui", "zf_distance" }),
-        choice("waveform.method", &s.designer.method, method_names()),
+        choice("waveform.method", &s.designer.method, methods_and_baselines()),
         { "waveform.bccd_iterations", &s.designer.bccd_iterations, 1, 10000 },
         { "waveform.bccd_updates", &s.designer.bccd_updates, 1, 10000 },
         { "waveform.gain", &s.designer.gain, 1e-30, 1e20 },

@@ -79,6 +79,8 @@ void bind_methods(py::module_& m)
             return by_name;
         },
         "Every value of `method`, with what it minimises and what it can do.");
+    m.def("baseline_names", &baseline_names,
+          "The further methods that a transmitter takes.");
 }
 
 void bind_designer_options(py::module_& m)

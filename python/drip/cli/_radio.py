@@ -46,9 +46,24 @@ def add_radio_arguments(parser: argparse.ArgumentParser) -> Any:
     return group
 
 
+def _preset_for(args: argparse.Namespace) -> dict[str, Any]:
+    """A wideband scenario takes the device's wide rate, and has no pulse."""
+    presets = _all_presets()
+    if args.device is None or not _is_wideband(args):
+        return presets.get(args.device, {})
+    preset = presets.get(f"{args.device}-wide", presets[args.device])
+    return {key: value for key, value in preset.items() if key != "waveform.pulse"}
+
+
+def _is_wideband(args: argparse.Namespace) -> bool:
+    # The other keys may fit only the device's array.
+    waveform = [change for change in args.set if change[0].startswith("waveform.")]
+    return bool(load_scenario(args.scenario, waveform).is_wideband)
+
+
 def radio_scenario(args: argparse.Namespace) -> tuple[scenario, str]:
     """The scenario under the device's settings and then --set, and the UHD arguments."""
-    preset = _all_presets().get(args.device, {})
+    preset = _preset_for(args)
 
     def load(*left_out: str) -> scenario:
         changes = [(key, str(preset[key])) for key in preset if key not in left_out]

@@ -19,6 +19,24 @@ def _user_line(figures: dict[str, Any]) -> str:
             f"{figures['pdu_bytes']} bytes")
 
 
+def _transmitter_lines(sent: dict[str, Any]) -> Iterator[str]:
+    yield (f"Transmitter: {sent['frames']} frames "
+           f"({sent['sounding_frames']} sounding), "
+           f"{sent['late_bursts']} late, {sent['underflows']} underflows, "
+           f"{sent['repeats']} payloads repeated")
+    if sent["channel_age_s"]:
+        yield f"  channels were {1e3 * sent['channel_age_s']:.1f} ms old when used"
+    if sent["turns"] > 1:
+        yield f"  users take turns: each is served in one frame of {sent['turns']}"
+    if sent["frame_step"] > 1:
+        yield f"  design is slow: one frame in {sent['frame_step']} is sent"
+    if sent["relaxed_blocks"]:
+        yield (f"  an SINR floor, epsilon or the peak limit gave way in "
+               f"{sent['relaxed_blocks']} of {sent['blocks']} blocks")
+    if sent["clipped_samples"]:
+        yield f"  {sent['clipped_samples']} samples were cut down to full scale"
+
+
 def radio_lines(radio: dict[str, Any]) -> Iterator[str]:
     kind = "virtual" if radio["virtual"] else "hardware"
     role = ", standing in for hardware" if radio["stand_in"] else ""
@@ -31,15 +49,12 @@ def radio_lines(radio: dict[str, Any]) -> Iterator[str]:
 def lines(summary: dict[str, Any]) -> Iterator[str]:
     yield from radio_lines(summary["radio"])
     if sent := summary.get("transmitter"):
-        yield (f"Transmitter: {sent['frames']} frames "
-               f"({sent['sounding_frames']} sounding), "
-               f"{sent['late_bursts']} late, {sent['underflows']} underflows, "
-               f"{sent['repeats']} payloads repeated")
-        if sent["relaxed_blocks"]:
-            yield (f"  an SINR floor or epsilon gave way in {sent['relaxed_blocks']} of "
-                   f"{sent['blocks']} blocks")
+        yield from _transmitter_lines(sent)
     for user, figures in enumerate(summary["users"]):
         yield f"User {user}: {_user_line(figures)}"
+        if sent and figures.get("goodput_bps"):
+            yield (f"  {sent['modes'][user]} at an SINR of {figures['sinr_db']:.1f} dB: "
+                   f"room for {figures['goodput_bps'] / 1e6:.3g} Mbit/s")
         if figures.get("likely_cause"):
             yield f"  likely cause: {figures['likely_cause']}"
         if figures.get("pending_bytes"):

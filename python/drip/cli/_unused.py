@@ -91,7 +91,7 @@ def _by_other_keys(scenario: Scenario) -> Iterator[Rule]:
     waveform, users, model = scenario.waveform, scenario.users, scenario.amplifier.model
     if waveform.method != "bccd":
         yield r"waveform\.bccd_", "waveform.method is not bccd"
-    if design_methods()[waveform.method].cost:
+    if waveform.method not in design_methods() or design_methods()[waveform.method].cost:
         yield r"waveform\.objective", f"method {waveform.method} has its own objective"
     if waveform.gain is not None:
         yield r"waveform\.snr_db", "waveform.gain is not auto"

@@ -3,14 +3,15 @@
 
   gr_drip run testbed                              200 frames on the virtual radio
   gr_drip run testbed --closed-loop                find and track the targets
-  gr_drip run street --gui                         the same, with the dashboard
+  gr_drip run room --gui                           wideband: people in a room
+  gr_drip run street --gui                         narrowband: targets in a street
   gr_drip run testbed --send a.bin --save inbox    a file to each user
   gr_drip run testbed --device n310 --feedback 5555 --reference 0
   gr_drip run testbed --user 0 --args type=b200 --feedback 5555
 
 Ctrl-C ends a run and prints its results. The exit status is 1 if a file was not
-delivered, if a recording failed or is incomplete, or if the calibration or the radio
-failed.
+delivered, if a recording failed or is incomplete, or if the calibration, the radio or
+the function of --design failed.
 """
 
 import argparse
@@ -22,21 +23,23 @@ from pathlib import Path
 from typing import Any, Optional
 
 from ..link.devices import clock_runs, plays_scenario
-from ..link.receivers import CalibrationPlan, Receivers
+from ..link.receivers import CalibrationPlan, Receivers, frame_of
 from ..scenarios import load_scenario
 from ..shutdown import one_interrupt, running
 from . import _closed_loop, _run_files, _run_report, _unused
+from ._design import add_design_argument, design_from
 from ._options import count
 from ._radio import (add_radio_arguments, calibration_plan, check_reference,
                      logs_on_stderr, radio_scenario)
 
 VIRTUAL_FRAMES = 200
+VIRTUAL_ROOM_S = 3.0  # for people to walk some way
 STALL_FRAMES = 2000
 NOT_IN_A_REPLAY = ("calibration", "no_calibration", "reference", "cal_antenna", "frames",
-                   "channel", "feedback", "remote_users", "user_args")
+                   "channel", "feedback", "remote_users", "user_args", "design")
 MEASURING = ("reference", "cal_antenna")
 BASE_ONLY = ("calibration", "no_calibration", *MEASURING, "remote_users", "user_args",
-             "assume_scene")
+             "assume_scene", "design")
 log = logging.getLogger(__name__)
 
 
@@ -54,6 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                         help="on hardware, take the scenario's reflectors for real ones: "
                         "design for them, and report their SINR")
 
+    add_design_argument(parser)
     _closed_loop.add_arguments(parser)
 
     data = parser.add_argument_group("data and recordings")
@@ -182,11 +186,14 @@ class _Session:
         endless = args.send or args.feedback or args.gui
         if args.frames is None and virtual and not endless:
             self.frames = VIRTUAL_FRAMES
+            if scenario.is_wideband and _closed_loop.is_wanted(args):
+                self.frames = round(VIRTUAL_ROOM_S / frame_of(scenario).frame_s)
         outgoing = _run_files.open_outgoing(args.send, n_users, files)
         plan = _plan(args, uhd_args)
         self.graph = Testbed(scenario, uhd_args, user_args=local, calibration=plan,
                              max_frames=self.frames, feedback=args.feedback,
-                             open_loop=open_loop, radio_block=True)
+                             open_loop=open_loop, radio_block=True,
+                             design=design_from(args))
         check_reference(plan, scenario, uhd_args)
         if outgoing:
             self.sender = FileSender(self.graph.transmitter, outgoing)
@@ -213,7 +220,7 @@ class _Session:
 
         def done() -> bool:
             nonlocal progress, progress_frame
-            if self.graph.radio_errors():
+            if self.graph.radio_errors() or self._design_error():
                 return True
             frames = self.graph.frames_sent()
             if self.sender is not None:
@@ -227,10 +234,15 @@ class _Session:
                 not self.args.feedback and frames > progress_frame + STALL_FRAMES)
 
         finished = self.sensing.wait_for(done) if self.sensing else wait_for(done)
-        if finished and self.frames and not self.graph.radio_errors():
+        if finished and self.frames and not (self.graph.radio_errors()
+                                             or self._design_error()):
             self.graph.drain()
             if self.sensing:
                 self.sensing.drain()
+
+    def _design_error(self) -> str:
+        transmitter = getattr(self.graph, "transmitter", None)
+        return transmitter.reading().design_error if transmitter else ""
 
     def faults(self) -> list[str]:
         found = [writer.error for writer in self.writers.values() if writer.error]
@@ -240,6 +252,8 @@ class _Session:
             found += self.graph.errors()
         else:
             found += [f"the radio failed: {cause}" for cause in self.graph.radio_errors()]
+        if self._design_error():
+            found.append(self._design_error())
         if self.undelivered:
             found.append("not every byte was delivered")
         frontend = self.graph.frontend

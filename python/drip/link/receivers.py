@@ -88,8 +88,11 @@ class Receivers(gr.top_block):
             self.connect(port, (block, index))
 
     def measure_sinr(self, scene: drip.scene) -> None:
-        """Adds an SINR estimator that looks where `scene` says, one frame at a time."""
-        if not scene.targets:
+        """Adds an SINR estimator that looks where `scene` says, one frame at a time.
+
+        It is for narrowband frames. With wideband ones, the tracks carry the SINR.
+        """
+        if not scene.targets or self.frame.is_wideband:
             return
         self.estimator = drip.sinr_estimator(
             **self.scenario.array_keywords(), block_len=self.frame.block_len,

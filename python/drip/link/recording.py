@@ -137,7 +137,10 @@ class Replay(Receivers):
         recorded = load_scenario(folder / "scenario.yml")
         super().__init__(load_scenario(recorded, changes))
         for key in ("array.n_tx", "array.n_rx", "waveform.block_len", "radio.frame_len",
-                    "radio.sps", "radio.rolloff", "radio.samp_rate", "radio.freq_hz"):
+                    "radio.sps", "radio.rolloff", "radio.samp_rate", "radio.freq_hz",
+                    "waveform.subcarriers", "waveform.prefix_len",
+                    "waveform.crossfade_len", "radio.burst_rate_hz",
+                    "radio.blocks_per_burst"):
             if self.scenario[key] != recorded[key]:
                 raise ValueError(f"{folder} was recorded with {key} = {recorded[key]}, "
                                  "which a replay cannot change")

@@ -16,6 +16,8 @@ from .virtual import CABLED_PORT, is_virtual, parse_args, virtual_args
 VIRTUAL_CALIBRATION = CalibrationPlan(True, calibration_antenna=CABLED_PORT)
 # More than the buffers from a virtual radio to a receiver's output hold.
 DRAIN_SAMPLES = 40000
+# In samples. With less between bursts, windows would save little or overlap.
+LEAST_WINDOW_GAP = 1024
 
 
 def wait_for(done: Callable[[], Any], timeout_s: float = float("inf")) -> bool:
@@ -39,22 +41,27 @@ class Testbed(Receivers):
     open_loop: whether the designer and an SINR estimator are told the scenario's scene.
     radio_block: use the DRIP Radio block, and not the stock UHD blocks. `radio` is then a
         BlockRadio, and `received_ports` and `radar_ports` carry vectors.
-    windows: with the radio block, receive the radar in one window per burst.
+    windows: with the radio block, receive the radar in one window per burst. None
+        does so for wideband frames that leave room between the windows.
     Other keywords go to `transmitter`, such as max_frames and feedback.
     """
 
     def __init__(self, scenario: drip.scenario, args: Optional[str] = None, *,
                  user_args: Optional[Mapping[int, str]] = None,
                  calibration: Optional[CalibrationPlan] = None, open_loop: bool = True,
-                 radio_block: bool = False, windows: bool = False, **keywords: Any):
+                 radio_block: bool = False, windows: Optional[bool] = None,
+                 **keywords: Any):
         super().__init__(scenario)
         if windows and not radio_block:
             raise ValueError("windows need radio_block=True")
+        if windows is None:
+            gap = self.frame.frame_samples - self.frame.burst_len
+            windows = radio_block and self.frame.is_wideband and gap > LEAST_WINDOW_GAP
         self.args = scenario.radio.args if args is None else args
         self.transmitter = transmitter(
             self.frame, scenario.users.count, options=designer_options(scenario),
             constellation=scenario.waveform.constellation, vector_ports=radio_block,
-            **keywords)
+            **{"code_rate": scenario.waveform.code_rate, **keywords})
         args = in_world(scenario, self.args)
         self.radio: Any = (BlockRadio(scenario, args, windows) if radio_block
                            else BaseRadio(scenario, args))
@@ -144,6 +151,12 @@ class Testbed(Receivers):
         for user, present in enumerate(self.transmitter.collector.present()):
             result["users"][user].update(
                 reporting=present, pending_bytes=self.transmitter.pending_bytes(user))
+        # What the good payloads could carry, over the time of the data frames.
+        data_s = (sent["frames"] - sent["sounding_frames"]) * self.frame.frame_s
+        for figures in result["users"]:
+            good = figures["payload_bytes"]
+            figures["goodput_bps"] = (
+                8 * good / (data_s * sent["frame_step"]) if good and data_s else good)
         return result
 
 
@@ -175,7 +188,8 @@ class UserStation(Receivers):
 
     def frames_found(self) -> int:
         reading = self.receiver.reading()
-        return reading.frames_ok + reading.frames_bad + reading.sounding_frames
+        return (reading.frames_ok + reading.frames_bad + reading.sounding_frames
+                + reading.frames_unserved)
 
     def summary(self) -> dict[str, Any]:
         return {**super().summary(), "frames": self.frames_found(),
