@@ -84,14 +84,15 @@ class qa_help(gr_unittest.TestCase):
         self.assertEqual(drip.designer(3, 2, 5).options().block_len, 5)
 
     def test_further_keywords_are_real(self):
-        for name in ("radar_detector", "reflector_detector", "radar_tracker"):
+        for name in set(shared.KEYWORDS_FROM) - {"radio", "radio_device"}:
+            needed = ([-1e6, 1e6], 500) if name == "cube_detector" else ()
             bound = getattr(drip, name)
             listed = re.findall(r"^    (\w+) \(default", bound.__init__.__doc__, re.M)
-            self.assertGreater(len(listed), 8)
+            self.assertGreater(len(listed), 4)
             for keyword in listed:
                 with self.subTest(name, keyword=keyword):
                     self.assertRaisesRegex(TypeError, f"^{keyword} cannot be", bound,
-                                           **{keyword: object()})
+                                           *needed, **{keyword: object()})
 
     def test_every_class_and_function_says_what_it_is(self):
         def has_meaning(value):
