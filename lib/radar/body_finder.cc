@@ -12,6 +12,7 @@ constexpr double main_lobe_share = 1.3;
 constexpr double limb_speed_mps = 2.5; // against the torso
 constexpr double limb_share = 0.35;
 constexpr double far_speed_share = 0.03;
+constexpr size_t most_bodies = 64; // bounces and changes of the room included
 constexpr double least_overlap_of_a_part = 0.7;
 // A part that lies between two bodies' limbs, or beside an array's errors, seems to stand
 // apart. This raises the fit's allowance for errors.
@@ -40,7 +41,7 @@ body_finder::body_finder(const range_axis& ranges,
 
 bool body_finder::is_part_of(const fitted_point& point, const torso& body) const
 {
-    return std::norm(d_fit.response_at(body, point)) > least_overlap_of_a_part;
+    return !point.is_bounce() && d_fit.overlap(point, body) > least_overlap_of_a_part;
 }
 
 double body_finder::spill(const torso& from, const torso& to) const
@@ -49,28 +50,33 @@ double body_finder::spill(const torso& from, const torso& to) const
     const double in_speed = bins <= main_lobe_bins                      ? main_lobe_share
                             : bins * d_speed_cell_mps <= limb_speed_mps ? limb_share
                                                                         : far_speed_share;
-    const double overlap = std::norm(d_fit.response_at(to, from));
-    return from.energy() * in_speed *
-           (overlap * overlap + error_margin * d_fit.error_share(from, to.range));
+    // A weak part of a bounce may have been fitted as a direct echo, at any of its lobes.
+    const double overlap = d_fit.overlap(from, to);
+    const double in_place = from.is_bounce() ? overlap : overlap * overlap;
+    return from.energy * in_speed *
+           (in_place + error_margin * d_fit.error_share(from, to.range));
 }
 
-std::vector<torso> body_finder::find(int most_bodies) const
+std::vector<torso> body_finder::find() const
 {
     std::vector<torso> points;
     for (int bin = -d_search.fastest_bin(); bin <= d_search.fastest_bin(); ++bin)
         for (const fitted_point& point : d_search.bin(bin).points)
             points.push_back({ point, bin });
     std::sort(points.begin(), points.end(),
-              [](const torso& a, const torso& b) { return a.energy() > b.energy(); });
+              [](const torso& a, const torso& b) { return a.energy > b.energy; });
 
     std::vector<torso> bodies;
     for (const torso& point : points) {
         double explained = 0.0;
         for (const torso& body : bodies)
             explained += spill(body, point);
-        if (point.energy() > explained && static_cast<int>(bodies.size()) < most_bodies)
+        if (point.energy > explained && bodies.size() < most_bodies)
             bodies.push_back(point);
     }
+    bodies.erase(std::remove_if(bodies.begin(), bodies.end(),
+                                [](const torso& body) { return body.is_bounce(); }),
+                 bodies.end());
     return bodies;
 }
 
@@ -81,7 +87,7 @@ double body_finder::energy_in_bin(const torso& body, int bin) const
     gr_complex amplitude = d_fit.amplitude_at(values.left, body);
     for (const fitted_point& point : values.points)
         if (is_part_of(point, body))
-            amplitude += point.amplitude * d_fit.response_at(body, point);
+            amplitude += d_fit.amplitude_from(point, body);
     return std::norm(amplitude);
 }
 
@@ -113,11 +119,10 @@ body_finder::locate(const fitted_point& point, double energy, double disturbance
 detection body_finder::describe(const torso& body) const
 {
     const double noise = d_search.noise_at(body);
-    double disturbance = noise + own_model_error * body.energy();
+    double disturbance = noise + own_model_error * body.energy;
     for (const fitted_point& other : d_search.bin(body.bin).points)
         if (other.range != body.range || other.angle != body.angle)
-            disturbance += neighbour_error * other.energy() *
-                           std::norm(d_fit.response_at(body, other));
+            disturbance += neighbour_error * std::norm(d_fit.amplitude_from(other, body));
 
     const double slower = std::sqrt(energy_in_bin(body, body.bin - 1));
     const double peak = std::sqrt(energy_in_bin(body, body.bin));

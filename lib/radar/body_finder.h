@@ -20,8 +20,8 @@ public:
                 const doppler_search& search,
                 double speed_cell_mps);
 
-    //! Strongest first: the points that no stronger body's limbs or errors account for.
-    std::vector<torso> find(int most_bodies) const;
+    //! Strongest first: the direct echoes that no stronger one's limbs or errors explain.
+    std::vector<torso> find() const;
     detection describe(const torso& body) const;
     //! Whether \p point lies so near \p body that it is a part of it.
     bool is_part_of(const fitted_point& point, const torso& body) const;

@@ -2,7 +2,7 @@
 #include "radar/chain_watch.h"
 
 #include "dsp/stream_math.h"
-#include "link/wideband_sequences.h"
+#include "radar/wideband_echoes.h"
 
 #include <numeric>
 
@@ -20,19 +20,6 @@ constexpr int frames_to_learn = 8;
 constexpr int remembered_frames = 16;
 constexpr double block_part_s = 0.016;
 constexpr size_t parts_per_block = 8;
-
-//! What every frame sends alike, from first_pilot() on.
-stream_matrix watched_pilots(const frame_layout& layout)
-{
-    if (!layout.is_wideband())
-        return antenna_pilots(layout);
-    const stream_matrix blocks = pilot_block_samples(layout);
-    stream_matrix joined(layout.n_tx, layout.pilot_len);
-    block_joiner(layout.n_tx, layout.block_prefix())
-        .join(row_pointers(blocks).data(), row_pointers(joined).data(),
-              layout.pilot_blocks);
-    return joined;
-}
 
 int first_pilot(const frame_layout& layout)
 {
@@ -83,7 +70,9 @@ chain_watch::chain_watch(const frame_layout& layout, const static_echoes& room)
           static_cast<int>(std::max(1L, std::lround(block_part_s / layout.frame_s())))),
       d_echoes(room.response.rows(), layout.body_start - d_first)
 {
-    const stream_matrix pilots = watched_pilots(layout);
+    const stream_matrix pilots = layout.is_wideband()
+                                     ? joined_pilots(layout, layout.pilot_blocks)
+                                     : antenna_pilots(layout);
     const matched_echoes matched = match_echoes(room);
     const int n_rx = room.response.rows() / d_n_tx;
     const int n_bins = room.response.cols();

@@ -72,7 +72,7 @@ struct cube_detector::impl {
           ranges(options),
           angles(options),
           room(ranges, options.n_rx, options.n_tx),
-          fit(ranges, angles, options.dynamic_range_db),
+          fit(ranges, angles, options.dynamic_range_db, options.reject_bounces),
           doppler(options, fit, fastest_bin_of(options)),
           finder(ranges, angles, fit, doppler, speed_cell_of(options)),
           stops(options.longest_stop_s),
@@ -125,10 +125,9 @@ struct cube_detector::impl {
     //! Also takes those that have stopped out of \p mean, lest the room learn them.
     std::vector<detection> find_movers(double elapsed_s, snapshot& mean)
     {
-        // Changes of the room, and the leakage's, take some of the places.
         std::vector<torso> bodies;
         std::vector<detection> found;
-        for (const torso& body : finder.find(2 * options.max_detections + 2)) {
+        for (const torso& body : finder.find()) {
             detection seen = finder.describe(body);
             if (!is_in_range(seen))
                 continue;
@@ -150,7 +149,8 @@ struct cube_detector::impl {
 
     void find_static_echoes()
     {
-        const point_fit behind_notch(static_ranges, angles, options.dynamic_range_db);
+        const point_fit behind_notch(static_ranges, angles, options.dynamic_range_db,
+                                     false);
         snapshot left = apply_filter(leakage_notch, room.modes());
         const matrix<float> thresholds(
             fit.n_rows(), angles.n_beams(),
@@ -161,7 +161,7 @@ struct cube_detector::impl {
         static_echoes.clear();
         for (const fitted_point& point : points) {
             const double energy =
-                point.energy() *
+                point.energy *
                 std::pow(ranges.gain(point.range) / static_ranges.gain(point.range), 2);
             const double noise = doppler.noise_at(point);
             detection echo = finder.locate(point, energy, noise + 0.01 * energy);

@@ -7,7 +7,7 @@
 namespace gr::drip {
 namespace {
 
-constexpr int most_points_per_bin = 6;
+constexpr int most_points_per_bin = 8;
 // Under a Hann window, about every other bin is independent.
 constexpr int bins_per_independent_bin = 2;
 

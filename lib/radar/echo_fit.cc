@@ -12,6 +12,9 @@ namespace gr::drip {
 namespace {
 
 constexpr int most_steps = 25;
+// Passes over the interval, for each echo, as measured with 4 by 4 antennas.
+constexpr double passes_to_render = 32.0;
+constexpr double passes_to_differentiate = 56.0;
 constexpr int unknowns_per_echo = 5; // sine, delay, Doppler, and a complex amplitude
 
 cdouble antenna_product(const std::vector<cdouble>& a, const std::vector<cdouble>& b)
@@ -54,8 +57,9 @@ struct slope_term {
 
 } // namespace
 
-echo_fit::echo_fit(coherent_interval& interval)
+echo_fit::echo_fit(coherent_interval& interval, work_budget& budget)
     : d_interval(interval),
+      d_budget(budget),
       d_options(interval.options()),
       d_whitened(d_options.n_rx, interval.len()),
       d_residual(d_whitened)
@@ -84,6 +88,7 @@ double echo_fit::noise_power() const
 
 void echo_fit::render(int k)
 {
+    d_budget.spend(passes_to_render);
     const int len = d_interval.len();
     const fitted_echo& echo = d_echoes[k];
     matrix<gr_complex>& rows = d_rows[k];
@@ -99,6 +104,7 @@ void echo_fit::render(int k)
 
 void echo_fit::render_slopes(int k)
 {
+    d_budget.spend(passes_to_differentiate);
     const int len = d_interval.len();
     matrix<gr_complex>& rows = d_rows[k];
     d_interval.delayed_beam(
@@ -122,6 +128,7 @@ cmatrix echo_fit::gram_of(int rows_per_echo) const
     const auto signal = [&](int i) {
         return d_rows[i / rows_per_echo].row(i % rows_per_echo);
     };
+    d_budget.spend(size * size / 2.0);
     cmatrix gram(size, size);
     for (int first = 0; first < d_interval.len(); first += tile_len) {
         const int count = std::min(tile_len, d_interval.len() - first);
@@ -283,7 +290,8 @@ void echo_fit::refine(std::vector<fitted_echo> start)
         }
         // A small step that kept its promise has arrived: the next would be far smaller.
         const double fall = cost - d_cost;
-        if (fall < enough || std::abs(fall - planned.gain) < enough)
+        if (d_budget.is_spent() || fall < enough ||
+            std::abs(fall - planned.gain) < enough)
             return;
     }
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "radar/coherent_interval.h"
+#include "radar/work_budget.h"
 
 namespace gr::drip {
 
@@ -24,11 +25,12 @@ struct fitted_echo : echo_position {
 class echo_fit
 {
 public:
-    explicit echo_fit(coherent_interval& interval);
+    echo_fit(coherent_interval& interval, work_budget& budget);
 
     //! Call after the interval's load(), and when the noise turns out to be different.
     void set_noise_power(double noise_power);
-    //! Moves \p start to the nearest minimum of the cost, by Gauss-Newton steps.
+    //! Moves \p start to the nearest minimum of the cost, by Gauss-Newton steps. With
+    //! the budget spent it takes just one.
     void refine(std::vector<fitted_echo> start);
 
     const std::vector<fitted_echo>& echoes() const { return d_echoes; }
@@ -54,6 +56,7 @@ private:
     void move(const std::vector<fitted_echo>& from, const step& planned, double share);
 
     coherent_interval& d_interval;
+    work_budget& d_budget;
     const detector_options& d_options;
     matrix<gr_complex> d_whitened;
     matrix<gr_complex> d_residual;

@@ -10,6 +10,8 @@
 #include "link/burst_shaper.h"
 #include "radar/calibration_estimator.h"
 #include "radar/echo_comparison.h"
+#include "radar/frame_aligner.h"
+#include "radar/wideband_echoes.h"
 
 #include <gnuradio/drip/frame_transmitter.h>
 
@@ -98,6 +100,15 @@ calibration mean_of_places(const std::vector<calibration>& places)
     return mean;
 }
 
+//! A capture is one piece, so wideband bursts follow each other closely in it.
+frame_layout without_long_gaps(frame_options frame)
+{
+    if (frame.is_wideband())
+        frame.burst_rate_hz =
+            frame.samp_rate / (frame_layout(frame).burst_len + window_slack_samples);
+    return frame_layout(frame);
+}
+
 } // namespace
 
 class guided_calibration::steps
@@ -112,12 +123,21 @@ public:
           cable_gains(radio_used.n_rx, radio_used.n_tx),
           cable_delays(radio_used.n_rx, radio_used.n_tx)
     {
-        const stream_matrix sounding = sounding_sequences(layout);
+        const stream_matrix sounding = layout.is_wideband()
+                                           ? joined_pilots(layout, layout.n_blocks())
+                                           : sounding_sequences(layout);
+        const int first =
+            layout.body_start - (layout.is_wideband() ? layout.pilot_len : 0);
         for (int n = 0; n < layout.n_tx; ++n)
-            std::copy_n(sounding.row(n), sounding.cols(),
-                        sent.row(n) + layout.body_start);
-        shaped =
-            burst_shaper(layout, transmitter_options().amplitude).shape(sent, 0.0, false);
+            std::copy_n(sounding.row(n), sounding.cols(), sent.row(n) + first);
+        const double amplitude = transmitter_options().amplitude;
+        if (layout.is_wideband()) {
+            shaped = stream_matrix(sent.rows(), sent.cols());
+            add_scaled(shaped.data(), sent.data(), static_cast<float>(amplitude),
+                       sent.size());
+        } else {
+            shaped = burst_shaper(layout, amplitude).shape(sent, 0.0, false);
+        }
     }
 
     //! The mean of the step's captures, which are then forgotten.
@@ -242,14 +262,17 @@ guided_calibration::guided_calibration(const frame_options& frame,
                                        double freq_hz,
                                        const std::string& device)
 {
-    const frame_layout layout(frame);
+    const frame_layout layout = without_long_gaps(frame);
     const echo_options radio{ arrays, frame.samp_rate, freq_hz };
     radio.validate();
     check_count("the arrays' n_tx", arrays.n_tx, frame.n_tx, frame.n_tx);
     if (echo_survey_of(layout).n_frames == 0)
         throw std::invalid_argument(
-            "the frame is too short to measure the echoes of so many "
-            "transmit channels, which may be 32; raise frame_len");
+            layout.is_wideband()
+                ? "the subcarriers must reach over an eighth of the sample "
+                  "rate to both sides of the carrier, to measure the echoes"
+                : "the frame is too short to measure the echoes of so many "
+                  "transmit channels, which may be 32; raise frame_len");
     d_steps = std::make_unique<steps>(layout, radio, device);
 }
 
@@ -278,7 +301,7 @@ void guided_calibration::add_capture(const matrix<gr_complex>& samples,
     if (!(stream_energy(samples.data(), samples.size()) < 1e20))
         throw std::invalid_argument("the capture must be finite");
 
-    rrc_sampler sampler(layout.sps, layout.rolloff);
+    frame_sampler sampler(layout);
     std::vector<stream_matrix> frames(d_steps->n_frames,
                                       stream_matrix(n_rx, layout.frame_len));
     for (int m = 0; m < n_rx; ++m) {

@@ -10,7 +10,14 @@ namespace {
 // Mutual coupling, a calibration's errors and the body's width leave about this share of
 // an echo at other angles of its range.
 constexpr double array_error_share = 0.015;
+// An echo is a bounce if that explains this much more than one angle does: of its energy,
+// of the CFAR threshold, and of what one angle leaves.
+constexpr double bounce_gain_over_energy = 0.006;
+constexpr double bounce_gain_over_threshold = 0.3;
+constexpr double bounce_gain_over_rest = 0.45;
+constexpr float most_twin_overlap = 0.995F;
 constexpr int most_relax_rounds = 8;
+constexpr int rounds_per_choice = 3; // between a direct echo and a bounce
 constexpr int most_climbing_steps = 40;
 
 //! The top of the hill of \p height on which \p start lies.
@@ -18,11 +25,11 @@ template <typename Inside, typename Height>
 int climb(int start, int stride, const Inside& inside, const Height& height)
 {
     int best = start;
-    float highest = height(best);
+    double highest = height(best);
     for (int step = 0; stride > 0 && step < most_climbing_steps; ++step) {
         const int from = best;
         for (const int tried : { inside(from - stride), inside(from + stride) }) {
-            if (const float value = height(tried); value > highest) {
+            if (const double value = height(tried); value > highest) {
                 highest = value;
                 best = tried;
             }
@@ -37,8 +44,12 @@ int climb(int start, int stride, const Inside& inside, const Height& height)
 
 point_fit::point_fit(const range_axis& ranges,
                      const angle_axis& angles,
-                     double dynamic_range_db)
-    : d_ranges(ranges), d_angles(angles), d_least_error(from_db(-dynamic_range_db))
+                     double dynamic_range_db,
+                     bool finds_bounces)
+    : d_ranges(ranges),
+      d_angles(angles),
+      d_least_error(from_db(-dynamic_range_db)),
+      d_finds_bounces(finds_bounces)
 {
 }
 
@@ -78,22 +89,35 @@ gr_complex point_fit::amplitude_at(const snapshot& values,
     return d_angles.match(paths_at(values, where.range).data(), where.angle, where.angle);
 }
 
-gr_complex point_fit::response_at(const fitted_point& where,
-                                  const fitted_point& from) const
+std::vector<gr_complex> point_fit::paths_of(const fitted_point& point) const
+{
+    std::vector<gr_complex> paths(d_angles.n_paths());
+    const int other = point.other_angle.value_or(point.angle);
+    d_angles.add_wave(paths.data(), point.amplitude, point.angle, other);
+    if (point.is_bounce())
+        d_angles.add_wave(paths.data(), point.twin_amplitude, other, point.angle);
+    return paths;
+}
+
+gr_complex point_fit::amplitude_from(const fitted_point& from,
+                                     const fitted_point& where) const
 {
     return row_match(d_ranges.response(where.range), d_ranges.response(from.range),
                      d_ranges.n_modes()) *
-           row_match(d_angles.tx(where.angle), d_angles.tx(from.angle), d_angles.n_tx()) *
-           row_match(d_angles.rx(where.angle), d_angles.rx(from.angle), d_angles.n_rx());
+           d_angles.match(paths_of(from).data(), where.angle, where.angle);
+}
+
+double point_fit::overlap(const fitted_point& from, const fitted_point& where) const
+{
+    return std::norm(amplitude_from(from, where)) / (from.energy + 1e-60);
 }
 
 void point_fit::add(snapshot& values, const fitted_point& point, float sign) const
 {
-    std::vector<gr_complex> paths(values.cols());
-    d_angles.add_wave(paths.data(), sign * point.amplitude, point.angle, point.angle);
+    const std::vector<gr_complex> paths = paths_of(point);
     for (int mode = 0; mode < values.rows(); ++mode)
-        add_row(values.row(mode), d_ranges.response(point.range)[mode], paths.data(),
-                values.cols());
+        add_row(values.row(mode), sign * d_ranges.response(point.range)[mode],
+                paths.data(), values.cols());
 }
 
 double point_fit::error_share(const fitted_point& point, int range) const
@@ -101,27 +125,118 @@ double point_fit::error_share(const fitted_point& point, int range) const
     return array_error_share * d_ranges.overlap(point.range, range) + d_least_error;
 }
 
-//! The angle at the point's range, then the range at that angle. \return whether it moved
+//! \p point with the amplitudes and the energy that fit \p paths best at its angles.
+fitted_point point_fit::fit_angles(const gr_complex* paths, fitted_point point) const
+{
+    const int one = point.angle;
+    const int other = point.other_angle.value_or(one);
+    const gr_complex match = d_angles.match(paths, one, other);
+    point.amplitude = match;
+    point.twin_amplitude = 0.0F;
+    point.energy = std::norm(match);
+    if (!point.is_bounce())
+        return point;
+    const gr_complex twin_match = d_angles.match(paths, other, one);
+    const gr_complex between =
+        row_match(d_angles.rx(one), d_angles.rx(other), d_angles.n_rx()) *
+        row_match(d_angles.tx(other), d_angles.tx(one), d_angles.n_tx());
+    const float apart = 1.0F - std::norm(between);
+    if (apart < 1.0F - most_twin_overlap)
+        return point;
+    point.amplitude = (match - between * twin_match) / apart;
+    point.twin_amplitude = (twin_match - std::conj(between) * match) / apart;
+    point.energy = (std::conj(point.amplitude) * match +
+                    std::conj(point.twin_amplitude) * twin_match)
+                       .real();
+    return point;
+}
+
+fitted_point point_fit::climb_angles(const gr_complex* paths, fitted_point point) const
+{
+    const int stride = std::max(d_angles.steps_per_beam() / 2, 1);
+    const auto inside = [this](int angle) { return d_angles.inside(angle); };
+    // A bounce's angles move together, and then apart: those two hardly interact.
+    for (const int sign : { 1, -1 }) {
+        const auto moved = [&](int angle) {
+            fitted_point tried = point;
+            tried.angle = angle;
+            if (point.other_angle)
+                tried.other_angle =
+                    inside(*point.other_angle + sign * (angle - point.angle));
+            return fit_angles(paths, tried);
+        };
+        point = moved(climb(point.angle, stride, inside,
+                            [&](int angle) { return moved(angle).energy; }));
+        if (!point.is_bounce())
+            break;
+    }
+    return point;
+}
+
+fitted_point
+point_fit::best_on_beams(const gr_complex* paths, fitted_point point, bool bounce) const
+{
+    // Wide arrays have many beams. Pairs are tried among a bounded number of them.
+    constexpr int most_paired_beams = 64;
+    const int step = d_angles.steps_per_beam() *
+                     (bounce ? (d_angles.n_beams() - 1) / most_paired_beams + 1 : 1);
+    fitted_point best = point;
+    best.energy = -1.0;
+    const auto consider = [&](int angle, std::optional<int> other) {
+        point.angle = angle;
+        point.other_angle = other;
+        if (const fitted_point tried = fit_angles(paths, point);
+            tried.energy > best.energy)
+            best = tried;
+    };
+    for (int angle = 0; angle < d_angles.size(); angle += step) {
+        if (!bounce)
+            consider(angle, std::nullopt);
+        for (int other = 0; bounce && other < angle; other += step)
+            consider(angle, other);
+    }
+    return climb_angles(paths, best);
+}
+
+void point_fit::choose_kind(const snapshot& values,
+                            double threshold,
+                            fitted_point& point) const
+{
+    const std::vector<gr_complex> paths = paths_at(values, point.range);
+    const fitted_point direct = point.is_bounce()
+                                    ? best_on_beams(paths.data(), point, false)
+                                    : fit_angles(paths.data(), point);
+    const double rest =
+        row_match(paths.data(), paths.data(), values.cols()).real() - direct.energy;
+    const double least_gain = std::max({ bounce_gain_over_energy * direct.energy,
+                                         bounce_gain_over_threshold * threshold,
+                                         bounce_gain_over_rest * rest });
+    point = direct;
+    if (rest <= least_gain || !d_finds_bounces)
+        return;
+    const fitted_point bounce = best_on_beams(paths.data(), point, true);
+    if (bounce.energy - direct.energy > least_gain)
+        point = bounce;
+}
+
+//! The angles at the point's range, then the range at those. \return whether it moved
 bool point_fit::refine(const snapshot& values, fitted_point& point) const
 {
     const fitted_point before = point;
-    const std::vector<gr_complex> paths = paths_at(values, point.range);
-    point.angle = climb(
-        point.angle, std::max(d_angles.steps_per_beam() / 2, 1),
-        [this](int angle) { return d_angles.inside(angle); },
-        [&](int angle) { return std::norm(d_angles.match(paths.data(), angle, angle)); });
+    point = climb_angles(paths_at(values, point.range).data(), point);
 
+    const std::vector<gr_complex> shape = paths_of(point);
     std::vector<gr_complex> modes(values.rows());
     for (int mode = 0; mode < values.rows(); ++mode)
-        modes[mode] = d_angles.match(values.row(mode), point.angle, point.angle);
-    const auto amplitude = [&](int range) {
-        return row_match(d_ranges.response(range), modes.data(), values.rows());
-    };
+        modes[mode] = row_match(shape.data(), values.row(mode), values.cols());
     point.range = climb(
         point.range, steps_per_row / 2,
         [this](int range) { return std::clamp(range, 0, d_ranges.size() - 1); },
-        [&](int range) { return std::norm(amplitude(range)); });
-    point.amplitude = amplitude(point.range);
+        [&](int range) {
+            return std::norm(cdouble(
+                row_match(d_ranges.response(range), modes.data(), values.rows())));
+        });
+    point = fit_angles(paths_at(values, point.range).data(), point);
     return point.range != before.range || point.angle != before.angle;
 }
 
@@ -135,7 +250,7 @@ point_fit::highest_cell(const matrix<float>& cells,
     for (int row = 0; row < cells.rows(); ++row) {
         double errors = 0.0;
         for (const fitted_point& point : known)
-            errors += point.energy() * error_share(point, row * steps_per_row);
+            errors += point.energy * error_share(point, row * steps_per_row);
         for (int beam = 0; beam < cells.cols(); ++beam) {
             const double energy = cells(row, beam);
             if (energy > highest && energy > thresholds(row, beam) + errors) {
@@ -168,6 +283,10 @@ std::vector<fitted_point> point_fit::fit(snapshot& left,
             for (fitted_point& point : points) {
                 add(left, point, 1.0F);
                 has_moved |= refine(left, point);
+                if (round % rounds_per_choice == 0) {
+                    const auto [row, beam] = cell_of(point);
+                    choose_kind(left, thresholds(row, beam), point);
+                }
                 add(left, point, -1.0F);
             }
         }

@@ -5,13 +5,22 @@
 
 namespace gr::drip {
 
-//! A point in one snapshot. Its position is in steps of the axes' tables.
+/*!
+ * \brief An echo in one snapshot. Its position is in steps of the axes' tables.
+ *
+ * A direct echo leaves and returns at one angle. A *bounce* goes out at one and comes
+ * back by a wall at another, and has a twin of the same length that goes the other way
+ * round.
+ */
 struct fitted_point {
     int range = 0;
     int angle = 0;
-    gr_complex amplitude = 0.0F;
+    gr_complex amplitude = 0.0F;         //!< of the wave that arrives from `angle`
+    std::optional<int> other_angle = {}; //!< of a bounce
+    gr_complex twin_amplitude = 0.0F;
+    double energy = 0.0;
 
-    double energy() const { return std::norm(amplitude); }
+    bool is_bounce() const { return other_angle.has_value(); }
 };
 
 /*!
@@ -27,7 +36,8 @@ public:
 
     point_fit(const range_axis& ranges,
               const angle_axis& angles,
-              double dynamic_range_db);
+              double dynamic_range_db,
+              bool finds_bounces);
 
     int n_rows() const { return (d_ranges.size() - 1) / steps_per_row + 1; }
     //! The energy in each cell of the search: a row per range, and a column per beam.
@@ -46,10 +56,12 @@ public:
                                   const matrix<float>& thresholds,
                                   int most_points) const;
 
-    //! The amplitude of a point at \p where alone.
+    //! The amplitude of a direct echo at \p where alone.
     gr_complex amplitude_at(const snapshot& values, const fitted_point& where) const;
-    //! What a point of unit amplitude at \p from gives there.
-    gr_complex response_at(const fitted_point& where, const fitted_point& from) const;
+    //! What \p from adds to that.
+    gr_complex amplitude_from(const fitted_point& from, const fitted_point& where) const;
+    //! The share of the energy of \p from that does so.
+    double overlap(const fitted_point& from, const fitted_point& where) const;
     void add(snapshot& values, const fitted_point& point, float sign) const;
     //! The share of a point's energy that its model's errors may leave at \p range.
     double error_share(const fitted_point& point, int range) const;
@@ -59,11 +71,18 @@ private:
     highest_cell(const matrix<float>& cells,
                  const matrix<float>& thresholds,
                  const std::vector<fitted_point>& known) const;
+    std::vector<gr_complex> paths_of(const fitted_point& point) const;
+    fitted_point fit_angles(const gr_complex* paths, fitted_point point) const;
+    fitted_point climb_angles(const gr_complex* paths, fitted_point point) const;
+    fitted_point
+    best_on_beams(const gr_complex* paths, fitted_point point, bool bounce) const;
+    void choose_kind(const snapshot& values, double threshold, fitted_point& point) const;
     bool refine(const snapshot& values, fitted_point& point) const;
 
     const range_axis& d_ranges;
     const angle_axis& d_angles;
     double d_least_error;
+    bool d_finds_bounces;
 };
 
 } // namespace gr::drip

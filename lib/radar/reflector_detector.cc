@@ -21,6 +21,11 @@ constexpr double least_array_error = 4.0;
 constexpr double least_distinct_image_cells = 0.05; // of Doppler
 constexpr double most_array_error = 0.02;           // of an echo's energy
 constexpr double least_gain_over_array_error = 5.0;
+// In passes over the interval. The allowance follows half a dozen reflectors with ease.
+constexpr double passes_per_beam = 40.0;
+constexpr double passes_per_removed_cell = 80.0;
+constexpr double passes_allowed_to_fit = 4500.0;
+constexpr double maps_allowed = 3.0;
 
 std::vector<fitted_echo> all_but(std::vector<fitted_echo> echoes, size_t index)
 {
@@ -48,7 +53,9 @@ struct reflector_detector::impl {
         : interval(settings),
           options(interval.options()),
           map(interval, search_grid(settings)),
-          fit(interval),
+          budget(passes_allowed_to_fit +
+                 maps_allowed * passes_per_beam * map.grid().n_beams),
+          fit(interval, budget),
           test(interval),
           metres_per_sample(speed_of_light_mps / 2 / settings.samp_rate),
           mps_per_cycle(speed_of_light_mps / 2 / settings.freq_hz * settings.samp_rate)
@@ -133,6 +140,7 @@ struct reflector_detector::impl {
             least_array_error * options.n_tx * options.n_rx * fit.noise_power();
         if (echo.energy <= least)
             return 0.0;
+        budget.spend(passes_per_removed_cell);
         double taken = interval.remove_cell(echo.delay, echo.doppler, image, residual);
         // A receiver's image has the opposite Doppler, and a transmitter's the same.
         if (image && std::abs(echo.doppler) * interval.len() > least_distinct_image_cells)
@@ -141,12 +149,18 @@ struct reflector_detector::impl {
         return taken > least ? taken : 0.0;
     }
 
+    void compute_map(const matrix<gr_complex>& residual)
+    {
+        budget.spend(passes_per_beam * map.grid().n_beams);
+        map.compute(residual);
+    }
+
     // The sidelobes of array errors and images would pass for reflectors at other ranges
     // and speeds.
     std::optional<echo_position> strongest_left(bool may_split_echoes,
                                                 const std::function<bool()>& give_up)
     {
-        map.compute(fit.residual());
+        compute_map(fit.residual());
         const auto found = test.strongest(map, fit.echoes());
         if (!found || (may_split_echoes && is_beside_an_echo(*found)))
             return found;
@@ -159,7 +173,7 @@ struct reflector_detector::impl {
             return std::nullopt;
         if (taken == 0.0)
             return found;
-        map.compute(cleaned);
+        compute_map(cleaned);
         return test.strongest(map, fit.echoes());
     }
 
@@ -167,7 +181,7 @@ struct reflector_detector::impl {
     bool merge_neighbours(const std::function<bool()>& give_up)
     {
         const std::vector<fitted_echo> echoes = fit.echoes();
-        for (size_t k = 0; k < echoes.size() && !give_up(); ++k) {
+        for (size_t k = 0; k < echoes.size() && !budget.is_spent() && !give_up(); ++k) {
             const auto host =
                 std::find_if(echoes.begin(), echoes.end(), [&](const fitted_echo& other) {
                     return other.energy > echoes[k].energy &&
@@ -204,10 +218,13 @@ struct reflector_detector::impl {
 
     void search(const std::function<bool()>& give_up)
     {
+        budget.earn();
         fit.set_noise_power(noise);
         settle(has_fit ? fit.echoes() : std::vector<fitted_echo>(), give_up);
         bool may_split_echoes = true;
         for (int tries = 0; tries < 2 * options.max_detections && !give_up(); ++tries) {
+            if (!budget.has_savings())
+                return;
             std::vector<fitted_echo> echoes = fit.echoes();
             auto found = strongest_left(may_split_echoes, give_up);
             if (!found)
@@ -261,6 +278,7 @@ struct reflector_detector::impl {
     coherent_interval interval;
     const detector_options& options;
     search_map map;
+    work_budget budget;
     echo_fit fit;
     cfar test;
     const double metres_per_sample;
@@ -324,7 +342,11 @@ detection_report reflector_detector::detect(const matrix<gr_complex>& received,
     return report;
 }
 
-void reflector_detector::forget() { d_impl->has_fit = false; }
+void reflector_detector::forget()
+{
+    d_impl->has_fit = false;
+    d_impl->budget.refill();
+}
 
 radar_picture reflector_detector::picture() const
 {

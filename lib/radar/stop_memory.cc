@@ -14,6 +14,7 @@ constexpr int least_moving_intervals = 3;
 constexpr double longest_unseen_s = 0.6;
 constexpr double step_reach_m = 0.7;
 constexpr double walking_speed_mps = 1.5;
+constexpr double speed_weight_s = 1.0; // metres that a change of 1 m/s counts as
 constexpr double most_power_change_db = 6.0;
 constexpr size_t most_remembered = 2 * max_reflectors;
 
@@ -30,16 +31,22 @@ stop_memory::mover* stop_memory::claim_nearest(const detection& seen, bool is_mo
     const double doubt_m =
         2 * std::hypot(seen.range_std_m, seen.range_m * to_radians(seen.angle_std_deg));
     mover* nearest = nullptr;
+    double least_change = INFINITY;
     for (mover& each : d_movers) {
         const double distance = distance_m(each.last, seen);
+        const double change =
+            distance +
+            speed_weight_s * std::abs(seen.velocity_mps - each.last.velocity_mps);
         const bool may_have_stopped =
             each.moving_intervals >= least_moving_intervals &&
             each.stopped_s < d_longest_stop_s &&
             std::abs(seen.power_db - each.usual_power_db) < most_power_change_db;
         if (each.unseen_s > 0.0 && (is_moving || may_have_stopped) &&
             distance < step_reach_m + doubt_m + walking_speed_mps * each.unseen_s &&
-            (nearest == nullptr || distance < distance_m(nearest->last, seen)))
+            change < least_change) {
             nearest = &each;
+            least_change = change;
+        }
     }
     if (nearest != nullptr) {
         nearest->last = seen;

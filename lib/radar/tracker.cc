@@ -3,6 +3,7 @@
 
 #include "common/checks.h"
 #include "common/units.h"
+#include "radar/wall_images.h"
 
 #include <gnuradio/drip/limits.h>
 
@@ -27,6 +28,8 @@ constexpr double longest_hidden_s = 4.0;
 // Two people give one detection if they are this near on every axis, in its cells.
 constexpr double merging_cells = 0.6;
 constexpr double merging_speed_cells = 2.5;
+constexpr int least_credit = -3;
+constexpr int most_credit = 40; // hits
 constexpr double merged_std_factor = 3.0;
 
 double turn_deg(double from_deg, double to_deg)
@@ -114,6 +117,8 @@ struct tracker::hypothesis {
     rate_filter angle;
     rate_filter range;
     double hiding_allowed_s = 0.0; //!< earned by being seen alone
+    //! Its hits, less those that a nearer person's image in a wall would explain.
+    int credit = 0;
 
     hypothesis(const detection& seen, bool in_room)
         : angle{ seen.angle_deg, 0.0, square(seen.angle_std_deg),
@@ -370,6 +375,21 @@ void tracker::observe_merged(const detection& seen, const std::vector<size_t>& m
     }
 }
 
+void tracker::weigh_hit(hypothesis& each,
+                        const detection& seen,
+                        const interval_info& interval)
+{
+    const bool may_be_image =
+        d_options.in_room && !seen.is_static &&
+        std::any_of(
+            d_hypotheses.begin(), d_hypotheses.end(), [&](const hypothesis& other) {
+                return &other != &each && other.credit > 0 && !other.state.is_static &&
+                       could_be_image_of(seen, other.state, interval);
+            });
+    each.credit = std::clamp(each.credit + (may_be_image ? -1 : 1), least_credit,
+                             std::max(most_credit, d_options.hits_to_confirm));
+}
+
 // A target must slow to four fifths of the threshold, so that its class does not flicker.
 void tracker::classify(hypothesis& each) const
 {
@@ -419,10 +439,12 @@ std::vector<track> tracker::update(const std::vector<detection>& detections,
             if (d_options.in_room && each.distance_in_speed(seen[d], interval) >= 1.0)
                 each.forget_velocity();
             each.observe(seen[d]);
+            weigh_hit(each, seen[d], interval);
             each.hiding_allowed_s =
                 std::min(each.hiding_allowed_s + 2 * dt, longest_hidden_s);
         } else if (d_hypotheses.size() < most_hypotheses) {
             d_hypotheses.emplace_back(seen[d], d_options.in_room);
+            weigh_hit(d_hypotheses.back(), seen[d], interval);
         }
     }
 
@@ -432,9 +454,11 @@ std::vector<track> tracker::update(const std::vector<detection>& detections,
         track& state = each.state;
         each.publish(interval);
         classify(each);
-        if (state.id == 0 && state.hits >= d_options.hits_to_confirm)
+        if (state.id == 0 && each.credit >= d_options.hits_to_confirm)
             state.id = d_next_id++;
-        if (state.misses < (state.id == 0 ? 2 : d_options.misses_to_drop))
+        const bool was_an_image = state.id != 0 && each.credit <= 0;
+        if (!was_an_image &&
+            state.misses < (state.id == 0 ? 2 : d_options.misses_to_drop))
             kept.push_back(each);
         else if (state.id != 0 && !state.is_static)
             lost.push_back(state);

@@ -3,9 +3,22 @@
 
 #include "common/linear_algebra.h"
 #include "common/units.h"
+#include "link/wideband_sequences.h"
 #include "radar/burst_spectra.h"
 
 namespace gr::drip {
+
+stream_matrix joined_pilots(const frame_layout& layout, int n_blocks)
+{
+    const stream_matrix blocks = pilot_block_samples(layout);
+    stream_matrix joined(layout.n_tx, n_blocks * layout.stride());
+    block_joiner joiner(layout.n_tx, layout.block_prefix());
+    for (int block = 0; block < n_blocks; ++block)
+        joiner.join(
+            row_pointers(blocks, block % layout.pilot_blocks * layout.block_len).data(),
+            row_pointers(joined, block * layout.stride()).data(), 1);
+    return joined;
+}
 
 stream_matrix channel_of_burst(const frame_layout& layout,
                                const stream_matrix& sent,

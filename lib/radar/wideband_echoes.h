@@ -6,6 +6,9 @@
 // What calibration measures in a wideband frame. Delays are in samples.
 namespace gr::drip {
 
+//! \p n_blocks behind their prefixes, which go through the pilot blocks again and again.
+stream_matrix joined_pilots(const frame_layout& layout, int n_blocks);
+
 /*!
  * The channel of one burst, a row per path and a column per subcarrier.
  * \param lags per receive channel, a whole delay that is taken out

@@ -26,6 +26,8 @@ struct DRIP_API cube_options : array_geometry {
     //! What lies this far under an echo of the same speed may be that echo's error.
     double dynamic_range_db = 40.0;
     int max_detections = 16; //!< of movers
+    //! Leave out echoes that leave at one angle and return, by a wall, at another.
+    bool reject_bounces = true;
 
     int static_echoes = 4;        //!< how many of the strongest are reported
     double room_memory_s = 0.5;   //!< the time in which a change of the room is learnt

@@ -100,6 +100,8 @@ private:
                                      const std::vector<int>& chosen,
                                      const interval_info& interval) const;
     void observe_merged(const detection& seen, const std::vector<size_t>& members);
+    void
+    weigh_hit(hypothesis& each, const detection& seen, const interval_info& interval);
     void classify(hypothesis& each) const;
 
     tracker_options d_options;

@@ -64,6 +64,7 @@ void read_fields(keyword_reader& read, cube_options& options)
     read("false_alarm_probability", options.false_alarm_probability);
     read("dynamic_range_db", options.dynamic_range_db);
     read("max_detections", options.max_detections);
+    read("reject_bounces", options.reject_bounces);
     read("static_echoes", options.static_echoes);
     read("room_memory_s", options.room_memory_s);
     read("longest_stop_s", options.longest_stop_s);
