@@ -5,15 +5,17 @@ import itertools
 import math
 import os
 import re
-from typing import Sequence
+from typing import Optional, Sequence
 
 import numpy as np
 import yaml
 
 from .. import drip_python as drip
+from ..own_design import DesignFile
 from ..scenarios import inputs, load_scenario
 from .trials import Task
 
+METHOD = "waveform.method"
 MAX_POINTS = 10_000
 MAX_TRIALS = 1_000_000
 # What only a radio, real or virtual, reads.
@@ -25,14 +27,15 @@ _PLACE_OR_SPEED = re.compile(r"radar\..*\.(range_m|velocity_mps)$")
 Axis = tuple[str, list[str]]
 
 
-def parse_axis(text: str) -> Axis:
+def parse_axis(text: str, on_radio: bool = False) -> Axis:
     """KEY=A,B,C or KEY=START:STOP:COUNT. The values stay YAML text."""
     key, _, values = (part.strip() for part in text.partition("="))
     if not key or not values:
         raise ValueError(f"--vary {text}: give KEY=A,B,C or KEY=START:STOP:COUNT")
-    if _WITHOUT_EFFECT.match(key):
-        raise ValueError(f"--vary {key}: has no effect, as a sweep runs no radio")
-    if _PLACE_OR_SPEED.match(key):
+    if _WITHOUT_EFFECT.match(key) and not on_radio:
+        raise ValueError(f"--vary {key}: has no effect, as this sweep runs no radio; add "
+                         "--args type=drip_sim for the virtual one, or --device")
+    if _PLACE_OR_SPEED.match(key) and not on_radio:
         raise ValueError(f"--vary {key}: has no effect, as a sweep puts all reflectors "
                          "at rest in one range cell")
     if re.fullmatch(r"[-+.\deE ]*(:[-+.\deE ]*)+", values):
@@ -57,6 +60,13 @@ def _spaced_values(text: str) -> list[str]:
                      f"to {MAX_POINTS:,}")
 
 
+def with_designs(axes: Sequence[Axis], names: Sequence[str]) -> list[Axis]:
+    """Users' designs join the values of waveform.method, or make that axis."""
+    if names and METHOD not in dict(axes):
+        axes = [*axes, (METHOD, [])]
+    return [(key, [*values, *names] if key == METHOD else values) for key, values in axes]
+
+
 def grid_points(axes: Sequence[Axis], n_trials: int) -> list[dict[str, str]]:
     """Every combination of the values; the last key changes fastest."""
     keys = [key for key, _ in axes]
@@ -71,7 +81,8 @@ def grid_points(axes: Sequence[Axis], n_trials: int) -> list[dict[str, str]]:
             for values in itertools.product(*(values for _, values in axes))]
 
 
-def point_tasks(scenario: drip.scenario, n_trials: int, n_blocks: int) -> list[Task]:
+def point_tasks(scenario: drip.scenario, n_trials: int, n_blocks: int,
+                design: Optional[DesignFile] = None) -> list[Task]:
     """Reads the scenario's files. A stack of channels is run through, and repeated."""
     inputs.check_size(scenario, n_blocks)
     amplifier = inputs.symbol_rate_amplifier(scenario)
@@ -85,5 +96,5 @@ def point_tasks(scenario: drip.scenario, n_trials: int, n_blocks: int) -> list[T
                                     if os.path.isabs(scenario[key])}).to_yaml()
     # Long enough to hide the cost of sending it, short enough to lose little.
     step = 16 if drip.design_methods()[options.method].is_vectorised else 1
-    return [Task(text, options.reference, channels[first:first + step], first, n_blocks)
-            for first in range(0, n_trials, step)]
+    return [Task(text, options.reference, channels[first:first + step], first, n_blocks,
+                 design=design) for first in range(0, n_trials, step)]

@@ -30,7 +30,8 @@ class Journal:
 
 @contextlib.contextmanager
 def open_journal(path: Path) -> Iterator[Journal]:
-    """Locks the file, and removes it if the body ends without an error."""
+    """Locks the file. It stays only if the body fails after something was saved."""
+    is_spent = False
     try:
         with contextlib.closing(
                 sqlite3.connect(path, timeout=0, isolation_level=None)) as database:
@@ -43,9 +44,16 @@ def open_journal(path: Path) -> Iterator[Journal]:
             database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
             database.execute("CREATE TABLE IF NOT EXISTS tasks "
                              "(fingerprint TEXT PRIMARY KEY, results)")
-            yield Journal(database)
+            try:
+                yield Journal(database)
+                is_spent = True
+            finally:
+                is_spent = is_spent or not database.execute(
+                    "SELECT 1 FROM tasks").fetchone()
     except sqlite3.Error as error:
         advice = ("another sweep is writing the same file" if "locked" in str(error)
                   else "remove it to start again")
         raise ValueError(f"{path}: {error}; {advice}") from None
-    path.unlink(missing_ok=True)
+    finally:
+        if is_spent:
+            path.unlink(missing_ok=True)

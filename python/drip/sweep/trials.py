@@ -3,13 +3,16 @@
 
 import dataclasses
 import hashlib
-from typing import Optional
+from typing import Any, Optional
 
 import numpy as np
 
 from .. import drip_python as drip
 from .. import spectra
+from ..own_design import DesignFile
 from ..scenarios import inputs
+from .fingerprint import stable_text
+from .own_trials import OwnDesigner
 
 Measures = dict[str, float]
 
@@ -23,11 +26,14 @@ class Task:
     first_trial: int
     n_blocks: int
     version: str = drip.version
+    design: Optional[DesignFile] = None  # in place of the scenario's method
 
     def fingerprint(self) -> str:
         """Differs whenever the results could."""
-        digest = hashlib.sha256(repr(
-            (self.version, self.scenario_yaml, self.first_trial, self.n_blocks)).encode())
+        digest = hashlib.sha256(repr((self.version, stable_text(self.scenario_yaml),
+                                      self.first_trial, self.n_blocks)).encode())
+        if self.design:
+            digest.update(f"{self.design.function}:{self.design.source}".encode())
         for array in (self.channels, self.reference):
             digest.update(b"" if array is None else array.tobytes())
         return digest.hexdigest()
@@ -38,7 +44,8 @@ def run_task(task: Task) -> list[Measures]:
         raise ValueError(f"a worker has gr-drip {drip.version}, not {task.version}")
     scenario = drip.parse_scenario(task.scenario_yaml)
     options = scenario.designer_options(task.reference)
-    designer = drip.designer(options=options)
+    designer: Any = (OwnDesigner(task.design, options) if task.design
+                     else drip.designer(options=options))
     designer.set_scene(scenario.scene())
     points = drip.constellation(scenario["waveform.constellation"]).points
     results = []
@@ -53,7 +60,7 @@ def run_task(task: Task) -> list[Measures]:
 
 
 def _measure(scenario: drip.scenario, array: drip.array_geometry, channel: np.ndarray,
-             symbols: np.ndarray, design: drip.design_result) -> Measures:
+             symbols: np.ndarray, design: Any) -> Measures:
     """Rate, EVM and SINR are those behind the amplifier; the rest are the designer's."""
     sent = design.x
     _, n_tx, block_len = sent.shape
