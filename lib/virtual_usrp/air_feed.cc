@@ -49,6 +49,7 @@ void air_feed::run()
         if (!path || !path->suits(*taken))
             path.emplace(options, *taken);
         path->put_on_air(*taken, *d_air);
+        d_air->wake_listeners();
     }
 }
 

@@ -97,9 +97,16 @@ size_t base_station::play(std::vector<const gr_complex*> channels,
                           size_t n_samples,
                           deadline until)
 {
+    const auto wake_listeners = [this] {
+        d_radar->wake_listeners();
+        d_air->wake_listeners();
+    };
     size_t played = 0;
     while (played < n_samples) {
         const auto [count, skips] = next_step(channels != d_silence, n_samples - played);
+        if (d_settings.speed > 0.0 || !d_radar->has_room(count) ||
+            !d_air->has_room(count))
+            wake_listeners();
         if (!d_radar->wait_for_room(count, until) || !d_air->wait_for_room(count, until))
             break;
         if (d_settings.speed > 0.0) {
@@ -128,6 +135,8 @@ size_t base_station::play(std::vector<const gr_complex*> channels,
         if (std::chrono::steady_clock::now() >= until)
             break;
     }
+    if (played > 0)
+        wake_listeners();
     return played;
 }
 

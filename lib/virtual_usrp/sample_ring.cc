@@ -157,7 +157,6 @@ void sample_ring::write(const gr_complex* const* channels,
                                       d_memory->samples[channel] + index);
                   });
     d_memory->written += n_samples;
-    d_memory->more_samples.ring();
 }
 
 void sample_ring::write_silence(int n_channels, size_t n_samples)
@@ -170,8 +169,9 @@ void sample_ring::write_silence(int n_channels, size_t n_samples)
                           std::fill_n(d_memory->samples[channel] + index, count, 0.0F);
                   });
     d_memory->written += n_samples;
-    d_memory->more_samples.ring();
 }
+
+void sample_ring::wake_listeners() { d_memory->more_samples.ring(); }
 
 void sample_ring::plan_overflow(uint64_t position, uint64_t n_samples)
 {

@@ -41,10 +41,14 @@ public:
 
     uint64_t written() const;
     bool has_listener() const;
+    bool has_room(size_t n_samples) const;
     //! False if there is still no room for \p n_samples at \p until.
     bool wait_for_room(size_t n_samples, deadline until);
     void write(const gr_complex* const* channels, int n_channels, size_t n_samples);
     void write_silence(int n_channels, size_t n_samples);
+    //! The writer calls this before it waits or rests. A call for each write would cost
+    //! more than the samples do.
+    void wake_listeners();
     //! Has every listener lose \p n_samples from sample \p position on.
     void plan_overflow(uint64_t position, uint64_t n_samples);
 
@@ -64,8 +68,6 @@ public:
 
 private:
     struct memory;
-
-    bool has_room(size_t n_samples) const;
 
     template <typename Visit>
     void for_each_page(uint64_t position, size_t n_samples, const Visit& visit) const;
