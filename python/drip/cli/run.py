@@ -50,7 +50,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     calibration.add_argument("--no-calibration", action="store_true")
     parser.add_argument("--frames", metavar="N", type=count(0, 10**15),
                         help="0 runs until Ctrl-C (default: until the files are "
-                        f"delivered; without files {VIRTUAL_FRAMES} if virtual, else 0)")
+                        f"delivered; without files {VIRTUAL_FRAMES} if virtual, or "
+                        f"{VIRTUAL_ROOM_S:g} s of a wideband closed loop; else 0)")
     parser.add_argument("--json", action="store_true", help="print the results as JSON")
 
     parser.add_argument("--assume-scene", action="store_true",
@@ -284,6 +285,7 @@ def _report(session: _Session) -> Optional[int]:
         summary.update(session.sensing.summary())
     lines = [*_run_report.lines(summary), *_closed_loop.lines(summary)]
     print(to_json(summary) if session.args.json else "\n".join(lines))
-    for fault in session.faults():
+    faults = session.faults() + (session.sensing.finish() if session.sensing else [])
+    for fault in faults:
         log.error("%s", fault)
-    return 1 if session.faults() else None
+    return 1 if faults else None

@@ -132,8 +132,8 @@ def wideband(name, make, **changes):
     return dataclasses.replace(TABLE[name], make=make, **changes)
 
 
-def screen(name, port="picture"):
-    return Row(lambda _: getattr(qtgui, name)(), refusing_ports=(port,))
+def screen(name, *ports):
+    return Row(lambda _: getattr(qtgui, name)(), refusing_ports=ports or ("picture",))
 
 
 SCENE = dict(set_scene=lambda step: (scene(step),))
@@ -227,6 +227,8 @@ TABLE = dict(
     sigmf_player=Row(endless_recording),
     beampattern_sink=screen("beampattern_sink"),
     ccdf_sink=screen("ccdf_sink"),
+    goodput_sink=screen("goodput_sink", "metrics"),
+    micro_doppler_sink=screen("micro_doppler_sink", "tracks", "chosen"),
     range_angle_sink=screen("range_angle_sink"),
     range_doppler_sink=screen("range_doppler_sink"),
     sinr_sink=screen("sinr_sink"),

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The beampattern, SINR, constellation and PAPR screens."""
+"""The beampattern, SINR, constellation, goodput and PAPR screens."""
 
 import collections
 from typing import Any
@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import drip_python as drip
 from . import theme
-from .sink import Sink, tracks_of
+from .sink import Sink, check_span, tracks_of, user_ports
 from .theme import pg
 
 
@@ -53,8 +53,7 @@ class sinr_sink(Sink):
 
     def __init__(self, title: str = "Radar SINR", span_s: float = 5.0,
                  update_s: float = 0.1):
-        if not 0 < span_s < 1e6:
-            raise ValueError(f"span_s is {span_s}; it must be above 0 and under 1e6")
+        check_span(span_s)
         super().__init__("sinr_sink", title, ("Radio time (s)", "SINR per block (dB)"),
                          update_s)
         self.plot.showGrid(True, True, 0.3)
@@ -102,16 +101,13 @@ class symbols_sink(Sink):
     MOST_SYMBOLS = 600
 
     def __init__(self, n_users: int = 1, title: str = "Users", update_s: float = 0.1):
-        if not 1 <= n_users <= 32:
-            raise ValueError(f"n_users is {n_users}; it must be from 1 to 32")
-        # GRC numbers a port's name only when there are several.
-        ports = [f"symbols{user if n_users > 1 else ''}" for user in range(n_users)]
+        ports = user_ports("symbols", n_users)
         super().__init__("symbols_sink", title, ("In phase", "Quadrature"), update_s,
                          ports)
         self.plot.showGrid(True, True, 0.3)
         self.plot.setAspectLocked()
         self.plot.setRange(xRange=(-1.4, 1.4), yRange=(-1.4, 1.4), padding=0)
-        colors = [theme.SERIES[(user + 3) % len(theme.SERIES)] for user in range(n_users)]
+        colors = [theme.user_color(user) for user in range(n_users)]
         self.set_note(" &nbsp;".join(f"<span style='color:{color}'>● {user}</span>"
                                      for user, color in enumerate(colors)))
         self.clouds = [pg.ScatterPlotItem(size=3, pen=None, brush=theme.faded(color, 150))
@@ -124,6 +120,63 @@ class symbols_sink(Sink):
         if not (np.iscomplexobj(symbols) and np.isfinite(symbols).all()):
             raise ValueError("expected a PDU of finite complex symbols")
         self.clouds[port].setData(symbols.real, symbols.imag)
+
+
+class goodput_sink(Sink):
+    """What each user's good frames carry, from their receivers' `metrics` ports."""
+
+    AVERAGE_S = 0.25
+
+    def __init__(self, n_users: int = 1, title: str = "Goodput", span_s: float = 5.0,
+                 update_s: float = 0.1):
+        ports = user_ports("metrics", n_users)
+        self.span_s = check_span(span_s)
+        super().__init__("goodput_sink", title, ("Radio time (s)", "Goodput (Mbit/s)"),
+                         update_s, ports)
+        self.plot.showGrid(True, True, 0.3)
+        # Per user: the radio's time, and the bytes so far.
+        self._counts: list[collections.deque] = [
+            collections.deque(maxlen=4000) for _ in ports]
+        self._modes = [""] * n_users
+        # Users often have the same goodput, so every other curve is dashed.
+        self.curves = [
+            self.plot.plot(pen=theme.pen(theme.user_color(user), 1.8, user % 2 == 1),
+                           antialias=True) for user in range(n_users)]
+
+    def draw(self, fields: Any, port: int) -> None:
+        count = (float(fields["time_s"]), float(fields["good_bytes"]))
+        if not np.isfinite(count).all():
+            raise ValueError("time_s and good_bytes must be finite")
+        counts = self._counts[port]
+        if counts and (count[0] <= counts[-1][0] or count[1] < counts[-1][1]):
+            counts.clear()  # the radio or the receiver has started anew
+        counts.append(count)
+        self._modes[port] = str(fields.get("mode", self._modes[port]))
+
+    def finish_drawing(self) -> None:
+        # A user who is no longer heard falls to zero as the others go on.
+        heard = {user: np.transpose(counts) for user, counts in enumerate(self._counts)
+                 if counts}
+        now_s = max(times[-1] for times, _ in heard.values())
+        left_s = max(now_s - self.span_s, min(times[0] for times, _ in heard.values()))
+        # Users' messages come at different moments, so the newest stretch is not whole.
+        end_s = now_s - self.AVERAGE_S / 2
+        if end_s <= left_s + self.AVERAGE_S:
+            return
+        grid = np.linspace(left_s + self.AVERAGE_S, end_s, 200)
+        self.clear_marks()
+        latest, top = {}, 0.1
+        for user, counts in heard.items():
+            gained = np.interp(grid, *counts) - np.interp(grid - self.AVERAGE_S, *counts)
+            rates = 8e-6 * gained / self.AVERAGE_S
+            self.curves[user].setData(grid, rates)
+            latest[user], top = rates[-1], max(top, rates.max())
+        self.plot.setRange(xRange=grid[[0, -1]], yRange=(0, 1.25 * top), padding=0)
+        self.set_note(f"{sum(latest.values()):.2f} Mbit/s in all")
+        for row, user in enumerate(sorted(latest, reverse=True)):
+            text = f"{user}:  {latest[user]:.2f}  {self._modes[user]}"
+            self.mark(theme.label(text, theme.user_color(user), (0, 1.1 + 0.9 * row)),
+                      grid[0], 0)
 
 
 class ccdf_sink(Sink):

@@ -10,6 +10,13 @@ from PyQt5 import QtCore, QtWidgets
 from gnuradio.qtgui import Range, RangeWidget
 
 from . import curves, maps, theme
+from .sink import user_ports
+
+# Over the noise of a CPI. The floor plan's glow stays dim, under the tracks.
+FLOOR_LEVELS_DB = (45.0, 115.0)
+SPEED_LEVELS_DB = (20.0, 85.0)
+GAIT_LEVELS_DB = (15.0, 70.0)
+ROOM_SPAN_S = 6.0
 
 
 def application() -> QtWidgets.QApplication:
@@ -31,7 +38,10 @@ class Dashboard(QtWidgets.QWidget):
         self.resize(1500, 900)
         self.grid = QtWidgets.QGridLayout(self)
         self.sinks: list[Any] = []
-        self._add_screens(testbed, radar)
+        if testbed.frame.is_wideband:
+            self._add_room_screens(testbed, radar)
+        else:
+            self._add_screens(testbed, radar)
         scenario, sender = testbed.scenario, testbed.transmitter
         sliders = (
             ("SINR floor (dB)", 0, 60, 0.5, min_sinr_db, radar.set_min_sinr_db),
@@ -40,13 +50,12 @@ class Dashboard(QtWidgets.QWidget):
             ("PAPR limit (dB)", 0, 10, 0.1, scenario["waveform.papr_db"],
              sender.set_papr_db),
             ("Epsilon", 0, 2, 0.01, scenario["waveform.epsilon"], sender.set_epsilon))
+        row = self.grid.rowCount()
         for column, (text, low, high, step, value, setter) in enumerate(sliders):
             limits = Range(low, max(high, value), step, max(value, low), 100)
             self.grid.addWidget(RangeWidget(limits, setter, text, "counter_slider", float,
-                                            QtCore.Qt.Horizontal), 2, column)
+                                            QtCore.Qt.Horizontal), row, column)
             self.grid.setColumnStretch(column, 1)
-        self.grid.setRowStretch(0, 3)
-        self.grid.setRowStretch(1, 2)
 
     def _place(self, sink: Any, *cell: int) -> Any:
         self.sinks.append(sink)
@@ -62,12 +71,41 @@ class Dashboard(QtWidgets.QWidget):
         for sink in self.sinks:
             testbed.msg_connect(radar, "picture", sink, "picture")
         testbed.msg_connect(overhead, "pin", radar, "pin")
+        self._show_users(testbed, curves.symbols_sink, "symbols", 1, 2)
+        self.grid.setRowStretch(0, 3)
+        self.grid.setRowStretch(1, 2)
 
+    def _add_room_screens(self, testbed: Any, radar: Any) -> None:
+        room = testbed.scenario.room
+        reach_m = radar.coverage().max_range_m
+        room_m = ((room.width_m, room.depth_m) if testbed.scenario.has_room
+                  else (2 * reach_m, reach_m))
+        floor = self._place(
+            maps.range_angle_sink("Floor plan", FLOOR_LEVELS_DB, room_m=room_m),
+            0, 0, 2, 2)
+        self._place(maps.range_doppler_sink(levels_db=SPEED_LEVELS_DB), 0, 2, 1, 2)
+        self._place(curves.sinr_sink(span_s=ROOM_SPAN_S), 2, 0)
+        self._place(curves.ccdf_sink(), 2, 3)
+        for sink in self.sinks:
+            testbed.msg_connect(radar, "picture", sink, "picture")
+        gait = self._place(
+            maps.micro_doppler_sink(span_s=ROOM_SPAN_S, levels_db=GAIT_LEVELS_DB),
+            1, 2, 1, 2)
+        testbed.msg_connect(radar, "tracks", gait, "tracks")
+        testbed.msg_connect(floor, "chosen", gait, "chosen")
+        testbed.msg_connect(floor, "pin", radar, "pin")
+        self._show_users(testbed, curves.symbols_sink, "symbols", 2, 1)
+        self._show_users(testbed, curves.goodput_sink, "metrics", 2, 2,
+                         span_s=ROOM_SPAN_S)
+        for row in range(3):
+            self.grid.setRowStretch(row, 1)
+
+    def _show_users(self, testbed: Any, make: Callable[..., Any], port: str, *cell: int,
+                    **keywords: Any) -> None:
         n_users = testbed.scenario.users.count
-        symbols = self._place(curves.symbols_sink(n_users), 1, 2)
+        sink = self._place(make(n_users, **keywords), *cell)
         for user, receiver in testbed.users.items():
-            testbed.msg_connect(receiver, "symbols", symbols,
-                                f"symbols{user if n_users > 1 else ''}")
+            testbed.msg_connect(receiver, port, sink, user_ports(port, n_users)[user])
 
     def show_until(self, done: Callable[[], bool]) -> bool:
         """False if the window was closed, or Ctrl-C or SIGTERM came, before done()."""

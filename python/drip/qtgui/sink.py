@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What every screen does: keep the newest message, and draw it when Qt has time."""
 
+import collections
 import html
 from typing import Any, NamedTuple, Optional, Sequence
 
@@ -28,8 +29,7 @@ class Track(NamedTuple):
 
     @property
     def color(self) -> str:
-        series = theme.SERIES[self.id % len(theme.SERIES)]
-        return series if self.is_target else theme.CLUTTER
+        return theme.track_color(self.id) if self.is_target else theme.CLUTTER
 
 
 def to_python(value: Any, levels: int = 2) -> Any:
@@ -59,8 +59,24 @@ def tracks_of(fields: dict[str, Any]) -> list[Track]:
             for number, *rest in zip(*(fields[key].tolist() for key in columns))]
 
 
+def check_span(span_s: float) -> float:
+    if not 0 < span_s < 1e6:
+        raise ValueError(f"span_s is {span_s}; it must be above 0 and under 1e6")
+    return span_s
+
+
+def user_ports(name: str, n_users: int) -> list[str]:
+    if not 1 <= n_users <= 32:
+        raise ValueError(f"n_users is {n_users}; it must be from 1 to 32")
+    # GRC numbers a port's name only when there are several.
+    return [f"{name}{user if n_users > 1 else ''}" for user in range(n_users)]
+
+
 class Sink(gr.basic_block):
     """A block with message inputs and a `widget`. Make it in Qt's thread."""
+
+    # How many of a port's messages wait to be drawn. Older ones are dropped.
+    BACKLOG = 1
 
     def __init__(self, name: str, title: str, axes: tuple[str, str], update_s: float,
                  ports: Sequence[str] = ("picture",)):
@@ -73,7 +89,8 @@ class Sink(gr.basic_block):
         self._bad_messages = 0
         self._title = title
         self._note: Optional[str] = None
-        self._newest: dict[int, Any] = {}
+        self._waiting: list[collections.deque] = [
+            collections.deque(maxlen=self.BACKLOG) for _ in ports]
         self._marks: list[Any] = []
         self.set_note("waiting")
         for index, port in enumerate(ports):
@@ -84,7 +101,7 @@ class Sink(gr.basic_block):
 
     def _listen(self, index: int, port: str) -> None:
         def keep(message: Any) -> None:
-            self._newest[index] = message
+            self._waiting[index].append(message)
 
         # GNU Radio looks a handler up by its name.
         keep.__name__ = f"_keep_{index}"
@@ -93,15 +110,22 @@ class Sink(gr.basic_block):
         self.set_msg_handler(pmt.intern(port), keep)
 
     def refresh(self) -> None:
-        for index in list(self._newest):
-            try:
-                self.draw(to_python(self._newest.pop(index)), index)
-                self.pictures_drawn += 1
-            except (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError,
-                    ValueError) as fault:
-                self._bad_messages += 1
-                if self._bad_messages == 1:
-                    gr.logger(self.name()).warn(f"dropped a message: {fault!r}")
+        drawn_before = self.pictures_drawn
+        for index, waiting in enumerate(self._waiting):
+            for _ in range(len(waiting)):
+                self._draw_message(waiting.popleft(), index)
+        if self.pictures_drawn > drawn_before:
+            self.finish_drawing()
+
+    def _draw_message(self, message: Any, port: int) -> None:
+        try:
+            self.draw(to_python(message), port)
+            self.pictures_drawn += 1
+        except (ArithmeticError, AttributeError, LookupError, RuntimeError, TypeError,
+                ValueError) as fault:
+            self._bad_messages += 1
+            if self._bad_messages == 1:
+                gr.logger(self.name()).warn(f"dropped a message: {fault!r}")
 
     def bad_messages(self) -> int:
         """How many of the messages that came to be drawn were malformed."""
@@ -109,6 +133,9 @@ class Sink(gr.basic_block):
 
     def draw(self, fields: Any, port: int) -> None:
         raise NotImplementedError
+
+    def finish_drawing(self) -> None:
+        """For a screen that gathers several messages into one picture."""
 
     def set_note(self, note: str) -> None:
         if note != self._note:

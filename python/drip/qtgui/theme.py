@@ -33,6 +33,14 @@ QSlider::handle:horizontal {{ background: {TEXT}; width: 14px; margin: -5px 0;
 """
 
 
+def track_color(track_id: int) -> str:
+    return SERIES[track_id % len(SERIES)]
+
+
+def user_color(user: int) -> str:
+    return SERIES[(user + 3) % len(SERIES)]
+
+
 def pen(color: Any, width: float = 1.0, dashed: bool = False) -> QtGui.QPen:
     return pg.mkPen(color, width=width,
                     style=QtCore.Qt.DashLine if dashed else QtCore.Qt.SolidLine)

@@ -23,7 +23,7 @@ room:
   width_m: 14
   depth_m: 16
   furniture: 150
-  min_sinr_db: 20
+  min_sinr_db: 15
   people:
     - {path_m: [[-2.5, 4], [-4.5, 11], [1, 13], [0.5, 6]], pauses_s: [0, 0, 2, 0]}
     - {path_m: [[4.5, 12], [2, 4.5], [-1.5, 8.5]], speed_mps: 1.2}
