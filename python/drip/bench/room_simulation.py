@@ -20,6 +20,9 @@ from . import Table
 
 AMPLITUDE = 0.25
 START_S = 0.004
+ROOMS: dict[str, dict[str, Any]] = {
+    "": {}, "1,500 scatterers": {"room.furniture": 1500},
+    "wall bounces": {"room.wall_bounces": True}}
 X310 = {"device": "x310", "patience": 60}
 _serials = itertools.count()
 
@@ -37,8 +40,7 @@ def run(quick: bool) -> Table:
 
 
 def _cases(n_bursts: int) -> Iterator[tuple[str, str, float]]:
-    for name, changes in (("", {}), ("1,500 scatterers", {"room.furniture": 1500}),
-                          ("wall bounces", {"room.wall_bounces": True})):
+    for name, changes in ROOMS.items():
         yield "room_echoes", name, _class_cost(load_scenario("room", changes), n_bursts)
     if not VIRTUAL_RADIO:
         return

@@ -287,8 +287,8 @@ class micro_doppler_sink(_MapSink):
         self._columns = kept
 
     def finish_drawing(self) -> None:
-        self.shown_id = (self._chosen_id if self._chosen_id in self._columns
-                         else min(self._columns, default=None))
+        oldest_id = min(self._columns, default=None)
+        self.shown_id = self._chosen_id if self._chosen_id in self._columns else oldest_id
         if self.shown_id is None:
             self.image.clear()
             self.set_note("nobody")
