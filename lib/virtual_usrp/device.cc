@@ -16,12 +16,12 @@ std::shared_ptr<sample_ring> open_air(const settings& options)
     if (!options.air_path.empty())
         return std::make_shared<sample_ring>(options.air_path, options.max_lead());
     static std::mutex mutex;
-    static std::map<std::string, std::weak_ptr<sample_ring>> airs;
+    static std::map<std::pair<std::string, bool>, std::weak_ptr<sample_ring>> airs;
     const std::lock_guard lock(mutex);
-    auto air = airs[options.serial].lock();
+    auto& shared = airs[{ options.serial, options.is_wideband() }];
+    auto air = shared.lock();
     if (!air)
-        airs[options.serial] = air =
-            std::make_shared<sample_ring>("", options.max_lead());
+        shared = air = std::make_shared<sample_ring>("", options.max_lead());
     return air;
 }
 
