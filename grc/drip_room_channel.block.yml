@@ -49,7 +49,7 @@ documentation: |-
 
   Connect rx to a DRIP Radar Front End that does not calibrate: this radio needs no
   calibration and has no delay. Connect each user output to a DRIP User Receiver, from
-  user0 up, or leave them open.
+  user0 up, or leave them open. Set the transmitter to make frames 0 s ahead.
 
   Scenario: a name or a file, which must have a room section.
   Overrides: its keys with other values, such as {'room.wall_bounces': True}.

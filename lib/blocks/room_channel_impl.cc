@@ -3,10 +3,10 @@
 
 #include "blocks/array_ports.h"
 #include "blocks/buffers.h"
+#include "blocks/burst_gatherer.h"
 #include "blocks/link_messages.h"
 #include "common/checks.h"
 #include "common/row_pointers.h"
-#include "dsp/stream_math.h"
 #include "models/burst_filter.h"
 #include "models/flawed_mixers.h"
 
@@ -17,7 +17,8 @@
 namespace gr::drip {
 namespace {
 
-constexpr long most_room_burst_len = 1 << 21;
+constexpr int most_extra_samples = 1 << 21;
+constexpr float most_over_rms = 1e3F; // keeps all that follows finite
 
 io_signature::sptr room_outputs(int n_rx, int n_users, bool vector_ports)
 {
@@ -70,7 +71,7 @@ public:
 
     bool start() override
     {
-        d_start.reset();
+        d_bursts.restart();
         d_n_given = d_window.cols();
         return true;
     }
@@ -86,11 +87,13 @@ public:
                      gr_vector_void_star& output_items) override
     {
         if (!has_window()) {
-            d_sent.consume(*this, gather(input_items, d_sent.available(ninput_items)));
-            if (!d_start || d_n_gathered < d_burst.cols())
+            const int available = d_sent.available(ninput_items);
+            d_sent.consume(*this,
+                           d_bursts.take(*this, *d_logger, input_items, available));
+            timed_burst* burst = d_bursts.whole_burst();
+            if (burst == nullptr)
                 return 0;
-            play(*std::exchange(d_start, std::nullopt),
-                 static_cast<int>(output_items.size()));
+            play(burst->samples, burst->start, static_cast<int>(output_items.size()));
         }
         const int count = std::min(noutput_items, d_window.cols() - d_n_given);
         d_radar.write_rows(output_items, 0, count,
@@ -106,66 +109,20 @@ public:
 private:
     bool has_window() const { return d_n_given < d_window.cols(); }
 
-    void begin_burst(const tag_t& length)
-    {
-        d_start.reset();
-        std::vector<tag_t> times;
-        get_tags_in_range(times, 0, length.offset, length.offset + 1,
-                          tag_keys::tx_time());
-        if (times.empty() || !pmt::is_integer(length.value))
-            return;
-        const long n_samples = pmt::to_long(length.value);
-        if (n_samples < 1 || n_samples > most_room_burst_len)
-            return;
-        d_start = parse_time(times[0].value);
-        d_burst = matrix<gr_complex>(d_sent.n_rows(), static_cast<int>(n_samples));
-        d_n_gathered = 0;
-    }
-
-    //! Takes samples up to the end of this burst or the start of the next.
-    int gather(const gr_vector_const_void_star& input_items, int available)
-    {
-        std::vector<tag_t> starts;
-        get_tags_in_window(starts, 0, 0, available, tag_keys::packet_len());
-        int count = available;
-        for (const tag_t& start : starts) {
-            if (start.offset > nitems_read(0)) {
-                count = std::min(count, static_cast<int>(start.offset - nitems_read(0)));
-                continue;
-            }
-            try {
-                begin_burst(start);
-            } catch (const std::invalid_argument&) { // a tx_time that is no time
-                d_start.reset();
-            }
-        }
-        if (!d_start) {
-            if (count > 0 && d_n_bursts == 0 && !std::exchange(d_said_untagged, true))
-                d_logger->warn("dropping samples until a burst begins with packet_len "
-                               "and tx_time tags, as a DRIP Transmitter gives them");
-            return count;
-        }
-        count = std::min(count, d_burst.cols() - d_n_gathered);
-        const gr_complex* const* rows = d_sent.read(input_items, 0, count);
-        std::vector<gr_complex> finite;
-        for (int row = 0; row < d_burst.rows(); ++row) {
-            finite.clear();
-            append_finite(finite, rows[row], count);
-            std::copy(finite.begin(), finite.end(), d_burst.row(row) + d_n_gathered);
-        }
-        d_n_gathered += count;
-        return count;
-    }
-
-    void play(const device_time& start, int n_outputs)
+    void play(matrix<gr_complex>& burst, const device_time& start, int n_outputs)
     {
         // The people set off with the first burst.
         const int64_t sample = start.sample(d_options.samp_rate);
         d_first_sample = std::min(d_first_sample, sample);
         const double time_s =
             static_cast<double>(sample - d_first_sample) / d_options.samp_rate;
-        rescale(d_burst, 1 / d_amplitude);
-        const matrix<gr_complex> radiated = d_echoes.radiate(d_burst, time_s);
+        const auto to_unit_power = [scale =
+                                        static_cast<float>(1 / d_amplitude)](float part) {
+            return std::clamp(part * scale, -most_over_rms, most_over_rms);
+        };
+        for (gr_complex& sample : burst)
+            sample = { to_unit_power(sample.real()), to_unit_power(sample.imag()) };
+        const matrix<gr_complex> radiated = d_echoes.radiate(burst, time_s);
         d_window = d_echoes.listen(radiated, time_s, d_extra_samples);
         rescale(d_window, 1 / room_full_scale(d_options.n_tx, d_options.leakage_db));
         if (n_outputs > d_radar.n_ports())
@@ -199,6 +156,7 @@ private:
     }
 
     array_ports d_sent;
+    burst_gatherer d_bursts{ d_sent };
     array_ports d_radar;
     const room_echo_options d_options;
     const double d_amplitude;
@@ -209,14 +167,10 @@ private:
     gaussian_noise d_user_noise;
     const double d_user_noise_power;
 
-    std::optional<device_time> d_start; //!< of the burst being gathered
-    matrix<gr_complex> d_burst;
-    int d_n_gathered = 0;
     matrix<gr_complex> d_window;
     matrix<gr_complex> d_user_windows;
     int d_n_given = 0;
     int64_t d_first_sample = INT64_MAX;
-    bool d_said_untagged = false;
     std::atomic<uint64_t> d_n_bursts{ 0 };
 };
 
@@ -231,7 +185,7 @@ room_channel::sptr room_channel::make(const room_echo_options& echoes,
     users.downlink.validate();
     check_count("the users' n_tx", users.downlink.n_tx, echoes.n_tx, echoes.n_tx);
     check_range("amplitude", amplitude, 1e-6, 1e6);
-    check_count("extra_samples", extra_samples, 0, most_room_burst_len);
+    check_count("extra_samples", extra_samples, 0, most_extra_samples);
     return gnuradio::make_block_sptr<room_channel_impl>(echoes, users, snr_db, amplitude,
                                                         extra_samples, vector_ports);
 }

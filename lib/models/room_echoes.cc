@@ -16,7 +16,7 @@ namespace gr::drip {
 namespace {
 
 constexpr uint64_t room_noise_stream = 0x400FU << 16;
-constexpr int most_window_samples = 1 << 24;
+constexpr int most_window_samples = 1 << 26;
 
 tap_matrix leakage_taps(const room_echo_options& options, int n_taps)
 {

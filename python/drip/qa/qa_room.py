@@ -249,7 +249,8 @@ class qa_room_signals(gr_unittest.TestCase):
                 tag(600, "packet_len", pmt.from_long(9)),
                 tag(700, "packet_len", pmt.from_long(-1)),
                 tag(800, "packet_len", pmt.from_long(9)), tag(800, "tx_time", pmt.PMT_T)]
-        heard = through(drip.room_channel(room()), np.full((4, 1000), np.nan), 4, tags)
+        heard = through(drip.room_channel(room()), np.tile([np.nan, 1e38], (4, 500)), 4,
+                        tags)
         self.assertEqual(heard.shape, (4, 200 + 256))
         self.assertTrue(np.isfinite(heard).all())
 

@@ -27,6 +27,8 @@ class Bursts(gr.top_block):
         self.n_tx, self.rate = world.array.n_tx, world.radio.samp_rate
         self.truth = folder / "truth.json"
         args = dict(serial=f"wide{next(_serials)}", start_seed=1, **args)
+        if "device" in args:
+            args["patience"] = 100
         keywords = dict(freq_hz=FREQ_HZ, samp_rate=self.rate,
                         **DEVICES.get(args.get("device"), {}))
         self.radio = drip.radio(
