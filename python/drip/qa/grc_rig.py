@@ -14,6 +14,8 @@ from command_rig import free_port
 from gnuradio import gr_unittest
 
 HERE = Path(__file__).resolve().parent
+# A base station waits only 2 s for a user in another process, and then goes on.
+STARVED_USER = r"usrp_source :error: In the last \d+ ms, \d+ overflows occurred"
 
 
 def options_of(flowgraph):
@@ -21,6 +23,8 @@ def options_of(flowgraph):
 
 
 class GrcTest(gr_unittest.TestCase):
+    has_base_station = False
+
     def setUp(self):
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
@@ -56,7 +60,10 @@ class GrcTest(gr_unittest.TestCase):
             text=True,
         )
         self.assertEqual(done.returncode, 0, done.stdout)
-        self.assertNotRegex(done.stdout, r"Traceback|:error:|could not be made")
+        said = done.stdout
+        if self.has_base_station:
+            said = re.sub(STARVED_USER, "", said)
+        self.assertNotRegex(said, r"Traceback|:error:|could not be made")
         return done.stdout
 
     def copy_with_a_free_port(self, path, name):
@@ -81,3 +88,16 @@ class GrcTest(gr_unittest.TestCase):
         if options.get("run_options") == "run":
             return self.call(sys.executable, script)
         return self.call(*driver)
+
+    def run_beside_a_base_station(self, scripts, options):
+        """What each of these users prints."""
+        args = f"type=drip_sim,speed=1,air={self.folder}/drip-air-{os.getuid()}"
+        command = ["gr_drip", "run", "testbed", "--remote-users", "1", "--frames", "0"]
+        self.has_base_station = True
+        with subprocess.Popen([*command, "--args", args]) as base:
+            try:
+                printed = [self.run_script(script, options) for script in scripts]
+                self.assertIsNone(base.poll())
+            finally:
+                base.terminate()
+        return printed

@@ -1,9 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Compiles every example with grcc, and runs it."""
 
-import os
 import re
-import subprocess
 import sys
 from pathlib import Path
 
@@ -38,16 +36,8 @@ class qa_grc_examples(GrcTest):
             self.assertAlmostEqual(float(measured), float(predicted), delta=0.5)
 
     def test_the_user_example_beside_a_base_station(self):
-        args = f"type=drip_sim,speed=1,air={self.folder}/drip-air-{os.getuid()}"
-        command = ["gr_drip", "run", "testbed", "--remote-users", "1", "--frames", "0"]
         path = ROOT / "examples" / "user.grc"
-        script = self.compile(path)
-        with subprocess.Popen([*command, "--args", args]) as base:
-            try:
-                printed = self.run_script(script, options_of(path))
-                self.assertIsNone(base.poll())
-            finally:
-                base.terminate()
+        printed, = self.run_beside_a_base_station([self.compile(path)], options_of(path))
         self.assertIn("moved 0 sliders", printed)
 
     def test_the_link_blocks_that_no_example_uses(self):
