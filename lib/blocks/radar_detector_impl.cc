@@ -62,6 +62,8 @@ public:
         return sync_block::stop();
     }
 
+    void reset() override { d_must_forget = true; }
+
     void set_false_alarm_probability(double probability) override
     {
         detector_options changed = d_options;
@@ -227,6 +229,8 @@ private:
 
     void search(const interval_samples& samples)
     {
+        if (d_must_forget.exchange(false))
+            d_detector.forget();
         d_detector.set_false_alarm_probability(d_false_alarm_probability);
         const detection_report report = d_detector.detect(samples.received, samples.sent,
                                                           samples.designed, patience());
@@ -258,6 +262,7 @@ private:
     const int d_history;
     reflector_detector d_detector;
     std::atomic<double> d_false_alarm_probability;
+    std::atomic<bool> d_must_forget{ false };
 
     interval_samples d_filling;
     int d_filled = 0;

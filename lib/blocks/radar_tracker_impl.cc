@@ -49,6 +49,16 @@ public:
         d_tracker.pin(id, parse_pin(kind));
     }
 
+    void reset() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_tracker.clear();
+        scene empty;
+        if (d_reading.intervals > 0)
+            empty.noise_db = d_reading.noise_db;
+        message_port_pub(ports::scene(), make_scene_message(empty));
+    }
+
     void set_min_sinr_db(double min_sinr_db) override
     {
         const std::lock_guard lock(d_mutex);

@@ -40,8 +40,14 @@ public:
     bool start() override
     {
         d_frame.reset();
-        d_radar.restart();
+        reset();
         return sync_block::start();
+    }
+
+    void reset() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_radar.restart();
     }
 
     void set_false_alarm_probability(double probability) override

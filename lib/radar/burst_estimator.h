@@ -2,6 +2,7 @@
 #pragma once
 
 #include "radar/distortion_model.h"
+#include "radar/phase_wander.h"
 
 namespace gr::drip {
 
@@ -22,6 +23,8 @@ public:
     bool estimate(const stream_matrix& received, const stream_matrix& sent);
     //! The next burst may be unlike the last.
     void interrupt() { d_channel = {}; }
+    //! The radio may have changed, so it is learnt as fast as at the start.
+    void relearn();
 
     // Of the latest burst, as burst_spectra.h lays them out.
     const stream_matrix& channel() const { return d_channel; }
@@ -31,7 +34,6 @@ public:
     double noise_power() const { return d_noise_power; }
 
 private:
-    void remove_phase_wander(int m);
     void transform_received(const stream_matrix& received);
     void solve();
     void learn(const stream_matrix& received, const stream_matrix& sent);
@@ -42,13 +44,12 @@ private:
     std::vector<int> d_windows;
     subcarrier_transform d_transform;
     distortion_model d_distortion;
+    phase_wander d_wander;
 
     stream_matrix d_received;
     stream_matrix d_sent;
     stream_matrix d_channel;
-    // One receiver's windows, side by side, and what the last channel makes of them.
-    std::vector<gr_complex> d_heard;
-    std::vector<gr_complex> d_expected;
+    stream_matrix d_heard; //!< each receiver's windows, side by side
     int64_t d_bursts = 0;
     double d_noise_power = 0.0;
 };

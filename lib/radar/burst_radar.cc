@@ -28,7 +28,7 @@ burst_radar::burst_radar(const frame_layout& layout,
 
 void burst_radar::restart()
 {
-    d_estimator.interrupt();
+    d_estimator.relearn();
     d_detector.forget();
     d_meter.forget();
     d_last_number.reset();

@@ -17,8 +17,12 @@ subcarrier_transform::subcarrier_transform(const frame_layout& layout)
       d_forward(layout.block_len),
       d_inverse(layout.block_len)
 {
-    for (const int k : layout.subcarriers)
-        d_bins.push_back((k + layout.block_len) % layout.block_len);
+    for (const int k : layout.subcarriers) {
+        const int bin = (k + layout.block_len) % layout.block_len;
+        if (d_runs.empty() || d_runs.back().first + d_runs.back().len != bin)
+            d_runs.push_back({ bin, 0 });
+        ++d_runs.back().len;
+    }
     std::fill_n(d_inverse.get_inbuf(), layout.block_len, 0.0F);
 }
 
@@ -26,17 +30,20 @@ void subcarrier_transform::to_subcarriers(gr_complex* spectrum)
 {
     d_forward.execute();
     const gr_complex* bins = d_forward.get_outbuf();
-    const float scale = d_scale;
-    for (const int bin : d_bins)
-        *spectrum++ = scale * bins[bin];
+    for (const auto [first, len] : d_runs)
+        spectrum =
+            std::transform(bins + first, bins + first + len, spectrum,
+                           [scale = d_scale](gr_complex bin) { return scale * bin; });
 }
 
 const gr_complex* subcarrier_transform::to_samples(const gr_complex* spectrum)
 {
     gr_complex* bins = d_inverse.get_inbuf();
-    const float scale = d_scale;
-    for (const int bin : d_bins)
-        bins[bin] = scale * *spectrum++;
+    for (const auto [first, len] : d_runs) {
+        std::transform(spectrum, spectrum + len, bins + first,
+                       [scale = d_scale](gr_complex value) { return scale * value; });
+        spectrum += len;
+    }
     d_inverse.execute();
     return d_inverse.get_outbuf();
 }

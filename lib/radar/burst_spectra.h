@@ -27,7 +27,13 @@ public:
     const gr_complex* to_samples(const gr_complex* spectrum);
 
 private:
-    std::vector<int> d_bins;
+    //! Subcarriers in a row, whose bins are in a row too.
+    struct bin_run {
+        int first;
+        int len;
+    };
+
+    std::vector<bin_run> d_runs;
     float d_scale;
     gr::fft::fft_complex_fwd d_forward;
     gr::fft::fft_complex_rev d_inverse;

@@ -27,18 +27,12 @@ distortion_model::distortion_model(const frame_layout& layout, int n_rx)
 
 void distortion_model::distort(int n, const gr_complex* sent, gr_complex* out) const
 {
-    const gr_complex image = d_tx_images[n].value;
-    const gr_complex compression = d_compressions[n].value;
-    for (int i = 0; i < d_block_len; ++i)
-        out[i] =
-            sent[i] + image * image_term(sent[i]) + compression * cubic_term(sent[i]);
+    distort_row(sent, d_tx_images[n].value, d_compressions[n].value, out, d_block_len);
 }
 
 void distortion_model::clean(int m, const gr_complex* received, gr_complex* out) const
 {
-    const gr_complex image = d_rx_images[m].value;
-    for (int i = 0; i < d_block_len; ++i)
-        out[i] = received[i] - image * image_term(received[i]);
+    distort_row(received, -d_rx_images[m].value, 0.0F, out, d_block_len);
 }
 
 const gr_complex* distortion_model::term_on_subcarriers()

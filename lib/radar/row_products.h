@@ -3,7 +3,8 @@
 
 #include <gnuradio/drip/matrix.h>
 
-// Products of rows, sample by sample: a small matrix product on each subcarrier at once.
+// The wideband radar's inner loops. All but the inline ones are dispatched at run time
+// to the best instruction set.
 namespace gr::drip {
 
 //! Every \p step-th row of a matrix, from row \p first on.
@@ -17,9 +18,27 @@ struct row_run {
     size_t stride;
 };
 
-//! out[i] = the sum over k of a[k][i] b[k][i], with b conjugated if asked.
+//! out[i] = the sum over k of a[k][i] b[k][i], with b conjugated if asked: an entry of
+//! a matrix product, on all subcarriers at once.
 void sum_of_products(
     row_run a, row_run b, int n_terms, bool conjugate_b, gr_complex* out, size_t len);
+
+//! out[i] = x + image conj(x) + compression x (|x|^2 - 1), for x = in[i].
+void distort_row(const gr_complex* in,
+                 gr_complex image,
+                 gr_complex compression,
+                 gr_complex* out,
+                 size_t len);
+
+constexpr int short_run_len = 16;
+//! out[r] = Re(a^H b) over the r-th run of short_run_len samples.
+void match_runs(const gr_complex* a, const gr_complex* b, float* out, size_t n_runs);
+//! sum[i] += w[i] row[i]. In run r the weight goes along straight lines, from
+//! knots[r] half a run before it, through knots[r + 1] in its middle, to knots[r + 2].
+void add_weighted_runs(gr_complex* sum,
+                       const gr_complex* row,
+                       const float* knots,
+                       size_t n_runs);
 
 //! sum[i] += factor row[i]; inline, for short rows.
 inline void add_row(gr_complex* sum, gr_complex factor, const gr_complex* row, int len)

@@ -28,6 +28,7 @@ constexpr double longest_hidden_s = 4.0;
 // Two people give one detection if they are this near on every axis, in its cells.
 constexpr double merging_cells = 0.6;
 constexpr double merging_speed_cells = 2.5;
+constexpr double power_share_in_room = 0.2;
 constexpr int least_credit = -3;
 constexpr int most_credit = 40; // hits
 constexpr double merged_std_factor = 3.0;
@@ -151,6 +152,7 @@ struct tracker::hypothesis {
         range.predict(dt, options.acceleration_mps2);
         range.value = std::max(std::abs(place), nearest_range_m);
         range.rate = turned.real();
+        state.power_db -= 4 * to_db(range.value / from_m);
         angle.value = from_deg + to_degrees(std::arg(place));
         angle.rate = to_degrees(turned.imag() / range.value);
     }
@@ -171,11 +173,14 @@ struct tracker::hypothesis {
         range.observe_rate(seen.velocity_mps, seen.velocity_std_mps);
     }
 
-    void observe(const detection& seen)
+    void observe(const detection& seen, bool in_room)
     {
         observe_motion(seen);
-        state.power_db += 0.5 * (seen.power_db - state.power_db);
-        state.scene_offset_db += 0.5 * (seen.scene_offset_db - state.scene_offset_db);
+        // A person's echo fades with every step, which the waveform should not follow.
+        const double share =
+            in_room ? std::max(1.0 / (state.hits + 1.0), power_share_in_room) : 0.5;
+        state.power_db += share * (seen.power_db - state.power_db);
+        state.scene_offset_db += share * (seen.scene_offset_db - state.scene_offset_db);
         note_hit(seen);
     }
 
@@ -438,7 +443,7 @@ std::vector<track> tracker::update(const std::vector<detection>& detections,
             hypothesis& each = d_hypotheses[members[0]];
             if (d_options.in_room && each.distance_in_speed(seen[d], interval) >= 1.0)
                 each.forget_velocity();
-            each.observe(seen[d]);
+            each.observe(seen[d], d_options.in_room);
             weigh_hit(each, seen[d], interval);
             each.hiding_allowed_s =
                 std::min(each.hiding_allowed_s + 2 * dt, longest_hidden_s);
@@ -457,8 +462,10 @@ std::vector<track> tracker::update(const std::vector<detection>& detections,
         if (state.id == 0 && each.credit >= d_options.hits_to_confirm)
             state.id = d_next_id++;
         const bool was_an_image = state.id != 0 && each.credit <= 0;
-        if (!was_an_image &&
-            state.misses < (state.id == 0 ? 2 : d_options.misses_to_drop))
+        const int allowed_misses = state.is_static ? 0
+                                   : state.id == 0 ? 1
+                                                   : d_options.misses_to_drop - 1;
+        if (!was_an_image && state.misses <= allowed_misses)
             kept.push_back(each);
         else if (state.id != 0 && !state.is_static)
             lost.push_back(state);
@@ -466,6 +473,8 @@ std::vector<track> tracker::update(const std::vector<detection>& detections,
     d_hypotheses = std::move(kept);
     return lost;
 }
+
+void tracker::clear() { d_hypotheses.clear(); }
 
 std::vector<track> tracker::tracks() const
 {

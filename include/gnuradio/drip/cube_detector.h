@@ -16,7 +16,7 @@ struct DRIP_API cube_options : array_geometry {
     double burst_rate_hz = 500.0;
     int interval_bursts = 64; //!< in one coherent processing interval
 
-    double min_range_m = 1.0; //!< what is nearer counts as leakage
+    double min_range_m = 2.0; //!< what is nearer counts as leakage
     //! 0 is 25 m, but at least 4 range cells, and at most the unambiguous range.
     double max_range_m = 0.0;
     //! Searched in both directions. 0 is 4 m/s, or the unambiguous speed if that is less.

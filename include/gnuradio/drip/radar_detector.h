@@ -56,6 +56,8 @@ public:
                               double picture_rate_hz = 15.0,
                               bool vector_ports = false);
 
+    //! Forgets what earlier intervals have taught it, as after a change of gain.
+    virtual void reset() = 0;
     virtual void set_false_alarm_probability(double probability) = 0;
     virtual detector_coverage coverage() const = 0;
     virtual detector_reading reading() const = 0;

@@ -32,6 +32,8 @@ public:
 
     //! \param kind "target", "clutter" or "auto"
     virtual void pin(int id, const std::string& kind) = 0;
+    //! Drops all tracks, and publishes an empty scene.
+    virtual void reset() = 0;
     virtual void set_min_sinr_db(double min_sinr_db) = 0;
     virtual void set_angle_tolerance_deg(double tolerance_deg) = 0;
     virtual void set_speed_threshold_mps(double speed_mps) = 0;

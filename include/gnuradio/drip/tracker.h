@@ -84,6 +84,8 @@ public:
      */
     std::vector<track> update(const std::vector<detection>& detections,
                               const interval_info& interval);
+    //! Drops all tracks. Their ids are not used again.
+    void clear();
     //! The confirmed tracks, in the order of their ids.
     std::vector<track> tracks() const;
 

@@ -316,6 +316,7 @@ void bind_sensing(py::module_& m)
              "picture_rate_hz"_a = 15.0, "vector_ports"_a = false)
         .def("set_false_alarm_probability", &radar_detector::set_false_alarm_probability,
              "probability"_a)
+        .def("reset", &radar_detector::reset, without_gil())
         .def("coverage", &radar_detector::coverage)
         .def("reading", &radar_detector::reading, without_gil());
 
@@ -331,6 +332,7 @@ void bind_sensing(py::module_& m)
              }),
              "interval_frames"_a = 8, "in_room"_a = false)
         .def("pin", &radar_tracker::pin, "id"_a, "kind"_a, without_gil())
+        .def("reset", &radar_tracker::reset, without_gil())
         .def("set_min_sinr_db", &radar_tracker::set_min_sinr_db, "min_sinr_db"_a,
              without_gil())
         .def("set_angle_tolerance_deg", &radar_tracker::set_angle_tolerance_deg,

@@ -92,6 +92,11 @@ class radar_receiver(gr.hier_block2):
         if in_room:
             self.msg_connect(detector, "estimates", self, "estimates")
 
+    def reset(self) -> None:
+        """Forgets the learnt room and drops all tracks, as after a change of gain."""
+        self.detector.reset()
+        self.tracker.reset()
+
     def tracks(self) -> list[drip.track]:
         """The confirmed tracks, as last estimated."""
         return self.tracker.reading().tracks
