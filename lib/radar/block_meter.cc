@@ -27,9 +27,9 @@ block_meter::block_meter(const frame_layout& layout, const cube_options& options
 
 void block_meter::add(const stream_matrix& received,
                       const stream_matrix& sent,
-                      const stream_matrix& static_channel)
+                      const stream_matrix& channel)
 {
-    if (static_channel.empty())
+    if (channel.empty())
         return;
     burst next;
     if (d_bursts.size() == d_most_bursts) {
@@ -41,13 +41,13 @@ void block_meter::add(const stream_matrix& received,
     }
     const int first = d_layout.n_blocks() - d_n_blocks;
     for (int block = 0; block < d_n_blocks; ++block)
-        subtract_channel(received, static_channel, sent, first + block, next.left[block]);
+        subtract_channel(received, channel, sent, first + block, next.left[block]);
     std::copy_n(sent.row(first * d_layout.n_tx), next.sent.size(), next.sent.data());
     d_bursts.push_back(std::move(next));
 }
 
-// Within a burst a point does not move, so the beamformer's outputs are one amplitude
-// times each block's energy towards it. What they scatter about that is the noise.
+// Within a burst a point does not move, so what is left of it at the beamformer's output
+// is one amplitude times each block's energy towards it. The scatter about that is noise.
 std::optional<beam_reading> block_meter::measure(const reflector& point) const
 {
     if (d_bursts.empty())

@@ -16,7 +16,7 @@ struct beam_reading {
     double noise = 0.0; //!< the power of all else at its output
 };
 
-//! Keeps the latest bursts' DRIP blocks, without the static room, to measure SINR on.
+//! Keeps what the known echoes leave of the latest DRIP blocks, to measure SINR on.
 class block_meter
 {
 public:
@@ -25,7 +25,7 @@ public:
     //! The arguments are laid out as in burst_spectra.h.
     void add(const stream_matrix& received,
              const stream_matrix& sent,
-             const stream_matrix& static_channel);
+             const stream_matrix& channel);
     void forget() { d_bursts.clear(); }
 
     //! Empty while no block is held.

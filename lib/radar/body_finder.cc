@@ -18,6 +18,10 @@ constexpr double least_overlap_of_a_part = 0.7;
 // apart. This raises the fit's allowance for errors.
 constexpr double error_margin = 3.0;
 
+constexpr double least_moving_bins = 0.3;
+constexpr double least_change_share = 0.05;
+constexpr double least_change_over_noise = 10.0;
+
 // What limits the accuracy, beside the noise.
 constexpr double own_model_error = 0.003;
 constexpr double neighbour_error = 0.05;
@@ -81,14 +85,45 @@ std::vector<torso> body_finder::find() const
 }
 
 //! At the body's position, without the points that are others'.
-double body_finder::energy_in_bin(const torso& body, int bin) const
+gr_complex body_finder::amplitude_in(const doppler_bin& values, const torso& body) const
 {
-    const doppler_bin& values = d_search.bin(bin);
     gr_complex amplitude = d_fit.amplitude_at(values.left, body);
     for (const fitted_point& point : values.points)
         if (is_part_of(point, body))
             amplitude += d_fit.amplitude_from(point, body);
-    return std::norm(amplitude);
+    return amplitude;
+}
+
+double body_finder::energy_in_bin(const torso& body, int bin) const
+{
+    return std::norm(amplitude_in(d_search.bin(bin), body));
+}
+
+double body_finder::neighbours_error(const torso& body) const
+{
+    double error = 0.0;
+    for (const fitted_point& other : d_search.bin(body.bin).points)
+        if (other.range != body.range || other.angle != body.angle)
+            error += neighbour_error * std::norm(d_fit.amplitude_from(other, body));
+    return error;
+}
+
+// Someone who crosses sideways has no speed to speak of. But a millimetre of range turns
+// the echo by 14 degrees at 5.8 GHz, which shows from one interval to the next.
+bool body_finder::is_moving(const torso& body,
+                            const detection& seen,
+                            const doppler_bin& still) const
+{
+    if (std::abs(seen.velocity_mps) > least_moving_bins * d_speed_cell_mps ||
+        body.bin != 0)
+        return true;
+    if (still.left.empty())
+        return false;
+    const gr_complex now = amplitude_in(d_search.bin(0), body);
+    return std::norm(now - amplitude_in(still, body)) >
+           least_change_share * std::norm(now) +
+               least_change_over_noise *
+                   (d_search.noise_at(body) + neighbours_error(body));
 }
 
 detection
@@ -119,10 +154,8 @@ body_finder::locate(const fitted_point& point, double energy, double disturbance
 detection body_finder::describe(const torso& body) const
 {
     const double noise = d_search.noise_at(body);
-    double disturbance = noise + own_model_error * body.energy;
-    for (const fitted_point& other : d_search.bin(body.bin).points)
-        if (other.range != body.range || other.angle != body.angle)
-            disturbance += neighbour_error * std::norm(d_fit.amplitude_from(other, body));
+    const double disturbance =
+        noise + own_model_error * body.energy + neighbours_error(body);
 
     const double slower = std::sqrt(energy_in_bin(body, body.bin - 1));
     const double peak = std::sqrt(energy_in_bin(body, body.bin));

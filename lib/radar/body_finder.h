@@ -23,6 +23,9 @@ public:
     //! Strongest first: the direct echoes that no stronger one's limbs or errors explain.
     std::vector<torso> find() const;
     detection describe(const torso& body) const;
+    //! \param still bin 0 as it would be now if nothing had moved since the last interval
+    bool
+    is_moving(const torso& body, const detection& seen, const doppler_bin& still) const;
     //! Whether \p point lies so near \p body that it is a part of it.
     bool is_part_of(const fitted_point& point, const torso& body) const;
 
@@ -32,7 +35,9 @@ public:
 
 private:
     double spill(const torso& from, const torso& to) const;
+    gr_complex amplitude_in(const doppler_bin& values, const torso& body) const;
     double energy_in_bin(const torso& body, int bin) const;
+    double neighbours_error(const torso& body) const;
 
     const range_axis& d_ranges;
     const angle_axis& d_angles;

@@ -68,7 +68,7 @@ bool burst_radar::add(const frame_info& frame,
     if (is_usable) {
         d_detector.add(d_estimator.channel());
         d_meter.add(d_estimator.received_spectra(), d_estimator.sent_spectra(),
-                    d_detector.static_channel());
+                    d_detector.smoothed_channel());
     } else {
         d_detector.skip(1);
     }

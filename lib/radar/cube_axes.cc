@@ -4,9 +4,13 @@
 #include "common/checks.h"
 #include "common/linear_algebra.h"
 #include "common/units.h"
+#include "dsp/stream_kernels.h"
 #include "dsp/stream_math.h"
 #include "radar/row_products.h"
 
+#include <gnuradio/drip/limits.h>
+
+#include <array>
 #include <numeric>
 
 namespace gr::drip {
@@ -126,9 +130,21 @@ snapshot range_axis::to_modes(const matrix<gr_complex>& channel) const
 
 void range_axis::add_to_channel(const snapshot& modes, matrix<gr_complex>& channel) const
 {
-    for (int path = 0; path < channel.rows(); ++path)
-        for (int mode = 0; mode < n_modes(); ++mode)
-            add_row(channel.row(path), modes(mode, path), d_modes.row(mode), n_offsets());
+    // The channel itself takes one of weighted_sum's terms.
+    std::array<cdouble, max_antennas> weights = { 1.0 };
+    std::array<const gr_complex*, max_antennas> rows{};
+    for (int path = 0; path < channel.rows(); ++path) {
+        rows[0] = channel.row(path);
+        for (int first = 0; first < n_modes(); first += max_antennas - 1) {
+            const int count = std::min(n_modes() - first, max_antennas - 1);
+            for (int i = 0; i < count; ++i) {
+                weights[i + 1] = modes(first + i, path);
+                rows[i + 1] = d_modes.row(first + i);
+            }
+            weighted_sum(weights.data(), rows.data(), count + 1, channel.row(path),
+                         n_offsets());
+        }
+    }
 }
 
 // (I + R / depth)^-1, with R the covariance of one point per cell in those ranges.

@@ -122,29 +122,53 @@ struct cube_detector::impl {
                found.range_m <= ranges.max_range_m();
     }
 
-    //! Also takes those that have stopped out of \p mean, lest the room learn them.
-    std::vector<detection> find_movers(double elapsed_s, snapshot& mean)
+    //! \param stopped receives those that the room must not learn
+    std::vector<detection> find_movers(double elapsed_s, std::vector<torso>& stopped)
     {
         std::vector<torso> bodies;
         std::vector<detection> found;
+        std::vector<bool> is_moving;
         for (const torso& body : finder.find()) {
             detection seen = finder.describe(body);
             if (!is_in_range(seen))
                 continue;
             bodies.push_back(body);
+            is_moving.push_back(finder.is_moving(body, seen, still));
             found.push_back(std::move(seen));
         }
         using verdict = stop_memory::verdict;
-        const auto verdicts = stops.judge(found, elapsed_s, coverage.speed_cell_mps);
+        const auto verdicts = stops.judge(found, is_moving, elapsed_s);
         std::vector<detection> movers;
         for (size_t i = 0; i < found.size(); ++i) {
-            if (verdicts[i] == verdict::stopped && bodies[i].bin == 0)
-                fit.add(mean, bodies[i], -1.0F);
+            if (verdicts[i] == verdict::stopped)
+                stopped.push_back(bodies[i]);
             if (verdicts[i] != verdict::room &&
                 static_cast<int>(movers.size()) < options.max_detections)
                 movers.push_back(std::move(found[i]));
         }
         return movers;
+    }
+
+    //! Learns this share of bin 0, but for \p stopped, and keeps the rest as `still`.
+    void learn_around(const std::vector<torso>& stopped, double share)
+    {
+        still = doppler.bin(0);
+        snapshot mean = still.values;
+        const auto kept = static_cast<float>(1.0 - share);
+        for (gr_complex& value : still.left)
+            value *= kept;
+        for (fitted_point& point : still.points) {
+            if (std::any_of(stopped.begin(), stopped.end(), [&](const torso& body) {
+                    return body.range == point.range && body.angle == point.angle;
+                })) {
+                fit.add(mean, point, -1.0F);
+                continue;
+            }
+            point.amplitude *= kept;
+            point.twin_amplitude *= kept;
+            point.energy *= kept * kept;
+        }
+        learn(std::move(mean), share);
     }
 
     void find_static_echoes()
@@ -192,6 +216,7 @@ struct cube_detector::impl {
     detector_coverage coverage;
 
     std::deque<snapshot> bursts; //!< without the room; an empty one is missing
+    doppler_bin still;           //!< bin 0 of the next interval, if nothing moves
     double bursts_since_search = 0.0;
     int64_t searches = 0;
     bool has_bins = false;
@@ -249,16 +274,16 @@ detection_report cube_detector::search()
     self.doppler.fit_bins();
     const double elapsed_s =
         std::exchange(self.bursts_since_search, 0.0) / self.options.burst_rate_hz;
-    snapshot mean = self.doppler.bin(0).values;
+    std::vector<torso> stopped;
 
     detection_report report;
     report.valid = true;
-    report.detections = self.find_movers(elapsed_s, mean);
+    report.detections = self.find_movers(elapsed_s, stopped);
     report.noise_db = std::clamp(
         to_db(self.doppler.usual_noise() / self.doppler.noise_gain()), -200.0, 100.0);
-    self.learn(std::move(mean),
-               std::max(1.0 / static_cast<double>(self.searches + 1),
-                        1.0 - std::exp(-elapsed_s / self.options.room_memory_s)));
+    self.learn_around(stopped,
+                      std::max(1.0 / static_cast<double>(self.searches + 1),
+                               1.0 - std::exp(-elapsed_s / self.options.room_memory_s)));
     if (self.searches++ % searches_per_static_fit == 0)
         self.find_static_echoes();
     report.detections.insert(report.detections.end(), self.static_echoes.begin(),
@@ -272,11 +297,12 @@ void cube_detector::forget()
     skip(self.options.interval_bursts);
     self.room.forget();
     self.stops.forget();
+    self.still = {};
     self.searches = 0;
     self.has_bins = false;
 }
 
-matrix<gr_complex> cube_detector::static_channel() const
+matrix<gr_complex> cube_detector::smoothed_channel() const
 {
     return d_impl->room.channel();
 }

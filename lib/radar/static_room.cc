@@ -93,11 +93,13 @@ snapshot static_room::subtract(const matrix<gr_complex>& channel)
         common += d_weights[path] * d_gains[path];
     const cdouble back = std::polar(1.0, -std::arg(common));
 
-    for (int mode = 0; mode < burst.rows(); ++mode)
-        for (int path = 0; path < burst.cols(); ++path)
-            burst(mode, path) =
-                gr_complex(back * (cdouble(burst(mode, path)) -
-                                   d_gains[path] * cdouble(d_modes(mode, path))));
+    d_left = burst;
+    for (int mode = 0; mode < burst.rows(); ++mode) {
+        for (int path = 0; path < burst.cols(); ++path) {
+            d_left(mode, path) -= gr_complex(d_gains[path]) * d_modes(mode, path);
+            burst(mode, path) = gr_complex(back) * d_left(mode, path);
+        }
+    }
     add_row(d_channel_sum.data(), gr_complex(back), channel.data(),
             static_cast<int>(channel.size()));
     for (int path = 0; path < burst.cols(); ++path)
@@ -134,6 +136,8 @@ matrix<gr_complex> static_room::channel() const
     for (int path = 0; path < now.rows(); ++path)
         add_row(now.row(path), gr_complex(d_gains[path]), d_channel.row(path),
                 now.cols());
+    if (!is_empty())
+        d_ranges.add_to_channel(d_left, now);
     return now;
 }
 

@@ -29,7 +29,7 @@ public:
     void learn(const snapshot& change, double share);
 
     const snapshot& modes() const { return d_modes; }
-    //! With the latest burst's gains.
+    //! With the latest burst's gains, and with what subtract() left of it.
     matrix<gr_complex> channel() const;
 
 private:
@@ -47,6 +47,7 @@ private:
     std::vector<cdouble> d_expected; //!< per path, the room's own match
     std::vector<double> d_weights;   //!< per path, the precision of its gain
     std::vector<cdouble> d_gains;    //!< per path, in the latest burst
+    snapshot d_left;                 //!< of the latest burst, with its common phase
 
     // Since the last learn(), without the common phase.
     matrix<gr_complex> d_channel_sum;

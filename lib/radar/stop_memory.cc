@@ -8,7 +8,6 @@
 namespace gr::drip {
 namespace {
 
-constexpr double least_moving_cells = 0.25; // of speed
 // A sudden change of the room seems to move in the two intervals that overlap it.
 constexpr int least_moving_intervals = 3;
 constexpr double longest_unseen_s = 0.6;
@@ -56,15 +55,15 @@ stop_memory::mover* stop_memory::claim_nearest(const detection& seen, bool is_mo
 }
 
 std::vector<stop_memory::verdict> stop_memory::judge(const std::vector<detection>& found,
-                                                     double elapsed_s,
-                                                     double speed_cell_mps)
+                                                     const std::vector<bool>& is_moving,
+                                                     double elapsed_s)
 {
     for (mover& each : d_movers)
         each.unseen_s += elapsed_s;
     std::vector<verdict> verdicts(found.size(), verdict::room);
     // Movers choose first, so that what one leaves behind is not taken for it.
     for (size_t i = 0; i < found.size(); ++i) {
-        if (std::abs(found[i].velocity_mps) < least_moving_cells * speed_cell_mps)
+        if (!is_moving[i])
             continue;
         verdicts[i] = verdict::moving;
         if (mover* known = claim_nearest(found[i], true)) {

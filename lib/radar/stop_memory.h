@@ -19,8 +19,9 @@ public:
     explicit stop_memory(double longest_stop_s) : d_longest_stop_s(longest_stop_s) {}
 
     //! \param elapsed_s since the last call
-    std::vector<verdict>
-    judge(const std::vector<detection>& found, double elapsed_s, double speed_cell_mps);
+    std::vector<verdict> judge(const std::vector<detection>& found,
+                               const std::vector<bool>& is_moving,
+                               double elapsed_s);
     void forget() { d_movers.clear(); }
 
 private:

@@ -68,9 +68,9 @@ public:
     //! Forgets the room and the bursts.
     void forget();
 
-    //! The room and the leakage as they stood in the latest burst; empty before the
-    //! first.
-    matrix<gr_complex> static_channel() const;
+    //! The latest burst's channel with little of its noise: the learnt room, and what has
+    //! changed within the ranges searched. Empty before the first.
+    matrix<gr_complex> smoothed_channel() const;
     //! The latest interval without the static room. It has no beampattern.
     radar_picture picture() const;
 

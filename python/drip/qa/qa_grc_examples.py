@@ -76,7 +76,8 @@ class qa_grc_examples(GrcTest):
         for path in (ROOT / "grc").glob("*.block.yml"):
             make = yaml.safe_load(path.read_text())["templates"].get("make", "")
             for keyword, parameter in re.findall(r"(\w+)=\$\{(\w+)\}[,)]", make):
-                self.assertEqual(parameter, keyword, path.name)
+                # A second parameter holds a keyword's default for wideband frames.
+                self.assertIn(parameter, (keyword, f"room_{keyword}"), path.name)
 
     def test_the_reference_lists_every_block(self):
         index = (ROOT / "docs" / "blocks.md").read_text()
