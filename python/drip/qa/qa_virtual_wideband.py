@@ -9,7 +9,8 @@ import pmt
 from gnuradio import blocks, drip, gr, gr_unittest
 from gnuradio.drip.shutdown import running
 from link_rig import LinkTest
-from room_cases import BLOCK_LEN, FLAWLESS, FREQ_HZ, K, RATE, error_db, ofdm, room
+from room_cases import (BLOCK_LEN, FLAWLESS, FREQ_HZ, K, LIGHT_MPS, RATE, error_db, ofdm,
+                        room)
 from stream_rig import tag, wait_until
 
 N_BLOCKS, EXTRA, START_S, PERIOD_S = 8, 512, 0.004, 0.002
@@ -125,6 +126,23 @@ class qa_virtual_wideband(LinkTest):
                 # On a modelled device people set off when streaming begins.
                 began_s = run.times_s[0] - np.arange(0, 1.1 * START_S, 1e-4)
                 self.assertLess(min(map(misfit, began_s if args else [0])), -40)
+
+    def test_the_lab_empties_the_room_and_places_a_reflector(self):
+        quiet = {**FLAWLESS, "simulation.leakage_db": -300}
+        empty = drip.room_echoes(room(quiet, room__people=[])).response(0, K, BLOCK_LEN)
+        towards = drip.steering_vector(4, 20)
+        delayed = np.exp(-2j * np.pi * K / BLOCK_LEN * RATE * 2 * 6 / LIGHT_MPS)
+        corner = delayed[:, None, None] * np.outer(towards, towards) * 10 ** (-10 / 20)
+        for plant, response in (("room:empty", 100 * empty),
+                                ("room:bare+reflector:20:6:-10", corner)):
+            with self.subTest(plant):
+                run = Bursts(self.folder, room(quiet), 1, device="x310", flaws=0,
+                             plant=plant).exchange()
+                expected = run.chains("rx") * np.einsum(
+                    "kmn,kn->km", response, run.spectrum.T * run.chains("tx"))
+                heard = run.spectra()[0]
+                turn = np.exp(1j * np.angle(np.vdot(expected, heard)))
+                self.assertLess(error_db(heard, turn * expected), -45)
 
     def test_silence_is_noise_of_the_same_level(self):
         world = room(STILL, room__noise_figure_db=20)
