@@ -26,11 +26,14 @@ constexpr double nearest_range_m = 0.5;
 constexpr double stride_m = 0.5; // how far from its track a person may be found
 constexpr double longest_hidden_s = 4.0;
 // Two people give one detection if they are this near on every axis, in its cells.
-constexpr double merging_cells = 0.6;
+constexpr double merging_cells = 0.45;
 constexpr double merging_speed_cells = 2.5;
 constexpr double power_share_in_room = 0.2;
-constexpr int least_credit = -3;
-constexpr int most_credit = 40; // hits
+// In hits. Two people may look like one and its image for a second or two, so that counts
+// little against a confirmed track.
+constexpr double least_credit = -2.0;
+constexpr double most_credit = 20.0;
+constexpr double confirmed_image_cost = 0.15;
 constexpr double merged_std_factor = 3.0;
 
 double turn_deg(double from_deg, double to_deg)
@@ -119,7 +122,7 @@ struct tracker::hypothesis {
     rate_filter range;
     double hiding_allowed_s = 0.0; //!< earned by being seen alone
     //! Its hits, less those that a nearer person's image in a wall would explain.
-    int credit = 0;
+    double credit = 0.0;
 
     hypothesis(const detection& seen, bool in_room)
         : angle{ seen.angle_deg, 0.0, square(seen.angle_std_deg),
@@ -391,8 +394,9 @@ void tracker::weigh_hit(hypothesis& each,
                 return &other != &each && other.credit > 0 && !other.state.is_static &&
                        could_be_image_of(seen, other.state, interval);
             });
-    each.credit = std::clamp(each.credit + (may_be_image ? -1 : 1), least_credit,
-                             std::max(most_credit, d_options.hits_to_confirm));
+    const double cost = each.state.id == 0 ? 1.0 : confirmed_image_cost;
+    each.credit = std::clamp(each.credit + (may_be_image ? -cost : 1.0), least_credit,
+                             std::max<double>(most_credit, d_options.hits_to_confirm));
 }
 
 // A target must slow to four fifths of the threshold, so that its class does not flicker.
@@ -446,7 +450,7 @@ std::vector<track> tracker::update(const std::vector<detection>& detections,
             each.observe(seen[d], d_options.in_room);
             weigh_hit(each, seen[d], interval);
             each.hiding_allowed_s =
-                std::min(each.hiding_allowed_s + 2 * dt, longest_hidden_s);
+                std::min(each.hiding_allowed_s + 1.5 * dt, longest_hidden_s);
         } else if (d_hypotheses.size() < most_hypotheses) {
             d_hypotheses.emplace_back(seen[d], d_options.in_room);
             weigh_hit(d_hypotheses.back(), seen[d], interval);

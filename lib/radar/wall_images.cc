@@ -8,8 +8,8 @@ namespace {
 
 constexpr double least_detour_m = 0.4;
 constexpr double least_mirror_loss_db = 9.0; // of two reflections, in cross-section
-constexpr double unresolved_cells = 0.35;    // of angle, to the half-way point
-constexpr double image_speed_tolerance_mps = 0.2;
+constexpr double unresolved_cells = 0.3;     // of angle, to the half-way point
+constexpr double image_speed_tolerance_mps = 0.3;
 constexpr double image_place_error_m = 0.3;
 
 double cross_section_db(const reflector& echo)
@@ -21,8 +21,7 @@ double cross_section_db(const reflector& echo)
 bool image_has_speed(const track& person,
                      double range_m,
                      double angle_deg,
-                     double speed_mps,
-                     double tolerance_mps)
+                     double speed_mps)
 {
     // Real ahead, and imaginary along the face.
     const cdouble outwards = std::polar(1.0, to_radians(angle_deg));
@@ -33,7 +32,7 @@ bool image_has_speed(const track& person,
     const double doubt_mps =
         2 * std::abs(velocity) * image_place_error_m / std::abs(across);
     return std::abs((mirrored * std::conj(outwards)).real() - speed_mps) <
-           tolerance_mps + doubt_mps;
+           image_speed_tolerance_mps + doubt_mps;
 }
 
 } // namespace
@@ -45,8 +44,7 @@ bool could_be_image_of(const detection& seen,
     if (seen.range_m < person.range_m + least_detour_m)
         return false;
     if (cross_section_db(seen) < cross_section_db(person) - least_mirror_loss_db &&
-        image_has_speed(person, seen.range_m, seen.angle_deg, seen.velocity_mps,
-                        2 * image_speed_tolerance_mps))
+        image_has_speed(person, seen.range_m, seen.angle_deg, seen.velocity_mps))
         return true;
     const double sines =
         std::sin(to_radians(seen.angle_deg)) - std::sin(to_radians(person.angle_deg));
@@ -54,8 +52,7 @@ bool could_be_image_of(const detection& seen,
            std::abs(sines) < unresolved_cells * to_radians(interval.angle_cell_deg) &&
            image_has_speed(person, 2 * seen.range_m - person.range_m,
                            2 * seen.angle_deg - person.angle_deg,
-                           2 * seen.velocity_mps - person.velocity_mps,
-                           2 * image_speed_tolerance_mps);
+                           2 * seen.velocity_mps - person.velocity_mps);
 }
 
 } // namespace gr::drip
