@@ -19,6 +19,7 @@ burst_radar::burst_radar(const frame_layout& layout,
                          const cube_options& options,
                          bool use_data)
     : d_layout(layout),
+      d_n_rx(options.n_rx),
       d_interval_bursts(options.interval_bursts),
       d_detector(options),
       d_estimator(layout, options.n_rx, use_data),
@@ -32,17 +33,22 @@ void burst_radar::restart()
     d_detector.forget();
     d_meter.forget();
     d_last_number.reset();
+    d_knows_room = false;
 }
 
 detection_report burst_radar::search()
 {
     detection_report report = d_detector.search();
+    d_knows_room = d_knows_room || report.valid;
     const double noise = d_estimator.noise_power();
     report.noise_db = std::clamp(to_db(noise / d_meter.block_energy()), -200.0, 100.0);
     for (detection& found : report.detections) {
         const auto beam = found.is_static ? std::nullopt : d_meter.measure(found);
-        if (!beam)
+        if (!beam) {
+            // As if the blocks were sent alike in all directions.
+            found.sinr_db = found.power_db + to_db(d_n_rx) - report.noise_db;
             continue;
+        }
         found.sinr_db = found.power_db + to_db(beam->gain / beam->noise);
         found.scene_offset_db = to_db(noise / beam->noise);
     }
@@ -67,8 +73,10 @@ bool burst_radar::add(const frame_info& frame,
     const bool is_usable = d_estimator.estimate(received, sent);
     if (is_usable) {
         d_detector.add(d_estimator.channel());
-        d_meter.add(d_estimator.received_spectra(), d_estimator.sent_spectra(),
-                    d_detector.smoothed_channel());
+        // Before the first search, one burst stands for the room, with all its noise.
+        if (d_knows_room)
+            d_meter.add(d_estimator.received_spectra(), d_estimator.sent_spectra(),
+                        d_detector.smoothed_channel());
     } else {
         d_detector.skip(1);
     }

@@ -39,6 +39,7 @@ private:
     detection_report search();
 
     const frame_layout d_layout;
+    const int d_n_rx;
     const int d_interval_bursts;
     cube_detector d_detector; //!< first, since it checks the options
     burst_estimator d_estimator;
@@ -46,6 +47,7 @@ private:
     std::optional<int64_t> d_last_number;
     int64_t d_next_search = 0; //!< after the frame of this number
     int d_bursts_since_data = 0;
+    bool d_knows_room = false;
 };
 
 } // namespace gr::drip

@@ -62,6 +62,7 @@ void cube_options::validate() const
     check_range("dynamic_range_db", dynamic_range_db, 10.0, 100.0);
     check_count("static_echoes", static_echoes, 0, most_static_echoes);
     check_count("max_detections", max_detections, 1, max_reflectors - static_echoes);
+    check_range("room_rejection_db", room_rejection_db, 10.0, 200.0);
     check_range("room_memory_s", room_memory_s, 1e-3, 1e6);
     check_range("longest_stop_s", longest_stop_s, 0.0, 1e6);
 }
@@ -111,7 +112,7 @@ struct cube_detector::impl {
     {
         for (gr_complex& value : mean)
             value *= static_cast<float>(share);
-        room.learn(mean, share);
+        room.learn(mean);
         for (snapshot& burst : bursts)
             add_row(burst.data(), -1.0F, mean.data(), static_cast<int>(burst.size()));
     }
@@ -271,7 +272,9 @@ detection_report cube_detector::search()
         self.learn(self.doppler.bin(0).values, 1.0);
         self.doppler.transform(self.bursts);
     }
-    self.doppler.fit_bins();
+    const snapshot& room = self.room.modes();
+    self.doppler.fit_bins(stream_energy(room.data(), room.size()) *
+                          from_db(-self.options.room_rejection_db));
     const double elapsed_s =
         std::exchange(self.bursts_since_search, 0.0) / self.options.burst_rate_hz;
     std::vector<torso> stopped;

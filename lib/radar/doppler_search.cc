@@ -28,6 +28,18 @@ double false_alarms_over_median(double factor, int count)
     return probability;
 }
 
+// A new waveform is distorted in a new way, which changes the leakage's estimate by a
+// step. That spreads over the lowest speeds, and most along the leakage's range
+// sidelobes.
+double room_error_shape(double range_cells, int speed_bins)
+{
+    constexpr double error_at_leakage = 30.0;
+    constexpr double half_width_bins = 2.0;
+    const double sidelobes = 1.0 / std::max(std::pow(pi * range_cells, 2), 1.0);
+    return (1.0 + error_at_leakage * sidelobes) /
+           (1.0 + std::pow(speed_bins / half_width_bins, 2));
+}
+
 } // namespace
 
 doppler_search::doppler_search(const cube_options& options,
@@ -103,7 +115,7 @@ void doppler_search::measure_noise(const std::vector<matrix<float>>& maps)
     d_usual_noise = median_of(values);
 }
 
-void doppler_search::fit_bins()
+void doppler_search::fit_bins(double room_error)
 {
     const int count = static_cast<int>(d_bins.size());
     std::vector<matrix<float>> maps;
@@ -112,14 +124,20 @@ void doppler_search::fit_bins()
         maps.push_back(d_fit.map(each.values));
     measure_noise(maps);
     matrix<float> thresholds = d_noise;
-    for (float& cell : thresholds)
-        cell *= static_cast<float>(d_factor * std::log(2.0));
     for (int i = 0; i < count; ++i) {
         doppler_bin& each = d_bins[i];
         each.left = each.values;
-        if (std::min(i, count - i) <= d_fastest_bin)
-            each.points =
-                d_fit.fit(each.left, std::move(maps[i]), thresholds, d_most_points);
+        const int speed_bins = std::min(i, count - i);
+        if (speed_bins > d_fastest_bin)
+            continue;
+        for (int row = 0; row < thresholds.rows(); ++row) {
+            const double error =
+                room_error * room_error_shape(point_fit::cells_of_row(row), speed_bins);
+            for (int beam = 0; beam < thresholds.cols(); ++beam)
+                thresholds(row, beam) = static_cast<float>(
+                    d_factor * std::log(2.0) * d_noise(row, beam) + error);
+        }
+        each.points = d_fit.fit(each.left, std::move(maps[i]), thresholds, d_most_points);
     }
 }
 

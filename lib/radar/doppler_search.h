@@ -32,7 +32,8 @@ public:
     //! \param bursts an empty one is missing. \return false if half of them are
     bool transform(const std::deque<snapshot>& bursts);
     //! Measures the noise, and fits the bins up to the fastest.
-    void fit_bins();
+    //! \param room_error the energy that the room's subtraction may leave in a far cell
+    void fit_bins(double room_error);
 
     const doppler_bin& bin(int number) const;
     //! The mean energy of noise in one bin, at this position.

@@ -39,6 +39,11 @@ public:
               double dynamic_range_db,
               bool finds_bounces);
 
+    //! The range of a row of a map, in range cells.
+    static double cells_of_row(int row)
+    {
+        return 1.0 * row * steps_per_row / range_axis::steps_per_cell - 1.0;
+    }
     int n_rows() const { return (d_ranges.size() - 1) / steps_per_row + 1; }
     //! The energy in each cell of the search: a row per range, and a column per beam.
     matrix<float> map(const snapshot& values) const;

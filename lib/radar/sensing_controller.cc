@@ -2,6 +2,7 @@
 #include <gnuradio/drip/sensing_controller.h>
 
 #include "common/checks.h"
+#include "common/units.h"
 
 #include <gnuradio/drip/limits.h>
 
@@ -14,13 +15,42 @@ namespace {
 constexpr int least_intervals_between_soundings = 16;
 // From an interval's middle to the middle of the frames that its scene will shape.
 constexpr double lead_intervals = 1.5;
+constexpr double widest_tolerance_deg = 20.0;
+constexpr double shared_beam_cells = 0.4;
+
+// The designer takes all reflectors to share one range and speed, so for it two people in
+// one direction drown each other, whatever it sends. The wideband radar tells them apart.
+// So the weaker stands for both, with a floor that reaches the other's angle.
+std::vector<target> one_per_beam(std::vector<target> targets, double angle_cell_deg)
+{
+    const auto sine = [](const target& each) {
+        return std::sin(to_radians(each.angle_deg));
+    };
+    for (size_t later = targets.size(); later-- > 1;) {
+        for (size_t i = 0; i < later; ++i) {
+            const double apart_deg =
+                std::abs(targets[i].angle_deg - targets[later].angle_deg);
+            if (apart_deg > 2 * widest_tolerance_deg ||
+                std::abs(sine(targets[i]) - sine(targets[later])) >=
+                    shared_beam_cells * to_radians(angle_cell_deg))
+                continue;
+            if (targets[later].power_db < targets[i].power_db)
+                std::swap(targets[i], targets[later]);
+            targets[i].angle_tolerance_deg = std::clamp(
+                apart_deg, targets[i].angle_tolerance_deg, widest_tolerance_deg);
+            targets.erase(targets.begin() + static_cast<long>(later));
+            break;
+        }
+    }
+    return targets;
+}
 
 } // namespace
 
 void controller_options::validate() const
 {
     check_range("min_sinr_db", min_sinr_db, -1000.0, 300.0);
-    check_range("angle_tolerance_deg", angle_tolerance_deg, 0.0, 20.0);
+    check_range("angle_tolerance_deg", angle_tolerance_deg, 0.0, widest_tolerance_deg);
     check_count("initial_intervals", initial_intervals, 0, 1000);
     check_range("sounding_period_s", sounding_period_s, 0.0, 1e6);
 }
@@ -82,6 +112,7 @@ scene sensing_controller::scene_of(const std::vector<track>& tracks,
         else
             told.interferers.push_back(ahead);
     }
+    told.targets = one_per_beam(std::move(told.targets), interval.angle_cell_deg);
     // If there are too many, the youngest clutter goes first.
     const size_t room = max_reflectors;
     told.targets.resize(std::min(told.targets.size(), room));

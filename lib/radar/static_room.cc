@@ -109,18 +109,15 @@ snapshot static_room::subtract(const matrix<gr_complex>& channel)
 }
 
 // The room takes on the gains' mean, so that only their latest changes are left to fit.
-void static_room::learn(const snapshot& change, double share)
+void static_room::learn(const snapshot& change)
 {
     const auto count = static_cast<float>(d_n_summed);
     for (int path = 0; d_n_summed > 0 && path < d_modes.cols(); ++path) {
         const gr_complex gain = gr_complex(d_gain_sums[path]) / count;
         for (int mode = 0; mode < d_modes.rows(); ++mode)
             d_modes(mode, path) *= gain;
-        for (int k = 0; k < d_channel.cols(); ++k) {
-            gr_complex& value = d_channel(path, k);
-            value *= gain;
-            value += static_cast<float>(share) * (d_channel_sum(path, k) / count - value);
-        }
+        for (int k = 0; k < d_channel.cols(); ++k)
+            d_channel(path, k) = d_channel_sum(path, k) / count;
     }
     const int size = static_cast<int>(d_modes.size());
     add_row(d_modes.data(), 1.0F, change.data(), size);

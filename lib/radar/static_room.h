@@ -22,11 +22,9 @@ public:
     //! What the room leaves of one burst, without the phase common to all paths. The
     //! first burst stands for the room until learn() is called.
     snapshot subtract(const matrix<gr_complex>& channel);
-    /*!
-     * \param change is added to the room's modes
-     * \param share of the way to the latest bursts' mean, for what lies beyond the modes
-     */
-    void learn(const snapshot& change, double share);
+    //! Adds \p change to the room's modes. What lies beyond them becomes the mean of the
+    //! bursts since the last call.
+    void learn(const snapshot& change);
 
     const snapshot& modes() const { return d_modes; }
     //! With the latest burst's gains, and with what subtract() left of it.

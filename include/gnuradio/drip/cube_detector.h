@@ -29,7 +29,10 @@ struct DRIP_API cube_options : array_geometry {
     //! Leave out echoes that leave at one angle and return, by a wall, at another.
     bool reject_bounces = true;
 
-    int static_echoes = 4;        //!< how many of the strongest are reported
+    int static_echoes = 4; //!< how many of the strongest are reported
+    //! How well the room and the leakage can be subtracted. What lies further under them,
+    //! and hardly moves, is not reported.
+    double room_rejection_db = 75.0;
     double room_memory_s = 0.5;   //!< the time in which a change of the room is learnt
     double longest_stop_s = 10.0; //!< a mover that stands still for longer joins the room
 

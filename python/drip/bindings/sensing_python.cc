@@ -66,6 +66,7 @@ void read_fields(keyword_reader& read, cube_options& options)
     read("max_detections", options.max_detections);
     read("reject_bounces", options.reject_bounces);
     read("static_echoes", options.static_echoes);
+    read("room_rejection_db", options.room_rejection_db);
     read("room_memory_s", options.room_memory_s);
     read("longest_stop_s", options.longest_stop_s);
 }
