@@ -36,6 +36,12 @@ def _now() -> str:
     return datetime.datetime.now(datetime.timezone.utc).isoformat(timespec="seconds")
 
 
+def _count_targets(scenario: drip.scenario) -> int:
+    people = {key.split(".")[2] for key in scenario.to_dict()
+              if key.startswith("room.people.")}
+    return len(scenario.scene().targets) + len(people)
+
+
 class RadioSweep:
     """Each point comes as the arguments that would run it alone, and its own design."""
 
@@ -46,9 +52,12 @@ class RadioSweep:
         scenarios, self._uhd_args = zip(*map(_radio.radio_scenario, point_args))
         functions = {design: design.load() for design in set(designs) if design}
         closed = _closed_loop.is_wanted(args)
+        if args.targets and not closed:
+            raise ValueError("--targets needs --closed-loop")
         self._points = [
             Point(scenario, functions[design] if design else None,
-                  self._radar_keywords(scenario, uhd_args) if closed else None)
+                  self._radar_keywords(scenario, uhd_args) if closed else None,
+                  args.targets or _count_targets(scenario) or None)
             for scenario, design, uhd_args in zip(scenarios, designs, self._uhd_args)]
         for scenario, uhd_args in zip(scenarios, self._uhd_args):
             self._user_args(scenario, uhd_args)  # refused before any radio opens
@@ -93,8 +102,9 @@ class RadioSweep:
             drip.version, stable_text(point.scenario.to_yaml()), self._keys[index],
             channel.is_absolute() and hashlib.sha256(channel.read_bytes()).digest(),
             self._uhd_args[index], args.user_args, args.reference, args.cal_antenna,
-            self._calibration, args.assume_scene, point.radar, args.frames,
-            args.settle_frames, design and design.source)).encode()).hexdigest()
+            self._calibration, args.assume_scene, point.radar, point.n_targets,
+            args.frames, args.settle_frames,
+            design and design.source)).encode()).hexdigest()
 
     def measure(self, journal: Journal) -> None:
         """Runs the trials that the journal lacks."""
@@ -170,7 +180,8 @@ class RadioSweep:
             "settle_frames": args.settle_frames, "user_args": args.user_args,
             "designs": {design.name: design.source for design in self._designs if design},
             "points": [{"keys": keys, "args": uhd_args, "radar": point.radar,
-                        "scenario": point.scenario.to_yaml()} for keys, uhd_args, point
+                        "targets": point.n_targets, "scenario": point.scenario.to_yaml()}
+                       for keys, uhd_args, point
                        in zip(self._keys, self._uhd_args, self._points)],
             "openings": list(self._openings.values()),
             "trials": [{"round": number, "point": index, **trial,

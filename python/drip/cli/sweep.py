@@ -31,7 +31,7 @@ from ._design import add_design_argument
 SIMULATED_TRIALS, MEASURED_TRIALS = 100, 6
 SIMULATION_ONLY = ("blocks", "jobs", "scheduler")
 RADIO_ONLY = ("frames", "settle_frames", "user_args", "assume_scene", "calibration",
-              "reference", "cal_antenna", "closed_loop", *_closed_loop.OPTIONS)
+              "reference", "cal_antenna", "closed_loop", "targets", *_closed_loop.OPTIONS)
 
 Point = dict[str, str]
 Designs = Sequence[Optional[DesignFile]]
@@ -70,6 +70,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
                        "while the feedback catches up (default: 50)")
     radio.add_argument("--user-args", metavar="UHD_ARGS", nargs="+", default=[],
                        help="the users' radios, in their order")
+    radio.add_argument("--targets", metavar="N",
+                       type=_options.count(1, drip.max_reflectors),
+                       help="with --closed-loop, take all but the N strongest tracks for "
+                       "ghosts (default: as many as the scenario has)")
     radio.add_argument("--assume-scene", action="store_true",
                        help="on hardware, take the scenario's reflectors for real ones")
     _closed_loop.add_arguments(parser, has_window=False)

@@ -18,6 +18,9 @@ _MEASURED = {"goodput_mbps": "Goodput of all users (Mbit/s)",
              "peak_db": "Peak level before the amplifier (dB)",
              "frame_error_rate": "Frame error rate", "evm_db": "EVM at the users (dB)",
              "feasible_share": "Share of blocks within all constraints"}
+_NAMES = {"radio.tx_gain_db": "Transmit gain (dB)", "waveform.method": "Waveform",
+          "waveform.papr_db": "PAPR limit (dB)", "waveform.epsilon": "Similarity limit ε",
+          "fast": "DRIP", "zf": "Zero forcing", "clipped_zf": "Clipped zero forcing"}
 _MARKERS = "os^v"
 
 
@@ -41,21 +44,25 @@ def _draw(rows: Rows, keys: Sequence[str], titles: Mapping[str, str]) -> Figure:
                     "color": COLORS[i % len(COLORS)], "ms": 4, "elinewidth": 1,
                     "capsize": 2, "marker": _MARKERS[i // len(COLORS) % len(_MARKERS)]}
                 if any(isinstance(row[keys[0]], str) for row in rows):
-                    x, style["ls"] = [_literal(value) for value in x], ""
+                    x, style["ls"] = [_literal(_named(value)) for value in x], ""
                 panel.errorbar(
                     x, column(part, name).astype(float), _error_bars(part, name),
-                    label=_literal(", ".join(str(curve[0][key]) for key in keys[1:])),
+                    label=_literal(", ".join(_named(curve[0][key]) for key in keys[1:])),
                     **style)
-            panel.set(title=title, xlabel=keys[0])
+            panel.set(title=title, xlabel=_named(keys[0]))
             if all(row[name] is None for row in rows):
                 panel.text(0.5, 0.5, "not measured", ha="center",
                            transform=panel.transAxes)
                 panel.set(xticks=[], yticks=[])
             low, high = panel.get_ylim()
-            if high - low < 0.1:  # else rounding noise fills the panel
+            if name == "frame_error_rate":
+                panel.set_ylim(0, high)
+            elif high - low < 0.1:  # else rounding noise fills the panel
                 panel.set_ylim(low - 0.05, high + 0.05)
         if 1 < len(curves) <= len(COLORS) * len(_MARKERS):
-            axes[0].legend(title=", ".join(keys[1:]), title_fontsize="small")
+            # The last panel is mostly 0 or 1, and so has room.
+            axes[-1].legend(title=", ".join(map(_named, keys[1:])),
+                            title_fontsize="small")
     return figure
 
 
@@ -68,6 +75,10 @@ def _error_bars(rows: Rows, name: str) -> Optional[np.ndarray]:
     if f"{name}_low" in rows[0]:
         return np.nan_to_num(np.abs([values("_low"), values("_high")] - values("")))
     return np.nan_to_num(values("_stderr")) if f"{name}_stderr" in rows[0] else None
+
+
+def _named(key_or_value: object) -> str:
+    return _NAMES.get(str(key_or_value), str(key_or_value))
 
 
 def _literal(value: object) -> str:

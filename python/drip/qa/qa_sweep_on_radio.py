@@ -117,34 +117,32 @@ class qa_measurements(InFolder):
         self.assertEqual((deaf["goodput_mbps"], deaf["frames_ok"]), (0, 0))
         self.assertEqual(sound["frames_ok"], 20)
 
-    def compare_zero_forcing(self, line, trials):
+    def compare_zero_forcing(self, line, trials, sinr_tolerance_db):
         built_in, own = self.table(f"{line} --trials {trials} --vary waveform.method=zf "
                                    "--design mine.py:zero_forcing")
         self.assertEqual(own["waveform.method"], "mine.py:zero_forcing")
         self.assertEqual(self.record()["designs"], {"mine.py:zero_forcing": MINE})
         self.assertGreater(own["peak_db"], 5)
         self.assertGreater(own["goodput_mbps"], 0)
-        for name in ("goodput_mbps", "frame_error_rate", "evm_db", "sinr_db", "peak_db"):
-            figures = [[row[name + end] for end in ("_low", "", "_high")]
-                       for row in (built_in, own)]
-            if LONG:
+        for name, tolerance in {"goodput_mbps": 0.1, "frame_error_rate": 0.03,
+                                "evm_db": 1, "peak_db": 1,
+                                "sinr_db": sinr_tolerance_db}.items():
+            self.assertAlmostEqual(built_in[name], own[name], delta=tolerance, msg=name)
+            if LONG:  # few trials would give intervals that are themselves uncertain
+                figures = [[row[name + end] for end in ("_low", "", "_high")]
+                           for row in (built_in, own)]
                 print(name, np.round(figures, 3).tolist())
-            # With few trials the intervals are themselves uncertain.
-            slack = 0.3 if name.endswith("_db") and not LONG else 1e-9
-            self.assertLessEqual(max(each[0] for each in figures),
-                                 min(each[2] for each in figures) + slack, name)
-        for name in ("evm_db", "peak_db"):
-            self.assertAlmostEqual(built_in[name], own[name], delta=1)
+                self.assertLessEqual(max(each[0] for each in figures),
+                                     min(each[2] for each in figures) + 1e-9, name)
 
     def test_zero_forcing_measures_alike_as_method_and_as_design(self):
-        self.compare_zero_forcing(SHORT, 10 if LONG else 4)
+        self.compare_zero_forcing(SHORT, 10 if LONG else 4, sinr_tolerance_db=1)
 
     def test_the_same_in_the_room(self):
-        # Two trials cannot average out the people who walk through the users' paths.
-        still = "" if LONG else "--set users.channel=rayleigh"
+        # The users' channel stands still. The echoes of those who walk fluctuate.
         self.compare_zero_forcing(
-            f"sweep room {RADIO} {still} --closed-loop --frames 32 --settle-frames 32",
-            6 if LONG else 2)
+            f"sweep room {RADIO} --set users.channel=rayleigh --closed-loop --frames 32 "
+            "--settle-frames 32", 6 if LONG else 2, sinr_tolerance_db=6)
 
     def test_a_killed_sweep_resumes(self):
         line = f"{SHORT} --trials 3 --vary waveform.epsilon=1.2,1.4"

@@ -34,6 +34,8 @@ _PATIENCE_FRAMES = 300
 _BUFFERED_FRAMES = 16
 # A trial that the radar's recalibration interrupts is measured again, so often in all.
 _MOST_ATTEMPTS = 3
+# A track needs three reports, and the CPIs of those overlap by half.
+_CPIS_TO_FIND_PEOPLE = 2
 _STALL_S = 60.0
 _GAIN_STEP_DB = 0.25
 _GAIN_ROUNDING_DB = 1e-6
@@ -41,11 +43,16 @@ _GAIN_ROUNDING_DB = 1e-6
 
 @dataclasses.dataclass(frozen=True)
 class Point:
-    """The settings of one row. `radar` has radar_receiver's keywords in a closed loop."""
+    """The settings of one row.
+
+    In a closed loop, `radar` has radar_receiver's keywords, and only the `n_targets`
+    strongest tracks count: any others are ghosts. None counts all.
+    """
 
     scenario: drip.scenario
     design: Optional[DesignFunction] = None
     radar: Optional[Mapping[str, Any]] = None
+    n_targets: Optional[int] = None
 
 
 def gain_request(device: Any, gain_db: float) -> float:
@@ -106,12 +113,15 @@ class Experiment:
 
     def measure(self, point: Point, n_frames: int, settle_frames: int) -> Measures:
         """One trial: `n_frames` frame periods, after `settle_frames` at the new point."""
+        self._wait(self.graph.radar_frames)  # the start's calibration is over
         self._apply(point)
         for _ in range(_MOST_ATTEMPTS):
             self._log.forget()
+            if self._radar is not None and self.graph.frame.is_wideband:
+                self._restart_radar()
             first = self._settle(settle_frames)
             before = self.graph.frontend.reading()
-            measures = self._observe(first, first + n_frames)
+            measures = self._observe(first, first + n_frames, point.n_targets)
             after = self.graph.frontend.reading()
             if (after.calibrations, after.echo_checks) == (before.calibrations,
                                                            before.echo_checks):
@@ -137,6 +147,22 @@ class Experiment:
             self._gain_db = point.scenario[TX_GAIN]
             self._device.set_tx_gain(self._requests[self._gain_db])
 
+    def _restart_radar(self) -> None:
+        """Has it learn the room anew, and waits until it can have found the people.
+
+        Behind an amplifier, a new gain or waveform changes the static room's echoes,
+        which the radar would take for people who stand still.
+        """
+        changed = self.graph.transmitter.reading().next_frame
+        self._wait(lambda: self._has_arrived(changed + _BUFFERED_FRAMES))
+        self._radar.reset()
+        found_s = self._device.now_s() + _CPIS_TO_FIND_PEOPLE * self._cpi_s()
+        self._wait(lambda: self._device.now_s() >= found_s)
+
+    def _cpi_s(self) -> float:
+        wavelength_m = speed_of_light / self.graph.scenario["radio.freq_hz"]
+        return wavelength_m / (2 * self._radar.coverage().speed_cell_mps)
+
     def _settle(self, n_frames: int) -> int:
         """Returns the first frame after so many data frames with the new settings."""
         changed = self.graph.transmitter.reading().next_frame
@@ -157,7 +183,7 @@ class Experiment:
         self._wait(is_settled)
         return first
 
-    def _observe(self, first: int, end: int) -> Measures:
+    def _observe(self, first: int, end: int, n_targets: Optional[int]) -> Measures:
         graph = self.graph
         frame_s = graph.frame.frame_s
         if graph.estimator is not None:
@@ -169,7 +195,8 @@ class Experiment:
         sent = [each for each in self._log.sent[:]
                 if first <= each.frame < end and each.is_data]
         return {"start_s": first * frame_s, "duration_s": (end - first) * frame_s,
-                **self._link_measures(sent), **self._radar_measures(first, end)}
+                **self._link_measures(sent),
+                **self._radar_measures(first, end, n_targets)}
 
     def _has_arrived(self, frame: int) -> bool:
         """Whether every user has had the frames before this one, or never will."""
@@ -205,15 +232,14 @@ class Experiment:
                 1 - sum(each.relaxed_blocks for each in sent) / blocks)
         return measures
 
-    def _radar_measures(self, first: int, end: int) -> Measures:
+    def _radar_measures(self, first: int, end: int,
+                        n_targets: Optional[int]) -> Measures:
         if self.graph.estimator is not None:
             reading = self.graph.estimator.reading()
             return {"sinr_db": min(reading.measured_db)} if reading.n_blocks else {}
         if self._radar is None:
             return {}
-        frame_s = self.graph.frame.frame_s
-        wavelength_m = speed_of_light / self.graph.scenario["radio.freq_hz"]
-        cpi_s = wavelength_m / (2 * self._radar.coverage().speed_cell_mps)
+        frame_s, cpi_s = self.graph.frame.frame_s, self._cpi_s()
         # These bound the middles of the CPIs that count. The span holds at least one.
         earliest_s = (first - 0.5) * frame_s + cpi_s / 2
         latest_s = max(end * frame_s - cpi_s / 2, earliest_s + cpi_s)
@@ -226,15 +252,16 @@ class Experiment:
         if not intervals:
             return {}
         measures = {"targets": float(np.mean([len(each.sinr_db) for each in intervals]))}
-        if weakest_db := [min(each.sinr_db) for each in intervals if each.sinr_db]:
+        if weakest_db := [min(sorted(each.sinr_db, reverse=True)[:n_targets])
+                          for each in intervals if each.sinr_db]:
             measures["sinr_db"] = float(np.mean(weakest_db))
         return measures
 
-    def _wait(self, is_done: Callable[[], bool]) -> None:
+    def _wait(self, is_done: Callable[[], Any]) -> None:
         """Raises if the radio, the calibration or the user's design fails meanwhile."""
         progress, deadline = -1, math.inf
 
-        def is_over() -> bool:
+        def is_over() -> Any:
             nonlocal progress, deadline
             for error in self.graph.radio_errors():
                 raise OSError(f"the radio failed: {error}")
