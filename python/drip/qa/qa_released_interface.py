@@ -8,7 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from gnuradio import gr_unittest
+from gnuradio import drip, gr_unittest
 from numpy.testing import assert_allclose
 from releases import FOLDERS, interface
 
@@ -29,6 +29,15 @@ def still_serves(now, then):
     return now == "writable" if then == "writable" else now is not None
 
 
+def as_released(name):
+    """Today's signatures, with a default of None replaced by the value it stands for."""
+    now = interface.look_up(name)
+    if not name.endswith("radar_receiver.__init__"):
+        return now
+    return [[each.replace("interval_s=None", "interval_s=0.016") for each in signature]
+            for signature in now]
+
+
 def output_of(*command):
     return subprocess.check_output(command, text=True, timeout=120)
 
@@ -43,7 +52,13 @@ class qa_released_interface(gr_unittest.TestCase):
     def test_python_names_and_arguments(self):
         self.assertEqual([f"{name} was {then}, and is {interface.look_up(name)}"
                           for name, then in released("python")
-                          if not still_serves(interface.look_up(name), then)], [])
+                          if not still_serves(as_released(name), then)], [])
+
+    def test_the_radar_receivers_default_interval(self):
+        for frame in (None, drip.frame_layout(4, samp_rate=20e6)):
+            usual, named = (drip.radar_receiver(frame, **keywords).detector.coverage()
+                            for keywords in ({}, dict(interval_s=0.016)))
+            self.assertEqual(usual.speed_cell_mps, named.speed_cell_mps)
 
     def test_grc_ids_parameters_and_message_ports(self):
         self.check_nothing_is_lost("grc", interface.grc_blocks(SOURCE / "grc"))

@@ -139,11 +139,15 @@ class qa_vector_ports(LinkTest):
             block = yaml.safe_load(path.read_text())
             for port in block.get("inputs", []) + block.get("outputs", []):
                 count = port.get("multiplicity", "")
-                if port["domain"] == "stream" and count not in ("", "${ n_targets }"):
+                # A room's users are no array: each port feeds a receiver of its own.
+                is_array = count not in ("", "${ n_targets }") and (
+                    block["id"], port.get("label")) != ("drip_room_channel", "user")
+                if port["domain"] == "stream" and is_array:
                     self.assertIn("vector_ports", count, path.name)
                     self.assertIn("vector_ports", port["vlen"], path.name)
                     self.assertIn("vector_ports=", block["templates"]["make"], path.name)
                     offered.add(block["id"].removeprefix("drip_"))
+        offered.remove("room_channel")  # it needs bursts; qa_room.py compares its forms
         within_others = {"frame_transmitter", "radar_detector"}
         self.assertEqual(offered | within_others,
                          {name.removeprefix("wideband_")

@@ -135,10 +135,9 @@ class qa_wideband_commands(gr_unittest.TestCase):
                 self.assertEqual((status, error.count("\n")), (2, 1), error)
                 self.assertIn(cause, error)
         self.assertCountEqual(os.listdir(), ["h.npy", "s.npy"])
-        with self.assertRaisesRegex(ValueError, "no wideband link"):
+        with self.assertRaisesRegex(ValueError, "subcarriers differ from the frame"):
             drip.transmitter(drip.frame_layout(4, 256), 2,
                              options=drip.load_scenario("office").designer_options())
-        self.assertRaisesRegex(ValueError, "only narrowband", drip.virtual_args, "office")
 
     @unittest.skipUnless(DATA, "DRIP_TEST_DATA is not set")
     def test_both_measured_files(self):
