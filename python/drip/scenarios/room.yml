@@ -24,9 +24,9 @@ room:
   depth_m: 16
   furniture: 150
   min_sinr_db: 15
-  people:
-    - {path_m: [[-2.5, 4], [-4.5, 11], [1, 13], [0.5, 6]], pauses_s: [0, 0, 2, 0]}
-    - {path_m: [[4.5, 12], [2, 4.5], [-1.5, 8.5]], speed_mps: 1.2}
+  people:  # they keep 2 m from the users
+    - {path_m: [[-4.5, 7.5], [-5, 12.5], [0.5, 13.5], [-1.5, 9]], pauses_s: [0, 0, 2, 0]}
+    - {path_m: [[3, 12], [0.5, 4], [-1, 9.5]], speed_mps: 1.2}
 
 simulation:
   leakage_db: -40
