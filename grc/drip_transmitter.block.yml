@@ -10,9 +10,16 @@ parameters:
 - id: constellation
   label: Constellation
   dtype: enum
-  options: [qpsk, bpsk, 8psk, 16psk, 32psk, 64psk, 16qam, 64qam, 256qam]
+  options: [qpsk, bpsk, 8psk, 16psk, 32psk, 64psk, 16qam, 64qam, 256qam, auto]
+- id: code_rate
+  label: Code rate
+  dtype: enum
+  options: ["''", "'none'", "'1/2'", "'2/3'", "'3/4'", "'5/6'"]
+  option_labels: ['Usual (3/4 if wideband, else no code)', No code, 1/2, 2/3, 3/4, 5/6]
+  hide: ${ 'all' if constellation == 'auto' else 'part' if str(code_rate) == "''" else 'none' }
 - {id: papr_db, label: PAPR limit (dB), dtype: real, default: '3'}
-- {id: pulse, label: Limit holds after the pulse, dtype: bool, default: 'True', hide: part}
+- {id: pulse, label: Limit holds after the pulse, dtype: bool, default: 'True',
+   hide: "${ 'all' if frame.is_wideband else 'part' }"}
 - {id: epsilon, label: Epsilon, dtype: real, default: '1.3'}
 - id: kind
   label: Channel from
@@ -26,10 +33,23 @@ parameters:
   default: ''
   hide: ${ 'all' if kind != 'transmitter' else 'none' if feedback else 'part' }
 - {id: repeat_lost, label: Repeat lost data, dtype: bool, default: 'True', hide: part}
+- {id: take_turns, label: Users may take turns, dtype: bool, default: 'True',
+   hide: "${ 'part' if frame.is_wideband else 'all' }"}
 - {id: scene, label: First scene, dtype: raw, default: drip.scene(), hide: part}
 - {id: amplitude, label: Amplitude (RMS), dtype: real, default: '0.25', hide: part, category: Radio}
 - {id: start_time_s, label: First burst (s), dtype: real, default: '0.2', hide: part, category: Radio}
 - {id: lead_s, label: Lead after a restart (s), dtype: real, default: '0.25', hide: part, category: Radio}
+- {id: queue_s, label: 'Make frames ahead (s, None is usual)', dtype: raw, default: None, hide: part,
+   category: Radio}
+- id: method
+  label: Method
+  dtype: enum
+  options: [fast, zf, clipped_zf]
+  option_labels: [DRIP, Zero forcing, Clipped zero forcing]
+  hide: ${ 'part' if method == 'fast' else 'none' }
+  category: Design
+- {id: design, label: Own design function, dtype: raw, default: None,
+   hide: "${ 'part' if design is None else 'none' }", category: Design}
 - {id: n_rx, label: RX antennas, dtype: int, default: '4', hide: part, category: Design}
 - {id: snr_db, label: User SNR for the gain (dB), dtype: real, default: '25', hide: part, category: Design}
 - {id: reference, label: Reference, dtype: raw, default: "'chirp'", hide: part, category: Design}
@@ -75,12 +95,15 @@ templates:
         % if str(kind) == 'transmitter':
         feedback=${feedback},
         % endif
+        code_rate=${code_rate}, take_turns=${take_turns}, queue_s=${queue_s},
+        method='${method}', design=${design},
         papr_db=${papr_db}, epsilon=${epsilon}, scene=${scene},
         repeat_lost=${repeat_lost}, amplitude=${amplitude},
         start_time_s=${start_time_s}, lead_s=${lead_s}, n_rx=${n_rx}, snr_db=${snr_db},
         reference=${reference}, tx_spacing=${tx_spacing}, rx_spacing=${rx_spacing},
         tx_array=${tx_array}, rx_array=${rx_array},
-        pulse=drip.pulse(${frame}.sps, ${frame}.rolloff) if ${pulse} else None,
+        pulse=(drip.pulse(${frame}.sps, ${frame}.rolloff)
+               if ${pulse} and not ${frame}.is_wideband else None),
         threads=${threads},
         vector_ports=${vector_ports})
   callbacks:
@@ -92,9 +115,14 @@ documentation: |-
   Sends each user's PDUs as DRIP frames, in timed bursts. Until a user reports its channel
   the frames only sound; without data they go on, for the radar.
 
-  Connect tx to a USRP Sink whose TSB tag name is packet_len, and the sink's async_msgs back
-  here. Connect sent to a DRIP Radar Front End, and its calibration back here.
+  Connect tx to a DRIP Radio, or to a USRP Sink whose TSB tag name is packet_len, and its
+  async_msgs back here. Connect sent to a DRIP Radar Front End, and its calibration back here.
 
+  Constellation auto: picks each user's constellation and code rate from its reports.
+  Users may take turns: serves them in different frames when they cannot be separated.
+  Make frames ahead: a wideband frame is made 4 ms before its time, for the newest channel.
+  With 0, or without async_msgs, frames are made as fast as they are taken.
+  Own design function: x, gain = f(H, S), such as one from a Python Module block.
   Limit holds after the pulse: the amplifier then sees no higher peaks than the PAPR limit.
   Without it they are about 3.5 dB higher, but the block is several times faster.
   Channel from: the users' reports, or your own messages and DRIP Channel Collector.

@@ -34,6 +34,6 @@ documentation: |-
   leave it empty and connect the reports ports.
 
   symbols suits a QT GUI Constellation Sink of type Complex Message. metrics has each frame's
-  EVM, SNR and carrier offset.
+  EVM, SNR, SINR, carrier offset, constellation and code rate.
 
 file_format: 1
