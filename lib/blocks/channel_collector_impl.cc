@@ -95,7 +95,7 @@ private:
     mutable std::mutex d_mutex;
     channel_table d_table;
     const int d_n_tx;
-    const std::optional<taps_expander> d_expander; //!< wideband only
+    std::optional<taps_expander> d_expander; //!< wideband only
     heard_frames d_heard_frames;
 };
 

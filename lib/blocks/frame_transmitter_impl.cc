@@ -10,6 +10,7 @@
 
 #include <boost/thread/thread.hpp>
 
+#include <ctime>
 #include <random>
 
 namespace gr::drip {
@@ -35,6 +36,15 @@ std::vector<segment_sender> make_senders(const transmitter_options& options)
     const int n_users = check_count("n_users", options.n_users, 1, max_users);
     return std::vector(n_users,
                        segment_sender(options.repeat_lost, std::random_device()()));
+}
+
+//! This thread's CPU time, which a stall of the host does not lengthen. A user's function
+//! runs on another thread, and may also wait.
+double design_clock_s(bool has_function)
+{
+    timespec now{};
+    clock_gettime(has_function ? CLOCK_MONOTONIC : CLOCK_THREAD_CPUTIME_ID, &now);
+    return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
 }
 
 //! Sends \p count of the last \p left columns.
@@ -385,7 +395,8 @@ void frame_transmitter_impl::tag_settings()
 
 void frame_transmitter_impl::begin_frame(frame_order order, bool has_sent_output)
 {
-    const auto began = frame_pacer::clock::now();
+    const bool has_function = d_builder.precoder().has_function();
+    const double began_s = design_clock_s(has_function);
     stream_matrix& frame = build_frame(order);
     const frame_info& info = order.info;
     d_burst = &d_shaper.shape(frame, d_builder.precoder().designer().options().papr_db,
@@ -405,8 +416,7 @@ void frame_transmitter_impl::begin_frame(frame_order order, bool has_sent_output
         if (has_sent_output && std::exchange(d_settings_changed, false))
             tag_settings();
         count_data_frame(order, fields);
-        note_design_time(
-            std::chrono::duration<double>(frame_pacer::clock::now() - began).count());
+        note_design_time(design_clock_s(has_function) - began_s);
     }
     if (info.kind == frame_kind::calibration)
         return; // users cannot answer these, so they are no tick of the collector's clock
@@ -428,6 +438,7 @@ void frame_transmitter_impl::count_data_frame(const frame_order& order,
         [](const block_report& block) { return block.status != design_status::ok; });
     d_reading.blocks += reports.blocks.size();
     d_reading.relaxed_blocks += relaxed;
+    d_reading.data_s += d_reading.frame_step * d_layout.frame_s();
     uint64_t served = 0;
     for (size_t row = 0; row < order.shares.size(); ++row)
         if (design.is_present(static_cast<int>(row))) {

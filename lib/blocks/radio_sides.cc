@@ -11,12 +11,20 @@
 namespace gr::drip {
 namespace {
 
-constexpr long most_burst_samples = 1 << 26; // of all channels
-constexpr int most_samples_per_call = 8192;
+// A call delivers about this long a stretch, since each wakes the blocks downstream.
+constexpr double receive_call_s = 0.7e-3;
+constexpr long least_samples_per_call = 8192;
+constexpr long most_samples_per_call = 32768;
 // On a clock that does not wait, the output holds this much, so that a pause in the
 // receive chain is no overflow.
 constexpr double receive_buffer_s = 0.25;
 constexpr double most_receive_buffer_samples = 1 << 23; // of all channels
+
+int samples_per_call(double samp_rate)
+{
+    return static_cast<int>(std::clamp(std::lround(receive_call_s * samp_rate),
+                                       least_samples_per_call, most_samples_per_call));
+}
 
 pmt::pmt_t event_message(const sending_event& event)
 {
@@ -80,14 +88,14 @@ radio_sending_side::radio_sending_side(radio_device::sptr device,
       d_device(std::move(device)),
       d_options(options),
       d_reading(std::move(reading)),
-      d_ports(d_device->options().n_tx, true)
+      d_bursts(array_ports(d_device->options().n_tx, true))
 {
     message_port_register_out(ports::async_msgs());
 }
 
 bool radio_sending_side::start()
 {
-    d_start.reset();
+    d_bursts.restart();
     d_counted = {};
     d_reading->attempt(*d_logger, [this] {
         d_sender = std::make_unique<burst_sender>(
@@ -107,70 +115,6 @@ bool radio_sending_side::stop()
             d_reading->add(d_counted, sender->totals());
         });
     return sync_block::stop();
-}
-
-void radio_sending_side::begin_burst(const pmt::pmt_t& length, uint64_t offset)
-{
-    const long most = most_burst_samples / d_ports.n_rows();
-    if (!pmt::is_integer(length) || pmt::to_long(length) < 1 ||
-        pmt::to_long(length) > most)
-        throw std::invalid_argument("packet_len must be from 1 to " +
-                                    std::to_string(most));
-    std::vector<tag_t> times;
-    get_tags_in_range(times, 0, offset, offset + 1, tag_keys::tx_time());
-    if (times.empty())
-        throw std::invalid_argument("it has no tx_time tag");
-    const device_time start = parse_time(times[0].value);
-    get_tags_in_range(times, 0, offset, offset + 1, tag_keys::awaited_time());
-    d_awaited = times.empty() ? std::nullopt : std::optional(parse_time(times[0].value));
-    d_start = start;
-    if (d_burst.cols() != pmt::to_long(length))
-        d_burst =
-            matrix<gr_complex>(d_ports.n_rows(), static_cast<int>(pmt::to_long(length)));
-    d_gathered = 0;
-}
-
-int radio_sending_side::find_burst(int available)
-{
-    get_tags_in_window(d_tags, 0, 0, available, tag_keys::packet_len());
-    if (d_tags.empty() || d_tags[0].offset > nitems_read(0)) {
-        // A stop can cut a burst short, so only a stream with no burst at all is odd.
-        if (d_tags.empty() && d_burst.empty() && !std::exchange(d_said_untagged, true))
-            d_logger->warn("dropping samples until a burst begins with packet_len and "
-                           "tx_time tags, as a DRIP Transmitter gives them");
-        return d_tags.empty() ? available
-                              : static_cast<int>(d_tags[0].offset - nitems_read(0));
-    }
-    try {
-        begin_burst(d_tags[0].value, d_tags[0].offset);
-        return 0;
-    } catch (const std::invalid_argument& fault) {
-        if (!std::exchange(d_said_untagged, true))
-            d_logger->warn("dropping bad bursts; the first: {}", fault.what());
-        return 1;
-    }
-}
-
-int radio_sending_side::gather(const gr_vector_const_void_star& input_items,
-                               int available)
-{
-    int count = std::min(available, d_burst.cols() - d_gathered);
-    // A burst that another interrupts was cut short by a stop, and is dropped.
-    get_tags_in_window(d_tags, 0, d_gathered == 0 ? 1 : 0, count, tag_keys::packet_len());
-    if (!d_tags.empty()) {
-        d_start.reset();
-        return static_cast<int>(d_tags[0].offset - nitems_read(0));
-    }
-    const gr_complex* const* rows = d_ports.read(input_items, 0, count);
-    for (int row = 0; row < d_burst.rows(); ++row)
-        std::transform(rows[row], rows[row] + count, d_burst.row(row) + d_gathered,
-                       [](gr_complex sample) {
-                           return std::isfinite(sample.real() + sample.imag())
-                                      ? sample
-                                      : gr_complex();
-                       });
-    d_gathered += count;
-    return count;
 }
 
 // Events are posted from the scheduler's thread, so never while the flowgraph restarts.
@@ -199,18 +143,15 @@ int radio_sending_side::work(int noutput_items,
 {
     if (!d_sender)
         return WORK_DONE;
-    if (!d_start)
-        if (const int skipped = find_burst(noutput_items))
-            return skipped;
-    const int used = gather(input_items, noutput_items);
-    if (!d_start || d_gathered < d_burst.cols())
+    const int used = d_bursts.take(*this, *d_logger, input_items, noutput_items);
+    const timed_burst* burst = d_bursts.whole_burst();
+    if (burst == nullptr)
         return used;
 
-    const device_time start = *std::exchange(d_start, std::nullopt);
     const bool is_sound = d_reading->attempt(*d_logger, [&] {
-        repeat_until([&] { return d_sender->offer(d_burst, start); });
+        repeat_until([&] { return d_sender->offer(burst->samples, burst->start); });
         // The transmitter makes no more until it hears of this.
-        if (const std::optional<device_time> awaited = d_awaited)
+        if (const std::optional<device_time> awaited = burst->awaited)
             repeat_until([&] { return d_sender->await(*awaited); });
     });
     return is_sound ? used : WORK_DONE;
@@ -227,15 +168,16 @@ radio_receiving_side::radio_receiving_side(radio_device::sptr device,
       d_samp_rate(d_device->options().samp_rate),
       d_reading(std::move(reading)),
       d_ports(d_device->options().n_rx, true),
-      d_samples(d_ports.n_rows(), most_samples_per_call)
+      d_samples(d_ports.n_rows(), samples_per_call(d_continuous ? d_samp_rate : 0.0))
 {
     const radio_status status = d_device->status();
     for (const std::string& warning : status.warnings)
         d_logger->warn("{}", warning);
     const double held = std::min(receive_buffer_s * d_samp_rate,
                                  most_receive_buffer_samples / d_ports.n_rows());
-    set_min_output_buffer(
-        0, std::max<long>(status.clock_runs ? std::lround(held) : 0, d_samples.cols()));
+    const long least = d_samples.cols() > least_samples_per_call ? 2 * d_samples.cols()
+                                                                 : d_samples.cols();
+    set_min_output_buffer(0, std::max(status.clock_runs ? std::lround(held) : 0, least));
     d_guard.listen(
         *this, d_logger, ports::command(),
         [this](const pmt::pmt_t& message) { on_command(message); },

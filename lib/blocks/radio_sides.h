@@ -3,6 +3,7 @@
 
 #include "blocks/array_ports.h"
 #include "blocks/buffers.h"
+#include "blocks/burst_gatherer.h"
 #include "blocks/message_guard.h"
 #include "radio/burst_sender.h"
 #include "radio/sample_receiver.h"
@@ -47,27 +48,15 @@ public:
              gr_vector_void_star& output_items) override;
 
 private:
-    //! \return how many items to skip before a burst begins
-    int find_burst(int available);
-    void begin_burst(const pmt::pmt_t& length, uint64_t offset);
-    int gather(const gr_vector_const_void_star& input_items, int available);
     void report(burst_sender& sender);
     void repeat_until(const std::function<bool()>& step);
 
     const radio_device::sptr d_device;
     const streaming_options d_options;
     const std::shared_ptr<shared_radio_reading> d_reading;
-    array_ports d_ports;
+    burst_gatherer d_bursts; //!< a burst is sent whole, so that it cannot run dry here
     std::unique_ptr<burst_sender> d_sender;
     burst_sender::counts d_counted;
-    std::vector<tag_t> d_tags;
-    bool d_said_untagged = false;
-
-    // A burst is gathered whole before it is sent, so that it cannot run dry here.
-    std::optional<device_time> d_start;
-    std::optional<device_time> d_awaited;
-    matrix<gr_complex> d_burst;
-    int d_gathered = 0;
 };
 
 //! As in the public headers, the most derived class makes the block.

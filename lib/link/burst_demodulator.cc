@@ -76,7 +76,7 @@ std::vector<gr_complex> burst_demodulator::turns_of(double phase, double slope) 
     return turns;
 }
 
-burst_demodulator::single_path burst_demodulator::find_path(const stream_matrix& body)
+burst_demodulator::rough_response burst_demodulator::find_path(const stream_matrix& body)
 {
     const int n_points = d_delay_search.inbuf_length();
     gr_complex* bins = d_delay_search.get_inbuf();
@@ -108,18 +108,65 @@ burst_demodulator::single_path burst_demodulator::find_path(const stream_matrix&
                          -1.0, 1.0)
             : 0.0;
 
-    single_path path{ turns_of(0.0, 2 * pi * (best + between) / n_points), {}, 0.0 };
+    rough_response path{ turns_of(0.0, 2 * pi * (best + between) / n_points), {} };
     const auto n_pilots = static_cast<double>(d_head_pilots.size());
     cdouble gain = 0.0;
     for (const int symbol : d_head_pilots)
         gain += cdouble(body.data()[symbol] *
                         std::conj(d_map.pilots[symbol] * path.turns[symbol % d_count])) /
                 n_pilots;
-    path.gain = gr_complex(gain);
+    path.gains.assign(d_count, gr_complex(gain));
     const double signal = std::norm(gain);
-    if (signal > 1e-30)
-        path.sinr = signal / std::max(power / n_pilots - signal, signal / most_sinr);
+    path.noise = std::max(power / n_pilots - signal, signal / most_sinr) + 1e-30;
+    path.sinr = signal / path.noise;
+    path.explains_pilots =
+        n_pilots * signal > least_explained_pilots * (signal + path.noise);
     return path;
+}
+
+void burst_demodulator::fit_locally(const stream_matrix& body, rough_response& path) const
+{
+    const std::vector<int>& subcarriers = d_layout.subcarriers;
+    const auto [lowest, highest] =
+        std::minmax_element(subcarriers.begin(), subcarriers.end());
+    const int span = *highest - *lowest + 1;
+    const int n_pilots = static_cast<int>(d_head_pilots.size());
+    // A triangle that reaches about two pilots of each block to either side.
+    const int reach = std::min(span, 2 * span * d_layout.header_blocks / n_pilots + 1);
+    const int origin = reach - *lowest;
+    std::vector<cdouble> products;
+    std::vector<cdouble> sums(span + 2 * reach);
+    std::vector<double> weights(sums.size(), 1e-9);
+    for (const int symbol : d_head_pilots) {
+        const int i = symbol % d_count;
+        products.emplace_back(body.data()[symbol] *
+                              std::conj(d_map.pilots[symbol] * path.turns[i]));
+        for (int offset = 1 - reach; offset < reach; ++offset) {
+            const double weight = 1.0 - std::abs(offset) / static_cast<double>(reach);
+            sums[origin + subcarriers[i] + offset] += weight * products.back();
+            weights[origin + subcarriers[i] + offset] += weight;
+        }
+    }
+    for (int i = 0; i < d_count; ++i)
+        path.gains[i] =
+            gr_complex(sums[origin + subcarriers[i]] / weights[origin + subcarriers[i]]);
+
+    // Each pilot is foretold by the others alone, or noise would seem to explain itself.
+    double power = 1e-30;
+    double foretold_power = 1e-30;
+    double agreement = 0.0;
+    for (int p = 0; p < n_pilots; ++p) {
+        const int place = origin + subcarriers[d_head_pilots[p] % d_count];
+        const cdouble foretold = (sums[place] - products[p]) / (weights[place] - 1.0);
+        power += std::norm(products[p]);
+        foretold_power += std::norm(foretold);
+        agreement += (products[p] * std::conj(foretold)).real();
+    }
+    const double share = std::pow(std::max(agreement, 0.0), 2) / (power * foretold_power);
+    path.sinr = share / std::max(1.0 - share, 1.0 / most_sinr);
+    path.noise = power / n_pilots / (1.0 + path.sinr);
+    // Chance agreement counts twice here: once from each side.
+    path.explains_pilots = n_pilots * share > 2 * least_explained_pilots;
 }
 
 bool burst_demodulator::is_sounding(const synchronized_burst& burst) const
@@ -135,20 +182,25 @@ bool burst_demodulator::is_sounding(const synchronized_burst& burst) const
 }
 
 std::optional<frame_header> burst_demodulator::read_header(const stream_matrix& body,
-                                                           const single_path& path)
+                                                           const rough_response& path)
 {
-    const gr_complex tap = 1.0F / path.gain;
+    if (!path.explains_pilots)
+        return std::nullopt;
     d_symbols.values.clear();
-    for (const int symbol : d_map.header)
-        d_symbols.values.push_back(body.data()[symbol] * tap *
-                                   std::conj(path.turns[symbol % d_count]));
-    d_symbols.sinrs.assign(d_symbols.values.size(), static_cast<float>(path.sinr));
+    d_symbols.sinrs.clear();
+    for (const int symbol : d_map.header) {
+        const gr_complex gain =
+            path.gains[symbol % d_count] * path.turns[symbol % d_count];
+        const float power = std::norm(gain) + 1e-36F;
+        d_symbols.values.push_back(body.data()[symbol] * std::conj(gain) / power);
+        d_symbols.sinrs.push_back(static_cast<float>(power / path.noise));
+    }
     const auto header = d_codec.read_coded_header(d_symbols);
     return header && header->user == d_user ? header : std::nullopt;
 }
 
 void burst_demodulator::learn_response(const stream_matrix& body,
-                                       const single_path& path,
+                                       const rough_response& path,
                                        const frame_header& header)
 {
     const int n_blocks = d_layout.header_blocks;
@@ -272,15 +324,21 @@ void burst_demodulator::equalise_payload(const synchronized_burst& burst)
 const demodulated_frame& burst_demodulator::demodulate(const synchronized_burst& burst)
 {
     d_result = {};
-    const single_path path = find_path(burst.body);
-    const double explained = path.sinr / (1.0 + path.sinr) * d_head_pilots.size();
-    const bool is_served = explained > least_explained_pilots;
-    const auto header = is_served ? read_header(burst.body, path) : std::nullopt;
+    rough_response path = find_path(burst.body);
+    std::optional<frame_header> header = read_header(burst.body, path);
     if (!header) {
         d_result.sounding = is_sounding(burst);
-        d_result.unserved = !d_result.sounding && !is_served;
-        if (!d_result.sounding && is_served)
+        if (d_result.sounding)
+            return d_result;
+        if (path.explains_pilots)
             d_result.sinr_db = to_db(path.sinr);
+        fit_locally(burst.body, path);
+        header = read_header(burst.body, path);
+    }
+    if (!header) {
+        if (path.explains_pilots)
+            d_result.sinr_db = to_db(path.sinr);
+        d_result.unserved = !d_result.sinr_db;
         return d_result;
     }
 

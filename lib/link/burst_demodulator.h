@@ -13,7 +13,8 @@ namespace gr::drip {
  * \brief Equalises and decodes one user's share of a wideband burst.
  *
  * A precoder that knew the channel leaves the user a single path, which is enough to read
- * the header. The header's symbols then serve as pilots on every subcarrier.
+ * the header. Failing that, the pilots are averaged over neighbouring subcarriers. The
+ * header's symbols then serve as pilots on every subcarrier.
  */
 class burst_demodulator
 {
@@ -25,18 +26,22 @@ public:
     double clock_offset_ppm() const;
 
 private:
-    struct single_path {
-        std::vector<gr_complex> turns; //!< per subcarrier, of its delay
-        gr_complex gain;
+    //! From the header's pilots alone.
+    struct rough_response {
+        std::vector<gr_complex> turns; //!< per subcarrier, of the strongest path's delay
+        std::vector<gr_complex> gains; //!< per subcarrier, besides that
+        double noise = 0.0;
         double sinr = 0.0;
+        bool explains_pilots = false; //!< far better than by chance
     };
 
-    single_path find_path(const stream_matrix& body);
+    rough_response find_path(const stream_matrix& body);
+    void fit_locally(const stream_matrix& body, rough_response& path) const;
     bool is_sounding(const synchronized_burst& burst) const;
     std::optional<frame_header> read_header(const stream_matrix& body,
-                                            const single_path& path);
+                                            const rough_response& path);
     void learn_response(const stream_matrix& body,
-                        const single_path& path,
+                        const rough_response& path,
                         const frame_header& header);
     void learn_noise(const std::vector<float>& errors);
     void equalise_payload(const synchronized_burst& burst);

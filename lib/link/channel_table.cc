@@ -3,6 +3,7 @@
 
 #include "common/checks.h"
 #include "common/units.h"
+#include "dsp/delay_domain.h"
 #include "dsp/stream_math.h"
 
 #include <gnuradio/drip/limits.h>
@@ -12,10 +13,11 @@
 namespace gr::drip {
 
 taps_expander::taps_expander(const frame_options& frame)
-    : d_n_tx(frame.n_tx), d_subcarriers(frame.subcarriers), d_spacing(frame.block_len)
+    : d_n_tx(frame.n_tx),
+      d_subcarriers(frame.subcarriers),
+      d_fft(std::make_unique<fft::fft_complex_fwd>(frame.block_len)),
+      d_spacing(frame.block_len)
 {
-    for (int i = 0; i < frame.block_len; ++i)
-        d_tone.push_back(std::polar(1.0, -2 * pi * i / frame.block_len));
     std::map<int, int> index_of;
     for (size_t i = 0; i < d_subcarriers.size(); ++i)
         index_of[d_subcarriers[i]] = static_cast<int>(i);
@@ -30,18 +32,20 @@ taps_expander::taps_expander(const frame_options& frame)
     }
 }
 
-std::vector<cdouble> taps_expander::expand(const delay_taps& channel) const
+std::vector<cdouble> taps_expander::expand(const delay_taps& channel)
 {
     check_count("the report's number of antennas", channel.taps.rows(), d_n_tx, d_n_tx);
-    const int block_len = static_cast<int>(d_tone.size());
+    const int block_len = d_fft->inbuf_length();
     cmatrix response(static_cast<int>(d_subcarriers.size()), d_n_tx);
-    for (int i = 0; i < response.rows(); ++i)
-        for (int d = 0; d < channel.taps.cols(); ++d) {
-            const cdouble turn =
-                d_tone[d_subcarriers[i] * channel.delays[d] & (block_len - 1)];
-            for (int n = 0; n < d_n_tx; ++n)
-                response(i, n) += turn * channel.taps(n, d);
-        }
+    for (int n = 0; n < d_n_tx; ++n) {
+        std::fill_n(d_fft->get_inbuf(), block_len, 0.0F);
+        for (int d = 0; d < channel.taps.cols(); ++d)
+            d_fft->get_inbuf()[wrapped(channel.delays[d], block_len)] +=
+                gr_complex(channel.taps(n, d));
+        d_fft->execute();
+        for (int i = 0; i < response.rows(); ++i)
+            response(i, n) = d_fft->get_outbuf()[wrapped(d_subcarriers[i], block_len)];
+    }
     cdouble step = 0.0;
     for (const auto& [low, high] : d_neighbours)
         step += inner_product(response.row(low), response.row(high), d_n_tx);

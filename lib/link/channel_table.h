@@ -4,6 +4,7 @@
 #include "link/user_feedback.h"
 
 #include <gnuradio/drip/frame_format.h>
+#include <gnuradio/fft/fft.h>
 
 namespace gr::drip {
 
@@ -17,12 +18,12 @@ public:
      * The row is moved to a mean delay of 0, since a user's timing is its own.
      * \throws std::invalid_argument unless there are taps for each antenna
      */
-    std::vector<cdouble> expand(const delay_taps& channel) const;
+    std::vector<cdouble> expand(const delay_taps& channel);
 
 private:
     int d_n_tx;
     std::vector<int> d_subcarriers;
-    std::vector<cdouble> d_tone; //!< one period of exp(-j 2 pi i / block_len)
+    std::unique_ptr<fft::fft_complex_fwd> d_fft;
     //! The indices of the subcarriers that lie closest together, and how close that is.
     std::vector<std::pair<int, int>> d_neighbours;
     int d_spacing;

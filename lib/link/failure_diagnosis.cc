@@ -139,7 +139,8 @@ std::string failure_diagnosis::examine_wideband() const
                                  d_failed.snr_db)
                    : "";
     const double needed_db = d_failed.failed_mode->needed_sinr_db();
-    if (d_failed.failed_sinr_db > needed_db + 1.0)
+    // A passing fade, or a rate that is being adapted, fails only some of the frames.
+    if (d_failed.failed_sinr_db > needed_db + 1.0 || d_failed.good > d_failed.bad)
         return "";
     return fmt::format(
         "{} needs an SINR of {:.0f} dB and gets {:.0f}, at an SNR of {:.0f}; {}, or "

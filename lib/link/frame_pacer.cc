@@ -64,7 +64,7 @@ void frame_pacer::on_passed(int64_t frame)
 
 void frame_pacer::on_late()
 {
-    d_has_been_late = true;
+    d_is_too_slow = frames_per_design() > 1;
     // All the bursts that were on their way together are one fault.
     if (d_ahead == 0 || d_frames_since_change < static_cast<long>(d_ahead))
         return;
@@ -78,6 +78,7 @@ void frame_pacer::add_design_time(double seconds)
     d_design_times_s.push_back(seconds);
     if (d_design_times_s.size() > timed_designs)
         d_design_times_s.pop_front();
+    d_is_too_slow = d_is_too_slow && frames_per_design() > 1;
 }
 
 double frame_pacer::design_s() const
@@ -87,10 +88,9 @@ double frame_pacer::design_s() const
     return times.empty() ? 0.0 : times[(times.size() - 1) / 2];
 }
 
-int frame_pacer::frame_step() const
+int frame_pacer::frames_per_design() const
 {
-    const double frames = design_time_margin * design_s() / d_frame_s;
-    return d_has_been_late ? std::max(1, static_cast<int>(std::ceil(frames))) : 1;
+    return static_cast<int>(std::ceil(design_time_margin * design_s() / d_frame_s));
 }
 
 } // namespace gr::drip

@@ -39,10 +39,12 @@ public:
     //! The median of the latest.
     double design_s() const;
     //! Above 1 if frames take longer to make than a clock that does not wait allows.
-    int frame_step() const;
+    int frame_step() const { return d_is_too_slow ? frames_per_design() : 1; }
     double queue_s() const { return d_least_ahead == 0 ? 0.0 : d_ahead * d_frame_s; }
 
 private:
+    int frames_per_design() const;
+
     double d_frame_s;
     size_t d_least_ahead;
     size_t d_ahead;
@@ -50,7 +52,7 @@ private:
     std::optional<clock::time_point> d_waiting_since;
     bool d_has_answered = false;
     bool d_is_unanswered = false;
-    bool d_has_been_late = false;
+    bool d_is_too_slow = false;
     long d_frames_since_change = 0;
     std::deque<double> d_design_times_s;
 };

@@ -12,11 +12,16 @@ constexpr long least_plan_interval = 64;
 constexpr double plan_interval_s = 0.1;
 // A different number of turns must be forecast to carry this much more.
 constexpr double least_gain_of_change = 1.08;
+constexpr int patient_frames = 20;
 constexpr double newest_snr_share = 0.125;
-// The designer stops where its error is small beside the noise, or beside what is needed.
-constexpr double error_under_noise_db = 8.0;
-constexpr double error_under_need_db = 13.0;
-constexpr double lowest_useful_error_db = -33.0;
+// The designer's blocks end some 6 dB under the EVM at which they may stop. So these make
+// its error small beside the noise, or beside what the mode needs.
+constexpr double stop_over_noise_db = 2.0;
+constexpr double stop_under_need_db = 9.0;
+constexpr double lowest_stop_db = -33.0;
+constexpr double highest_stop_db = -16.0;
+// Near the best gain the rate is flat, and the time to design a block rises steeply.
+constexpr double extra_backoff_db = 0.3;
 
 bool is_automatic(const std::string& constellation) { return constellation == "auto"; }
 
@@ -135,14 +140,14 @@ void link_scheduler::aim(precoder& target,
         snr_db += snr_db_of(users[row]) / n_rows;
     }
     const double enough_db = d_fixed_mode
-                                 ? -d_fixed_mode->needed_sinr_db() - error_under_need_db
-                                 : lowest_useful_error_db;
+                                 ? -d_fixed_mode->needed_sinr_db() - stop_under_need_db
+                                 : lowest_stop_db;
     designer& design = target.designer();
     design.set_channel_response(response);
     design.set_snr_db(snr_db);
     design.set_stop_evm_db(d_options.stop_evm_db.value_or(
-        std::min(0.0, std::max({ -snr_db - error_under_noise_db, enough_db,
-                                 lowest_useful_error_db }))));
+        std::clamp(std::max(stop_over_noise_db - snr_db, enough_db), lowest_stop_db,
+                   highest_stop_db)));
     design.set_gain(d_options.gain);
 }
 
@@ -150,16 +155,22 @@ link_scheduler::group link_scheduler::try_group(precoder& target, std::vector<in
 {
     aim(target, users, std::nullopt);
     const design_forecast forecast = target.forecast();
-    group tried{ std::move(users), forecast.gain_share, {} };
+    group tried{ std::move(users),
+                 forecast.gain_share * from_db(-extra_backoff_db / 2),
+                 {} };
     const double share_of_others = 1.0 - 1.0 / tried.users.size();
     for (size_t row = 0; row < tried.users.size(); ++row) {
         const int user = tried.users[row];
         const channel_predictor& channel = d_users[user].channel;
+        // A user who reports, but has yet to read a header, may be moving too fast.
+        const bool is_lost =
+            d_users[user].snr_db && d_users[user].undated_frames > patient_frames;
+        const double ageing = is_lost ? 1.0 : channel.error_share();
         // What a user would hear of a block that is not aimed at anybody.
         const double unaimed = power_of(channel.latest()) / d_layout.subcarriers.size();
         const double disturbance =
-            forecast.errors[row] + unaimed * (from_db(-snr_db_of(user)) +
-                                              channel.error_share() * share_of_others);
+            forecast.errors[row] +
+            unaimed * (from_db(-snr_db_of(user)) + ageing * share_of_others);
         tried.sinrs_db.push_back(to_db(forecast.signal / disturbance));
     }
     return tried;
@@ -219,7 +230,7 @@ void link_scheduler::plan(precoder& target)
         std::vector<group> groups = try_turns(target, present, n_turns);
         const double value =
             worth(groups) * (n_turns == d_groups.size() ? least_gain_of_change : 1.0);
-        if (value > best_worth) {
+        if (best.empty() || value > best_worth) {
             best = std::move(groups);
             best_worth = value;
         }
@@ -275,7 +286,10 @@ std::vector<user_share> link_scheduler::next(int64_t frame, frame_builder& build
     int n_ages = 0;
     for (const int user : served.users) {
         shares.push_back({ user, mode_of(user) });
-        if (const auto age = d_users[user].channel.age_at(frame)) {
+        const std::optional<int64_t> age = d_users[user].channel.age_at(frame);
+        int& undated = d_users[user].undated_frames;
+        undated = age ? 0 : std::min(undated, patient_frames) + 1;
+        if (age) {
             age_sum += static_cast<double>(*age);
             ++n_ages;
         }

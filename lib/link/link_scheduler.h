@@ -48,6 +48,7 @@ private:
         channel_predictor channel;
         rate_control rate;
         std::optional<double> snr_db;
+        int undated_frames = 0; //!< served in a row, without its reports naming a frame
     };
     //! Users who share frames.
     struct group {

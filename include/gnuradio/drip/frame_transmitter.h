@@ -61,6 +61,7 @@ struct transmitter_reading {
     double channel_age_s = 0.0;
     double queue_s = 0.0; //!< how long before its time a frame is made now
     int frame_step = 1;   //!< above 1, design is slow and only every such frame is sent
+    double data_s = 0.0;  //!< the air time of the data frames, and of those so left out
     //! Frames that went out as sounding frames because the design function failed.
     uint64_t failed_designs = 0;
     std::string design_error = {}; //!< why it last did

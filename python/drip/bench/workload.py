@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The problems that the benchmarks solve, and how they are timed."""
 
+import contextlib
 import time
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Callable, Optional, Sequence
 
 import numpy as np
@@ -60,6 +62,18 @@ def seconds(job: Callable[[], object]) -> float:
     start = time.perf_counter()
     job()
     return time.perf_counter() - start
+
+
+def thread_seconds(*prefixes: str) -> float:
+    """The CPU time of the running threads that are named so; a block's has its name."""
+    total_ns = 0
+    for task in Path("/proc/self/task").iterdir():
+        with contextlib.suppress(OSError):  # it has just ended
+            if (task / "comm").read_text().startswith(prefixes):
+                total_ns += int((task / "schedstat").read_text().split()[0])
+    if not total_ns:
+        raise RuntimeError(f"/proc gives no CPU time for a thread named {prefixes[0]}")
+    return 1e-9 * total_ns
 
 
 def in_turn(jobs: Sequence[Callable[[], float]], rounds: int) -> np.ndarray:

@@ -114,6 +114,7 @@ void bind_link_readings(py::module_& m)
         .field("channel_age_s", &transmitter_reading::channel_age_s)
         .field("queue_s", &transmitter_reading::queue_s)
         .field("frame_step", &transmitter_reading::frame_step)
+        .field("data_s", &transmitter_reading::data_s)
         .field("failed_designs", &transmitter_reading::failed_designs)
         .field("design_error", &transmitter_reading::design_error);
     reading_class<receiver_reading>(m, "receiver_reading")

@@ -57,7 +57,7 @@ def _preset_for(args: argparse.Namespace) -> dict[str, Any]:
 
 def _is_wideband(args: argparse.Namespace) -> bool:
     # The other keys may fit only the device's array.
-    waveform = [change for change in args.set if change[0].startswith("waveform.")]
+    waveform = {key: value for key, value in args.set if key.startswith("waveform.")}
     return bool(load_scenario(args.scenario, waveform).is_wideband)
 
 

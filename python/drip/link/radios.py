@@ -10,6 +10,7 @@ from .devices import device_presets  # noqa: F401 (scripts import it from here)
 from .devices import check_port, has_device_ports, quieten_uhd, start_lead_s, user_wiring
 from .virtual import is_virtual
 
+X3XX_MODELS = ("X3", "2974")
 LENGTH_TAG = "packet_len"
 RATE_TOLERANCE = 2e-8  # the steps of a B2xx's master clock
 
@@ -112,7 +113,8 @@ class BaseRadio:
             # Only a pulse sets several boards in one instant, or an X3xx's clock in step
             # with its daughterboards. A B2xx must do without: it would wait for the next
             # pulse when gr-uhd starts it, and so miss the start that was scheduled.
-            if self.sink.get_num_mboards() == 1 and "X3" not in self.name:
+            if self.sink.get_num_mboards() == 1 and not any(
+                    model in self.name for model in X3XX_MODELS):
                 self.sink.set_time_now(_uhd().time_spec(0.0))
             else:
                 self.sink.set_time_unknown_pps(_uhd().time_spec(0.0))

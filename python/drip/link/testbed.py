@@ -15,7 +15,7 @@ from .virtual import CABLED_PORT, is_virtual, parse_args, virtual_args
 
 VIRTUAL_CALIBRATION = CalibrationPlan(True, calibration_antenna=CABLED_PORT)
 # More than the buffers from a virtual radio to a receiver's output hold.
-DRAIN_SAMPLES = 40000
+DRAIN_SAMPLES, DRAIN_S = 40000, 6e-3
 # In samples. With less between bursts, windows would save little or overlap.
 LEAST_WINDOW_GAP = 1024
 
@@ -133,7 +133,7 @@ class Testbed(Receivers):
         """After the transmitter's last frame, waits until all receivers have had it."""
         sent = self.transmitter.reading()
         end_s = sent.next_frame * self.frame.frame_s + max(
-            DRAIN_SAMPLES / self.frame.samp_rate, self.radio.lead_s)
+            DRAIN_SAMPLES / self.frame.samp_rate, DRAIN_S, self.radio.lead_s)
 
         def drained() -> bool:
             symbols = self.frontend.reading().frames * self.frame.frame_len
@@ -152,11 +152,9 @@ class Testbed(Receivers):
             result["users"][user].update(
                 reporting=present, pending_bytes=self.transmitter.pending_bytes(user))
         # What the good payloads could carry, over the time of the data frames.
-        data_s = (sent["frames"] - sent["sounding_frames"]) * self.frame.frame_s
         for figures in result["users"]:
             good = figures["payload_bytes"]
-            figures["goodput_bps"] = (
-                8 * good / (data_s * sent["frame_step"]) if good and data_s else good)
+            figures["goodput_bps"] = 8 * good / sent["data_s"] if good else good
         return result
 
 
