@@ -5,6 +5,7 @@ set(parsers
   blocks/link_messages.cc blocks/messages.cc blocks/sensing_messages.cc
   design/options.cc
   radar/calibration.cc link/frame_format.cc link/frame_header.cc link/segments.cc
+  link/channel_table.cc link/code_rate.cc link/link_mode.cc link/rate_control.cc
   recording/sample_format.cc recording/sigmf_files.cc
   models/amplifier.cc models/measured_amplifier.cc models/measured_response.cc
   radar/sensing_controller.cc radar/tracker.cc
@@ -14,6 +15,8 @@ set(parsers
 set(support
   array/array.cc dsp/constellation.cc array/echo_factors.cc common/linear_algebra.cc
   design/projection.cc design/references.cc design/shaping_plan.cc
+  common/fourier.cc design/design_methods.cc design/wideband.cc dsp/cyclic_prefix.cc
+  dsp/soft_decisions.cc link/wideband_sequences.cc
   common/checksum.cc link/frame_sequences.cc dsp/stream_kernels_simd.cc)
 foreach(group parsers support)
   list(TRANSFORM ${group} PREPEND ${PROJECT_SOURCE_DIR}/lib/)

@@ -52,7 +52,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
         require(header->encode() == coded, "a header has one coding");
         require(constellation_of(header->modulation).bits_per_symbol() > 0,
                 "the modulation exists");
-        const bytes payload = next_payload(input, header->length);
+        require(!to_string(header->rate).empty(), "the code rate exists");
+        const bytes payload =
+            next_payload(input, header->is_fragment ? input.ConsumeIntegral<uint8_t>()
+                                                    : header->length);
         const bool intact = input.ConsumeBool();
         for (const bytes& pdu : receiver.accept(*header, intact ? &payload : nullptr))
             require(pdu.size() <= max_pdu_bytes, "a PDU is within the limit");

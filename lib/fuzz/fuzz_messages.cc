@@ -4,6 +4,8 @@
 #include "blocks/link_messages.h"
 #include "blocks/sensing_messages.h"
 #include "fuzz/fuzzing.h"
+#include "link/channel_table.h"
+#include "link/rate_control.h"
 
 #include <gnuradio/drip/sensing_controller.h>
 
@@ -165,6 +167,35 @@ private:
         const auto report = parse(user_report::parse, good.message());
         if (report && report->received)
             d_sender.acknowledge(*report->received);
+        receive_wideband_report();
+    }
+
+    void receive_wideband_report()
+    {
+        static taps_expander expander([] {
+            frame_options frame{ 2, 32 };
+            frame.subcarriers = { -3, -2, 1, 2, 7 };
+            return frame;
+        }());
+        const user_report good{ 0,
+                                {},
+                                acknowledgement(),
+                                link_quality{ 20.0, 15.0, true },
+                                delay_taps{ { -1, 4 }, cmatrix(2, 2, 1.0) },
+                                7U };
+        const auto report = parse(user_report::parse, good.message());
+        if (report && report->paths)
+            accepted([&] {
+                channel_table table(1, 10, 2, -300.0);
+                table.report(report->user, expander.expand(*report->paths));
+                return table.tick();
+            });
+        if (report && report->quality && report->quality->sinr_db) {
+            d_rate.add(*report->quality->sinr_db, report->quality->is_intact);
+            require(d_rate.mode().efficiency() > 0.0, "there is always a mode");
+        }
+        parse(parse_heard_frames, with_heard_frames(make_channel_message(cmatrix(2, 1)),
+                                                    { 5U, std::nullopt }));
     }
 
     void receive_detections()
@@ -190,6 +221,7 @@ private:
     message_damage d_damage;
     scene d_scene;
     segment_sender d_sender{ true, 0 };
+    rate_control d_rate;
     tracker d_tracker;
     sensing_controller d_controller{ {} };
     double d_time_s = 0.0;

@@ -13,12 +13,14 @@ namespace {
 
 constexpr int preamble_len = frame_layout::wideband_preamble_len;
 // A window that repeats may overlap the preamble by only this much.
-constexpr int least_overlap = 64;
+constexpr int least_overlap = frame_layout::wideband_preamble_period;
 constexpr int most_silence_len = 512;
 constexpr int echoes_len = 16;     // after a burst, that are no silence
 constexpr int early_paths_len = 8; // before it
 constexpr double dc_memory = 8192; // samples
 constexpr double damaging_fall_db = 6.0;
+// Pilots that are taken a block early or late fit, but no better than this.
+constexpr double misplaced_snr_db = 3.0;
 
 } // namespace
 
@@ -129,17 +131,20 @@ bool burst_synchronizer::measure(const placement& at, receiver_faults faults)
 {
     measure_silence(at.start, faults);
     d_history.copy(at.start, d_layout.body_start, faults.dc_offset(), d_samples);
-    faults.carrier.add(d_samples.data());
+    const double preamble_snr_db = faults.carrier.add(d_samples.data());
     turn_back(faults.carrier.offset(), 0, d_layout.body_start);
     estimate_channel(at.lead);
     smoothed_channel smoothed = d_smoother.smooth(d_burst.channel);
     if (!d_check.agrees(d_samples.data(), d_burst.channel))
         return false;
 
-    d_faults = faults;
     const double power = stream_energy(d_burst.channel.data(), d_burst.channel.size()) /
                          d_blocks.n_subcarriers();
     const double snr_db = to_db(power / (smoothed.noise * d_layout.pilot_blocks));
+    if (snr_db < std::min(misplaced_snr_db, preamble_snr_db - damaging_fall_db))
+        return false;
+
+    d_faults = faults;
     d_burst.pilots_damaged =
         snr_db < std::exchange(d_burst.snr_db, snr_db) - damaging_fall_db;
     d_burst.start = at.start;

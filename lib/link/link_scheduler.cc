@@ -158,7 +158,9 @@ link_scheduler::group link_scheduler::try_group(precoder& target, std::vector<in
     group tried{ std::move(users),
                  forecast.gain_share * from_db(-extra_backoff_db / 2),
                  {} };
-    const double share_of_others = 1.0 - 1.0 / tried.users.size();
+    // The other users' power, and what the design hides where no user hears it.
+    const double share_of_others =
+        1.0 - std::min(std::pow(tried.gain_share, 2), 1.0) / tried.users.size();
     for (size_t row = 0; row < tried.users.size(); ++row) {
         const int user = tried.users[row];
         const channel_predictor& channel = d_users[user].channel;

@@ -63,7 +63,7 @@ std::optional<double> find_repetition(const gr_complex* window)
     return std::nullopt;
 }
 
-void carrier_tracker::add(const gr_complex* preamble)
+double carrier_tracker::add(const gr_complex* preamble)
 {
     const cdouble near = repetition(preamble + settled_start, settled_len, short_lag);
     const cdouble far = repetition(preamble + settled_start, settled_len, long_lag);
@@ -77,6 +77,7 @@ void carrier_tracker::add(const gr_complex* preamble)
     const double of_noise = (1.0 / share - 1.0) / (2 * (settled_len - long_lag));
     d_variance =
         (of_noise + std::pow(oscillator_wander_rad, 2)) / d_count / (long_lag * long_lag);
+    return to_db(std::abs(near) / std::max(1.0 - std::abs(near), 1e-6));
 }
 
 double carrier_tracker::offset() const

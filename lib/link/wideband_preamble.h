@@ -22,7 +22,8 @@ class carrier_tracker
 {
 public:
     //! \param preamble all of it, with no DC offset
-    void add(const gr_complex* preamble);
+    //! \return its SNR in dB, by how well it repeats
+    double add(const gr_complex* preamble);
 
     double offset() const;
     //! Of offset().

@@ -148,7 +148,7 @@ class Air:
         first = np.floor(exact)
         slope = (2j * np.pi * self.freqs_hz / self.frame.samp_rate).astype(np.complex64)
         spectra = self._at_antennas(burst, time_s) * _turned(slope.imag * (first - exact))
-        # The clocks drift apart by a small part of a sample: three terms of Taylor's series.
+        # The clocks slip by a small part of a sample: three terms of Taylor's series.
         index = np.arange(self.len)
         drift = (-errors * index).astype(np.float32)
         y = fft.ifft(spectra) + drift * (fft.ifft(spectra * slope) +

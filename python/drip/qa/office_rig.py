@@ -44,9 +44,12 @@ class UserFeed(gr.sync_block):
     def __init__(self):
         super().__init__("user_feed", None, [np.complex64])
         self.pieces, self.left, self.n_given = queue.Queue(), [], 0
+        self.kept = None  # a list, to keep what is given
 
     def give(self, samples, time_s=None):
         self.n_given += len(samples)
+        if self.kept is not None:
+            self.kept.append(samples)
         self.pieces.put((samples, time_s))
 
     def work(self, _inputs, outputs):
@@ -162,7 +165,7 @@ class Office(gr.top_block):
             self._ends[user] = first + len(window)
 
     def _hand_over(self, block, port, messages):
-        """Returns once the block has dealt with them, as its refusal of the last shows."""
+        """Returns once the block has had them, as its refusal of the last shows."""
         refused = block.bad_messages()
         for message in (*messages, pmt.PMT_T):
             post(block, port, message)
@@ -185,7 +188,7 @@ class Office(gr.top_block):
         self.acknowledge(time_s)
 
     def counts(self):
-        """Per user: frames that served it, of those that were carried; good ones; their bytes."""
+        """Per user: frames that served it, the next one too; good ones; their bytes."""
         spin_until(lambda: not self.catcher.bursts.empty())
         readings = [user.reading() for user in self.users]
         return np.array([

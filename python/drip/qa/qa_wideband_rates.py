@@ -4,17 +4,34 @@
 As a long test it prints the tables of docs/wideband-link.md.
 """
 
+import os
+import subprocess
+import sys
+import tempfile
+
 import numpy as np
 from frame_oracle import KEPT, Payload
 from gnuradio import gr_unittest
 from long_tests import LONG
-from office_air import LEAD, gaussian
+from office_air import LEAD, gaussian, window_len
 from qa_wideband_link import blocks_of, note, office
 
 CONSTELLATIONS = ("bpsk", "qpsk", "8psk", "16qam", "16psk", "32psk", "64qam", "64psk",
                   "256qam")
 FRAME_ERRORS = 0.01
 HIGHEST_SNR_DB = 40
+PASSING_FRAMES = """
+import sys
+from gnuradio import blocks, drip, gr
+from link_rig import dicts, listen
+from office_rig import room_frame
+frame = room_frame(2, burst_rate_hz=50e6 / int(sys.argv[2]))  # the windows, end to end
+graph, user = gr.top_block(), drip.frame_receiver(frame, 0)
+graph.connect(blocks.file_source(gr.sizeof_gr_complex, sys.argv[1]), user)
+metrics = listen(graph, user, "metrics")
+graph.run()
+print(*(each["frame"] for each in dicts(metrics) if each["ok"]))
+"""
 
 
 def ideal_payloads(name, rate, snr_db, n_frames):
@@ -51,7 +68,7 @@ def ideal_payloads(name, rate, snr_db, n_frames):
 
 
 def ideal_snr_db(name, rate, n_draws):
-    """The SNR at which that receiver loses 1 % of its frames, or None if it never does."""
+    """The SNR at which that receiver loses 1 % of its frames; None if at none."""
     rng = np.random.default_rng(1)
 
     def lost(snr_db, draws):
@@ -72,7 +89,7 @@ def ideal_snr_db(name, rate, n_draws):
             snr_db = min(snr_db + (step_db if lost(snr_db, 1) > 0.1 else -step_db),
                          HIGHEST_SNR_DB)
             step_db /= 2
-    # Frame errors fall about tenfold in 1 dB. Two points on that slope bracket the target.
+    # Frame errors fall about tenfold in 1 dB. Two points bracket the target.
     below = None
     while snr_db <= HIGHEST_SNR_DB:
         share = max(lost(snr_db, n_draws), 0.01 / n_draws)
@@ -99,11 +116,35 @@ class qa_wideband_rates(gr_unittest.TestCase):
                     lost = np.mean(link.measure(250 if LONG else 60)[0])
                 if lost <= FRAME_ERRORS:
                     break
-            note(
-                f"{name} {rate}: ideal {ideal_db:.1f} dB; {gap_db} dB higher it loses {lost:.3f}"
-            )
+            note(f"{name} {rate}: ideal {ideal_db:.1f} dB; {gap_db} dB up: {lost:.3f}")
             with self.subTest(f"{name} {rate}"):
                 self.assertLessEqual(lost, FRAME_ERRORS if LONG else 0.03)
+
+    def test_the_decoders_simd_kernel_is_as_good_as_its_generic_one(self):
+        n_frames = 600 if LONG else 60
+        with office(2, 1, 13, code_rate="5/6") as link:
+            link.measure(1, settle=8)
+            link.feeds[0].kept = []
+            link.measure(n_frames, settle=0)
+        with tempfile.NamedTemporaryFile() as file:
+            np.concatenate(link.feeds[0].kept).tofile(file)
+            file.flush()
+            passed = [
+                set(
+                    subprocess.run([
+                        sys.executable, "-c", PASSING_FRAMES, file.name,
+                        str(window_len(link.frame))
+                    ], env={**os.environ, **chosen}, cwd=os.path.dirname(__file__),
+                                   check=True, stdout=subprocess.PIPE,
+                                   timeout=300).stdout.splitlines()[-1].split())
+                for chosen in ({}, {"VOLK_GENERIC": "1"})
+            ]
+        note(
+            f"of {n_frames}, SIMD passes {len(passed[0])}, generic {len(passed[1])}"
+        )
+        self.assertTrue(0.2 * n_frames < len(passed[1]) < n_frames)  # near the threshold
+        self.assertLess(len(passed[1] - passed[0]), 0.1 * n_frames)
+        self.assertLess(len(passed[0] - passed[1]), 0.25 * n_frames)
 
     def test_auto_is_near_the_best_fixed_choice(self):
         ladder = [("bpsk", "1/2"), ("bpsk", "3/4"), *(("qpsk", rate) for rate in KEPT),
@@ -132,16 +173,16 @@ class qa_wideband_rates(gr_unittest.TestCase):
     def test_goodput_against_speed_and_feedback_delay(self):
         goodputs = {}
         for speed_mps in (0, 0.5, 1, 2) if LONG else (1, ):
-            for age_frames in (1, 2, 3, 5, 10) if LONG else (1, 10):
+            for age_frames in (1, 2, 3, 5, 10) if LONG else (1, 5):
                 with office(speeds_mps=speed_mps, age_frames=age_frames,
                             constellation="auto") as link:
                     _, goodput = link.measure(250 if LONG else 40, settle=80)
                     goodputs[speed_mps, age_frames] = sum(goodput)
-                    note(
-                        f"{speed_mps} m/s, {2 * age_frames} ms: {sum(goodput):.2f} Mbit/s in "
-                        f"{link.transmitter.reading().turns} turns")
-        self.assertGreater(goodputs[1, 1], 1.5 * goodputs[1, 10])
-        self.assertGreater(goodputs[1, 10], 0.3)
+                    turns = link.transmitter.reading().turns
+                note(f"{speed_mps} m/s, {2 * age_frames} ms: {sum(goodput):.2f} Mbit/s "
+                     f"in {turns} turns")
+        self.assertGreater(goodputs[1, 1], 1.5 * goodputs[1, 5])
+        self.assertGreater(goodputs[1, 5], 0.3)
 
 
 if __name__ == "__main__":
