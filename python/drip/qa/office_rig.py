@@ -119,6 +119,7 @@ class Office(gr.top_block):
         self.latest_reports = []
 
     def __enter__(self):
+        self.acknowledge(0.0)  # tells it of a radio, however slow the first step is
         self.start()
         return self
 

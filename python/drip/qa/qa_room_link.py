@@ -33,7 +33,7 @@ def on_device(name, **changes):
     """The room on a virtual device with all its faults, and its arguments."""
     keys = dict(device_presets(wideband=True)[f"{name}-wide"])
     del keys["waveform.pulse"]
-    device = "x310,addr0=a,addr1=b" if name == "two-x310" else name
+    device = name.removeprefix("two-")
     args = drip.merge_radio_args(keys.pop("radio.args"), f"type=drip_sim,device={device}")
     return room({**OFFICE, **keys}, **changes), args
 

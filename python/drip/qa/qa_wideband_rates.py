@@ -122,7 +122,7 @@ class qa_wideband_rates(gr_unittest.TestCase):
 
     def test_the_decoders_simd_kernel_is_as_good_as_its_generic_one(self):
         n_frames = 600 if LONG else 60
-        with office(2, 1, 13, code_rate="5/6") as link:
+        with office(2, 1, 13.7, code_rate="5/6") as link:
             link.measure(1, settle=8)
             link.feeds[0].kept = []
             link.measure(n_frames, settle=0)
