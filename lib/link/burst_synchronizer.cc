@@ -166,10 +166,15 @@ std::optional<burst_synchronizer::placement> burst_synchronizer::search()
         if (!offset)
             continue;
         placement best;
-        for (int shift = most_after; shift >= -most_before; shift -= step)
-            if (const placement each = place(d_cursor + shift, *offset);
-                each.power > best.power)
+        for (int shift = most_after; shift >= -most_before; shift -= step) {
+            placement each = place(d_cursor + shift, *offset);
+            // A sounding frame's pilots also fit a block later, but its preamble does
+            // not.
+            d_history.copy(each.start, preamble_len, d_faults.dc_offset(), d_samples);
+            each.power *= repeated_power(d_samples.data());
+            if (each.power > best.power)
                 best = each;
+        }
         // Its windows were cut for a guess that was some way off.
         if (best.power > 0.0 && best.start + d_head_len <= d_history.end())
             best = place(best.start, *offset);

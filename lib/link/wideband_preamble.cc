@@ -63,6 +63,12 @@ std::optional<double> find_repetition(const gr_complex* window)
     return std::nullopt;
 }
 
+double repeated_power(const gr_complex* preamble)
+{
+    constexpr int count = frame_layout::wideband_preamble_len - short_lag;
+    return std::abs(inner_product(preamble, preamble + short_lag, count)) / count;
+}
+
 double carrier_tracker::add(const gr_complex* preamble)
 {
     const cdouble near = repetition(preamble + settled_start, settled_len, short_lag);

@@ -17,6 +17,9 @@ constexpr int preamble_window_len =
 //! The carrier's offset, if these samples repeat as a preamble does and a tone does not.
 std::optional<double> find_repetition(const gr_complex* window);
 
+//! Of the part of a whole preamble that repeats.
+double repeated_power(const gr_complex* preamble);
+
 //! The carrier's offset, from the preambles of successive bursts.
 class carrier_tracker
 {
