@@ -5,15 +5,17 @@ import json
 import os
 
 import numpy as np
+import yaml
 from command_rig import gr_drip
 from gnuradio import drip, gr, gr_unittest
 from gnuradio.drip.link.receivers import frame_of
 from gnuradio.drip.link.testbed import Testbed, running
 from gnuradio.drip.qtgui import dashboard
 from gnuradio.drip.sensing.closed_loop import ClosedLoop
+from grc_rig import GrcTest
 from link_rig import LinkTest
 from matplotlib import image
-from room_cases import room
+from room_cases import K, room
 from stream_rig import wait_until
 
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
@@ -99,6 +101,29 @@ class qa_room_commands(LinkTest):
                            if track.kind == "target"], reading.time_s - 0.2)
         for user in users:
             self.assertLess(user.reading().frames_bad, 0.05 * user.reading().frames_ok)
+
+
+class qa_room_in_grc(GrcTest):
+    def test_the_block_runs_between_a_transmitter_and_a_user(self):
+        def placed(name, block_id, **parameters):
+            return dict(name=name, id=block_id, parameters=parameters, states={})
+
+        graph = dict(
+            options=dict(parameters=dict(id="looped", generate_options="no_gui"),
+                         states={}),
+            blocks=[placed("frame", "drip_frame_layout", block_len="256",
+                           samp_rate="50e6", subcarriers=str(K.tolist())),
+                    placed("sender", "drip_transmitter", frame="frame", queue_s="0",
+                           vector_ports="True"),
+                    placed("room", "drip_room_channel",
+                           overrides="{'room.furniture': 9}"),
+                    placed("user", "drip_user_receiver", frame="frame"),
+                    placed("radar", "blocks_null_sink", type="complex", vlen="4")],
+            connections=[["sender", "0", "room", "0"], ["room", "0", "radar", "0"],
+                         ["room", "1", "user", "0"]],
+            metadata=dict(file_format=1))
+        (self.folder / "looped.grc").write_text(yaml.safe_dump(graph))
+        self.assertIn("moved 0 sliders", self.compile_and_run(self.folder / "looped.grc"))
 
 
 if __name__ == "__main__":
