@@ -19,6 +19,7 @@ constexpr int ramp_len = 12; // half a pulse, and room to correct a channel's de
 constexpr int rest_len = 12; // a USRP needs a pause between timed bursts
 constexpr int least_payload_len = 64;
 
+constexpr int wideband_tail_len = 24; // a USRP's filters swallow the end of a burst
 constexpr int wideband_rest_len = 32;
 constexpr int least_subcarriers = 24;
 constexpr int least_preamble_tones = 4;
@@ -94,7 +95,8 @@ void lay_out_wideband(frame_layout& frame)
     frame.pilot_len = frame.pilot_blocks * prefix.stride();
     frame.body_start = frame_layout::wideband_preamble_len + frame.pilot_len;
     frame.body_len = frame.blocks_per_burst * prefix.stride();
-    frame.burst_len = frame.body_start + frame.body_len + prefix.crossfade_len();
+    frame.burst_len =
+        frame.body_start + frame.body_len + prefix.crossfade_len() + wideband_tail_len;
     frame.frame_len =
         std::max(static_cast<int>(std::lround(frame.samp_rate / frame.burst_rate_hz)),
                  frame.burst_len + wideband_rest_len);

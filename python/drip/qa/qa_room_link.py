@@ -14,7 +14,6 @@ from pathlib import Path
 import numpy as np
 from command_rig import free_port
 from gnuradio import drip, gr_unittest
-from gnuradio.drip.link.devices import device_presets
 from gnuradio.drip.link.testbed import Testbed, running
 from gnuradio.drip.link.transfer import FileSender
 from grc_rig import GrcTest
@@ -22,20 +21,10 @@ from link_rig import LinkTest, dicts, listen, payloads, random_bytes
 from long_tests import LONG
 from room_cases import room
 from stream_rig import wait_until
+from virtual_office import OFFICE, on_device
 from wideband_oracle import DATA, measured_responses
 
 ROOT = Path(__file__).resolve().parents[3]
-# The users' channel is the plain 30 ns, and the radar's part of the world costs little.
-OFFICE = {"users.channel": "rayleigh", "room.people": [], "room.furniture": 5}
-
-
-def on_device(name, **changes):
-    """The room on a virtual device with all its faults, and its arguments."""
-    keys = dict(device_presets(wideband=True)[f"{name}-wide"])
-    del keys["waveform.pulse"]
-    device = name.removeprefix("two-")
-    args = drip.merge_radio_args(keys.pop("radio.args"), f"type=drip_sim,device={device}")
-    return room({**OFFICE, **keys}, **changes), args
 
 
 def gr_drip(*words):

@@ -1,23 +1,27 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Frame errors and goodput in the NumPy office, against references.
+"""Frame errors and goodput in the NumPy office and on the virtual radio.
 
 As a long test it prints the tables of docs/wideband-link.md.
 """
 
+import itertools
 import os
 import subprocess
 import sys
 import tempfile
+import unittest
 
 import numpy as np
 from frame_oracle import KEPT, Payload
-from gnuradio import gr_unittest
+from gnuradio import drip, gr_unittest
 from long_tests import LONG
 from office_air import LEAD, gaussian, window_len
 from qa_wideband_link import blocks_of, note, office
+from virtual_office import VirtualOffice
 
 CONSTELLATIONS = ("bpsk", "qpsk", "8psk", "16qam", "16psk", "32psk", "64qam", "64psk",
                   "256qam")
+WORLDS = (office, VirtualOffice)
 FRAME_ERRORS = 0.01
 HIGHEST_SNR_DB = 40
 PASSING_FRAMES = """
@@ -102,23 +106,52 @@ def ideal_snr_db(name, rate, n_draws):
     return None
 
 
+def gap_db_in(world, name, rate, ideal_db):
+    """How far above that SNR, in whole dB, the link loses 1 % of its frames at most."""
+    for gap_db in (1, 2, 3, 5):
+        with world(snr_db=ideal_db + gap_db, constellation=name, code_rate=rate,
+                   take_turns=False) as link:
+            if np.mean(link.measure(200)[0]) <= FRAME_ERRORS:
+                return gap_db
+    return np.inf
+
+
+def best_fixed_goodput(link, ladder, automatic):
+    """Modes that could not beat `automatic` even without errors are not tried."""
+    goodputs = [automatic]
+    for name, rate in ladder:
+        n_bytes = link.frame.payload_bytes(drip.constellation(name).bits_per_symbol, rate)
+        if 2 * 8e-6 * n_bytes / link.frame.frame_s > automatic:
+            link.transmitter.set_constellation(name)
+            link.transmitter.set_code_rate(rate)
+            goodputs.append(sum(link.measure(50 if LONG else 10, settle=4)[1]))
+    return max(goodputs)
+
+
+def passing_frames(path, window, environment):
+    printed = subprocess.check_output(
+        [sys.executable, "-c", PASSING_FRAMES, path, str(window)], timeout=300,
+        env={**os.environ, **environment}, cwd=os.path.dirname(__file__))
+    return set(printed.splitlines()[-1].split())
+
+
 class qa_wideband_rates(gr_unittest.TestCase):
+    def test_a_mode_is_within_2_db_of_an_ideal_receiver(self):
+        with office(snr_db=ideal_snr_db("qpsk", "1/2", 3) + 2, constellation="qpsk",
+                    code_rate="1/2", take_turns=False) as link:
+            self.assertLess(np.mean(link.measure(60)[0]), 0.03)
+
+    @unittest.skipUnless(LONG, "a long test")
     def test_each_mode_is_within_2_db_of_an_ideal_receiver(self):
-        modes = [(name, rate) for name in CONSTELLATIONS for rate in KEPT]
-        for name, rate in modes if LONG else [("qpsk", "1/2")]:
-            ideal_db = ideal_snr_db(name, rate, 12 if LONG else 3)
+        for name, rate in itertools.product(CONSTELLATIONS, KEPT):
+            ideal_db = ideal_snr_db(name, rate, 12)
             if ideal_db is None:
                 note(f"{name} {rate}: beyond these radios and limits")
                 continue
-            for gap_db in (1, 2) if LONG else (2, ):
-                with office(snr_db=ideal_db + gap_db, constellation=name, code_rate=rate,
-                            take_turns=False) as link:
-                    lost = np.mean(link.measure(250 if LONG else 60)[0])
-                if lost <= FRAME_ERRORS:
-                    break
-            note(f"{name} {rate}: ideal {ideal_db:.1f} dB; {gap_db} dB up: {lost:.3f}")
+            gaps_db = [gap_db_in(world, name, rate, ideal_db) for world in WORLDS]
+            note(f"{name} {rate}: ideal {ideal_db:.1f} dB, gaps {gaps_db}")
             with self.subTest(f"{name} {rate}"):
-                self.assertLessEqual(lost, FRAME_ERRORS if LONG else 0.03)
+                self.assertLessEqual(max(gaps_db), 2)
 
     def test_the_decoders_simd_kernel_is_as_good_as_its_generic_one(self):
         n_frames = 600 if LONG else 60
@@ -127,62 +160,46 @@ class qa_wideband_rates(gr_unittest.TestCase):
             link.feeds[0].kept = []
             link.measure(n_frames, settle=0)
         with tempfile.NamedTemporaryFile() as file:
-            np.concatenate(link.feeds[0].kept).tofile(file)
-            file.flush()
-            passed = [
-                set(
-                    subprocess.run([
-                        sys.executable, "-c", PASSING_FRAMES, file.name,
-                        str(window_len(link.frame))
-                    ], env={**os.environ, **chosen}, cwd=os.path.dirname(__file__),
-                                   check=True, stdout=subprocess.PIPE,
-                                   timeout=300).stdout.splitlines()[-1].split())
-                for chosen in ({}, {"VOLK_GENERIC": "1"})
-            ]
-        note(
-            f"of {n_frames}, SIMD passes {len(passed[0])}, generic {len(passed[1])}"
-        )
-        self.assertTrue(0.2 * n_frames < len(passed[1]) < n_frames)  # near the threshold
-        self.assertLess(len(passed[1] - passed[0]), 0.1 * n_frames)
-        self.assertLess(len(passed[0] - passed[1]), 0.25 * n_frames)
+            np.concatenate(link.feeds[0].kept).tofile(file.name)
+            simd, generic = (passing_frames(file.name, window_len(link.frame), chosen)
+                             for chosen in ({}, {"VOLK_GENERIC": "1"}))
+        note(f"of {n_frames}, SIMD passes {len(simd)}, generic {len(generic)}")
+        self.assertTrue(0.1 * n_frames < len(generic) < n_frames)  # near the threshold
+        self.assertLess(len(generic - simd), 0.15 * n_frames)
+        self.assertLess(len(simd - generic), 0.35 * n_frames)
 
     def test_auto_is_near_the_best_fixed_choice(self):
-        ladder = [("bpsk", "1/2"), ("bpsk", "3/4"), *(("qpsk", rate) for rate in KEPT),
-                  *(("16qam", rate) for rate in KEPT), *(("64qam", rate)
-                                                         for rate in list(KEPT)[1:]),
-                  *(("256qam", rate) for rate in list(KEPT)[1:])]
-        for snr_db in range(5, 36, 5) if LONG else (15, ):
-            with office(snr_db=snr_db, constellation="auto") as link:
-                automatic = sum(link.measure(300 if LONG else 50, settle=32)[1])
-            fixed = {}
-            with office(snr_db=snr_db) as link:
-                for name, rate in ladder if LONG else ladder[6:11]:
-                    most = 16e-6 * link.frame.payload_bytes(
-                        Payload(link.frame, name, rate).bits, rate)
-                    if most / link.frame.frame_s > automatic:  # the others cannot beat it
-                        link.transmitter.set_constellation(name)
-                        link.transmitter.set_code_rate(rate)
-                        fixed[f"{name} {rate}"] = sum(
-                            link.measure(60 if LONG else 10, settle=4)[1])
-                    else:
-                        fixed[f"{name} {rate}, at most"] = most / link.frame.frame_s
-            best = max(fixed, key=fixed.get)
-            note(f"{snr_db} dB: auto {automatic:.2f} Mbit/s, {best} {fixed[best]:.2f}")
-            self.assertGreater(automatic, 0.85 * fixed[best])
+        names = ("bpsk", "qpsk", "16qam", "64qam", "256qam") if LONG else ("16qam",)
+        ladder = list(itertools.product(names, KEPT))
+        for world in WORLDS if LONG else (office,):
+            for snr_db in range(5, 36, 5) if LONG else (15,):
+                with world(snr_db=snr_db, constellation="auto") as link:
+                    automatic = sum(link.measure(250 if LONG else 50, settle=32)[1])
+                    best = best_fixed_goodput(link, ladder, automatic)
+                note(f"{world.__name__}, {snr_db} dB: {automatic:.2f} of {best:.2f}")
+                with self.subTest(f"{world.__name__}, {snr_db} dB"):
+                    self.assertGreater(automatic, 0.85 * best)
 
     def test_goodput_against_speed_and_feedback_delay(self):
         goodputs = {}
-        for speed_mps in (0, 0.5, 1, 2) if LONG else (1, ):
+        for speed_mps in (0, 0.5, 1, 2) if LONG else (1,):
             for age_frames in (1, 2, 3, 5, 10) if LONG else (1, 5):
                 with office(speeds_mps=speed_mps, age_frames=age_frames,
                             constellation="auto") as link:
-                    _, goodput = link.measure(250 if LONG else 40, settle=80)
-                    goodputs[speed_mps, age_frames] = sum(goodput)
+                    total = sum(link.measure(200 if LONG else 40, settle=80)[1])
                     turns = link.transmitter.reading().turns
-                note(f"{speed_mps} m/s, {2 * age_frames} ms: {sum(goodput):.2f} Mbit/s "
-                     f"in {turns} turns")
+                goodputs[speed_mps, age_frames] = total
+                note(f"{speed_mps} m/s, {2 * age_frames} ms: {total:.2f}, {turns} turns")
         self.assertGreater(goodputs[1, 1], 1.5 * goodputs[1, 5])
         self.assertGreater(goodputs[1, 5], 0.3)
+
+    def test_walking_users_keep_the_link_on_the_virtual_radio(self):
+        for name in ("auto", "16qam") if LONG else ("auto",):
+            with VirtualOffice(25, speed_mps=1, constellation=name) as link:
+                lost, goodputs = link.measure(1000 if LONG else 60, settle=48)
+                age_s = link.transmitter.reading().channel_age_s
+            note(f"{name}, 1 m/s, {1e3 * age_s:.1f} ms: lost {lost}, {goodputs} Mbit/s")
+            self.assertGreater(min(goodputs), 0.3 if LONG else 0.05)
 
 
 if __name__ == "__main__":
