@@ -175,6 +175,7 @@ class qa_measurements(InFolder):
                 ("--design mine.py:wrong_shape", "block of x")):
             self.assertRefused(f"{line} {options}", cause)
         self.assertRefused("sweep testbed --vary seed=1,2 --frames 5", "needs a radio")
+        self.assertRefused("sweep testbed --vary waveform.method=zf", "needs a radio")
 
 
 class qa_parts(InFolder):

@@ -84,6 +84,9 @@ def grid_points(axes: Sequence[Axis], n_trials: int) -> list[dict[str, str]]:
 def point_tasks(scenario: drip.scenario, n_trials: int, n_blocks: int,
                 design: Optional[DesignFile] = None) -> list[Task]:
     """Reads the scenario's files. A stack of channels is run through, and repeated."""
+    if (method := scenario[METHOD]) in drip.baseline_names():
+        raise ValueError(f"{METHOD}={method} is a transmitter's, and needs a radio: add "
+                         "--args type=drip_sim for the virtual one, or --device")
     inputs.check_size(scenario, n_blocks)
     amplifier = inputs.symbol_rate_amplifier(scenario)
     if amplifier["file"]:
