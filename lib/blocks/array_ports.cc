@@ -2,30 +2,13 @@
 #include "blocks/array_ports.h"
 
 #include "blocks/buffers.h"
+#include "dsp/stream_kernels.h"
 
 #include <gnuradio/io_signature.h>
 
 #include <algorithm>
 
 namespace gr::drip {
-namespace {
-
-//! Vectors are transposed this many at a time, which stay in the first-level cache.
-constexpr size_t transposed_at_once = 32;
-
-//! Calls move(row, item) for each sample.
-template <typename Move>
-void for_each_sample(size_t n_rows, size_t count, const Move& move)
-{
-    for (size_t first = 0; first < count; first += transposed_at_once) {
-        const size_t end = std::min(count, first + transposed_at_once);
-        for (size_t row = 0; row < n_rows; ++row)
-            for (size_t item = first; item < end; ++item)
-                move(row, item);
-    }
-}
-
-} // namespace
 
 array_ports::array_ports(int n_rows, bool vector_ports, int first_port)
     : d_n_rows(n_rows),
@@ -79,13 +62,24 @@ const gr_complex* const* array_ports::read(const gr_vector_const_void_star& inpu
         return d_rows.data();
     }
     point_at_scratch(count);
-    const size_t width = d_n_rows;
-    const auto* in = static_cast<const gr_complex*>(input_items[d_first_port]);
-    gr_complex* rows = d_scratch.data();
-    for_each_sample(width, count, [=](size_t row, size_t item) {
-        rows[row * count + item] = in[(first + item) * width + row];
-    });
+    read_rows(input_items, first, count, d_rows.data());
     return d_rows.data();
+}
+
+void array_ports::read_rows(const gr_vector_const_void_star& input_items,
+                            size_t first,
+                            size_t count,
+                            gr_complex* const* rows) const
+{
+    for (int port = 0; port < n_ports(); ++port) {
+        const auto* in =
+            static_cast<const gr_complex*>(input_items[d_first_port + port]) +
+            first * rows_per_port();
+        if (is_interleaved())
+            split_vectors(in, d_n_rows, rows, count);
+        else
+            std::copy_n(in, count, rows[port]);
+    }
 }
 
 void array_ports::write_rows(const gr_vector_void_star& output_items,
@@ -98,11 +92,7 @@ void array_ports::write_rows(const gr_vector_void_star& output_items,
             std::copy_n(rows[row], count, &sample(output_items, row, first));
         return;
     }
-    const size_t width = d_n_rows;
-    gr_complex* out = &sample(output_items, 0, first);
-    for_each_sample(width, count, [=](size_t row, size_t item) {
-        out[item * width + row] = rows[row][item];
-    });
+    join_rows(rows, d_n_rows, &sample(output_items, 0, first), count);
 }
 
 gr_complex&

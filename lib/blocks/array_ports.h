@@ -43,6 +43,12 @@ public:
     const gr_complex* const*
     read(const gr_vector_const_void_star& input_items, size_t first, size_t count);
 
+    //! Copies those items to rows that the caller holds.
+    void read_rows(const gr_vector_const_void_star& input_items,
+                   size_t first,
+                   size_t count,
+                   gr_complex* const* rows) const;
+
     //! Calls fill(rows), which must set \p count samples in each, and sends those as the
     //! items from \p first on.
     template <typename Fill>

@@ -4,6 +4,7 @@
 #include "blocks/link_messages.h"
 #include "common/checks.h"
 #include "common/row_pointers.h"
+#include "dsp/stream_kernels.h"
 #include "link/burst_shaper.h"
 #include "radar/calibration_estimator.h"
 
@@ -239,7 +240,7 @@ void radar_frontend_impl::take_sent(const gr_complex* in, int available)
             if (d_incoming_info &&
                 d_incoming_info->number > INT64_MAX / 2 / d_layout.frame_samples())
                 d_incoming_info.reset();
-            d_incoming = stream_matrix(n_tx, d_layout.sent_len());
+            d_incoming = d_aligner.spare_rows(n_tx, d_layout.sent_len());
             d_incoming_len = 0;
         }
         int count = tag == d_tags.end()
@@ -247,9 +248,8 @@ void radar_frontend_impl::take_sent(const gr_complex* in, int available)
                         : static_cast<int>(tag->offset - nitems_read(port)) - used;
         if (d_incoming_info) {
             count = std::min(count, d_layout.sent_len() - d_incoming_len);
-            for (int n = 0; n < n_tx; ++n)
-                for (int i = 0; i < count; ++i)
-                    d_incoming(n, d_incoming_len + i) = in[(used + i) * n_tx + n];
+            split_vectors(in + used * n_tx, n_tx,
+                          row_pointers(d_incoming, d_incoming_len).data(), count);
             d_incoming_len += count;
         }
         used += count;
@@ -329,7 +329,7 @@ void radar_frontend_impl::begin_output(aligned_frame frame)
     for (int port = 0; port < d_sent.end_port(); ++port)
         add_item_tag(port, nitems_written(port), tag_keys::frame(), tag);
     d_last_frame = number;
-    d_outgoing = std::move(frame);
+    d_aligner.recycle(std::exchange(d_outgoing, std::move(frame)));
     d_outgoing_left = d_layout.sent_len();
 }
 

@@ -93,13 +93,10 @@ private:
         if (!d_frame)
             return;
         const int count = std::min(static_cast<int>(len), d_layout.sent_len() - d_filled);
-        const auto copy = [&](array_ports& from, stream_matrix& to) {
-            const gr_complex* const* rows = from.read(input_items, first, count);
-            for (int row = 0; row < to.rows(); ++row)
-                std::copy_n(rows[row], count, to.row(row) + d_filled);
-        };
-        copy(d_received_ports, d_received);
-        copy(d_sent_ports, d_sent);
+        d_received_ports.read_rows(input_items, first, count,
+                                   row_pointers(d_received, d_filled).data());
+        d_sent_ports.read_rows(input_items, first, count,
+                               row_pointers(d_sent, d_filled).data());
         d_filled += count;
         if (d_filled < d_layout.sent_len())
             return;

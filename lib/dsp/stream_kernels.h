@@ -22,6 +22,17 @@ DRIP_API void correlate_taps(const std::vector<float>& taps,
                              gr_complex* out,
                              size_t n_samples);
 
+//! rows[r][i] = vectors[i * n_rows + r]
+void split_vectors(const gr_complex* vectors,
+                   int n_rows,
+                   gr_complex* const* rows,
+                   size_t count);
+//! The other way round.
+void join_rows(const gr_complex* const* rows,
+               int n_rows,
+               gr_complex* vectors,
+               size_t count);
+
 //! Generators run side by side; fixed, so that a seed means the same on every processor.
 constexpr size_t noise_lanes = 16;
 

@@ -168,6 +168,42 @@ void gaussian_kernel(uint32_t* state, gr_complex* out, size_t n_samples)
     }
 }
 
+// A sample is moved as one 64-bit lane. These return how many vectors they have done.
+using sample_lanes = hn::ScalableTag<uint64_t>;
+
+size_t
+split_fours_kernel(const gr_complex* vectors, gr_complex* const* rows, size_t count)
+{
+    const sample_lanes d;
+    const auto row = [rows](int r) { return reinterpret_cast<uint64_t*>(rows[r]); };
+    size_t i = 0;
+    for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d)) {
+        hn::Vec<sample_lanes> first;
+        hn::Vec<sample_lanes> second;
+        hn::Vec<sample_lanes> third;
+        hn::Vec<sample_lanes> fourth;
+        hn::LoadInterleaved4(d, reinterpret_cast<const uint64_t*>(vectors + 4 * i), first,
+                             second, third, fourth);
+        hn::StoreU(first, d, row(0) + i);
+        hn::StoreU(second, d, row(1) + i);
+        hn::StoreU(third, d, row(2) + i);
+        hn::StoreU(fourth, d, row(3) + i);
+    }
+    return i;
+}
+
+size_t join_fours_kernel(const gr_complex* const* rows, gr_complex* vectors, size_t count)
+{
+    const sample_lanes d;
+    const auto row = [rows](int r) { return reinterpret_cast<const uint64_t*>(rows[r]); };
+    size_t i = 0;
+    for (; i + hn::Lanes(d) <= count; i += hn::Lanes(d))
+        hn::StoreInterleaved4(hn::LoadU(d, row(0) + i), hn::LoadU(d, row(1) + i),
+                              hn::LoadU(d, row(2) + i), hn::LoadU(d, row(3) + i), d,
+                              reinterpret_cast<uint64_t*>(vectors + 4 * i));
+    return i;
+}
+
 } // namespace gr::drip::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -178,6 +214,49 @@ HWY_EXPORT(weighted_sum_kernel);
 HWY_EXPORT(correlate_kernel);
 HWY_EXPORT(add_scaled_kernel);
 HWY_EXPORT(gaussian_kernel);
+HWY_EXPORT(split_fours_kernel);
+HWY_EXPORT(join_fours_kernel);
+
+namespace {
+
+//! Calls move(row, item) for each sample from item \p done on.
+template <typename Move>
+void for_each_sample(size_t n_rows, size_t done, size_t count, const Move& move)
+{
+    constexpr size_t items_at_once = 32; // they stay in the first-level cache
+    for (size_t first = done; first < count; first += items_at_once) {
+        const size_t end = std::min(count, first + items_at_once);
+        for (size_t row = 0; row < n_rows; ++row)
+            for (size_t item = first; item < end; ++item)
+                move(row, item);
+    }
+}
+
+} // namespace
+
+void split_vectors(const gr_complex* vectors,
+                   int n_rows,
+                   gr_complex* const* rows,
+                   size_t count)
+{
+    const size_t done =
+        n_rows == 4 ? HWY_DYNAMIC_DISPATCH(split_fours_kernel)(vectors, rows, count) : 0;
+    for_each_sample(n_rows, done, count, [=](size_t row, size_t item) {
+        rows[row][item] = vectors[item * n_rows + row];
+    });
+}
+
+void join_rows(const gr_complex* const* rows,
+               int n_rows,
+               gr_complex* vectors,
+               size_t count)
+{
+    const size_t done =
+        n_rows == 4 ? HWY_DYNAMIC_DISPATCH(join_fours_kernel)(rows, vectors, count) : 0;
+    for_each_sample(n_rows, done, count, [=](size_t row, size_t item) {
+        vectors[item * n_rows + row] = rows[row][item];
+    });
+}
 
 void weighted_sum(const cdouble* weights,
                   const gr_complex* const* in,

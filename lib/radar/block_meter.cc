@@ -21,7 +21,8 @@ block_meter::block_meter(const frame_layout& layout, const cube_options& options
       d_tx(options.tx()),
       d_rx(options.rx()),
       d_n_blocks(std::min(layout.blocks_per_burst, most_metered_blocks)),
-      d_most_bursts(std::min<size_t>(most_metered_bursts, options.interval_bursts))
+      d_most_bursts(std::min<size_t>(most_metered_bursts, options.interval_bursts)),
+      d_stride(options.interval_bursts / d_most_bursts)
 {
 }
 

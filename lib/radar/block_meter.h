@@ -22,6 +22,8 @@ class block_meter
 public:
     block_meter(const frame_layout& layout, const cube_options& options);
 
+    //! Ask once per burst. The bursts that are kept spread over one interval.
+    bool wants_next() { return d_bursts_offered++ % d_stride == 0; }
     //! The arguments are laid out as in burst_spectra.h.
     void add(const stream_matrix& received,
              const stream_matrix& sent,
@@ -47,6 +49,8 @@ private:
     const antenna_array d_rx;
     const int d_n_blocks;
     const size_t d_most_bursts;
+    const size_t d_stride;
+    size_t d_bursts_offered = 0;
     std::deque<burst> d_bursts;
 };
 

@@ -8,9 +8,9 @@ namespace {
 
 // The distortion is learnt from every burst at first, and then from a few.
 constexpr int eager_bursts = 24;
-constexpr int bursts_per_lesson = 4;
+constexpr int bursts_per_lesson = 8;
 constexpr double eager_share = 0.6;
-constexpr double steady_share = 0.25;
+constexpr double steady_share = 0.35;
 
 bool is_usable(const stream_matrix& samples)
 {
@@ -59,8 +59,11 @@ void burst_estimator::transform_received(const stream_matrix& received)
 
 void burst_estimator::solve()
 {
-    d_channel = least_squares_channel(d_received, d_sent, d_n_rx, d_layout.n_tx,
-                                      d_n_fitted_blocks);
+    stream_matrix channel = least_squares_channel(d_received, d_sent, d_n_rx,
+                                                  d_layout.n_tx, d_n_fitted_blocks);
+    if (!d_channel.empty())
+        d_wander.compare(d_channel, channel);
+    d_channel = std::move(channel);
 }
 
 void burst_estimator::learn(const stream_matrix& received, const stream_matrix& sent)

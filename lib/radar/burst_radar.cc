@@ -74,7 +74,7 @@ bool burst_radar::add(const frame_info& frame,
     if (is_usable) {
         d_detector.add(d_estimator.channel());
         // Before the first search, one burst stands for the room, with all its noise.
-        if (d_knows_room)
+        if (d_knows_room && d_meter.wants_next())
             d_meter.add(d_estimator.received_spectra(), d_estimator.sent_spectra(),
                         d_detector.smoothed_channel());
     } else {

@@ -3,6 +3,8 @@
 
 #include "radar/row_products.h"
 
+#include <volk/volk.h>
+
 #include <algorithm>
 
 namespace gr::drip {
@@ -62,12 +64,17 @@ stream_matrix least_squares_channel(const stream_matrix& received,
     const auto entry = [&](int row, int column) {
         return table.row(row * n_tx + column);
     };
-    for (int row = 0; row < n_tx + n_rx; ++row)
-        for (int column = 0; column < n_tx; ++column)
-            sum_of_products(row < n_tx ? row_run(sent, row, n_tx)
-                                       : row_run(received, row - n_tx, n_rx),
-                            row_run(sent, column, n_tx), n_blocks, true,
-                            entry(row, column), len);
+    for (int row = 0; row < n_tx + n_rx; ++row) {
+        for (int column = 0; column < n_tx; ++column) {
+            if (row < n_tx && column < row)
+                volk_32fc_conjugate_32fc(entry(row, column), entry(column, row), len);
+            else
+                sum_of_products(row < n_tx ? row_run(sent, row, n_tx)
+                                           : row_run(received, row - n_tx, n_rx),
+                                row_run(sent, column, n_tx), n_blocks, true,
+                                entry(row, column), len);
+        }
+    }
 
     std::vector<float> inverse(len);
     for (int pivot = 0; pivot < n_tx; ++pivot) {

@@ -8,6 +8,9 @@ namespace gr::drip {
 namespace {
 
 constexpr int most_points_per_bin = 8;
+// Fitting n points costs about n^2. Once an interval has spent this, its weaker bins get
+// one point each.
+constexpr int most_effort = 600;
 // Under a Hann window, about every other bin is independent.
 constexpr int bins_per_independent_bin = 2;
 
@@ -105,10 +108,10 @@ bool doppler_search::transform(const std::deque<snapshot>& bursts)
 void doppler_search::measure_noise(const std::vector<matrix<float>>& maps)
 {
     d_noise = maps[0];
-    std::vector<float> values(maps.size());
+    std::vector<float> values(maps.size() / bins_per_independent_bin);
     for (size_t cell = 0; cell < d_noise.size(); ++cell) {
-        for (size_t i = 0; i < maps.size(); ++i)
-            values[i] = maps[i].data()[cell];
+        for (size_t i = 0; i < values.size(); ++i)
+            values[i] = maps[i * bins_per_independent_bin].data()[cell];
         d_noise.data()[cell] = median_of(values) / std::log(2.0F) + 1e-30F;
     }
     values.assign(d_noise.begin(), d_noise.end());
@@ -118,26 +121,36 @@ void doppler_search::measure_noise(const std::vector<matrix<float>>& maps)
 void doppler_search::fit_bins(double room_error)
 {
     const int count = static_cast<int>(d_bins.size());
-    std::vector<matrix<float>> maps;
-    maps.reserve(count);
-    for (const doppler_bin& each : d_bins)
-        maps.push_back(d_fit.map(each.values));
-    measure_noise(maps);
-    matrix<float> thresholds = d_noise;
+    const auto speed_bins = [count](int i) { return std::min(i, count - i); };
+    std::vector<matrix<float>> maps(count);
+    std::vector<std::pair<float, int>> by_strength;
     for (int i = 0; i < count; ++i) {
-        doppler_bin& each = d_bins[i];
-        each.left = each.values;
-        const int speed_bins = std::min(i, count - i);
-        if (speed_bins > d_fastest_bin)
-            continue;
+        d_bins[i].left = d_bins[i].values;
+        const bool is_searched = speed_bins(i) <= d_fastest_bin;
+        if (is_searched || i % bins_per_independent_bin == 0)
+            maps[i] = d_fit.map(d_bins[i].values);
+        if (is_searched)
+            by_strength.emplace_back(*std::max_element(maps[i].begin(), maps[i].end()),
+                                     i);
+    }
+    measure_noise(maps);
+    std::sort(by_strength.rbegin(), by_strength.rend());
+
+    matrix<float> thresholds = d_noise;
+    int effort_left = most_effort;
+    for (const auto& [strength, i] : by_strength) {
         for (int row = 0; row < thresholds.rows(); ++row) {
             const double error =
-                room_error * room_error_shape(point_fit::cells_of_row(row), speed_bins);
+                room_error *
+                room_error_shape(point_fit::cells_of_row(row), speed_bins(i));
             for (int beam = 0; beam < thresholds.cols(); ++beam)
                 thresholds(row, beam) = static_cast<float>(
                     d_factor * std::log(2.0) * d_noise(row, beam) + error);
         }
-        each.points = d_fit.fit(each.left, std::move(maps[i]), thresholds, d_most_points);
+        doppler_bin& each = d_bins[i];
+        each.points = d_fit.fit(each.left, std::move(maps[i]), thresholds,
+                                effort_left > 0 ? d_most_points : 1);
+        effort_left -= static_cast<int>(each.points.size() * each.points.size());
     }
 }
 

@@ -30,7 +30,10 @@ bool is_usual_level(std::deque<double>& recent, double level)
 } // namespace
 
 frame_aligner::frame_aligner(const frame_layout& layout, int n_rx)
-    : d_layout(layout), d_sampler(layout), d_chains(n_rx), d_samples(n_rx)
+    : d_layout(layout),
+      d_samplers(n_rx, frame_sampler(layout)),
+      d_chains(n_rx),
+      d_samples(n_rx)
 {
     if (!layout.is_wideband())
         d_dc.assign(n_rx, dc_estimator_for(layout));
@@ -56,6 +59,26 @@ void frame_aligner::reset()
 void frame_aligner::push_sent(const frame_info& info, stream_matrix symbols)
 {
     d_waiting.push_back({ info, std::move(symbols), {} });
+}
+
+void frame_aligner::recycle(aligned_frame frame)
+{
+    constexpr size_t most_spares = 16;
+    for (stream_matrix* rows : { &frame.sent, &frame.received })
+        if (!rows->empty() && d_spares.size() < most_spares)
+            d_spares.push_back(std::move(*rows));
+}
+
+stream_matrix frame_aligner::spare_rows(int n_rows, int len)
+{
+    for (size_t i = d_spares.size(); i-- > 0;) {
+        if (d_spares[i].rows() == n_rows && d_spares[i].cols() == len) {
+            stream_matrix rows = std::move(d_spares[i]);
+            d_spares.erase(d_spares.begin() + static_cast<long>(i));
+            return rows;
+        }
+    }
+    return { n_rows, len };
 }
 
 void frame_aligner::discard_received()
@@ -100,9 +123,9 @@ std::pair<int64_t, int64_t> frame_aligner::window(const frame_info& frame) const
         latest = std::max(latest, chain.delay_samples);
     }
     const int64_t start = frame.number * d_layout.frame_samples();
-    return { start + static_cast<int64_t>(std::floor(earliest)) - d_sampler.margin(),
+    return { start + static_cast<int64_t>(std::floor(earliest)) - d_samplers[0].margin(),
              start + received_len(frame) * d_layout.sps + static_cast<int64_t>(latest) +
-                 d_sampler.margin() };
+                 d_samplers[0].margin() };
 }
 
 //! The part of window() that must have been received. The rest counts as silence.
@@ -165,7 +188,7 @@ void frame_aligner::filter(aligned_frame& frame)
     const int64_t first_held = *d_end - static_cast<int64_t>(d_samples[0].size());
     const auto read = window(frame.info);
     const auto present = needed(frame.info);
-    frame.received = stream_matrix(static_cast<int>(d_samples.size()), len);
+    frame.received = spare_rows(static_cast<int>(d_samples.size()), len);
     bool is_clipped = false;
     for (int m = 0; m < frame.received.rows(); ++m) {
         const chain_response chain =
@@ -176,14 +199,16 @@ void frame_aligner::filter(aligned_frame& frame)
         is_clipped |= clipped_share(samples, n_present) >= least_clipping_share;
         const gr_complex dc = d_dc.empty() ? 0.0F : d_dc[m].offset();
         if (present != read || dc != 0.0F) {
-            d_padded.assign(read.second - read.first, 0.0F);
-            std::transform(samples, samples + n_present,
-                           d_padded.begin() + (present.first - read.first),
-                           [dc](gr_complex sample) { return sample - dc; });
+            d_padded.resize(read.second - read.first);
+            const auto begin =
+                std::fill_n(d_padded.begin(), present.first - read.first, 0.0F);
+            std::fill(std::transform(samples, samples + n_present, begin,
+                                     [dc](gr_complex sample) { return sample - dc; }),
+                      d_padded.end(), 0.0F);
             samples = d_padded.data();
         }
-        d_sampler.sample(samples + (start - read.first), chain.delay_samples - d_fraction,
-                         out, len);
+        d_samplers[m].sample(samples + (start - read.first),
+                             chain.delay_samples - d_fraction, out, len);
         const cdouble correction = 1.0 / chain.factor();
         weighted_sum(&correction, &out, 1, out, len);
     }

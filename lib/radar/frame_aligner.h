@@ -57,6 +57,10 @@ public:
 
     //! The next frame that was both sent and received whole.
     std::optional<aligned_frame> next();
+    //! Takes back a frame's memory, which is still in the cache, for spare_rows().
+    void recycle(aligned_frame frame);
+    //! With any values.
+    stream_matrix spare_rows(int n_rows, int len);
     //! Frames passed over because samples were missing.
     uint64_t frames_missed() const { return d_missed; }
     //! Frames passed over because nothing came back: a late or a cut burst.
@@ -75,7 +79,7 @@ private:
     bool was_sent(const aligned_frame& frame);
 
     frame_layout d_layout;
-    frame_sampler d_sampler;
+    std::vector<frame_sampler> d_samplers; //!< one for each channel
     std::vector<chain_response> d_chains;
     std::vector<dc_estimator> d_dc;
     std::deque<aligned_frame> d_waiting;
@@ -84,6 +88,7 @@ private:
     int64_t d_opened = 0;         //!< the number of the first since time last jumped
     double d_fraction = 0.0;
     std::vector<gr_complex> d_padded;
+    std::vector<stream_matrix> d_spares;
     //! Recent energies of the pilots and of the postamble, for data and sounding frames.
     std::array<std::array<std::deque<double>, 2>, 2> d_levels;
     uint64_t d_missed = 0;

@@ -28,14 +28,19 @@ void frame_sampler::sample(const gr_complex* samples,
                            gr_complex* out,
                            int n_symbols)
 {
-    const double next = std::ceil(position);
     if (d_matched)
-        d_matched->sample(samples, position, out, n_symbols);
-    else if (std::abs(position - std::round(position)) < negligible_fraction)
+        return d_matched->sample(samples, position, out, n_symbols);
+    if (std::abs(position - std::round(position)) < negligible_fraction) {
         std::copy_n(samples + std::lround(position), n_symbols, out);
-    else
-        correlate_taps(interpolator_taps(sampler_half_taps, next - position),
-                       samples + std::lround(next) - sampler_half_taps, out, n_symbols);
+        return;
+    }
+    const double next = std::ceil(position);
+    if (d_taps.empty() || std::abs(next - position - d_fraction) > negligible_fraction) {
+        d_fraction = next - position;
+        d_taps = interpolator_taps(sampler_half_taps, d_fraction);
+    }
+    correlate_taps(d_taps, samples + std::lround(next) - sampler_half_taps, out,
+                   n_symbols);
 }
 
 } // namespace gr::drip

@@ -24,6 +24,8 @@ public:
 
 private:
     std::optional<rrc_sampler> d_matched;
+    double d_fraction = 0.0; //!< that d_taps delay by
+    std::vector<float> d_taps;
 };
 
 } // namespace gr::drip

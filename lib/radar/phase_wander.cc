@@ -14,6 +14,8 @@ namespace {
 
 constexpr float usual_wander_rad = 0.04F;        // a weak echo's phase is trusted less
 constexpr double least_unexplained_share = 1e-6; // keeps the equations within precision
+constexpr double least_sender_scatter = 0.004 * 0.004; // a person nearby gives less
+constexpr double scatter_memory_bursts = 32.0;
 constexpr double most_predicted_samples = 1 << 22;
 
 cdouble mean_sample(const gr_complex* samples, int len)
@@ -41,12 +43,13 @@ phase_wander::phase_wander(const frame_layout& layout, int n_rx)
       d_n_tx(layout.n_tx),
       d_block_len(layout.block_len),
       d_len(layout.n_blocks() * layout.block_len),
-      d_n_senders(1.0 * n_rx * d_n_tx * d_len <= most_predicted_samples ? d_n_tx : 1),
-      d_size(n_rx + d_n_senders),
+      d_most_senders(1.0 * n_rx * d_n_tx * d_len <= most_predicted_samples ? d_n_tx : 1),
+      d_sender_scatter(2 * least_sender_scatter),
       d_transform(layout),
-      d_parts(n_rx * d_n_senders, d_len),
+      d_parts(n_rx * d_most_senders, d_len),
       d_scratch(d_len),
-      d_equations(d_size * (d_size + 1), d_len / short_run_len)
+      d_equations((n_rx + d_most_senders) * (n_rx + d_most_senders + 1),
+                  d_len / short_run_len)
 {
 }
 
@@ -183,7 +186,9 @@ void phase_wander::remove(stream_matrix& heard,
                           const stream_matrix& channel,
                           const stream_matrix& sent)
 {
-    std::fill(d_equations.begin(), d_equations.end(), 0.0F);
+    d_n_senders = d_sender_scatter > least_sender_scatter ? d_most_senders : 1;
+    d_size = d_n_rx + d_n_senders;
+    std::fill(equation(0, 0), equation(d_size, 0), 0.0F);
     std::vector<cdouble> gains(d_n_rx);
     for (int m = 0; m < d_n_rx; ++m) {
         predict(m, channel, sent);
@@ -192,6 +197,27 @@ void phase_wander::remove(stream_matrix& heard,
     solve();
     for (int m = 0; m < d_n_rx; ++m)
         turn_back(m, gains[m], heard.row(m));
+}
+
+void phase_wander::compare(const stream_matrix& before, const stream_matrix& after)
+{
+    std::vector<cdouble> turns(d_n_tx);
+    std::vector<cdouble> matches(d_n_tx);
+    for (int m = 0; m < d_n_rx; ++m) {
+        for (int n = 0; n < d_n_tx; ++n)
+            matches[n] = inner_product(before.row(m * d_n_tx + n),
+                                       after.row(m * d_n_tx + n), after.cols());
+        const cdouble common = std::accumulate(matches.begin(), matches.end(), cdouble());
+        for (int n = 0; n < d_n_tx; ++n)
+            turns[n] += matches[n] * std::conj(common);
+    }
+    // A jump of one chain's phase should be forgotten soon.
+    double scatter = 0.0;
+    for (const cdouble turn : turns)
+        scatter +=
+            std::min(std::pow(std::arg(turn), 2), 100 * least_sender_scatter) / d_n_tx;
+    if (std::isfinite(scatter))
+        d_sender_scatter += (scatter - d_sender_scatter) / scatter_memory_bursts;
 }
 
 } // namespace gr::drip

@@ -25,6 +25,9 @@ public:
      */
     void
     remove(stream_matrix& heard, const stream_matrix& channel, const stream_matrix& sent);
+    //! Learns from two bursts' channels whether the transmitters share an oscillator. If
+    //! so, one phase serves for all, at a third of the cost.
+    void compare(const stream_matrix& before, const stream_matrix& after);
 
 private:
     void predict(int m, const stream_matrix& channel, const stream_matrix& sent);
@@ -40,9 +43,11 @@ private:
     int d_n_rx;
     int d_n_tx;
     int d_block_len;
-    int d_len;       //!< of a row of samples
-    int d_n_senders; //!< transmit phases: one each, or one for all
-    int d_size;      //!< the unknowns: the receivers' phases, then the senders'
+    int d_len; //!< of a row of samples
+    int d_most_senders;
+    int d_n_senders = 1;     //!< transmit phases: one each, or one for all
+    int d_size = 0;          //!< the unknowns: the receivers' phases, then the senders'
+    double d_sender_scatter; //!< from burst to burst, in square radians
     subcarrier_transform d_transform;
     stream_matrix d_parts; //!< what each receiver should hear from each sender
     std::vector<gr_complex> d_scratch;

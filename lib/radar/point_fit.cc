@@ -15,8 +15,9 @@ constexpr double array_error_share = 0.015;
 constexpr double bounce_gain_over_energy = 0.006;
 constexpr double bounce_gain_over_threshold = 0.3;
 constexpr double bounce_gain_over_rest = 0.45;
+constexpr int most_paired_beams = 64;
 constexpr float most_twin_overlap = 0.995F;
-constexpr int most_relax_rounds = 8;
+constexpr int most_relax_rounds = 6;
 constexpr int rounds_per_choice = 3; // between a direct echo and a bounce
 constexpr int most_climbing_steps = 40;
 
@@ -40,6 +41,30 @@ int climb(int start, int stride, const Inside& inside, const Height& height)
     return best;
 }
 
+gr_complex twin_overlap(const angle_axis& angles, int one, int other)
+{
+    return row_match(angles.rx(one), angles.rx(other), angles.n_rx()) *
+           row_match(angles.tx(other), angles.tx(one), angles.n_tx());
+}
+
+struct twin_fit {
+    gr_complex amplitude;
+    gr_complex twin_amplitude;
+    double energy;
+};
+
+//! Least squares for two waves. If they are all but the same, the first takes everything.
+twin_fit fit_twins(gr_complex match, gr_complex twin_match, gr_complex overlap)
+{
+    if (std::norm(overlap) > most_twin_overlap)
+        return { match, 0.0F, std::norm(match) };
+    const float scale = 1.0F / (1.0F - std::norm(overlap));
+    const gr_complex first = scale * (match - overlap * twin_match);
+    const gr_complex second = scale * (twin_match - std::conj(overlap) * match);
+    return { first, second,
+             (std::conj(first) * match + std::conj(second) * twin_match).real() };
+}
+
 } // namespace
 
 point_fit::point_fit(const range_axis& ranges,
@@ -49,8 +74,16 @@ point_fit::point_fit(const range_axis& ranges,
     : d_ranges(ranges),
       d_angles(angles),
       d_least_error(from_db(-dynamic_range_db)),
-      d_finds_bounces(finds_bounces)
+      d_finds_bounces(finds_bounces),
+      d_pair_step(angles.steps_per_beam() *
+                  ((angles.n_beams() - 1) / most_paired_beams + 1))
 {
+    const int count = (angles.size() - 1) / d_pair_step + 1;
+    d_twin_overlaps = matrix<gr_complex>(count, count);
+    for (int i = 0; i < count; ++i)
+        for (int j = 0; j < i; ++j)
+            d_twin_overlaps(i, j) =
+                twin_overlap(angles, i * d_pair_step, j * d_pair_step);
 }
 
 std::vector<gr_complex> point_fit::paths_at(const snapshot& values, int range) const
@@ -131,23 +164,13 @@ fitted_point point_fit::fit_angles(const gr_complex* paths, fitted_point point) 
     const int one = point.angle;
     const int other = point.other_angle.value_or(one);
     const gr_complex match = d_angles.match(paths, one, other);
-    point.amplitude = match;
-    point.twin_amplitude = 0.0F;
-    point.energy = std::norm(match);
-    if (!point.is_bounce())
-        return point;
-    const gr_complex twin_match = d_angles.match(paths, other, one);
-    const gr_complex between =
-        row_match(d_angles.rx(one), d_angles.rx(other), d_angles.n_rx()) *
-        row_match(d_angles.tx(other), d_angles.tx(one), d_angles.n_tx());
-    const float apart = 1.0F - std::norm(between);
-    if (apart < 1.0F - most_twin_overlap)
-        return point;
-    point.amplitude = (match - between * twin_match) / apart;
-    point.twin_amplitude = (twin_match - std::conj(between) * match) / apart;
-    point.energy = (std::conj(point.amplitude) * match +
-                    std::conj(point.twin_amplitude) * twin_match)
-                       .real();
+    const twin_fit fitted = point.is_bounce()
+                                ? fit_twins(match, d_angles.match(paths, other, one),
+                                            twin_overlap(d_angles, one, other))
+                                : twin_fit{ match, 0.0F, std::norm(match) };
+    point.amplitude = fitted.amplitude;
+    point.twin_amplitude = fitted.twin_amplitude;
+    point.energy = fitted.energy;
     return point;
 }
 
@@ -173,29 +196,46 @@ fitted_point point_fit::climb_angles(const gr_complex* paths, fitted_point point
     return point;
 }
 
-fitted_point
-point_fit::best_on_beams(const gr_complex* paths, fitted_point point, bool bounce) const
+fitted_point point_fit::best_direct(const gr_complex* paths, fitted_point point) const
 {
-    // Wide arrays have many beams. Pairs are tried among a bounded number of them.
-    constexpr int most_paired_beams = 64;
-    const int step = d_angles.steps_per_beam() *
-                     (bounce ? (d_angles.n_beams() - 1) / most_paired_beams + 1 : 1);
-    fitted_point best = point;
-    best.energy = -1.0;
-    const auto consider = [&](int angle, std::optional<int> other) {
-        point.angle = angle;
-        point.other_angle = other;
-        if (const fitted_point tried = fit_angles(paths, point);
-            tried.energy > best.energy)
-            best = tried;
-    };
-    for (int angle = 0; angle < d_angles.size(); angle += step) {
-        if (!bounce)
-            consider(angle, std::nullopt);
-        for (int other = 0; bounce && other < angle; other += step)
-            consider(angle, other);
+    std::vector<gr_complex> beams(d_angles.n_beams());
+    d_angles.match_beams(paths, beams.data());
+    const auto highest =
+        std::max_element(beams.begin(), beams.end(), [](gr_complex a, gr_complex b) {
+            return std::norm(a) < std::norm(b);
+        });
+    point.angle = static_cast<int>(highest - beams.begin()) * d_angles.steps_per_beam();
+    point.other_angle.reset();
+    return climb_angles(paths, point);
+}
+
+fitted_point point_fit::best_bounce(const gr_complex* paths, fitted_point point) const
+{
+    const int count = d_twin_overlaps.rows();
+    const int n_tx = d_angles.n_tx();
+    matrix<gr_complex> matches(count, count); // by arrival and departure
+    std::vector<gr_complex> arrived(n_tx);
+    for (int i = 0; i < count; ++i) {
+        std::fill(arrived.begin(), arrived.end(), 0.0F);
+        for (int m = 0; m < d_angles.n_rx(); ++m)
+            add_row(arrived.data(), std::conj(d_angles.rx(i * d_pair_step)[m]),
+                    paths + m * n_tx, n_tx);
+        for (int j = 0; j < count; ++j)
+            matches(i, j) = row_match(d_angles.tx(j * d_pair_step), arrived.data(), n_tx);
     }
-    return climb_angles(paths, best);
+    double highest = -1.0;
+    for (int i = 0; i < count; ++i) {
+        for (int j = 0; j < i; ++j) {
+            const double energy =
+                fit_twins(matches(i, j), matches(j, i), d_twin_overlaps(i, j)).energy;
+            if (energy > highest) {
+                highest = energy;
+                point.angle = i * d_pair_step;
+                point.other_angle = j * d_pair_step;
+            }
+        }
+    }
+    return climb_angles(paths, point);
 }
 
 void point_fit::choose_kind(const snapshot& values,
@@ -203,9 +243,8 @@ void point_fit::choose_kind(const snapshot& values,
                             fitted_point& point) const
 {
     const std::vector<gr_complex> paths = paths_at(values, point.range);
-    const fitted_point direct = point.is_bounce()
-                                    ? best_on_beams(paths.data(), point, false)
-                                    : fit_angles(paths.data(), point);
+    const fitted_point direct = point.is_bounce() ? best_direct(paths.data(), point)
+                                                  : fit_angles(paths.data(), point);
     const double rest =
         row_match(paths.data(), paths.data(), values.cols()).real() - direct.energy;
     const double least_gain = std::max({ bounce_gain_over_energy * direct.energy,
@@ -214,7 +253,7 @@ void point_fit::choose_kind(const snapshot& values,
     point = direct;
     if (rest <= least_gain || !d_finds_bounces)
         return;
-    const fitted_point bounce = best_on_beams(paths.data(), point, true);
+    const fitted_point bounce = best_bounce(paths.data(), point);
     if (bounce.energy - direct.energy > least_gain)
         point = bounce;
 }

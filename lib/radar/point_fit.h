@@ -79,8 +79,8 @@ private:
     std::vector<gr_complex> paths_of(const fitted_point& point) const;
     fitted_point fit_angles(const gr_complex* paths, fitted_point point) const;
     fitted_point climb_angles(const gr_complex* paths, fitted_point point) const;
-    fitted_point
-    best_on_beams(const gr_complex* paths, fitted_point point, bool bounce) const;
+    fitted_point best_direct(const gr_complex* paths, fitted_point point) const;
+    fitted_point best_bounce(const gr_complex* paths, fitted_point point) const;
     void choose_kind(const snapshot& values, double threshold, fitted_point& point) const;
     bool refine(const snapshot& values, fitted_point& point) const;
 
@@ -88,6 +88,8 @@ private:
     const angle_axis& d_angles;
     double d_least_error;
     bool d_finds_bounces;
+    int d_pair_step; //!< between the angles at which a bounce is first tried
+    matrix<gr_complex> d_twin_overlaps; //!< for those
 };
 
 } // namespace gr::drip

@@ -9,7 +9,8 @@ from ._radio import logs_on_stderr
 
 SECTIONS = ("flowgraph", "peers", "kernel", "scaling", "latency", "link", "wideband",
             "wideband_peers", "wideband_scaling", "wideband_link", "virtual_radio",
-            "room_simulation")
+            "room_simulation",
+            "room_radar")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
