@@ -228,7 +228,11 @@ bool frame_aligner::was_sent(const aligned_frame& frame)
             received += stream_energy(frame.received.row(m) + first, len);
         return received / (stream_energy(frame.sent.row(0) + first, len) + 1e-30);
     };
-    auto& recent = d_levels[frame.info.kind == frame_kind::sounding];
+    const bool is_sounding = frame.info.kind == frame_kind::sounding;
+    auto& recent = d_levels[is_sounding];
+    // The first frame of its kind is judged by those of the other.
+    if (recent[0].empty())
+        recent = d_levels[!is_sounding];
     const int tail_len =
         d_layout.is_wideband() ? d_layout.stride() : frame_layout::postamble_len;
     const int tail = d_layout.postamble_start() - (d_layout.is_wideband() ? tail_len : 0);
