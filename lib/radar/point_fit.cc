@@ -65,6 +65,20 @@ twin_fit fit_twins(gr_complex match, gr_complex twin_match, gr_complex overlap)
              (std::conj(first) * match + std::conj(second) * twin_match).real() };
 }
 
+//! What two direct echoes at the angles of \p bounce explain. If one array is much the
+//! wider, they look nearly like it.
+double two_direct_energy(const angle_axis& angles,
+                         const gr_complex* paths,
+                         const fitted_point& bounce)
+{
+    const int one = bounce.angle;
+    const int other = bounce.other_angle.value_or(one);
+    return fit_twins(angles.match(paths, one, one), angles.match(paths, other, other),
+                     row_match(angles.rx(one), angles.rx(other), angles.n_rx()) *
+                         row_match(angles.tx(one), angles.tx(other), angles.n_tx()))
+        .energy;
+}
+
 } // namespace
 
 point_fit::point_fit(const range_axis& ranges,
@@ -254,7 +268,8 @@ void point_fit::choose_kind(const snapshot& values,
     if (rest <= least_gain || !d_finds_bounces)
         return;
     const fitted_point bounce = best_bounce(paths.data(), point);
-    if (bounce.energy - direct.energy > least_gain)
+    if (bounce.energy - direct.energy > least_gain &&
+        bounce.energy > two_direct_energy(d_angles, paths.data(), bounce))
         point = bounce;
 }
 

@@ -30,10 +30,10 @@ constexpr double merging_cells = 0.45;
 constexpr double merging_speed_cells = 2.5;
 constexpr double power_share_in_room = 0.2;
 // In hits. Two people may look like one and its image for a second or two, so that counts
-// little against a confirmed track.
+// less against a confirmed track.
 constexpr double least_credit = -2.0;
 constexpr double most_credit = 20.0;
-constexpr double confirmed_image_cost = 0.15;
+constexpr double confirmed_image_cost = 0.4;
 constexpr double merged_std_factor = 3.0;
 
 double turn_deg(double from_deg, double to_deg)

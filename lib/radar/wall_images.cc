@@ -8,8 +8,8 @@ namespace {
 
 constexpr double least_detour_m = 0.4;
 constexpr double least_mirror_loss_db = 9.0; // of two reflections, in cross-section
-constexpr double unresolved_cells = 0.3;     // of angle, to the half-way point
-constexpr double image_speed_tolerance_mps = 0.3;
+constexpr double unresolved_cells = 0.45;    // of angle, to the half-way point
+constexpr double image_speed_tolerance_mps = 0.4;
 constexpr double image_place_error_m = 0.3;
 
 double cross_section_db(const reflector& echo)

@@ -3,7 +3,7 @@
 
 import collections
 import threading
-from typing import Any
+from typing import Any, Optional
 
 import numpy as np
 import pmt
@@ -47,6 +47,11 @@ class EstimateRecorder(gr.basic_block):
             self._bursts.append((number, channel.reshape(shape)))
             while self._bursts[0][0] <= number - self._max_bursts:
                 self._bursts.popleft()
+
+    def latest_number(self) -> Optional[int]:
+        """The frame number of the latest burst; None before the first."""
+        with self._lock:
+            return self._bursts[-1][0] if self._bursts else None
 
     def cube(self) -> tuple[np.ndarray, np.ndarray]:
         """Times, and (bursts, subcarriers, n_rx, n_tx), where a lost burst is NaN."""
