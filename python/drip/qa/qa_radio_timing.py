@@ -18,11 +18,12 @@ BURST_LEN = FRAME.burst_len * FRAME.sps
 FIRST = 10 * FRAME.frame_samples
 
 
-def transmitted():
+def transmitted(n_sounding):
     """The air from time 0, the symbols sent, and their tags."""
     block = drip.frame_transmitter(FRAME, 1, max_frames=N_FRAMES, papr_db=10, epsilon=2,
                                    start_time_s=9.5 * FRAME.frame_s)
     block.set_channel([[1]])
+    block.sound(n_sounding)
     rig = Rig()
     bursts, sent = rig.record([(block, 0), (block, 1)])
     rig.finish()
@@ -37,11 +38,12 @@ def sampled_later(air, fraction):
 
 
 class qa_radio_timing(LinkTest):
-    def align(self, pieces, rate=FRAME.samp_rate):
+    def align(self, pieces, rate=FRAME.samp_rate, n_sounding=0, silence=slice(0)):
         """Each piece is a first sample, maybe fractional, and a length.
 
         Returns the front end's reading, and the error of its frames in dB."""
-        air, sent, sent_tags = transmitted()
+        air, sent, sent_tags = transmitted(n_sounding)
+        air[silence] = 0
         samples, tags = [], []
         for first, length in pieces:
             time = pmt.make_tuple(pmt.from_uint64(0),
@@ -80,6 +82,15 @@ class qa_radio_timing(LinkTest):
         reading, error_db = self.align(windows)
         self.assertEqual((reading.frames, reading.frames_missed), (N_FRAMES - 2, 2))
         self.assertLess(error_db, -35)
+
+    def test_a_burst_that_ran_dry_is_left_out_even_if_it_is_the_first_of_its_kind(self):
+        start = FIRST + 3 * FRAME.frame_samples
+        for n_sounding in (0, 3):
+            reading, error_db = self.align(
+                [(FIRST - 1000, 10**6)], n_sounding=n_sounding,
+                silence=slice(start + BURST_LEN // 2, start + BURST_LEN))
+            self.assertEqual((reading.frames, reading.frames_unsent), (N_FRAMES - 1, 1))
+            self.assertLess(error_db, -35)
 
     def test_samples_at_another_rate_are_refused(self):
         reading, _ = self.align([(FIRST - 1000, 10**6)], rate=2.016e6)
