@@ -76,6 +76,7 @@ void read_wideband_fields(const dict_reader& dict, detections_message& parsed)
         return values;
     };
     const std::vector<double> is_static = column("is_static");
+    const std::vector<double> among_bounces = column("among_bounces");
     const std::vector<double> offsets_db = column("scene_offsets_db");
     const auto spectra = dict.find("micro_doppler_db");
     if (!spectra || !pmt::is_f32vector(*spectra) ||
@@ -86,6 +87,7 @@ void read_wideband_fields(const dict_reader& dict, detections_message& parsed)
     for (int i = 0; i < count; ++i) {
         detection& seen = parsed.detections[i];
         seen.is_static = is_static[i] != 0.0;
+        seen.among_bounces = among_bounces[i] != 0.0;
         seen.scene_offset_db = offsets_db[i];
         seen.micro_doppler_db.assign(rows.begin() + i * parsed.n_speeds,
                                      rows.begin() + (i + 1) * parsed.n_speeds);
@@ -116,6 +118,7 @@ pmt::pmt_t detections_message::message() const
         for (const auto& [key, field] : sector_fields)
             dict.number(key, interval.*field);
         dict.numbers("is_static", values_of(detections, &detection::is_static))
+            .numbers("among_bounces", values_of(detections, &detection::among_bounces))
             .numbers("scene_offsets_db",
                      values_of(detections, &detection::scene_offset_db));
         write_spectra(dict, detections, n_speeds);

@@ -78,9 +78,6 @@ std::vector<torso> body_finder::find() const
         if (point.energy > explained && bodies.size() < most_bodies)
             bodies.push_back(point);
     }
-    bodies.erase(std::remove_if(bodies.begin(), bodies.end(),
-                                [](const torso& body) { return body.is_bounce(); }),
-                 bodies.end());
     return bodies;
 }
 

@@ -20,7 +20,7 @@ public:
                 const doppler_search& search,
                 double speed_cell_mps);
 
-    //! Strongest first: the direct echoes that no stronger one's limbs or errors explain.
+    //! Strongest first: the echoes that no stronger one's limbs or errors explain.
     std::vector<torso> find() const;
     detection describe(const torso& body) const;
     //! \param still bin 0 as it would be now if nothing had moved since the last interval

@@ -23,6 +23,8 @@ constexpr double leakage_notch_depth = 1e-3;
 constexpr double earliest_leakage_cells = -0.1;
 constexpr double latest_leakage_cells = 0.5;
 constexpr double least_static_snr = 100.0;
+constexpr double bounce_memory_searches = 16.0;
+constexpr double least_bounce_share = 0.4;
 constexpr double largest_cube_values = 1 << 26; // an interval's, in the delay modes
 
 double speed_cell_of(const cube_options& options)
@@ -123,14 +125,31 @@ struct cube_detector::impl {
                found.range_m <= ranges.max_range_m();
     }
 
+    void note_bounces(const std::vector<torso>& echoes)
+    {
+        const bool has_bounce =
+            std::any_of(echoes.begin(), echoes.end(), [this](const torso& echo) {
+                return echo.is_bounce() &&
+                       ranges.range_m(echo.range) > options.min_range_m;
+            });
+        const double weight =
+            1.0 / std::min(static_cast<double>(searches + 1), bounce_memory_searches);
+        bounce_share += weight * ((has_bounce ? 1.0 : 0.0) - bounce_share);
+    }
+
     //! \param stopped receives those that the room must not learn
     std::vector<detection> find_movers(double elapsed_s, std::vector<torso>& stopped)
     {
         std::vector<torso> bodies;
         std::vector<detection> found;
         std::vector<bool> is_moving;
-        for (const torso& body : finder.find()) {
+        const std::vector<torso> echoes = finder.find();
+        note_bounces(echoes);
+        for (const torso& body : echoes) {
+            if (body.is_bounce())
+                continue;
             detection seen = finder.describe(body);
+            seen.among_bounces = bounce_share > least_bounce_share;
             if (!is_in_range(seen))
                 continue;
             bodies.push_back(body);
@@ -220,6 +239,7 @@ struct cube_detector::impl {
     doppler_bin still;           //!< bin 0 of the next interval, if nothing moves
     double bursts_since_search = 0.0;
     int64_t searches = 0;
+    double bounce_share = 0.0; //!< of the recent intervals, those with a wall bounce
     bool has_bins = false;
     std::vector<detection> static_echoes;
 };

@@ -388,7 +388,7 @@ void tracker::weigh_hit(hypothesis& each,
                         const interval_info& interval)
 {
     const bool may_be_image =
-        d_options.in_room && !seen.is_static &&
+        d_options.in_room && seen.among_bounces &&
         std::any_of(
             d_hypotheses.begin(), d_hypotheses.end(), [&](const hypothesis& other) {
                 return &other != &each && other.credit > 0 && !other.state.is_static &&

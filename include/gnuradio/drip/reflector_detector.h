@@ -57,7 +57,8 @@ struct detection : reflector {
     double velocity_std_mps = 0.0;
 
     // From the wideband detector alone.
-    bool is_static = false; //!< a part of the learnt room
+    bool is_static = false;     //!< a part of the learnt room
+    bool among_bounces = false; //!< walls have been returning echoes, so it may be one
     //! Added to power_db for the designer, whose scene has one noise level and no memory:
     //! what is left of a static echo, or the noise that a mover's cell has less or more.
     double scene_offset_db = 0.0;

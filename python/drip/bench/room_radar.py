@@ -15,8 +15,8 @@ from ..shutdown import running
 from . import Table
 
 BLOCKS = ("radar_fron", "radar_dete", "radar_trac")  # a thread's name is cut short
-CROWD = [{"path_m": [[x, y], [-x, y + 3]]}
-         for x, y in ((-3, 3), (2, 4), (-4, 6), (5, 7), (-2, 8), (3, 10), (-5, 11), (1, 12))]
+CROWD = [{"path_m": [[x, y], [-x, y + 3]]} for x, y in (
+    (-3, 3), (2, 4), (-4, 6), (5, 7), (-2, 8), (3, 10), (-5, 11), (1, 12))]
 # The scenario's keys, the Testbed's keywords and the radar's.
 CASES: dict[str, tuple[dict[str, Any], dict[str, Any], dict[str, Any]]] = {
     "150 scatterers": ({}, {}, {}),
@@ -31,7 +31,8 @@ PATIENCE_S = 600
 def run(quick: bool) -> Table:
     table = Table(
         "Cost of the room's radar, in processor seconds per second on the air",
-        ["room", "front end", "detector", "tracker", "together", "ratio", "whole process"],
+        ["room", "front end", "detector", "tracker", "together", "ratio",
+         "whole process"],
         note="The room scenario's closed loop on the virtual radio, without floors. Each "
         "block's figure is its thread's time, the scheduler's share included. The whole "
         "process also has the transmitter, two users and the simulation.")

@@ -9,8 +9,7 @@ from ._radio import logs_on_stderr
 
 SECTIONS = ("flowgraph", "peers", "kernel", "scaling", "latency", "link", "wideband",
             "wideband_peers", "wideband_scaling", "wideband_link", "virtual_radio",
-            "room_simulation",
-            "room_radar")
+            "room_simulation", "room_radar")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
