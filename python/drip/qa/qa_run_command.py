@@ -121,12 +121,20 @@ class qa_run_command(LinkTest):
             folder = self.folder / stop.name
             process = self.spawn("run", "testbed", "--frames", 0, "--record", folder)
 
-            def described(name):
-                path = folder / f"{name}.sigmf-meta"
-                return path.exists() and json.loads(
-                    path.read_text())["global"]["drip:described_samples"] > 300000
+            def holds_data_frames():
+                """The calibration before them takes longer on a busy machine."""
+                paths = [folder / f"{name}.sigmf-meta"
+                         for name in ("sent", "radar", "user0")]
+                if not all(path.exists() for path in paths):
+                    return False
+                files = [json.loads(path.read_text()) for path in paths]
+                first = min((note["core:sample_start"] for note in files[0]["annotations"]
+                             if note["core:label"] == "settings"), default=np.inf)
+                return all(
+                    each["global"]["drip:described_samples"] > sps * (first + 20 * 2048)
+                    for each, sps in zip(files, (1, 2, 2)))
 
-            wait_until(lambda: all(map(described, ("radar", "user0"))))
+            wait_until(holds_data_frames, 120)
             process.send_signal(stop)
             process.wait(120)
             for path in folder.glob("*.sigmf-meta"):
