@@ -212,7 +212,7 @@ struct cube_detector::impl {
             echo.is_static = true;
             echo.snr_db = to_db(energy / noise);
             echo.sinr_db = to_db(energy / noise * doppler.noise_gain());
-            echo.scene_offset_db = std::min(-echo.sinr_db, 0.0);
+            echo.scene_offset_db = -options.room_rejection_db;
             if (is_in_range(echo) &&
                 echo.range_m > latest_leakage_cells * ranges.cell_m())
                 static_echoes.push_back(echo);

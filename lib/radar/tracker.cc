@@ -183,7 +183,7 @@ struct tracker::hypothesis {
         const double share =
             in_room ? std::max(1.0 / (state.hits + 1.0), power_share_in_room) : 0.5;
         state.power_db += share * (seen.power_db - state.power_db);
-        state.scene_offset_db += 0.5 * (seen.scene_offset_db - state.scene_offset_db);
+        state.scene_offset_db += share * (seen.scene_offset_db - state.scene_offset_db);
         note_hit(seen);
     }
 
