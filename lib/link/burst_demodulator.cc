@@ -321,6 +321,21 @@ void burst_demodulator::equalise_payload(const synchronized_burst& burst)
     }
 }
 
+// A payload that fails is still mostly right, and so gives each block many more pilots.
+void burst_demodulator::correct_blocks(const std::vector<gr_complex>& decoded)
+{
+    const size_t per_block = d_count - d_tracking_pilots.size();
+    for (size_t first = 0; first < decoded.size(); first += per_block) {
+        cdouble overlap = 0.0;
+        for (size_t i = first; i < first + per_block; ++i)
+            overlap +=
+                cdouble(d_symbols.sinrs[i] * d_symbols.values[i] * std::conj(decoded[i]));
+        const gr_complex turn(std::polar(1.0, -std::arg(overlap)));
+        for (size_t i = first; i < first + per_block; ++i)
+            d_symbols.values[i] *= turn;
+    }
+}
+
 const demodulated_frame& burst_demodulator::demodulate(const synchronized_burst& burst)
 {
     d_result = {};
@@ -347,6 +362,10 @@ const demodulated_frame& burst_demodulator::demodulate(const synchronized_burst&
     const ramp_filter clock_before = d_slope;
     equalise_payload(burst);
     d_result.payload_ok = d_codec.read_payload(*header, d_symbols, d_result.payload);
+    if (!d_result.payload_ok && header->rate != code_rate::none) {
+        correct_blocks(d_codec.decoded_symbols(*header));
+        d_result.payload_ok = d_codec.read_payload(*header, d_symbols, d_result.payload);
+    }
     // Interference must not teach a clock offset that then fails every frame.
     if (std::abs(clock_offset_ppm()) > 4 * most_clock_offset_ppm)
         d_slope = clock_before;

@@ -45,6 +45,7 @@ private:
                         const frame_header& header);
     void learn_noise(const std::vector<float>& errors);
     void equalise_payload(const synchronized_burst& burst);
+    void correct_blocks(const std::vector<gr_complex>& decoded);
     void follow_pilots(const gr_complex* block, int first_symbol, ramp_filter& phase);
     //! exp(j (phase - slope k)) for each subcarrier k.
     std::vector<gr_complex> turns_of(double phase, double slope) const;

@@ -7,7 +7,9 @@ namespace gr::drip {
 namespace {
 
 constexpr size_t most_kept_channels = 32;
-constexpr int learning_memory = 32; // reports
+constexpr double newest_share_of_mean = 0.125;
+constexpr double sudden_change = 4.0; // times the usual error
+constexpr int learning_memory = 32;   // reports
 // Beyond this, a frame's number is that of another run.
 constexpr int64_t most_age_frames = 1 << 16;
 
@@ -37,6 +39,7 @@ void channel_predictor::learn(const row& channel, int64_t frame)
     double agreement = 0.0;
     double slope_power = 0.0;
     double error = 0.0;
+    double mean_error = 0.0;
     double power = 1e-300;
     for (size_t i = 0; i < channel.size(); ++i) {
         const cdouble slope = reach * (base.channel[i] - earlier.channel[i]);
@@ -45,11 +48,18 @@ void channel_predictor::learn(const row& channel, int64_t frame)
         slope_power += std::norm(slope);
         error += std::norm(change - step * slope);
         power += std::norm(channel[i]);
+        mean_error += std::norm(channel[i] - d_mean[i]);
+        d_mean[i] += newest_share_of_mean * (channel[i] - d_mean[i]);
     }
     d_n_learnt = std::min(d_n_learnt + 1, learning_memory);
     d_agreement += (agreement / power - d_agreement) / d_n_learnt;
     d_slope_power += (slope_power / power - d_slope_power) / d_n_learnt;
     d_error_share += (std::min(error / power, 1.0) - d_error_share) / d_n_learnt;
+    // A change must end the averaging at once, and only a quiet spell begins it again.
+    const double mean_share = std::min(mean_error / power, 1.0);
+    d_mean_error_share +=
+        (mean_share - d_mean_error_share) /
+        (mean_share > sudden_change * d_mean_error_share ? 1 : d_n_learnt);
 }
 
 void channel_predictor::add(row channel, std::optional<int64_t> frame)
@@ -62,6 +72,8 @@ void channel_predictor::add(row channel, std::optional<int64_t> frame)
         d_past.pop_back();
     else
         learn(channel, *frame);
+    if (d_past.size() < 2)
+        d_mean = channel;
     d_past.push_back({ std::move(channel), frame });
     if (d_past.size() > most_kept_channels)
         d_past.pop_front();
@@ -85,6 +97,8 @@ channel_predictor::row channel_predictor::predict(int64_t frame)
     // A report that is late is carried no further than was tried.
     const int64_t span = std::min(*age, d_usual_age + 1);
     d_usual_age += (*age > d_usual_age) - (*age < d_usual_age);
+    if (d_mean_error_share < d_error_share)
+        return d_mean;
     const double step = trust(span) * span / (frame - *age - earlier.frame.value_or(0));
     for (size_t i = 0; i < channel.size(); ++i)
         channel[i] += step * (channel[i] - earlier.channel[i]);

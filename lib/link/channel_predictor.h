@@ -3,6 +3,7 @@
 
 #include <gnuradio/drip/matrix.h>
 
+#include <algorithm>
 #include <deque>
 #include <optional>
 
@@ -11,8 +12,9 @@ namespace gr::drip {
 /*!
  * \brief Carries one user's channel forward from its last report to the frame being made.
  *
- * It follows the latest change in a straight line, as far as that has paid so far. So it
- * extrapolates a moving user's channel, and averages a still one's.
+ * It follows the latest change in a straight line, as far as that has paid so far. For a
+ * user who stands still, the mean of the latest reports does better, and is taken
+ * instead.
  */
 class channel_predictor
 {
@@ -27,7 +29,7 @@ public:
     //! How many frames before \p frame the latest was measured.
     std::optional<int64_t> age_at(int64_t frame) const;
     //! The power by which predictions have missed, over the channel's.
-    double error_share() const { return d_error_share; }
+    double error_share() const { return std::min(d_error_share, d_mean_error_share); }
 
 private:
     struct measurement {
@@ -44,6 +46,8 @@ private:
     double d_agreement = 0.0;
     double d_slope_power = 0.0;
     double d_error_share = 0.0;
+    row d_mean;
+    double d_mean_error_share = 0.0;
     int d_n_learnt = 0;
 };
 

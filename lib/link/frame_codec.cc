@@ -65,10 +65,21 @@ std::vector<gr_complex> frame_codec::payload_symbols(const frame_header& header,
     data.resize(capacity({ header.modulation, header.rate }));
     append_checksum(data);
     scramble(data, header.payload_seed());
+    return map_payload(header, data);
+}
+
+std::vector<gr_complex> frame_codec::decoded_symbols(const frame_header& header)
+{
+    return map_payload(header, d_decoded);
+}
+
+std::vector<gr_complex> frame_codec::map_payload(const frame_header& header,
+                                                 const bytes& scrambled)
+{
     const bool is_coded = header.rate != code_rate::none;
     const int count = d_layout.payload_len(is_coded);
     std::vector<gr_complex> symbols(count);
-    map_bytes(is_coded ? code_of(header).encode(data) : data,
+    map_bytes(is_coded ? code_of(header).encode(scrambled) : scrambled,
               constellation_of(header.modulation), symbols.data(), count);
     return symbols;
 }
@@ -95,7 +106,7 @@ bool frame_codec::read_payload(const frame_header& header,
         data = pack_patterns(patterns, alphabet.bits_per_symbol());
     } else {
         soft_decisions(alphabet, symbols.values, symbols.sinrs, d_soft_bits);
-        data = code_of(header).decode(d_soft_bits);
+        data = d_decoded = code_of(header).decode(d_soft_bits);
     }
     return check_payload(header, data);
 }

@@ -36,16 +36,21 @@ public:
     //! Sets \p data to capacity() bytes, and returns whether they are intact.
     bool
     read_payload(const frame_header& header, const noisy_symbols& symbols, bytes& data);
-    //! The same from bytes that are already decided.
+    //! The symbols of the latest coded payload as it was decoded, right or wrong.
+    std::vector<gr_complex> decoded_symbols(const frame_header& header);
+    //! As read_payload(), from bytes that are already decided.
     static bool check_payload(const frame_header& header, bytes& data);
 
 private:
+    std::vector<gr_complex> map_payload(const frame_header& header,
+                                        const bytes& scrambled);
     channel_code& code_of(const frame_header& header);
 
     frame_layout d_layout;
     channel_code d_header_code;
     std::map<std::pair<int, code_rate>, channel_code> d_codes; //!< by bits per symbol
     std::vector<float> d_soft_bits;
+    bytes d_decoded;
 };
 
 } // namespace gr::drip

@@ -138,9 +138,7 @@ class qa_adaptation : public CppUnit::TestFixture
                     held_error += std::norm(report[i] - truth[i]);
                 }
             }
-            // The mean of two reports has half the noise of one.
-            CPPUNIT_ASSERT(predicted_error <
-                           (radians_per_frame > 0.0 ? 0.2 : 0.6) * held_error);
+            CPPUNIT_ASSERT(predicted_error < 0.2 * held_error);
         }
     }
 

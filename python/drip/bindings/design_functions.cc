@@ -3,6 +3,8 @@
 
 #include "channel_responses.h"
 
+#include <unistd.h>
+
 namespace gr::drip::python {
 namespace {
 
@@ -43,6 +45,22 @@ designed_blocks blocks_from(const py::object& result)
     return made;
 }
 
+py::object call(const py::object& function, const py::tuple& arguments)
+{
+    PyObject* result = nullptr;
+    try {
+        result = PyObject_CallObject(function.ptr(), arguments.ptr());
+    } catch (...) {
+        // Only an interpreter that is exiting throws here, to end a function that never
+        // returned. Unwinding further would need that interpreter.
+        for (;;)
+            pause();
+    }
+    if (!result)
+        throw py::error_already_set();
+    return py::reinterpret_steal<py::object>(result);
+}
+
 //! Such as "ValueError: no luck (mine.py, line 7)".
 std::string one_line(const py::error_already_set& error)
 {
@@ -76,7 +94,8 @@ design_function design_function_from(const py::object& design)
     return [held](const channel_response& channel, const std::vector<cmatrix>& symbols) {
         const py::gil_scoped_acquire locked;
         try {
-            return blocks_from((*held)(response_to_numpy(channel), stacked(symbols)));
+            return blocks_from(call(
+                *held, py::make_tuple(response_to_numpy(channel), stacked(symbols))));
         } catch (const py::error_already_set& error) {
             throw std::runtime_error(one_line(error));
         }

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Baselines and users' own designs in the transmitter, on both waveforms."""
 
+import subprocess
+import sys
 import threading
 import time
 
@@ -13,6 +15,22 @@ from stream_rig import wait_until
 
 CHANNEL = np.array([[1, 1j, -0.5, 0.3], [0.2, 1, 1j, -1]])
 FRAMES = {"narrowband": drip.frame_layout(), "wideband": room_frame()}
+ENDLESS_DESIGN = """
+import threading
+from gnuradio import blocks, drip, gr
+called = threading.Event()
+def endless(*_):
+    while True:
+        called.set()
+block = drip.frame_transmitter(drip.frame_layout(1), 1, design=endless)
+block.set_channel([[1]])
+graph = gr.top_block()
+graph.connect(block, blocks.null_sink(gr.sizeof_gr_complex))
+graph.start()
+called.wait()
+graph.stop()
+graph.wait()
+"""
 
 
 def zero_forcing(frame):
@@ -132,6 +150,9 @@ class qa_design_function(LinkTest):
         self.assertFalse(ended.is_set())
         release.set()
         self.assertTrue(ended.wait(60))
+
+    def test_the_process_ends_well_while_a_function_still_runs(self):
+        subprocess.run([sys.executable, "-c", ENDLESS_DESIGN], check=True, timeout=120)
 
     def test_a_slow_function_lowers_the_frame_rate_on_a_running_clock(self):
         world = shaped(2, 1, radio__samp_rate=250e3, radio__frame_len=1024)
