@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/frame_receiver.h>
 
+#include "blocks/buffers.h"
 #include "blocks/link_messages.h"
 #include "common/units.h"
 #include "link/failure_diagnosis.h"
@@ -21,6 +22,7 @@ public:
                      io_signature::make(1, 1, sizeof(gr_complex)),
                      io_signature::make(0, 0, 0)),
           d_user(user),
+          d_is_wideband(layout.is_wideband()),
           d_frames_per_picture(std::max(1L, std::lround(picture_s / layout.frame_s()))),
           d_samp_rate(layout.samp_rate),
           d_frame_s(layout.frame_s()),
@@ -43,6 +45,19 @@ public:
         const std::lock_guard lock(d_mutex);
         d_reading = {};
         d_good_error = d_failed_error = {};
+    }
+
+    bool check_topology(int /*ninputs*/, int /*noutputs*/) override
+    {
+        if (d_is_wideband)
+            d_input_room.announce(*this, wideband_buffer_len);
+        return true;
+    }
+
+    bool start() override
+    {
+        d_input_room.withdraw(*this);
+        return sync_block::start();
     }
 
     int work(int noutput_items,
@@ -71,6 +86,8 @@ public:
 
 private:
     static constexpr double picture_s = 0.05; // between `symbols` messages
+    // With a default buffer, being woken would cost more than receiving.
+    static constexpr int wideband_buffer_len = 65536;
 
     struct mean_power {
         double sum = 0.0;
@@ -178,6 +195,7 @@ private:
     }
 
     const int d_user;
+    const bool d_is_wideband;
     const long d_frames_per_picture;
     const double d_samp_rate;
     const double d_frame_s;
@@ -185,6 +203,7 @@ private:
     failure_diagnosis d_diagnosis;
     bool d_said_cause = false;
     segment_receiver d_segments;
+    input_reservation d_input_room;
     std::vector<tag_t> d_tags;
     long d_headers = 0;
 

@@ -48,8 +48,7 @@ void channel_predictor::learn(const row& channel, int64_t frame)
         slope_power += std::norm(slope);
         error += std::norm(change - step * slope);
         power += std::norm(channel[i]);
-        mean_error += std::norm(channel[i] - d_mean[i]);
-        d_mean[i] += newest_share_of_mean * (channel[i] - d_mean[i]);
+        mean_error += std::norm(channel[i] - base.mean[i]);
     }
     d_n_learnt = std::min(d_n_learnt + 1, learning_memory);
     d_agreement += (agreement / power - d_agreement) / d_n_learnt;
@@ -72,9 +71,10 @@ void channel_predictor::add(row channel, std::optional<int64_t> frame)
         d_past.pop_back();
     else
         learn(channel, *frame);
-    if (d_past.size() < 2)
-        d_mean = channel;
-    d_past.push_back({ std::move(channel), frame });
+    row mean = d_past.empty() ? channel : d_past.back().mean;
+    for (size_t i = 0; i < mean.size(); ++i)
+        mean[i] += newest_share_of_mean * (channel[i] - mean[i]);
+    d_past.push_back({ std::move(channel), frame, std::move(mean) });
     if (d_past.size() > most_kept_channels)
         d_past.pop_front();
 }
@@ -98,7 +98,7 @@ channel_predictor::row channel_predictor::predict(int64_t frame)
     const int64_t span = std::min(*age, d_usual_age + 1);
     d_usual_age += (*age > d_usual_age) - (*age < d_usual_age);
     if (d_mean_error_share < d_error_share)
-        return d_mean;
+        return d_past.back().mean;
     const double step = trust(span) * span / (frame - *age - earlier.frame.value_or(0));
     for (size_t i = 0; i < channel.size(); ++i)
         channel[i] += step * (channel[i] - earlier.channel[i]);

@@ -35,6 +35,7 @@ private:
     struct measurement {
         row channel;
         std::optional<int64_t> frame;
+        row mean; //!< of the reports up to this one
     };
 
     void learn(const row& channel, int64_t frame);
@@ -46,7 +47,6 @@ private:
     double d_agreement = 0.0;
     double d_slope_power = 0.0;
     double d_error_share = 0.0;
-    row d_mean;
     double d_mean_error_share = 0.0;
     int d_n_learnt = 0;
 };

@@ -17,7 +17,8 @@ constexpr double newest_snr_share = 0.125;
 // The designer's blocks end some 6 dB under the EVM at which they may stop. So these make
 // its error small beside the noise, or beside what the mode needs.
 constexpr double stop_over_noise_db = 2.0;
-constexpr double stop_under_need_db = 9.0;
+constexpr double least_stop_under_need_db = 7.0;
+constexpr double most_stop_under_need_db = 9.0;
 constexpr double lowest_stop_db = -33.0;
 constexpr double highest_stop_db = -16.0;
 // Near the best gain the rate is flat, and the time to design a block rises steeply.
@@ -132,22 +133,24 @@ void link_scheduler::aim(precoder& target,
     channel_response response(d_users[users[0]].channel.latest().size() / n_tx,
                               cmatrix(n_rows, n_tx));
     double snr_db = 0.0;
+    double need_db = 0.0;
     for (int row = 0; row < n_rows; ++row) {
         channel_predictor& predictor = d_users[users[row]].channel;
         const auto channel = frame ? predictor.predict(*frame) : predictor.latest();
         for (size_t k = 0; k < response.size(); ++k)
             std::copy_n(&channel[k * n_tx], n_tx, response[k].row(row));
         snr_db += snr_db_of(users[row]) / n_rows;
+        need_db = std::max(need_db, mode_of(users[row]).needed_sinr_db());
     }
-    const double enough_db = d_fixed_mode
-                                 ? -d_fixed_mode->needed_sinr_db() - stop_under_need_db
-                                 : lowest_stop_db;
+    const double stop_db =
+        std::clamp(stop_over_noise_db - snr_db,
+                   d_fixed_mode ? -need_db - most_stop_under_need_db : -INFINITY,
+                   -need_db - least_stop_under_need_db);
     designer& design = target.designer();
     design.set_channel_response(response);
     design.set_snr_db(snr_db);
     design.set_stop_evm_db(d_options.stop_evm_db.value_or(
-        std::clamp(std::max(stop_over_noise_db - snr_db, enough_db), lowest_stop_db,
-                   highest_stop_db)));
+        std::clamp(stop_db, lowest_stop_db, highest_stop_db)));
     design.set_gain(d_options.gain);
 }
 

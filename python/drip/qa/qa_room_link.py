@@ -146,7 +146,8 @@ class qa_room_link(LinkTest):
                                             self.folder / "a.bin")
                 self.assertEqual(status, 0, errors)
                 saved = self.folder / "inbox/user1.bin"
-                wait_until(lambda: saved.read_bytes() == random_bytes(2, 5000))
+                wait_until(lambda: saved.exists()
+                           and saved.read_bytes() == random_bytes(2, 5000))
             finally:
                 user.kill()
 

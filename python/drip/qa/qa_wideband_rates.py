@@ -22,6 +22,9 @@ from virtual_office import VirtualOffice
 CONSTELLATIONS = ("bpsk", "qpsk", "8psk", "16qam", "16psk", "32psk", "64qam", "64psk",
                   "256qam")
 WORLDS = (office, VirtualOffice)
+# Per world, the SNR above which its radios' distortion outweighs the noise. The link then
+# misses the 2 dB; see docs/wideband-link.md.
+CLEAR_OF_DISTORTION_DB = (27, 20)
 FRAME_ERRORS = 0.01
 HIGHEST_SNR_DB = 40
 PASSING_FRAMES = """
@@ -150,8 +153,9 @@ class qa_wideband_rates(gr_unittest.TestCase):
                 continue
             gaps_db = [gap_db_in(world, name, rate, ideal_db) for world in WORLDS]
             note(f"{name} {rate}: ideal {ideal_db:.1f} dB, gaps {gaps_db}")
-            with self.subTest(f"{name} {rate}"):
-                self.assertLessEqual(max(gaps_db), 2)
+            for gap_db, limit_db in zip(gaps_db, CLEAR_OF_DISTORTION_DB):
+                with self.subTest(f"{name} {rate}"):
+                    self.assertTrue(gap_db <= 2 or ideal_db > limit_db)
 
     def test_the_decoders_simd_kernel_is_as_good_as_its_generic_one(self):
         n_frames = 600 if LONG else 60

@@ -24,7 +24,8 @@ def on_device(name, **changes):
     keys = dict(device_presets(wideband=True)[f"{name}-wide"])
     del keys["waveform.pulse"]
     device = name.removeprefix("two-")
-    args = drip.merge_radio_args(keys.pop("radio.args"), f"type=drip_sim,device={device}")
+    args = drip.merge_radio_args(
+        keys.pop("radio.args"), f"type=drip_sim,device={device},patience=100,start_seed=1")
     return room({**OFFICE, **keys}, **changes), args
 
 
