@@ -22,9 +22,9 @@ from virtual_office import VirtualOffice
 CONSTELLATIONS = ("bpsk", "qpsk", "8psk", "16qam", "16psk", "32psk", "64qam", "64psk",
                   "256qam")
 WORLDS = (office, VirtualOffice)
-# Per world, the SNR above which its radios' distortion outweighs the noise. The link then
-# misses the 2 dB; see docs/wideband-link.md.
-CLEAR_OF_DISTORTION_DB = (27, 20)
+# Per world, the SNR up to which its radios are like the ideal receiver's. Above it, the
+# virtual ones' stronger distortion outweighs the noise.
+CLEAR_OF_DISTORTION_DB = (np.inf, 20)
 FRAME_ERRORS = 0.01
 HIGHEST_SNR_DB = 40
 PASSING_FRAMES = """
