@@ -24,8 +24,8 @@ def on_device(name, **changes):
     keys = dict(device_presets(wideband=True)[f"{name}-wide"])
     del keys["waveform.pulse"]
     device = name.removeprefix("two-")
-    args = drip.merge_radio_args(
-        keys.pop("radio.args"), f"type=drip_sim,device={device},patience=100,start_seed=1")
+    virtual = f"type=drip_sim,device={device},patience=100,start_seed=1"
+    args = drip.merge_radio_args(keys.pop("radio.args"), virtual)
     return room({**OFFICE, **keys}, **changes), args
 
 
