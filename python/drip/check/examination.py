@@ -6,6 +6,7 @@ from typing import Optional
 
 from .. import drip_python as drip
 from ..link.devices import has_device_ports, open_device
+from ..link.receivers import frame_of
 from ..scenarios import load_scenario
 from . import host, streaming
 from .channels import Channel, channels_of
@@ -94,6 +95,8 @@ class Examination:
         asked_rate = self.scenario.radio.samp_rate
 
         def try_out(samp_rate: float, share: float) -> Optional[streaming.Trial]:
+            if self.scenario.is_wideband and samp_rate != asked_rate:
+                return None  # the rate sets the radar's resolution, and is not given up
             if self._device is None or self._device.options().samp_rate != samp_rate:
                 self._device = None
                 gc.collect()  # UHD hands out a device that is still held, streams and all
@@ -108,4 +111,6 @@ class Examination:
 
         self.capacity = host.find_capacity(
             asked_rate, streaming.transmitter_rate(self.scenario), try_out)
-        return host.judge_capacity(self.capacity, status.is_virtual)
+        frame = frame_of(self.scenario)
+        return host.judge_capacity(self.capacity, status.is_virtual,
+                                   1 / frame.frame_s if frame.is_wideband else None)

@@ -46,8 +46,12 @@ def find_capacity(samp_rate: float, transmitter_samp_rate: float,
     return found
 
 
-def judge_capacity(found: Capacity, is_virtual: bool) -> Finding:
-    """A slow host is no fault of the radio's, so this never fails."""
+def judge_capacity(found: Capacity, is_virtual: bool,
+                   burst_rate_hz: Optional[float] = None) -> Finding:
+    """A slow host is no fault of the radio's, so this never fails.
+
+    `burst_rate_hz` is that of a wideband frame, of which the shares are then meant.
+    """
     first = found.trials[0]
     asked = f"{first.samp_rate / 1e6:.10g} MS/s"
     notes = f"; the transmitter alone makes {found.transmitter_samp_rate / 1e6:.3g} MS/s"
@@ -56,15 +60,21 @@ def judge_capacity(found: Capacity, is_virtual: bool) -> Finding:
     if abs(first.clock_pace - 1) > PACE_TOLERANCE:
         notes += f"; the radio's clock ran at {first.clock_pace:.2g} times the host's"
     if not first.trouble:
-        return Finding("host", PASS, f"it sustains {asked}, frame after frame{notes}")
+        how = (f"{burst_rate_hz:.4g} bursts a second" if burst_rate_hz
+               else "frame after frame")
+        return Finding("host", PASS, f"it sustains {asked}, {how}{notes}")
 
     held = [f"{found.samp_rate / 1e6:.10g} MS/s"] if found.samp_rate else []
-    if found.burst_share:
+    setting = f"samp_rate={found.samp_rate:.12g}" if found.samp_rate else ""
+    if found.burst_share and burst_rate_hz:
+        held.append(f"{found.burst_share * burst_rate_hz:.4g} bursts a second")
+        setting = f"burst_rate_hz={found.burst_share * burst_rate_hz:.12g}"
+    elif found.burst_share:
         held.append(f"bursts at {asked} for 1/{1 / found.burst_share:.0f} of the time")
     remedy = ("end other programs, set the processor's governor to performance, and "
               "follow gr_drip doctor on the socket buffers.")
     return Finding(
         "host", ADVICE, f"at {asked}: {first.trouble}; it sustains "
         f"{', or '.join(held) or 'nothing that was tried'}{notes}",
-        f"Use --set radio.samp_rate={found.samp_rate:.12g} at both ends. Or {remedy}"
-        if found.samp_rate else remedy[0].upper() + remedy[1:])
+        f"Use --set radio.{setting} at both ends. Or {remedy}"
+        if setting else remedy[0].upper() + remedy[1:])

@@ -9,7 +9,7 @@ from gnuradio import blocks, gr
 
 from .. import drip_python as drip
 from ..link.receivers import frame_of
-from ..link.testbed import wait_for
+from ..link.testbed import suits_windows, wait_for
 from ..scenarios import load_scenario
 from ..scenarios.inputs import designer_options
 from ..shutdown import running
@@ -29,13 +29,23 @@ class Trial(NamedTuple):
     clock_pace: float = 1.0  # the radio's clock over the host's
 
 
-def _transmitter(scenario: drip.scenario, frame_rate: float) -> Any:
+def _frame(scenario: drip.scenario, samp_rate: float, share: float) -> drip.frame_layout:
+    """One that comes `share` times as often as the scenario's."""
+    if scenario.is_wideband:
+        changes = {"radio.burst_rate_hz": share / frame_of(scenario).frame_s}
+    else:
+        # Frames that are timed for a lower rate leave the radio as bursts with gaps.
+        changes = {"radio.samp_rate": samp_rate * share}
+    return frame_of(load_scenario(scenario, changes))
+
+
+def _transmitter(scenario: drip.scenario, frame: drip.frame_layout,
+                 **keywords: Any) -> Any:
     """Designs for made-up users and the scenario's reflectors, as a closed loop would."""
-    frame = frame_of(load_scenario(scenario, {"radio.samp_rate": frame_rate}))
     block = drip.frame_transmitter(
         frame, scenario.users.count, options=designer_options(scenario),
         constellation=scenario.waveform.constellation, scene=scenario.scene(),
-        vector_ports=True)
+        code_rate=scenario.waveform.code_rate, vector_ports=True, **keywords)
     parts = np.random.default_rng(0).normal(size=(scenario.users.count, frame.n_tx, 2))
     block.set_channel(parts @ [1, 1j] / np.sqrt(2))
     return block
@@ -43,12 +53,12 @@ def _transmitter(scenario: drip.scenario, frame_rate: float) -> Any:
 
 def check_scenario(scenario: drip.scenario) -> None:
     """Raises ValueError if the transmitter refuses it."""
-    _transmitter(scenario, scenario.radio.samp_rate)
+    _transmitter(scenario, frame_of(scenario))
 
 
 def transmitter_rate(scenario: drip.scenario) -> float:
     """The samples per second and channel that the transmitter makes with no radio."""
-    graph, block = gr.top_block(), _transmitter(scenario, scenario.radio.samp_rate)
+    graph, block = gr.top_block(), _transmitter(scenario, frame_of(scenario), queue_s=0)
     graph.connect(block, blocks.null_sink(scenario.array.n_tx * gr.sizeof_gr_complex))
     with running(graph):
         wait_for(lambda: block.reading().frames > 0, TIMING_PATIENCE_S)
@@ -65,9 +75,9 @@ def stream(device: drip.radio_device, scenario: drip.scenario, burst_share: floa
     """Ends at the first trouble. The load is the same at any gain, so that is lowest."""
     samp_rate = device.options().samp_rate
     device.set_tx_gain(min(device.status().tx[0].min_gain_db, scenario.radio.tx_gain_db))
-    # Frames that are timed for a lower rate leave the radio as bursts with gaps.
-    transmitter = _transmitter(scenario, samp_rate * burst_share)
-    radio = drip.radio(device, windows=burst_share < 1,
+    frame = _frame(scenario, samp_rate, burst_share)
+    transmitter = _transmitter(scenario, frame)
+    radio = drip.radio(device, windows=burst_share < 1 or suits_windows(frame),
                        window_extra_samples=WINDOW_EXTRA_SAMPLES)
     graph = gr.top_block()
     graph.connect(transmitter, radio,

@@ -20,6 +20,11 @@ DRAIN_SAMPLES, DRAIN_S = 40000, 6e-3
 LEAST_WINDOW_GAP = 1024
 
 
+def suits_windows(frame: drip.frame_layout) -> bool:
+    """Whether the radar is best received in one window per burst."""
+    return frame.is_wideband and frame.frame_samples - frame.burst_len > LEAST_WINDOW_GAP
+
+
 def wait_for(done: Callable[[], Any], timeout_s: float = float("inf")) -> bool:
     """Polls, so that Ctrl-C is heard. False if the time ran out."""
     deadline = time.monotonic() + timeout_s
@@ -55,8 +60,7 @@ class Testbed(Receivers):
         if windows and not radio_block:
             raise ValueError("windows need radio_block=True")
         if windows is None:
-            gap = self.frame.frame_samples - self.frame.burst_len
-            windows = radio_block and self.frame.is_wideband and gap > LEAST_WINDOW_GAP
+            windows = radio_block and suits_windows(self.frame)
         self.args = scenario.radio.args if args is None else args
         self.transmitter = transmitter(
             self.frame, scenario.users.count, options=designer_options(scenario),
