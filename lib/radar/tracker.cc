@@ -3,6 +3,7 @@
 
 #include "common/checks.h"
 #include "common/units.h"
+#include "dsp/ramp_filter.h"
 #include "radar/wall_images.h"
 
 #include <gnuradio/drip/limits.h>
@@ -76,14 +77,8 @@ void check_update(const std::vector<detection>& detections, const interval_info&
 
 } // namespace
 
-//! A Kalman filter on a value and its rate.
-struct rate_filter {
-    double value = 0.0;
-    double rate = 0.0;
-    double value_variance = 0.0;
-    double rate_variance = 0.0;
-    double covariance = 0.0;
-
+//! For a value whose rate wanders, and can be measured too.
+struct rate_filter : ramp_filter {
     void predict(double dt, double acceleration)
     {
         const double kick = square(acceleration * dt);
@@ -95,13 +90,7 @@ struct rate_filter {
 
     void observe_value(double seen, double deviation)
     {
-        const double spread = value_variance + square(deviation);
-        const double error = seen - value;
-        value += value_variance / spread * error;
-        rate += covariance / spread * error;
-        rate_variance -= square(covariance) / spread;
-        covariance *= square(deviation) / spread;
-        value_variance *= square(deviation) / spread;
+        correct(seen - value, square(deviation));
     }
 
     void observe_rate(double seen, double deviation)
