@@ -2,7 +2,6 @@
 """The processor time that the wideband radar takes for a second on the air."""
 
 import time
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from ..scenarios import load_scenario
 from ..sensing.closed_loop import ClosedLoop
 from ..shutdown import running
 from . import Table
+from .workload import thread_seconds
 
 BLOCKS = ("radar_fron", "radar_dete", "radar_trac")  # a thread's name is cut short
 CROWD = [{"path_m": [[x, y], [-x, y + 3]]} for x, y in (
@@ -46,20 +46,6 @@ def run(quick: bool) -> Table:
     return table
 
 
-def _thread_seconds(name: str) -> float:
-    """GNU Radio names each block's thread after it."""
-    nanoseconds = 0
-    for thread in Path("/proc/self/task").iterdir():
-        try:
-            if (thread / "comm").read_text().startswith(name):
-                nanoseconds += int((thread / "schedstat").read_text().split()[0])
-        except OSError:
-            pass  # the thread has ended
-    if nanoseconds == 0:
-        raise RuntimeError(f"this system does not tell the processor time of {name}")
-    return 1e-9 * nanoseconds
-
-
 def _costs(keys: dict[str, Any], testbed_keywords: dict[str, Any],
            radar_keywords: dict[str, Any], n_frames: int) -> list[float]:
     testbed = Testbed(load_scenario("room", keys), "", open_loop=False, radio_block=True,
@@ -73,7 +59,7 @@ def _costs(keys: dict[str, Any], testbed_keywords: dict[str, Any],
     def reading_after(count: int) -> np.ndarray:
         if not wait_for(lambda: frames_done() >= count, PATIENCE_S):
             raise RuntimeError("the radar has stopped getting frames")
-        return np.array([frames_done() * frame.frame_s, *map(_thread_seconds, BLOCKS),
+        return np.array([frames_done() * frame.frame_s, *map(thread_seconds, BLOCKS),
                          time.process_time()])
 
     with running(testbed):

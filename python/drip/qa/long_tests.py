@@ -3,3 +3,8 @@
 import os
 
 LONG = os.environ.get("DRIP_LONG_TESTS", "") not in ("", "0")
+
+
+def note(text):
+    if LONG:
+        print(text, flush=True)

@@ -8,6 +8,7 @@ from collections import deque
 import numpy as np
 import pmt
 from gnuradio import drip, gr
+from numpy_radio import time_tag
 from office_air import LEAD
 from wideband_oracle import ROOM_SUBCARRIERS
 from wideband_rig import post
@@ -21,10 +22,6 @@ def room_frame(n_tx=4, samp_rate=50e6, **keywords):
             "block_len": 256, "subcarriers": ROOM_SUBCARRIERS, "samp_rate": samp_rate,
             **keywords
         })
-
-
-def time_tag(time_s):
-    return pmt.make_tuple(pmt.from_uint64(int(time_s)), pmt.from_double(time_s % 1))
 
 
 class BurstCatcher(gr.sync_block):

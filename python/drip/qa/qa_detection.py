@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from sensing_rig import CELL_M, N, at_snr, detector, drip_stream, echo, is_near
 from stream_rig import gaussian
-from long_tests import LONG
+from long_tests import LONG, note
 
 LEN = 4096
 SENT = drip_stream(LEN)
@@ -23,11 +23,6 @@ def noise(seed):
 def find(finder, received, sent=SENT):
     finder.forget()
     return finder.detect(received, sent).detections
-
-
-def note(text):
-    if LONG:
-        print(text, flush=True)
 
 
 class qa_detection(gr_unittest.TestCase):

@@ -8,16 +8,11 @@ import numpy as np
 from gnuradio import drip, gr_unittest
 from gnuradio.drip.sensing.estimates import EstimateRecorder, offsets_hz
 from link_rig import dicts, listen
-from long_tests import LONG
+from long_tests import LONG, note
 from numpy_radio import NOISE_MW, RX_GAIN, Bursts, Radio, Station, room_frame
 from numpy_room import ANTENNA_GAIN, WAVELENGTH, Person, Room, line, polar
 from scipy.io import loadmat
 from track_scores import Score
-
-
-def note(text):
-    if LONG:
-        print(text, flush=True)
 
 
 def station(room, numbers, seed=1, radio=None, **keywords):

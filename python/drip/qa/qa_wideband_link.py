@@ -10,7 +10,7 @@ from gnuradio import drip, gr_unittest
 from gnuradio.drip.link.transfer import PDU_BYTES
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from long_tests import LONG
+from long_tests import LONG, note
 from office_air import Air, Measured, Paths
 from office_rig import Office, room_frame
 from wideband_oracle import DATA, measured_responses
@@ -23,11 +23,6 @@ def office(n_tx=4, n_users=2, snr_db=25, speeds_mps=0.0, ppm=2.0, frame=None, se
     frame = frame or room_frame(n_tx)
     return Office(Air(frame, Paths(frame, n_users, speeds_mps, seed), snr_db, ppm),
                   **keywords)
-
-
-def note(text):
-    if LONG:
-        print(text, flush=True)
 
 
 def carry(link, sent, most_frames, damage=lambda _number, burst: burst):

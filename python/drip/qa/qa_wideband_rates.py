@@ -14,9 +14,9 @@ import unittest
 import numpy as np
 from frame_oracle import KEPT, Payload
 from gnuradio import drip, gr_unittest
-from long_tests import LONG
+from long_tests import LONG, note
 from office_air import LEAD, gaussian, window_len
-from qa_wideband_link import blocks_of, note, office
+from qa_wideband_link import blocks_of, office
 from virtual_office import VirtualOffice
 
 CONSTELLATIONS = ("bpsk", "qpsk", "8psk", "16qam", "16psk", "32psk", "64qam", "64psk",
