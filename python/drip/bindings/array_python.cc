@@ -94,7 +94,8 @@ antenna_array array_from(const rmatrix& positions,
     return { { angles_deg->data(), angles_deg->data() + angles_deg->size() }, response };
 }
 
-py::array steering_at(const antenna_array& array, const dense_array<double>& angles_deg)
+py::array_t<cdouble> steering_at(const antenna_array& array,
+                                 const dense_array<double>& angles_deg)
 {
     std::vector<py::ssize_t> shape(angles_deg.shape(),
                                    angles_deg.shape() + angles_deg.ndim());
@@ -104,7 +105,7 @@ py::array steering_at(const antenna_array& array, const dense_array<double>& ang
     for (py::ssize_t i = 0; i < angles_deg.size(); ++i)
         for (const cdouble response : array.steering(angles_deg.data()[i]))
             *next++ = response;
-    return std::move(rows);
+    return rows;
 }
 
 py::object table_angles(const antenna_array& array)

@@ -37,7 +37,7 @@ inline py::object response_to_numpy(const channel_response& response)
     cdouble* entry = array.mutable_data();
     for (const cmatrix& channel : response)
         entry = std::copy(channel.begin(), channel.end(), entry);
-    return std::move(array);
+    return py::object(std::move(array));
 }
 
 } // namespace gr::drip::python
