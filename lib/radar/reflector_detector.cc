@@ -21,6 +21,7 @@ constexpr double least_array_error = 4.0;
 constexpr double least_distinct_image_cells = 0.05; // of Doppler
 constexpr double most_array_error = 0.02;           // of an echo's energy
 constexpr double least_gain_over_array_error = 5.0;
+constexpr double least_sure_echo = 10.0; // over the threshold
 // In passes over the interval. The allowance follows half a dozen reflectors with ease.
 constexpr double passes_per_beam = 40.0;
 constexpr double passes_per_removed_cell = 80.0;
@@ -216,11 +217,27 @@ struct reflector_detector::impl {
         }
     }
 
+    // The fit keeps an echo more readily than the map admits one: it knows neither a
+    // beam's own noise nor the sidelobes of array errors. A false alarm that it started
+    // from could live long enough to become a track, so a weak echo must be found twice.
+    std::vector<fitted_echo> trusted_echoes() const
+    {
+        const double sure = least_sure_echo * test.factor() * fit.noise_power();
+        std::vector<fitted_echo> trusted;
+        for (const fitted_echo& echo : fit.echoes())
+            if (echo.own_energy > sure ||
+                std::any_of(earlier.begin(), earlier.end(), [&](const auto& before) {
+                    return share_a_cell(before, echo);
+                }))
+                trusted.push_back(echo);
+        return trusted;
+    }
+
     void search(const std::function<bool()>& give_up)
     {
         budget.earn();
         fit.set_noise_power(noise);
-        settle(has_fit ? fit.echoes() : std::vector<fitted_echo>(), give_up);
+        settle(has_fit ? carried : std::vector<fitted_echo>(), give_up);
         bool may_split_echoes = true;
         for (int tries = 0; tries < 2 * options.max_detections && !give_up(); ++tries) {
             if (!budget.has_savings())
@@ -286,6 +303,8 @@ struct reflector_detector::impl {
     detector_coverage coverage;
     double noise = 1.0; //!< the power that the whitening assumes
     bool has_fit = false;
+    std::vector<fitted_echo> earlier; //!< of the interval before
+    std::vector<fitted_echo> carried; //!< where the next search starts
     cmatrix covariance;
 };
 
@@ -321,6 +340,8 @@ detection_report reflector_detector::detect(const matrix<gr_complex>& received,
     self.has_fit = !given_up();
     if (!self.has_fit)
         return {};
+    self.carried = self.trusted_echoes();
+    self.earlier = self.fit.echoes();
 
     const std::vector<int> blocks = sample_blocks(self.interval, designed);
     const std::vector<double> sinr = block_sinr(self.interval, self.fit, blocks);
@@ -345,6 +366,7 @@ detection_report reflector_detector::detect(const matrix<gr_complex>& received,
 void reflector_detector::forget()
 {
     d_impl->has_fit = false;
+    d_impl->earlier.clear();
     d_impl->budget.refill();
 }
 

@@ -7,7 +7,7 @@ from detection_theory import (angle_bound_deg, marcum_loss_db, marcum_snr_db,
 from gnuradio import drip, gr_unittest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from sensing_rig import CELL_M, N, at_snr, detector, drip_stream, echo, is_near
+from sensing_rig import CELL_M, N, at_snr, detector, drip_stream, echo, is_near, steering
 from stream_rig import gaussian
 from long_tests import LONG, note
 
@@ -34,6 +34,19 @@ class qa_detection(gr_unittest.TestCase):
             ratio = alarms / (n_intervals * finder.coverage().n_cells * probability)
             note(f"P_FA {probability:g}: {alarms} alarms, {ratio:.2f} times those set")
             self.assertTrue(0.5 < ratio < 2, ratio)
+
+    def test_a_false_alarm_does_not_recur(self):
+        """Not even in a beam with more noise, as strong clutter's phase noise gives."""
+        finder = detector(LEN, false_alarm_probability=1e-4, **NEAR)
+        alarms = [finder.detect(noise(seed) + 3 * np.outer(
+            steering(50), gaussian(1000 + seed, LEN)), SENT).detections
+            for seed in range(120)]
+        n_alarms = sum(map(len, alarms))
+        recurring = sum(any(is_near(each, before, 25, CELL_M, 6.3) for before in earlier)
+                        for earlier, later in zip(alarms, alarms[1:]) for each in later)
+        note(f"{recurring} of {n_alarms} false alarms recur")
+        self.assertGreater(n_alarms, 10)
+        self.assertLess(recurring, 0.1 * n_alarms)
 
     def test_detection_follows_the_marcum_curve(self):
         finder = detector(LEN, false_alarm_probability=1e-6, **NEAR)
