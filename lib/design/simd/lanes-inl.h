@@ -89,8 +89,10 @@ struct complex_lanes {
         return *this;
     }
 
-    V re;
-    V im;
+    // Not to be changed through const. Without `mutable`, GCC also stores every const
+    // local of this type on the stack, in the innermost loops.
+    mutable V re;
+    mutable V im;
 };
 using cvec = complex_lanes<vec>;
 
