@@ -24,15 +24,15 @@ inline vec descent_tolerance(const workspace& work, int step)
                  splat(step < 3 ? 0.006F : 0.037F));
 }
 
-//! Minimises MUI within power, peak and similarity. Each block stops by itself.
-inline void descend(workspace& work)
+//! Minimises MUI within power, peak and similarity, for any problem. Each \p active block
+//! stops by itself.
+inline void descend(workspace& work, mask active)
 {
     constexpr int max_steps = 300;
     // The multiplier starts from zero, and longer first steps build it up sooner.
     const auto relaxation = [](int step) { return step < 2 ? 1.8F : 1.5F; };
     // Without floors a slightly stiffer penalty does better, most of all at 0 dB.
     constexpr float stiffness = 1.17F;
-    mask active = work.group.usable();
     work.project_roughly(work.z.data(), all_lanes());
     work.restart_at_x(active);
     vec cost = work.cost.at(work.x.data());

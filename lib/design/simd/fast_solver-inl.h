@@ -6,6 +6,7 @@
 #define DRIP_DESIGN_SIMD_FAST_SOLVER_INL_H
 #endif
 
+#include "design/simd/clip_descent-inl.h"
 #include "design/simd/descent-inl.h"
 #include "design/simd/floor_descent-inl.h"
 #include <numeric>
@@ -22,6 +23,10 @@ public:
         : d_work(problem,
                  layout::best_for(problem.options.n_tx, problem.options.block_len))
     {
+        if (clip_descent::suits(problem)) {
+            d_clip_descent = std::make_unique<clip_descent>(d_work);
+            d_solved_z = lane_array<cvec>(d_work.z.size());
+        }
     }
 
     void solve(const block_batch& batch, size_t first, size_t count) override
@@ -71,11 +76,30 @@ private:
             d_order[starts[d_grades[i]]++] = first + i;
     }
 
-    void solve_group(const block_batch& batch)
+    //! Leaves z and the multipliers ready for the final projection.
+    void search()
     {
+        const mask solved = d_clip_descent ? d_clip_descent->run() : no_lanes();
+        if (hn::AllTrue(floats, solved))
+            return;
+        const bool mixed = any(solved);
+        if (mixed) {
+            d_solved_z.copy_from(d_work.z.data());
+            d_solved_state.copy_from(d_work.state, solved);
+        }
         d_work.start();
         if (!d_work.cost.is_linear())
-            descend(d_work);
+            descend(d_work, hn::AndNot(solved, d_work.group.usable()));
+        if (!mixed)
+            return;
+        for (size_t i = 0; i < d_solved_z.size(); ++i)
+            d_work.z[i] = choose(solved, d_solved_z[i], d_work.z[i]);
+        d_work.state.copy_from(d_solved_state, solved);
+    }
+
+    void solve_group(const block_batch& batch)
+    {
+        search();
         d_work.project_finally();
         if (batch.reports->status_only &&
             d_work.screen.all_clear(d_work.x.data(), all_lanes()))
@@ -93,6 +117,10 @@ private:
     }
 
     workspace d_work;
+    std::unique_ptr<clip_descent> d_clip_descent; //!< where it suits
+    //! What that has solved, while the general search works on the rest of the group.
+    lane_array<cvec> d_solved_z;
+    multipliers d_solved_state{ 1 };
     std::unique_ptr<floor_descent> d_floors; //!< made when a floor first binds
     std::vector<size_t> d_order;             //!< the blocks in hand, as they are grouped
     std::vector<uint8_t> d_grades;

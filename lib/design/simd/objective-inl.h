@@ -57,6 +57,17 @@ public:
     //! Whether one projection of the starting point is already the optimum.
     bool is_linear() const { return d_rank == 0; }
     const cmatrix& modes() const { return d_modes; }
+    const mixer& to_modes() const { return d_to_modes; }
+    const mixer& from_modes() const { return d_from_modes; }
+    float sigma(int mode) const { return d_sigmas[mode]; }
+    //! U^H g S, of the last blocks taken.
+    const cvec* wanted() const { return d_wanted.data(); }
+    //! V^H x0
+    const cvec* reference_modes() const { return d_reference_modes.data(); }
+    //! Similarity, as a limit on Re<x, x0>.
+    float least_alignment() const { return d_least_alignment; }
+    //! What zero forcing adds to each sigma^2, so that a weak mode cannot take all power.
+    float loading() const { return 0.005F * d_typical_curvature; }
     //! Per mode, the share of a push that the last step's cost resisted.
     const vec* resistance() const { return d_resistance.data(); }
     //! The cost of sending nothing.
@@ -64,6 +75,23 @@ public:
 
     //! The geometric mean of sigma^2: 1 for a perfectly conditioned channel.
     float typical_curvature() const { return d_typical_curvature; }
+
+    //! Sets what the modes should carry, and d_move to regularised zero forcing.
+    void serve_users(const cvec* symbols, vec amplitude)
+    {
+        // Far beyond reach, only the direction of gS matters.
+        amplitude = hn::Min(amplitude, splat(100));
+        d_signal_energy = amplitude * amplitude;
+        d_from_symbols.apply(symbols, d_wanted.data());
+        for (int r = 0, i = 0; r < d_rank; ++r) {
+            const vec inverse =
+                splat(d_sigmas[r] / (d_sigmas[r] * d_sigmas[r] + loading()));
+            for (int c = 0; c < d_layout.cols; ++c, ++i) {
+                d_wanted[i] = amplitude * d_wanted[i];
+                d_move[i] = inverse * d_wanted[i];
+            }
+        }
+    }
 
     //! The power that serving the users in full and meeting similarity would take. Blocks
     //! that are alike in this need about as many steps.
@@ -187,24 +215,6 @@ public:
     }
 
 private:
-    //! Sets what the modes should carry, and d_move to regularised zero forcing.
-    void serve_users(const cvec* symbols, vec amplitude)
-    {
-        // Far beyond reach, only the direction of gS matters.
-        amplitude = hn::Min(amplitude, splat(100));
-        d_signal_energy = amplitude * amplitude;
-        d_from_symbols.apply(symbols, d_wanted.data());
-        const float loading = 0.005F * d_typical_curvature;
-        for (int r = 0, i = 0; r < d_rank; ++r) {
-            const vec inverse =
-                splat(d_sigmas[r] / (d_sigmas[r] * d_sigmas[r] + loading));
-            for (int c = 0; c < d_layout.cols; ++c, ++i) {
-                d_wanted[i] = amplitude * d_wanted[i];
-                d_move[i] = inverse * d_wanted[i];
-            }
-        }
-    }
-
     //! The step's part in the modes. It also follows z there, which saves a matrix
     //! product, and returns what it adds to |x - z|^2.
     vec move_modes(vec penalty, vec length)
@@ -247,13 +257,13 @@ private:
     int d_rank;
     std::vector<float> d_sigmas;
     float d_typical_curvature;
-    float d_least_alignment;   //!< similarity, as a limit on Re<x, x0>
+    float d_least_alignment;
     float d_unheard_reference; //!< the energy of x0 outside the modes
     mixer d_from_symbols;
     mixer d_to_modes;
     mixer d_from_modes;
     lane_array<cvec> d_filler;
-    lane_array<cvec> d_reference_modes; //!< V^H x0
+    lane_array<cvec> d_reference_modes;
     lane_array<cvec> d_wanted;
     lane_array<cvec> d_of_x; //!< V^H x
     lane_array<cvec> d_of_z; //!< V^H z
