@@ -108,9 +108,9 @@ private:
         cvec* HWY_RESTRICT x = d_work.x.data();
         const cvec* HWY_RESTRICT reference = d_work.limits.reference();
         const float twice_peak = 2 * d_peak;
-        vec step_energy = splat(0);
+        dot_sum step_energy;
         vec energy = splat(0);
-        vec along = splat(0);
+        dot_sum along;
         tally_multiplies(d_work.z.size() * 13);
         for (size_t i = 0, end = d_work.z.size(); i < end; ++i) {
             const cvec step = x[i];
@@ -121,12 +121,12 @@ private:
             const cvec reflection = factor * moved;
             z[i] = moved;
             x[i] = reflection;
-            step_energy += dot(step, step);
+            step_energy.add(step, step);
             energy = hn::MulAdd(factor * factor, power, energy);
-            along += dot(reflection, reference[i]);
+            along.add(reflection, reference[i]);
         }
-        d_sums = { d_work.layout.total(energy), d_work.layout.total(along) };
-        return d_work.layout.total(step_energy);
+        d_sums = { d_work.layout.total(energy), d_work.layout.total(along.value()) };
+        return d_work.layout.total(step_energy.value());
     }
 
     //! z holds the pull towards the reference, which the projection adds by itself.

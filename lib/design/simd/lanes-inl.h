@@ -163,6 +163,23 @@ HWY_INLINE V dot(complex_lanes<V> a, complex_lanes<V> b)
     return hn::MulAdd(a.im, b.im, a.re * b.re);
 }
 
+//! A sum of Re(conj(a) b). Its two halves each take one multiply-add a term.
+class dot_sum
+{
+public:
+    HWY_INLINE dot_sum() : d_re(splat(0)), d_im(splat(0)) {}
+    HWY_INLINE void add(const cvec& a, const cvec& b)
+    {
+        d_re = hn::MulAdd(a.re, b.re, d_re);
+        d_im = hn::MulAdd(a.im, b.im, d_im);
+    }
+    HWY_INLINE vec value() const { return d_re + d_im; }
+
+private:
+    vec d_re;
+    vec d_im;
+};
+
 HWY_INLINE cvec choose(mask which, const cvec& yes, const cvec& no)
 {
     return { hn::IfThenElse(which, yes.re, no.re), hn::IfThenElse(which, yes.im, no.im) };

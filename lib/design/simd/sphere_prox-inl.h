@@ -137,25 +137,26 @@ private:
         const cvec* HWY_RESTRICT reference = d_cost.reference_modes();
         const cvec* HWY_RESTRICT of_q = d_of_q.data();
         const vec penalty = d_penalty;
-        vec q_energy = splat(0);
-        vec q_along = splat(0);
+        dot_sum q_energy;
+        dot_sum q_along;
         for (int r = 0, i = 0; r < d_rank; ++r) {
             const vec sigma = splat(d_cost.sigma(r));
-            vec energy = splat(0);
-            vec along = splat(0);
+            dot_sum energy;
+            dot_sum along;
             for (int c = 0; c < d_layout.cols; ++c, ++i) {
                 const cvec h = mul_add(sigma, wanted[i], penalty * of_q[i]);
-                energy += dot(h, h);
-                along += dot(h, reference[i]);
-                q_energy += dot(of_q[i], of_q[i]);
-                q_along += dot(of_q[i], reference[i]);
+                energy.add(h, h);
+                along.add(h, reference[i]);
+                q_energy.add(of_q[i], of_q[i]);
+                q_along.add(of_q[i], reference[i]);
             }
-            d_sums[r].energy = d_layout.total(energy);
-            d_sums[r].along = d_layout.total(along);
+            d_sums[r].energy = d_layout.total(energy.value());
+            d_sums[r].along = d_layout.total(along.value());
         }
         d_sums[d_rank].energy =
-            penalty * penalty * hn::Max(rest.energy - d_layout.total(q_energy), splat(0));
-        d_sums[d_rank].along = penalty * (rest.along - d_layout.total(q_along));
+            penalty * penalty *
+            hn::Max(rest.energy - d_layout.total(q_energy.value()), splat(0));
+        d_sums[d_rank].along = penalty * (rest.along - d_layout.total(q_along.value()));
     }
 
     //! Newton steps on 1 / |y|, which is nearly linear in the stiffness.
@@ -213,7 +214,7 @@ private:
         const cvec* HWY_RESTRICT wanted = d_cost.wanted();
         const cvec* HWY_RESTRICT reference = d_cost.reference_modes();
         cvec* HWY_RESTRICT of_q = d_of_q.data();
-        vec sum = splat(0);
+        dot_sum sum;
         for (int r = 0, i = 0; r < d_rank; ++r) {
             const vec sigma = splat(d_cost.sigma(r));
             const vec of_wanted = d_sums[r].gain * d_stiffness;
@@ -225,11 +226,11 @@ private:
                 const cvec error =
                     mul_add(of_reference, reference[i],
                             mul_add(of_mode, of_q[i], of_wanted * wanted[i]));
-                sum += dot(error, error);
+                sum.add(error, error);
                 of_q[i] = to_move * error;
             }
         }
-        return d_layout.total(sum);
+        return d_layout.total(sum.value());
     }
 
     vec d_penalty;
