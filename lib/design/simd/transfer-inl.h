@@ -14,6 +14,7 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
 
 using lane_offsets = std::array<size_t, lane_count>;
+constexpr size_t samples_per_cache_line = 64 / sizeof(gr_complex);
 constexpr bool has_tiles = lane_count >= 4;
 
 template <typename T>
@@ -212,13 +213,19 @@ private:
         lane_offsets blocks;
         for (int lane = 0; lane < lane_count; ++lane)
             blocks[lane] = d_blocks[lane] * rows.stride;
-        for (int l = 0; interleaved && l < length; ++l)
+        // The next group's blocks were last touched by another core.
+        const size_t ahead = lane_count * rows.stride;
+        for (int l = 0; interleaved && l < length; ++l) {
+            const size_t share = lane_count * rows.step; // of the next group, per instant
+            const Sample* next = rows.starts[0] + blocks[0] + ahead + l * share;
+            for (size_t i = 0; i < share; i += samples_per_cache_line)
+                hwy::Prefetch(next + i);
             move_run(rows.starts[0] + l * rows.step, blocks, rows.count, signal + l,
                      length, scale);
+        }
         for (int r = 0; !interleaved && r < rows.count; ++r) {
-            // The next group's blocks were last touched by another core.
             for (const size_t block : blocks)
-                hwy::Prefetch(rows.starts[r] + block + lane_count * rows.stride);
+                hwy::Prefetch(rows.starts[r] + block + ahead);
             move_run(rows.starts[r], blocks, length, signal + r * length, 1, scale);
         }
         return length;
