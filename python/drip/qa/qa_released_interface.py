@@ -79,11 +79,13 @@ class qa_released_interface(gr_unittest.TestCase):
             with self.subTest(f"{release} {source.name}"):
                 now = (output_of(sys.executable, source) if source.suffix == ".py"
                        else output_of(BUILD / "releases" / release / source.stem))
-                figures = [[*map(float, re.findall(r"-?[\d.]+", text))]
-                           for text in (now, path.read_text())]
+                (*figures, evm_db), (*old_figures, old_evm_db) = (
+                    map(float, re.findall(r"-?[\d.]+", text))
+                    for text in (now, path.read_text()))
                 # The counts and the PAPR limit hold; the rest moves with the solver.
-                self.assertEqual(figures[0][:3], figures[1][:3])
-                assert_allclose(*figures, atol=1)
+                self.assertEqual(figures[:3], old_figures[:3])
+                assert_allclose(figures, old_figures, atol=1)
+                self.assertLess(evm_db, old_evm_db + 1)  # a better one breaks nothing
 
     def test_which_changes_break_a_call(self):
         old = ["a", "b=1", "*", "c=2"]
