@@ -38,15 +38,18 @@ class Recording:
 
         frame, n_rx = testbed.frame, testbed.scenario.array.n_rx
         self._record("sent", testbed.sent_port, frame.n_tx, frame.samp_rate / frame.sps,
-                     "Transmitted symbols, before pulse shaping")
+                     "Transmitted symbols, before pulse shaping",
+                     (testbed.frontend, len(testbed.received_ports)))
         vectors = testbed.received_ports[0]
         if len(testbed.received_ports) > 1:
             vectors = blocks.streams_to_vector(gr.sizeof_gr_complex, n_rx)
             for index, port in enumerate(testbed.received_ports):
                 testbed.connect(port, (vectors, index))
-        self._record("radar", vectors, n_rx, frame.samp_rate, "Radar, uncalibrated")
+        self._record("radar", vectors, n_rx, frame.samp_rate, "Radar, uncalibrated",
+                     (testbed.frontend, 0))
         for user, source in testbed.user_sources.items():
-            self._record(f"user{user}", source, 1, frame.samp_rate, f"User {user}")
+            self._record(f"user{user}", source, 1, frame.samp_rate, f"User {user}",
+                         (testbed.users[user].core, 0))
         self._write_settings()
 
     def errors(self) -> list[str]:
@@ -68,7 +71,7 @@ class Recording:
                     "files": [*texts, *self._files]})
 
     def _record(self, name: str, port: Any, n_channels: int, samp_rate: float,
-                about: str) -> None:
+                about: str, beside: tuple[Any, int]) -> None:
         try:
             recorder = drip.sigmf_recorder(str(self.folder / name), n_channels, samp_rate,
                                            self._testbed.scenario.radio.freq_hz, about,
@@ -76,6 +79,7 @@ class Recording:
         except RuntimeError as error:
             raise OSError(str(error)) from None
         self._testbed.connect(port, recorder)
+        self._testbed.recorders.append((recorder, *beside))
         self._recorders.append(recorder)
         self._files += [f"{name}.sigmf-meta", f"{name}.sigmf-data"]
 

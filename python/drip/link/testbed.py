@@ -75,6 +75,8 @@ class Testbed(Receivers):
             self.radio.check_receive_port(self.plan.calibration_antenna)
         self._radio_blocks = [self.radio.block] if radio_block else []
         self._has_run = False
+        # Each recorder, with the block and input port whose samples it shares.
+        self.recorders: list[tuple[Any, Any, int]] = []
         self._connect_radio(radio_block)
         if open_loop:
             self.transmitter.set_scene(scenario.scene())
@@ -134,7 +136,8 @@ class Testbed(Receivers):
         return [error for error in errors if error]
 
     def drain(self, timeout_s: float = 20.0) -> bool:
-        """After the transmitter's last frame, waits until all receivers have had it."""
+        """After the transmitter's last frame, waits until all receivers and recorders
+        have had it."""
         sent = self.transmitter.reading()
         end_s = sent.next_frame * self.frame.frame_s + max(
             DRAIN_SAMPLES / self.frame.samp_rate, DRAIN_S, self.radio.lead_s)
@@ -145,7 +148,12 @@ class Testbed(Receivers):
                     and (not self.estimator or self.estimator.nitems_read(0) >= symbols)
                     and (not self.users or self.radio.now_s() >= end_s))
 
-        return wait_for(drained, timeout_s)
+        if not wait_for(drained, timeout_s):
+            return False
+        goals = [(recorder, receiver.nitems_read(port))
+                 for recorder, receiver, port in self.recorders]
+        return wait_for(lambda: all(recorder.nitems_read(0) >= goal
+                                    for recorder, goal in goals), timeout_s)
 
     def summary(self) -> dict[str, Any]:
         sent = self.transmitter.reading().to_dict()

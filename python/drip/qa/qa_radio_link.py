@@ -11,7 +11,7 @@ from device_rig import DEVICES
 from gnuradio import blocks, drip, gr_unittest
 from gnuradio.drip.link.devices import device_presets
 from gnuradio.drip.link.receivers import CalibrationPlan
-from gnuradio.drip.link.recording import Recording
+from gnuradio.drip.link.recording import Recording, Replay
 from gnuradio.drip.link.testbed import running
 from gnuradio.drip.link.transfer import FileSender
 from gnuradio.drip.link.virtual_lab import VirtualLab
@@ -219,6 +219,16 @@ class qa_radio_link(LinkTest):
                       f"{np.round(usual_db, 1)} dB under the prediction")
             self.assertGreater(max(took_s), 0.0)
             self.assertLess(max(took_s), RECOVERY_S)
+
+    def test_a_recorder_that_lags_still_gets_the_last_frame(self):
+        testbed = self.imitate("b210", max_frames=6, user_args={}, open_loop=False)
+        recording = Recording(testbed, self.folder / "take")
+        for recorder in recording._recorders:
+            recorder.set_max_noutput_items(1)
+        self.assertEqual(self.play(testbed, 6)["radar"]["frames"], 6)
+        replay = Replay(recording.folder, open_loop=False)
+        replay.run()
+        self.assertEqual(replay.summary()["radar"]["frames"], 6)
 
     @gr_unittest.unittest.skipUnless(LONG, "it needs a host that keeps up")
     def test_a_minute_of_recording_causes_no_late_burst(self):
