@@ -66,7 +66,9 @@ class qa_help(gr_unittest.TestCase):
 
     def test_the_designers_help(self):
         text = text_of(drip.designer)
-        self.assertIn("designer(n_tx=12, n_rx=7, block_len=7, papr_db=2.5", text)
+        # From Python 3.13, each argument has a line of its own.
+        self.assertIn("designer(n_tx=12,n_rx=7,block_len=7,papr_db=2.5",
+                      re.sub(r"[ |]", "", text))
         self.assertIn("epsilon: Limit on the distance to the reference", text)
         self.assertNotIn("drip_python.designer,", text)
 
