@@ -37,6 +37,7 @@ public:
     explicit clip_descent(workspace& work)
         : d_work(work),
           d_prox(work.cost, work.layout),
+          d_factors(work.z.size()),
           d_peak(std::sqrt(work.problem.limits.peak_power)),
           d_tolerance(tolerance_for(work.cost))
     {
@@ -57,8 +58,8 @@ public:
         for (int step = 0; step < max_steps && any(active); ++step) {
             const vec cost = d_prox.fit(work.x.data(), d_sums);
             pull = hn::IfThenElse(active, d_prox.pull(), pull);
-            d_prox.write_step(work.z.data(), work.limits.reference(), work.x.data());
-            const vec gap = advance(hn::IfThenElseZero(active, splat(relaxation)));
+            const vec gap = advance<false>(hn::IfThenElseZero(active, splat(relaxation)),
+                                           d_prox.pull());
             const vec progress = weight * (gap + d_prox.squared_norm_error());
             // With power to spare, a slow spell says nothing about the optimum.
             const vec tolerance = hn::IfThenElseZero(d_prox.power_multiplier() > splat(0),
@@ -87,9 +88,7 @@ private:
         constexpr float boost = 1.08F;
         workspace& work = d_work;
         work.cost.serve_users(work.group.symbols(), work.group.amplitude());
-        d_prox.start(least_power, most_power, work.limits.reference(), work.x.data());
-        work.z.clear();
-        advance(splat(boost));
+        advance<true>(splat(boost), d_prox.start(least_power, most_power));
 
         // Near the geometric mean of the curvatures in the modes and in the null space.
         const vec curvature = splat(work.cost.typical_curvature());
@@ -100,27 +99,35 @@ private:
         return penalty;
     }
 
-    //! Adds the step that x holds to z, and leaves 2 clip(z) - z in x. Returns the step's
-    //! energy.
-    HWY_NOINLINE vec advance(vec length)
+    //! Adds the step y - clip(z) to z, and leaves q = 2 clip(z) - z in x. Returns the
+    //! step's energy.
+    //! \param pull how much of x0 the prox has put into y
+    template <bool FromZero>
+    HWY_NOINLINE vec advance(vec length, vec pull)
     {
+        d_prox.write_rest(d_work.x.data());
         cvec* HWY_RESTRICT z = d_work.z.data();
         cvec* HWY_RESTRICT x = d_work.x.data();
+        vec* HWY_RESTRICT factors = d_factors.data();
         const cvec* HWY_RESTRICT reference = d_work.limits.reference();
         const float twice_peak = 2 * d_peak;
+        const vec of_q = d_prox.share_of_q() - splat(0.5F); // clip(z) = (q + z) / 2
         dot_sum step_energy;
         vec energy = splat(0);
         dot_sum along;
-        tally_multiplies(d_work.z.size() * 13);
+        tally_multiplies(d_work.z.size() * (FromZero ? 15 : 18));
         for (size_t i = 0, end = d_work.z.size(); i < end; ++i) {
-            const cvec step = x[i];
-            const cvec moved = mul_add(length, step, z[i]);
+            cvec step = mul_add(pull, reference[i], x[i]);
+            if (!FromZero)
+                step = mul_add(hn::MulSub(of_q, factors[i], splat(0.5F)), z[i], step);
+            const cvec moved = FromZero ? length * step : mul_add(length, step, z[i]);
             const vec power = dot_add(moved, moved, splat(1e-35F));
             const vec factor =
                 hn::Min(inverse_sqrt<true>(power, twice_peak) - splat(1), splat(1));
             const cvec reflection = factor * moved;
             z[i] = moved;
             x[i] = reflection;
+            factors[i] = factor;
             step_energy.add(step, step);
             energy = hn::MulAdd(factor * factor, power, energy);
             along.add(reflection, reference[i]);
@@ -143,6 +150,7 @@ private:
     signal_sums d_sums{}; //!< of the reflection
     workspace& d_work;
     sphere_prox d_prox;
+    lane_array<vec> d_factors; //!< q / z
     float d_peak;
     float d_tolerance;
 };

@@ -49,12 +49,9 @@ public:
         d_penalty = d_stiffness = d_draw = d_power = splat(0);
     }
 
-    //! Writes the \p y for the cost's blocks with no penalty, and with a power between
-    //! the two given.
-    void start(float least_power,
-               float most_power,
-               const cvec* HWY_RESTRICT reference,
-               cvec* HWY_RESTRICT y)
+    //! Finds the y for the cost's blocks with no penalty, and with a power between the
+    //! two given. Returns how much of x0 it has; write_rest() gives the rest.
+    vec start(float least_power, float most_power)
     {
         d_of_q.clear();
         d_penalty = splat(0);
@@ -70,9 +67,7 @@ public:
         const vec heard = pull() - fill;
         for (size_t i = 0; i < d_of_q.size(); ++i)
             d_of_q[i] = mul_add(heard, d_cost.reference_modes()[i], d_of_q[i]);
-        for (size_t i = 0, end = n_samples(); i < end; ++i)
-            y[i] = fill * reference[i];
-        d_cost.from_modes().accumulate(d_of_q.data(), y);
+        return fill;
     }
 
     void add_penalty(vec penalty)
@@ -92,22 +87,11 @@ public:
         return find_error();
     }
 
-    //! Turns the \p q of fit() into y - (q + z) / 2.
-    void write_step(const cvec* HWY_RESTRICT z,
-                    const cvec* HWY_RESTRICT reference,
-                    cvec* HWY_RESTRICT q) const
-    {
-        const vec of_q = hn::MulSub(d_penalty, d_sums[d_rank].gain, splat(0.5F));
-        const vec of_reference = pull();
-        tally_multiplies(n_samples() * 6);
-        for (size_t i = 0, end = n_samples(); i < end; ++i)
-            q[i] = mul_add(of_reference, reference[i],
-                           mul_add(splat(-0.5F), z[i], of_q * q[i]));
-        d_cost.from_modes().accumulate(d_of_q.data(), q);
-    }
-
-    //! How much of x0 similarity adds to y, outside the modes.
+    //! After fit(), y = share_of_q() q + pull() x0 + the rest, which lies in the modes.
+    void write_rest(cvec* rest) const { d_cost.from_modes().apply(d_of_q.data(), rest); }
+    vec share_of_q() const { return d_penalty * d_sums[d_rank].gain; }
     vec pull() const { return d_draw * d_sums[d_rank].gain; }
+
     //! Positive where more power would lower the MUI. The problem is convex there.
     vec power_multiplier() const { return d_stiffness - d_penalty; }
     //! (|y| - 1)^2, which the Newton steps have left.
@@ -124,11 +108,6 @@ private:
         vec along;            //!< Re<h, x0>
         vec gain;             //!< 1 / (sigma^2 + stiffness)
     };
-
-    size_t n_samples() const
-    {
-        return static_cast<size_t>(d_cost.modes().rows()) * d_layout.cols;
-    }
 
     //! \param rest of the whole q; what the modes leave of them is the null space's
     void sum_modes(signal_sums rest)
