@@ -48,7 +48,7 @@ add_custom_target(runtime)
 
 add_subdirectory(lib)
 if(DRIP_WITH_VIRTUAL_RADIO)
-  add_subdirectory(lib/virtual_usrp)
+  add_subdirectory(lib/sim/usrp)
 else()
   # UHD would go on loading the module of an earlier build.
   file(REMOVE_RECURSE ${PROJECT_BINARY_DIR}/uhd-modules)

@@ -4,7 +4,7 @@
 
 #include <chrono>
 
-#include "../lib/common/simd_targets.h"
+#include "../lib/core/simd_targets.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "peak_rate_simd.cc"

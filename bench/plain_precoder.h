@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/buffers.h"
+#include "blocks/support/buffers.h"
 
 #include <gnuradio/drip/matrix.h>
 #include <gnuradio/sync_block.h>

@@ -3,7 +3,7 @@
 
 #include <gnuradio/io_signature.h>
 
-#include "common/simd_targets.h"
+#include "core/simd_targets.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "plain_precoder_simd.cc"

@@ -11,24 +11,23 @@ target_link_libraries(drip-settings INTERFACE
 target_compile_options(drip-settings INTERFACE
   -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-fortran-rules>)
 
-set(parts common dsp array design models radar link radio recording scenario blocks)
+find_package(LibArchive REQUIRED)
+find_package(UHD 4.1 REQUIRED)
+target_link_libraries(drip-settings INTERFACE LibArchive::LibArchive)
+target_include_directories(drip-settings SYSTEM INTERFACE ${UHD_INCLUDE_DIRS})
+
+# scripts/check-layers says which part may use which. sim/usrp is a module of its own.
+set(parts core dsp array design phy mac radar calibration radio sim/models io blocks)
 set(objects)
 foreach(part ${parts})
-  drip_list_sources(${CMAKE_CURRENT_SOURCE_DIR}/${part} sources ${part}_tests)
-  if(sources)
-    add_library(drip-${part} OBJECT ${sources})
-    target_link_libraries(drip-${part} PRIVATE drip-settings)
-    list(APPEND objects $<TARGET_OBJECTS:drip-${part}>)
-    # Highway includes a *_simd.cc file into itself once per instruction set.
-    list(FILTER sources INCLUDE REGEX "_simd\\.cc$")
-    set_source_files_properties(${sources} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-  endif()
+  string(REPLACE "/" "_" name ${part})
+  drip_list_sources(${CMAKE_CURRENT_SOURCE_DIR}/${part} sources ${name}_tests)
+  add_library(drip-${name} OBJECT ${sources})
+  target_link_libraries(drip-${name} PRIVATE drip-settings)
+  target_compile_definitions(drip-${name} PRIVATE DRIP_BUILDING_LIBRARY)
+  drip_unite_by_folder(drip-${name} ${sources})
+  list(APPEND objects $<TARGET_OBJECTS:drip-${name}>)
 endforeach()
-
-find_package(LibArchive REQUIRED)
-target_link_libraries(drip-recording PRIVATE LibArchive::LibArchive)
-find_package(UHD 4.1 REQUIRED)
-target_include_directories(drip-radio SYSTEM PRIVATE ${UHD_INCLUDE_DIRS})
 
 add_library(gnuradio-drip SHARED ${objects})
 add_library(gnuradio::gnuradio-drip ALIAS gnuradio-drip)
@@ -38,7 +37,7 @@ target_include_directories(gnuradio-drip PUBLIC
 target_compile_features(gnuradio-drip PUBLIC cxx_std_17)
 target_link_libraries(gnuradio-drip
   PUBLIC gnuradio::gnuradio-runtime
-  PRIVATE $<BUILD_INTERFACE:drip-settings> LibArchive::LibArchive ${UHD_LIBRARIES})
+  PRIVATE $<BUILD_INTERFACE:drip-settings> ${UHD_LIBRARIES})
 set_target_properties(gnuradio-drip PROPERTIES
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 
@@ -47,16 +46,17 @@ if(BUILD_TESTING)
   target_link_libraries(drip-test-main PUBLIC PkgConfig::CppUnit)
   # Tests link the objects, not the shared library, to reach private classes.
   add_library(drip-internals STATIC ${objects})
-  target_link_libraries(drip-internals
-    PUBLIC drip-settings LibArchive::LibArchive ${UHD_LIBRARIES})
+  target_link_libraries(drip-internals PUBLIC drip-settings ${UHD_LIBRARIES})
   add_custom_target(cpp-tests)
   foreach(part ${parts})
-    if(${part}_tests)
-      add_executable(qa_${part} ${${part}_tests})
-      target_compile_options(qa_${part} PRIVATE -O1)
-      target_link_libraries(qa_${part} PRIVATE drip-test-main drip-internals)
-      add_dependencies(cpp-tests qa_${part})
-      drip_add_test(cpp_${part} $<TARGET_FILE:qa_${part}>)
+    string(REPLACE "/" "_" name ${part})
+    if(${name}_tests)
+      add_executable(qa_${name} ${${name}_tests})
+      target_compile_options(qa_${name} PRIVATE -O1)
+      target_link_libraries(qa_${name} PRIVATE drip-test-main drip-internals)
+      add_dependencies(cpp-tests qa_${name})
+      drip_add_test(cpp_${name} ${PROJECT_SOURCE_DIR}/scripts/in-build
+        $<TARGET_FILE:qa_${name}>)
     endif()
   endforeach()
 endif()

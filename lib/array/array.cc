@@ -3,9 +3,9 @@
 
 #include "array/echo_factors.h"
 #include "array/plane_wave.h"
-#include "common/checks.h"
-#include "common/linear_algebra.h"
-#include "common/units.h"
+#include "core/checks.h"
+#include "core/linear_algebra.h"
+#include "core/units.h"
 
 #include <gnuradio/drip/limits.h>
 

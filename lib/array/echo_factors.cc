@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "array/echo_factors.h"
 
-#include "common/linear_algebra.h"
-#include "common/units.h"
+#include "core/linear_algebra.h"
+#include "core/units.h"
 
 namespace gr::drip {
 

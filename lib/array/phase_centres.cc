@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "array/phase_centres.h"
 
-#include "common/units.h"
+#include "core/units.h"
 
 namespace gr::drip {
 namespace {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "common/units.h"
+#include "core/units.h"
 
 #include <gnuradio/drip/matrix.h>
 

@@ -3,8 +3,8 @@
 
 #include "array/phase_centres.h"
 #include "array/plane_wave.h"
-#include "common/checks.h"
-#include "common/linear_algebra.h"
+#include "core/checks.h"
+#include "core/linear_algebra.h"
 
 #include <gnuradio/drip/limits.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/scene.h>
 
-#include "common/checks.h"
+#include "core/checks.h"
 
 #include <gnuradio/drip/limits.h>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Uses the library from several threads at once, chiefly for the sanitizers to watch.
-#include "blocks/link_messages.h"
-#include "blocks/message_backlog.h"
-#include "blocks/stream_ports.h"
+#include "blocks/messages/link_messages.h"
+#include "blocks/support/message_backlog.h"
+#include "blocks/support/stream_ports.h"
 #include "testing/flowgraph_rig.h"
 
 #include <gnuradio/drip/aclr_meter.h>

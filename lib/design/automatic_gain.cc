@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/automatic_gain.h"
 
-#include "common/checks.h"
-#include "common/units.h"
+#include "core/checks.h"
+#include "core/units.h"
 
 #include <gnuradio/drip/constellation.h>
 #include <gnuradio/drip/limits.h>

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/units.h"
+#include "core/units.h"
 #include "design/solver.h"
 
 #include <gnuradio/drip/metrics.h>

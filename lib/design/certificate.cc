@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/certificate.h"
 
-#include "common/units.h"
+#include "core/units.h"
 #include "design/methods.h"
 
 namespace gr::drip {

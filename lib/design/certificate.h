@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "design/wideband_solver.h"
+#include "design/wideband/wideband_solver.h"
 
 namespace gr::drip {
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/design_methods.h>
 
-#include "common/checks.h"
+#include "core/checks.h"
 #include "design/methods.h"
 #include "design/solver.h"
 

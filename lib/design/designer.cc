@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/designer.h>
 
-#include "common/checks.h"
+#include "core/checks.h"
+#include "core/worker_pool.h"
 #include "design/automatic_gain.h"
 #include "design/certificate.h"
-#include "design/shaping_plan.h"
-#include "design/worker_pool.h"
+#include "design/narrowband/shaping_plan.h"
 
 #include <gnuradio/drip/design_methods.h>
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/metrics.h>
 
-#include "common/checks.h"
-#include "common/linear_algebra.h"
-#include "common/units.h"
+#include "core/checks.h"
+#include "core/linear_algebra.h"
+#include "core/units.h"
 #include "dsp/user_rate.h"
 
 #include <numeric>

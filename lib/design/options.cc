@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/checks.h"
-#include "common/linear_algebra.h"
+#include "core/checks.h"
+#include "core/linear_algebra.h"
 
 #include <gnuradio/drip/design_methods.h>
 #include <gnuradio/drip/designer.h>

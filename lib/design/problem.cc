@@ -2,7 +2,7 @@
 #include "design/problem.h"
 
 #include "array/echo_factors.h"
-#include "common/units.h"
+#include "core/units.h"
 
 #include <numeric>
 

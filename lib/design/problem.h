@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "common/linear_algebra.h"
+#include "core/linear_algebra.h"
 #include "design/projection.h"
 
 #include <gnuradio/drip/design_methods.h>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/projection.h"
 
-#include "common/linear_algebra.h"
-#include "common/units.h"
+#include "core/linear_algebra.h"
+#include "core/units.h"
 
 #include <boost/math/tools/toms748_solve.hpp>
 

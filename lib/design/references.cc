@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "common/checks.h"
-#include "common/linear_algebra.h"
-#include "common/units.h"
+#include "core/checks.h"
+#include "core/linear_algebra.h"
+#include "core/units.h"
 #include "design/projection.h"
 
 #include <gnuradio/drip/designer.h>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/delay_domain.h"
 
-#include "common/fourier.h"
-#include "common/linear_algebra.h"
-#include "common/units.h"
+#include "core/fourier.h"
+#include "core/linear_algebra.h"
+#include "core/units.h"
 
 namespace gr::drip {
 namespace {

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/path_meter.h>
 
-#include "common/checks.h"
-#include "common/fourier.h"
-#include "common/units.h"
+#include "core/checks.h"
+#include "core/fourier.h"
+#include "core/units.h"
 #include "dsp/delay_domain.h"
 
 #include <gnuradio/drip/limits.h>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/raised_cosine.h"
 
-#include "common/units.h"
+#include "core/units.h"
 
 namespace gr::drip {
 namespace {

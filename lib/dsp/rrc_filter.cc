@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/rrc_filter.h"
 
-#include "common/units.h"
+#include "core/units.h"
 #include "dsp/raised_cosine.h"
 #include "dsp/stream_kernels.h"
 

@@ -1,16 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # libFuzzer targets, which need clang. scripts/sanitize builds and runs them.
 set(parsers
-  common/checks.cc common/json_file.cc array/scene.cc
-  blocks/link_messages.cc blocks/messages.cc blocks/sensing_messages.cc
+  core/checks.cc core/json_file.cc array/scene.cc
+  blocks/messages/link_messages.cc blocks/messages/messages.cc blocks/messages/sensing_messages.cc
   design/options.cc
-  radar/calibration.cc link/frame_format.cc link/frame_header.cc link/segments.cc
-  link/channel_table.cc link/code_rate.cc link/link_mode.cc link/rate_control.cc
-  recording/sample_format.cc recording/sigmf_files.cc
-  models/amplifier.cc models/measured_amplifier.cc models/measured_response.cc
-  radar/sensing_controller.cc radar/tracker.cc
-  scenario/arrays.cc scenario/document.cc scenario/keys.cc scenario/parser.cc
-  scenario/scenario.cc scenario/subcarrier_text.cc scenario/values.cc)
+  calibration/calibration.cc phy/frame_format.cc phy/frame_header.cc mac/arq.cc
+  mac/channel_table.cc phy/coding/code_rate.cc phy/link_mode.cc mac/rate_control.cc
+  io/recording/sample_format.cc io/recording/sigmf_files.cc
+  sim/models/amplifier.cc sim/models/measured_amplifier.cc sim/models/measured_response.cc
+  radar/tracking/sensing_controller.cc radar/tracking/tracker.cc
+  io/scenario/arrays.cc io/scenario/document.cc io/scenario/keys.cc io/scenario/parser.cc
+  io/scenario/scenario.cc io/scenario/subcarrier_text.cc io/scenario/values.cc)
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/lib/)
 add_library(drip-fuzz-parsers OBJECT ${parsers})
 set_target_properties(drip-fuzz-parsers PROPERTIES UNITY_BUILD_BATCH_SIZE 32)

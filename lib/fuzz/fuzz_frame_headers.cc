@@ -2,7 +2,7 @@
 // An input is a run of frames for one receiver. No fuzzer guesses a CRC, so the headers
 // get a good one, and payloads may hold PDUs with good ones.
 #include "fuzz/fuzzing.h"
-#include "link/segments.h"
+#include "mac/arq.h"
 
 #include <fuzzer/FuzzedDataProvider.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // An input is a calibration file, or the metadata of a recording.
 #include "fuzz/fuzzing.h"
-#include "recording/sigmf_files.h"
+#include "io/recording/sigmf_files.h"
 
 #include <gnuradio/drip/calibration.h>
 

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // An input says how to damage good messages, part by part. Each goes to its parser, and
 // what is accepted goes on to the class behind the port.
-#include "blocks/link_messages.h"
-#include "blocks/sensing_messages.h"
+#include "blocks/messages/link_messages.h"
+#include "blocks/messages/sensing_messages.h"
 #include "fuzz/fuzzing.h"
-#include "link/channel_table.h"
-#include "link/rate_control.h"
+#include "mac/channel_table.h"
+#include "mac/rate_control.h"
 
 #include <gnuradio/drip/sensing_controller.h>
 

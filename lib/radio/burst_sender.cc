@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/burst_sender.h"
 
-#include "common/row_pointers.h"
-#include "radio/radio_parts.h"
+#include "core/row_pointers.h"
+#include "radio/uhd/radio_parts.h"
 
 #include <algorithm>
 #include <thread>

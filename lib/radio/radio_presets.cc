@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/drip/radio_presets.h>
 
-#include "common/checks.h"
-#include "radio/radio_parts.h"
+#include "core/checks.h"
+#include "radio/uhd/radio_parts.h"
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radio/sample_receiver.h"
 
-#include "radio/radio_parts.h"
+#include "radio/uhd/radio_parts.h"
 
 #include <algorithm>
 #include <utility>

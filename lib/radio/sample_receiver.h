@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "common/device_time.h"
+#include "core/device_time.h"
 
 #include <gnuradio/drip/radio_device.h>
 

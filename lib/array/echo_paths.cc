@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "array/echo_paths.h"
+
+#include "core/units.h"
+#include "dsp/raised_cosine.h"
+#include "dsp/stream_kernels.h"
+
+#include <boost/math/special_functions/bessel.hpp>
+#include <gnuradio/drip/limits.h>
+#include <volk/volk.h>
+
+#include <array>
+#include <numeric>
+
+namespace gr::drip {
+namespace {
+
+constexpr int max_half_taps = 16;
+
+} // namespace
+
+std::vector<float> matched_pulse_taps(int half_taps, double fraction, double rolloff)
+{
+    std::vector<float> taps(2 * half_taps);
+    for (int k = 0; k < 2 * half_taps; ++k)
+        taps[k] = static_cast<float>(raised_cosine(half_taps - k - fraction, rolloff));
+    return taps;
+}
+
+std::vector<float> interpolator_taps(int half_taps, double fraction)
+{
+    const double beta = std::min(2.0 + half_taps / 2.0, 7.5);
+    std::vector<float> taps(2 * half_taps);
+    for (int k = 0; k < 2 * half_taps; ++k) {
+        const double offset = half_taps - k - fraction;
+        // The standard library's is not thread-safe: it writes lgamma's global sign.
+        const double window = boost::math::cyl_bessel_i(
+            0, beta * std::sqrt(1.0 - std::pow(offset / half_taps, 2)));
+        taps[k] = static_cast<float>(window * std::sin(pi * offset) / offset);
+    }
+    const float sum = std::accumulate(taps.begin(), taps.end(), 0.0F);
+    for (float& tap : taps)
+        tap /= sum;
+    return taps;
+}
+
+echo_paths::echo_paths(const echo_options& options) : d_options(options)
+{
+    options.validate();
+    d_now = d_history_len = options.max_delay_samples + max_half_taps;
+    d_sent = matrix<gr_complex>(options.n_tx, 3 * d_history_len + tile_len);
+    d_beam.resize(tile_len + 2 * max_half_taps);
+    d_signals = matrix<gr_complex>(max_reflectors, tile_len);
+    for (int k = 0; k < max_reflectors; ++k)
+        d_signal_rows.push_back(d_signals.row(k));
+}
+
+void echo_paths::set_reflectors(const std::vector<reflector>& reflectors)
+{
+    d_options.check_reflectors(reflectors);
+    d_paths.resize(reflectors.size());
+    for (size_t k = 0; k < reflectors.size(); ++k) {
+        path& each = d_paths[k];
+        each.steering = d_options.tx_steering(reflectors[k].angle_deg);
+
+        const double delay = d_options.echo_delay_samples(reflectors[k]);
+        each.oldest_delay = static_cast<int>(std::lround(delay));
+        each.taps = { 1.0F };
+        if (std::abs(delay - each.oldest_delay) > 1e-6) {
+            const int whole = static_cast<int>(delay);
+            const int half_taps = std::min(whole + 1, max_half_taps);
+            each.oldest_delay = whole + half_taps;
+            each.taps =
+                d_options.rolloff > 0.0
+                    ? matched_pulse_taps(half_taps, delay - whole, d_options.rolloff)
+                    : interpolator_taps(half_taps, delay - whole);
+        }
+
+        const double step = d_options.doppler_hz(reflectors[k]) / d_options.samp_rate;
+        if (step == each.cycles_per_sample)
+            continue;
+        each.cycles_per_sample = step;
+        each.doppler_ramp.resize(step == 0.0 ? 0 : tile_len);
+        for (size_t i = 0; i < each.doppler_ramp.size(); ++i)
+            each.doppler_ramp[i] = gr_complex(std::polar(1.0, 2.0 * pi * step * i));
+    }
+}
+
+void echo_paths::advance(const gr_complex* const* tx, size_t first, size_t n_samples)
+{
+    if (d_now + n_samples > static_cast<size_t>(d_sent.cols())) {
+        for (int n = 0; n < d_sent.rows(); ++n)
+            std::copy_n(d_sent.row(n) + d_now - d_history_len, d_history_len,
+                        d_sent.row(n));
+        d_now = d_history_len;
+    }
+    for (int n = 0; n < d_sent.rows(); ++n)
+        std::copy_n(tx[n] + first, n_samples, d_sent.row(n) + d_now);
+    for (size_t k = 0; k < d_paths.size(); ++k)
+        render(d_paths[k], d_signals.row(k), n_samples);
+    d_now += n_samples;
+    turn_phases(n_samples);
+}
+
+void echo_paths::turn_phases(uint64_t n_samples)
+{
+    for (path& each : d_paths)
+        each.phase_cycles =
+            std::remainder(each.phase_cycles + each.cycles_per_sample * n_samples, 1.0);
+}
+
+void echo_paths::render(path& path, gr_complex* out, size_t n_samples)
+{
+    std::array<const gr_complex*, max_antennas> delayed{};
+    for (int n = 0; n < d_sent.rows(); ++n)
+        delayed[n] = d_sent.row(n) + d_now - path.oldest_delay;
+
+    // The phase is kept in double precision and rides on the steering vector.
+    std::array<cdouble, max_antennas> weights;
+    const cdouble turn = std::polar(1.0, 2.0 * pi * path.phase_cycles);
+    for (int n = 0; n < d_sent.rows(); ++n)
+        weights[n] = turn * path.steering[n];
+
+    weighted_sum(weights.data(), delayed.data(), d_sent.rows(), d_beam.data(),
+                 n_samples + path.taps.size() - 1);
+    correlate_taps(path.taps, d_beam.data(), out, n_samples);
+    if (!path.doppler_ramp.empty())
+        volk_32fc_x2_multiply_32fc(out, out, path.doppler_ramp.data(), n_samples);
+}
+
+} // namespace gr::drip

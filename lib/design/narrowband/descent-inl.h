@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#if defined(DRIP_DESIGN_SIMD_DESCENT_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef DRIP_DESIGN_SIMD_DESCENT_INL_H
+#undef DRIP_DESIGN_SIMD_DESCENT_INL_H
+#else
+#define DRIP_DESIGN_SIMD_DESCENT_INL_H
+#endif
+
+#include "design/narrowband/workspace-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::drip::HWY_NAMESPACE {
+
+//! The slower the convergence, the more is left to gain after a step of given size.
+//! It is slow near constant modulus, on a badly conditioned channel, and where the limits
+//! hardly bind. The constants keep the mean loss near 0.1 dB in all three.
+inline vec descent_tolerance(const workspace& work, int step)
+{
+    if (work.problem.options.papr_db < 0.5)
+        return splat(3e-4F);
+    const float conditioning = std::min(work.cost.typical_curvature(), 0.4F);
+    return clamp(splat(3.1F * conditioning * conditioning) * work.cost.limits_curvature(),
+                 splat(std::max(0.006F * conditioning, 9e-4F)),
+                 splat(step < 3 ? 0.006F : 0.037F));
+}
+
+//! Minimises MUI within power, peak and similarity, for any problem. Each \p active block
+//! stops by itself.
+inline void descend(workspace& work, mask active)
+{
+    constexpr int max_steps = 300;
+    // The multiplier starts from zero, and longer first steps build it up sooner.
+    const auto relaxation = [](int step) { return step < 2 ? 1.8F : 1.5F; };
+    // Without floors a slightly stiffer penalty does better, most of all at 0 dB.
+    constexpr float stiffness = 1.17F;
+    work.project_roughly(work.z.data(), all_lanes());
+    work.restart_at_x(active);
+    vec cost = work.cost.at(work.x.data());
+    work.cost.observe_at_x();
+    work.penalty = splat(stiffness) * work.cost.good_penalty();
+
+    vec least_penalty = splat(0);
+    vec best_cost = splat(INFINITY);
+    for (int step = 0; step < max_steps; ++step) {
+        if (step % 3 == 2) {
+            // The sphere is not convex: too small a penalty makes the search circle.
+            const mask stiffen =
+                hn::Or(work.out_of_balance(), cost > splat(1.1F) * best_cost);
+            least_penalty =
+                hn::IfThenElse(stiffen, splat(1.5F) * work.penalty, least_penalty);
+            best_cost = hn::IfThenElse(stiffen, cost, best_cost);
+            const vec softer = clamp(splat(stiffness) * work.cost.good_penalty(),
+                                     splat(0.5F) * work.penalty, work.penalty);
+            work.change_penalty(active, hn::Max(least_penalty, softer));
+        }
+        if (step >= 6) // earlier projections are too rough to compare costs
+            best_cost = hn::Min(best_cost, cost);
+
+        const vec residual =
+            work.cost.advance(work.x.data(), work.z.data(), work.penalty,
+                              hn::IfThenElseZero(active, splat(relaxation(step))));
+        active = hn::AndNot(
+            work.settled(cost, work.penalty * residual, descent_tolerance(work, step)),
+            active);
+        if (!any(active))
+            return;
+        work.project_roughly(work.z.data(), active, step % 3 != 0);
+        cost = work.cost.at(work.x.data());
+    }
+}
+
+} // namespace gr::drip::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

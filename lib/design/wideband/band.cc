@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "design/wideband/band.h"
+
+#include "core/checks.h"
+#include "core/linear_algebra.h"
+#include "core/units.h"
+
+#include <gnuradio/drip/wideband.h>
+
+namespace gr::drip {
+namespace {
+
+// Two, four and eight points per sample, when every subcarrier is used.
+constexpr double rough_overshoot_db = 3.1;
+constexpr double coarse_overshoot_db = 0.7;
+constexpr double fine_overshoot_db = 0.17;
+//! One radix-4 butterfly of the widest vectors.
+constexpr int least_grid_points = 64;
+
+} // namespace
+
+peak_grid peak_grid::within(double most_overshoot_db,
+                            int block_len,
+                            const std::vector<int>& subcarriers)
+{
+    const auto [low, high] = std::minmax_element(subcarriers.begin(), subcarriers.end());
+    const double half_width = (*high - *low) / 2.0;
+    for (int points = std::max(block_len, least_grid_points);; points *= 2) {
+        const double overshoot_db = -2.0 * to_db(std::cos(pi * half_width / points));
+        if (overshoot_db <= most_overshoot_db)
+            return { points, points / block_len, overshoot_db };
+    }
+}
+
+double peak_grid::limit_db(int point) const
+{
+    const double between_db = interpolation_allowance_db - overshoot_db;
+    return point % points_per_sample == 0 ? std::min(between_db, 0.0) : between_db;
+}
+
+band::band(const designer_options& options, const cmatrix& whole_reference)
+    : subcarriers(options.subcarriers),
+      rough(peak_grid::within(rough_overshoot_db, options.block_len, subcarriers)),
+      coarse(peak_grid::within(coarse_overshoot_db, options.block_len, subcarriers)),
+      fine(peak_grid::within(fine_overshoot_db, options.block_len, subcarriers)),
+      promised{ fine.n_points, fine.points_per_sample, 0.0 },
+      roots(fine.n_points),
+      reference(to_subcarriers(whole_reference, subcarriers)),
+      reference_norm(std::min(std::sqrt(energy(reference)), 1.0))
+{
+    check_range("the share of the reference's energy that lies on the subcarriers",
+                reference_norm * reference_norm, 0.01, 1.0);
+    reference = normalised(reference);
+    for (int i = 0; i < fine.n_points; ++i)
+        roots[i] = std::polar(1.0, 2.0 * pi * i / fine.n_points);
+}
+
+// On the unit sphere |x - x0|^2 = 2 - 2 Re<x, x0>, and x has nothing off the subcarriers.
+double band::distance_within(double distance) const
+{
+    const double squared = distance * distance - 2.0 * (1.0 - reference_norm);
+    return std::sqrt(std::max(squared / reference_norm, 0.0));
+}
+
+double band::distance_overall(double distance) const
+{
+    return std::sqrt(reference_norm * distance * distance + 2.0 * (1.0 - reference_norm));
+}
+
+} // namespace gr::drip

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#if defined(DRIP_DESIGN_SIMD_GRID_SENDER_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef DRIP_DESIGN_SIMD_GRID_SENDER_INL_H
+#undef DRIP_DESIGN_SIMD_GRID_SENDER_INL_H
+#else
+#define DRIP_DESIGN_SIMD_GRID_SENDER_INL_H
+#endif
+
+#include "design/solver.h"
+#include "design/wideband/grid_clipper-inl.h"
+#include <map>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::drip::HWY_NAMESPACE {
+
+//! Where a block's samples go. Without a batch they go nowhere.
+struct sample_sink {
+    const block_batch* batch = nullptr;
+    size_t block = 0;
+};
+
+//! Looks at a block's peaks on a grid, and then either sends or clips it.
+class grid_sender
+{
+public:
+    grid_sender(const wideband_problem& problem, int cols)
+        : sample_peaks(problem.options.n_tx), d_problem(problem), d_cols(cols)
+    {
+    }
+
+    //! Chooses the grid, and forgets the peaks' multipliers.
+    void use_grid(const peak_grid& grid)
+    {
+        std::unique_ptr<grid_clipper>& clipper = d_clippers[&grid];
+        if (!clipper)
+            clipper = std::make_unique<grid_clipper>(d_problem, grid);
+        d_clipper = clipper.get();
+        d_is_fresh = true;
+    }
+
+    grid_clipper& clipper() { return *d_clipper; }
+
+    /*!
+     * Sends x and returns true if it \p may_stop and its peaks are within the limit.
+     * Otherwise takes the peak limit's side of \p step. Unless it \p finds_peak, `peak`
+     * is only measured as far as that decision needs.
+     */
+    bool send_or_clip(const cvec* x,
+                      bool may_stop,
+                      const clip_step& step,
+                      bool finds_peak,
+                      cvec* answer)
+    {
+        const int n_tx = d_problem.options.n_tx;
+        int n_sent = 0;
+        peak = 0.0F;
+        for (int n = 0; n < n_tx; ++n) {
+            const cvec* spectrum = &x[n * d_cols];
+            const bool looks = finds_peak || (may_stop && peak <= 1.0F);
+            if (looks) {
+                d_clipper->load(spectrum);
+                peak = std::max(peak, d_clipper->peak());
+            }
+            if (may_stop && peak <= 1.0F)
+                write_antenna(n_sent++);
+            else
+                d_clipper->clip(n, looks ? nullptr : spectrum, step, d_is_fresh,
+                                &answer[n * d_cols]);
+        }
+        if (n_sent == n_tx)
+            return true;
+        for (int n = 0; n < n_sent; ++n)
+            d_clipper->clip(n, &x[n * d_cols], step, d_is_fresh, &answer[n * d_cols]);
+        d_is_fresh = false;
+        return false;
+    }
+
+    //! Sends x whatever its peaks. Returns whether they are within the limit.
+    bool send(const cvec* x)
+    {
+        peak = 0.0F;
+        for (int n = 0; n < d_problem.options.n_tx; ++n) {
+            d_clipper->load(&x[n * d_cols]);
+            peak = std::max(peak, d_clipper->peak());
+            write_antenna(n);
+        }
+        return peak <= 1.0F;
+    }
+
+    sample_sink sink;
+    std::vector<float> sample_peaks; //!< each antenna's highest power, at unit norm
+    float peak = 0.0F; //!< over the limit, of the x that was last sent or clipped
+
+private:
+    void write_antenna(int n)
+    {
+        if (!sink.batch)
+            return;
+        // Rounded inwards, so that single precision never lifts a sample over the limit.
+        const float scale = sink.batch->output_scale;
+        const float to_samples = (1.0F - 2e-6F) / std::sqrt(d_problem.options.block_len);
+        sample_peaks[n] = d_clipper->write_samples(scale * to_samples,
+                                                   &sink.batch->sample(n, sink.block, 0),
+                                                   sink.batch->antenna_step) /
+                          (scale * scale);
+    }
+
+    const wideband_problem& d_problem;
+    ptrdiff_t d_cols;
+    //! Each is made when it is first needed.
+    std::map<const peak_grid*, std::unique_ptr<grid_clipper>> d_clippers;
+    grid_clipper* d_clipper = nullptr;
+    bool d_is_fresh = true;
+};
+
+} // namespace gr::drip::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

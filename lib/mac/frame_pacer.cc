@@ -1,0 +1,96 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "mac/frame_pacer.h"
+
+#include "core/checks.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::drip {
+namespace {
+
+constexpr std::chrono::seconds longest_hold(1);
+constexpr double longest_grown_queue_s = 0.064;
+constexpr double queue_shrinks_after_s = 2.0;
+constexpr size_t timed_designs = 5;
+constexpr double design_time_margin = 1.25;
+
+} // namespace
+
+frame_pacer::frame_pacer(double frame_s, double queue_s)
+    : d_frame_s(frame_s),
+      d_least_ahead(static_cast<size_t>(
+          std::ceil(check_range("queue_s", queue_s, 0.0, 10.0) / frame_s * (1 - 1e-9)))),
+      d_ahead(d_least_ahead)
+{
+}
+
+bool frame_pacer::may_send(clock::time_point now)
+{
+    if (d_ahead > 0 && !d_is_unanswered && d_on_their_way.size() >= d_ahead) {
+        if (now - d_waiting_since.value_or(now) < longest_hold) {
+            d_waiting_since = d_waiting_since.value_or(now);
+            return false;
+        }
+        d_is_unanswered = !d_has_answered;
+        forget();
+    }
+    d_waiting_since.reset();
+    return true;
+}
+
+std::optional<int64_t> frame_pacer::on_sent(int64_t frame)
+{
+    if (d_ahead == 0)
+        return std::nullopt;
+    if (++d_frames_since_change * d_frame_s > queue_shrinks_after_s) {
+        d_ahead = std::max(d_least_ahead, d_ahead * 3 / 4);
+        d_frames_since_change = 0;
+    }
+    d_on_their_way.push_back(frame);
+    if (d_on_their_way.size() > d_ahead)
+        d_on_their_way.pop_front();
+    return d_on_their_way.size() < d_ahead ? std::nullopt
+                                           : std::optional(d_on_their_way.front());
+}
+
+void frame_pacer::on_passed(int64_t frame)
+{
+    d_has_answered = true;
+    d_is_unanswered = false;
+    while (!d_on_their_way.empty() && d_on_their_way.front() <= frame)
+        d_on_their_way.pop_front();
+}
+
+void frame_pacer::on_late()
+{
+    d_is_too_slow = frames_per_design() > 1;
+    // All the bursts that were on their way together are one fault.
+    if (d_ahead == 0 || d_frames_since_change < static_cast<long>(d_ahead))
+        return;
+    const auto most = static_cast<size_t>(longest_grown_queue_s / d_frame_s);
+    d_ahead = std::max(d_ahead, std::min(2 * d_ahead, std::max<size_t>(most, 2)));
+    d_frames_since_change = 0;
+}
+
+void frame_pacer::add_design_time(double seconds)
+{
+    d_design_times_s.push_back(seconds);
+    if (d_design_times_s.size() > timed_designs)
+        d_design_times_s.pop_front();
+    d_is_too_slow = d_is_too_slow && frames_per_design() > 1;
+}
+
+double frame_pacer::design_s() const
+{
+    std::vector<double> times(d_design_times_s.begin(), d_design_times_s.end());
+    std::sort(times.begin(), times.end());
+    return times.empty() ? 0.0 : times[(times.size() - 1) / 2];
+}
+
+int frame_pacer::frames_per_design() const
+{
+    return static_cast<int>(std::ceil(design_time_margin * design_s() / d_frame_s));
+}
+
+} // namespace gr::drip

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "design/baselines/zero_forcing.h"
+#include "design/design_settings.h"
+#include "dsp/peak_finder.h"
+#include "mac/design_call.h"
+#include "phy/frame_sequences.h"
+
+namespace gr::drip {
+
+//! What one trial block promises each user, as powers per symbol.
+struct design_forecast {
+    double gain_share = 1.0; //!< the gain over the designer's full_gain()
+    double signal = 0.0;
+    std::vector<double> errors;
+};
+
+/*!
+ * \brief Turns the users' symbols into blocks: by the designer, by a baseline, or by a
+ * user's function.
+ *
+ * The designer holds the channel and the limits for all three. The other two are measured
+ * against those limits, and not changed.
+ */
+class precoder
+{
+public:
+    explicit precoder(const designer_options& options);
+
+    drip::designer& designer() { return d_designer; }
+    const drip::designer& designer() const { return d_designer; }
+    void set_method(const std::string& method);
+    void set_function(design_function function);
+    bool has_function() const { return static_cast<bool>(d_function); }
+    bool uses_designer() const { return !has_function() && d_baseline.empty(); }
+    //! A row of zeros in the channel is an absent user.
+    bool is_present(int row) const;
+
+    //! As designer::design_streams, for all the columns. \throws design_failure
+    void design(const stream_matrix& symbols,
+                gr_complex* const* antennas,
+                design_reports& reports,
+                const stream_context& context);
+    //! Of the latest blocks.
+    double gain() const { return d_gain; }
+
+    //! For the method, even while there is a function. No user may be absent.
+    design_forecast forecast();
+
+private:
+    designed_blocks design_otherwise(const channel_response& channel,
+                                     const std::vector<cmatrix>& symbols);
+    designed_blocks design_baseline(const channel_response& channel,
+                                    const std::vector<cmatrix>& symbols);
+    void measure(const channel_response& channel,
+                 const cmatrix& symbols,
+                 const cmatrix& x,
+                 design_reports& reports);
+
+    std::string d_baseline; //!< empty for a designer's method
+    drip::designer d_designer;
+    zero_forcing d_zero_forcing;
+    design_function d_function;
+    design_call d_call;
+    peak_finder d_peaks;
+    double d_gain = 0.0;
+};
+
+} // namespace gr::drip

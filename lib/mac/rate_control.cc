@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "mac/rate_control.h"
+
+#include "core/units.h"
+
+namespace gr::drip {
+namespace {
+
+constexpr double newest_sinr_share = 0.25;
+// The steps balance when 4 % of the frames fail.
+constexpr double step_down_db = 0.24;
+constexpr double step_up_db = 0.01;
+constexpr double least_correction_db = -10.0;
+constexpr double most_correction_db = 1.5;
+
+} // namespace
+
+void rate_control::expect(double sinr_db)
+{
+    d_sinr_db = sinr_db;
+    d_correction_db = 0.0;
+}
+
+void rate_control::add(double sinr_db, bool is_intact)
+{
+    const double before_db = d_sinr_db.value_or(sinr_db);
+    d_sinr_db = before_db + newest_sinr_share * (sinr_db - before_db);
+    // No correction helps in an outage, and it would linger afterwards.
+    if (is_intact || sinr_db > automatic_modes().front().needed_sinr_db())
+        d_correction_db =
+            std::clamp(d_correction_db + (is_intact ? step_up_db : -step_down_db),
+                       least_correction_db, most_correction_db);
+}
+
+link_mode rate_control::mode() const
+{
+    link_mode best = automatic_modes().front();
+    for (const link_mode& mode : automatic_modes())
+        if (d_sinr_db && mode.needed_sinr_db() <= *d_sinr_db + d_correction_db)
+            best = mode;
+    return best;
+}
+
+double rate_control::efficiency_at(double sinr_db)
+{
+    const std::vector<link_mode>& modes = automatic_modes();
+    // A step's worth under the most robust mode, nothing is left.
+    constexpr double fading_out_db = 2.0;
+    double lower_db = modes.front().needed_sinr_db() - fading_out_db;
+    double lower = 0.0;
+    for (const link_mode& mode : modes) {
+        const double upper_db = mode.needed_sinr_db();
+        if (sinr_db < upper_db)
+            return std::max(0.0, lower + (mode.efficiency() - lower) *
+                                             (sinr_db - lower_db) /
+                                             (upper_db - lower_db));
+        lower_db = upper_db;
+        lower = mode.efficiency();
+    }
+    return lower;
+}
+
+} // namespace gr::drip

@@ -1,0 +1,75 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "dsp/kalman_filter.h"
+#include "phy/demodulated_frame.h"
+#include "phy/frame_codec.h"
+#include "phy/wideband/sequences.h"
+#include "phy/wideband/synchronizer.h"
+
+namespace gr::drip {
+
+/*!
+ * \brief Equalises and decodes one user's share of a wideband burst.
+ *
+ * A precoder that knew the channel leaves the user a single path, which is enough to read
+ * the header. Failing that, the pilots are averaged over neighbouring subcarriers. The
+ * header's symbols then serve as pilots on every subcarrier.
+ */
+class burst_demodulator
+{
+public:
+    burst_demodulator(const frame_layout& layout, int user);
+
+    //! Valid until the next call.
+    const demodulated_frame& demodulate(const synchronized_burst& burst);
+    double clock_offset_ppm() const;
+
+private:
+    //! From the header's pilots alone.
+    struct rough_response {
+        std::vector<gr_complex> turns; //!< per subcarrier, of the strongest path's delay
+        std::vector<gr_complex> gains; //!< per subcarrier, besides that
+        double noise = 0.0;
+        double sinr = 0.0;
+        bool explains_pilots = false; //!< far better than by chance
+    };
+
+    rough_response find_path(const stream_matrix& body);
+    void fit_locally(const stream_matrix& body, rough_response& path) const;
+    bool is_sounding(const synchronized_burst& burst) const;
+    std::optional<frame_header> read_header(const stream_matrix& body,
+                                            const rough_response& path);
+    void learn_response(const stream_matrix& body,
+                        const rough_response& path,
+                        const frame_header& header);
+    void learn_noise(const std::vector<float>& errors);
+    void equalise_payload(const synchronized_burst& burst);
+    void correct_blocks(const std::vector<gr_complex>& decoded);
+    void follow_pilots(const gr_complex* block, int first_symbol, ramp_filter& phase);
+    //! exp(j (phase - slope k)) for each subcarrier k.
+    std::vector<gr_complex> turns_of(double phase, double slope) const;
+
+    frame_layout d_layout;
+    int d_user;
+    int d_count;     //!< of the subcarriers
+    double d_centre; //!< their mean
+    double d_spread; //!< their variance
+    symbol_map d_map;
+    std::vector<int> d_head_pilots;
+    std::vector<int> d_tracking_pilots; //!< the subcarriers' indices
+    cmatrix d_sounding;
+    frame_codec d_codec;
+    channel_smoother d_smoother;
+    fft::fft_complex_rev d_delay_search;
+
+    std::vector<gr_complex> d_response; //!< from symbol to subcarrier, during the header
+    std::vector<float> d_noise;
+    //! The delay as a phase per subcarrier. Its rate is the clock's, and outlasts a
+    //! burst.
+    ramp_filter d_slope;
+    noisy_symbols d_symbols;
+    demodulated_frame d_result;
+};
+
+} // namespace gr::drip

@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "radar/wideband/wideband_radar.h"
+
+#include "core/units.h"
+
+namespace gr::drip {
+
+cube_options cube_options_of(const frame_layout& layout, cube_options options)
+{
+    options.n_tx = layout.n_tx;
+    options.burst_rate_hz = 1.0 / layout.frame_s();
+    options.offsets_hz.clear();
+    for (const int k : layout.subcarriers)
+        options.offsets_hz.push_back(k * layout.samp_rate / layout.block_len);
+    return options;
+}
+
+burst_radar::burst_radar(const frame_layout& layout,
+                         const cube_options& options,
+                         bool use_data)
+    : d_layout(layout),
+      d_n_rx(options.n_rx),
+      d_interval_bursts(options.interval_bursts),
+      d_detector(options),
+      d_estimator(layout, options.n_rx, use_data),
+      d_meter(layout, options)
+{
+}
+
+void burst_radar::restart()
+{
+    d_estimator.relearn();
+    d_detector.forget();
+    d_meter.forget();
+    d_last_number.reset();
+    d_knows_room = false;
+}
+
+detection_report burst_radar::search()
+{
+    detection_report report = d_detector.search();
+    d_knows_room = d_knows_room || report.valid;
+    const double noise = d_estimator.noise_power();
+    report.noise_db = std::clamp(to_db(noise / d_meter.block_energy()), -200.0, 100.0);
+    for (detection& found : report.detections) {
+        const auto beam = found.is_static ? std::nullopt : d_meter.measure(found);
+        if (!beam) {
+            // As if the blocks were sent alike in all directions.
+            found.sinr_db = found.power_db + to_db(d_n_rx) - report.noise_db;
+            continue;
+        }
+        found.sinr_db = found.power_db + to_db(beam->gain / beam->noise);
+        found.scene_offset_db = to_db(noise / beam->noise);
+    }
+    return report;
+}
+
+bool burst_radar::add(const frame_info& frame,
+                      const stream_matrix& received,
+                      const stream_matrix& sent,
+                      const report_handler& on_report)
+{
+    if (d_last_number && frame.number <= *d_last_number)
+        restart();
+    const int64_t missing = d_last_number ? frame.number - *d_last_number - 1 : 0;
+    if (!d_last_number || missing >= d_interval_bursts / 2) {
+        d_next_search = frame.number + d_interval_bursts - 1;
+        d_estimator.interrupt();
+    }
+    d_detector.skip(missing);
+    d_last_number = frame.number;
+
+    const bool is_usable = d_estimator.estimate(received, sent);
+    if (is_usable) {
+        d_detector.add(d_estimator.channel());
+        // Before the first search, one burst stands for the room, with all its noise.
+        if (d_knows_room && d_meter.wants_next())
+            d_meter.add(d_estimator.received_spectra(), d_estimator.sent_spectra(),
+                        d_detector.smoothed_channel());
+    } else {
+        d_detector.skip(1);
+    }
+    d_bursts_since_data = frame.kind == frame_kind::data
+                              ? 0
+                              : std::min(d_bursts_since_data + 1, d_interval_bursts);
+    if (frame.number >= d_next_search) {
+        d_next_search = frame.number + d_interval_bursts / 2;
+        const double middle =
+            static_cast<double>(frame.number) - (d_interval_bursts - 1) / 2.0;
+        on_report(search(), middle * d_layout.frame_s());
+    }
+    return is_usable;
+}
+
+radar_picture burst_radar::picture() const
+{
+    radar_picture picture = d_detector.picture();
+    picture.beampattern_db = d_meter.beampattern_db();
+    return picture;
+}
+
+} // namespace gr::drip

@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "radar/wideband/block_meter.h"
+#include "radar/wideband/mimo_estimator.h"
+
+#include <functional>
+
+namespace gr::drip {
+
+//! \p options with what a wideband frame fixes: n_tx, the offsets and the burst rate.
+cube_options cube_options_of(const frame_layout& layout, cube_options options);
+
+//! From wideband bursts to detections: a search each half interval, with measured SINR.
+class burst_radar
+{
+public:
+    //! \param time_s the interval's middle, on the clock that numbers the frames
+    using report_handler = std::function<void(const detection_report&, double time_s)>;
+
+    //! \param options from cube_options_of()
+    burst_radar(const frame_layout& layout, const cube_options& options, bool use_data);
+
+    //! A number that does not rise is a restarted clock. \return whether it was usable
+    bool add(const frame_info& frame,
+             const stream_matrix& received,
+             const stream_matrix& sent,
+             const report_handler& on_report);
+    void restart();
+
+    //! The latest usable burst's.
+    const stream_matrix& channel() const { return d_estimator.channel(); }
+    bool has_drip_blocks() const { return d_bursts_since_data < d_interval_bursts; }
+    radar_picture picture() const;
+    cube_detector& detector() { return d_detector; }
+    const cube_detector& detector() const { return d_detector; }
+
+private:
+    detection_report search();
+
+    const frame_layout d_layout;
+    const int d_n_rx;
+    const int d_interval_bursts;
+    cube_detector d_detector; //!< first, since it checks the options
+    burst_estimator d_estimator;
+    block_meter d_meter;
+    std::optional<int64_t> d_last_number;
+    int64_t d_next_search = 0; //!< after the frame of this number
+    int d_bursts_since_data = 0;
+    bool d_knows_room = false;
+};
+
+} // namespace gr::drip
