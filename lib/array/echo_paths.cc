@@ -2,15 +2,13 @@
 #include "array/echo_paths.h"
 
 #include "core/units.h"
-#include "dsp/raised_cosine.h"
+#include "dsp/fractional_delay.h"
 #include "dsp/stream_kernels.h"
 
-#include <boost/math/special_functions/bessel.hpp>
 #include <gnuradio/drip/limits.h>
 #include <volk/volk.h>
 
 #include <array>
-#include <numeric>
 
 namespace gr::drip {
 namespace {
@@ -18,31 +16,6 @@ namespace {
 constexpr int max_half_taps = 16;
 
 } // namespace
-
-std::vector<float> matched_pulse_taps(int half_taps, double fraction, double rolloff)
-{
-    std::vector<float> taps(2 * half_taps);
-    for (int k = 0; k < 2 * half_taps; ++k)
-        taps[k] = static_cast<float>(raised_cosine(half_taps - k - fraction, rolloff));
-    return taps;
-}
-
-std::vector<float> interpolator_taps(int half_taps, double fraction)
-{
-    const double beta = std::min(2.0 + half_taps / 2.0, 7.5);
-    std::vector<float> taps(2 * half_taps);
-    for (int k = 0; k < 2 * half_taps; ++k) {
-        const double offset = half_taps - k - fraction;
-        // The standard library's is not thread-safe: it writes lgamma's global sign.
-        const double window = boost::math::cyl_bessel_i(
-            0, beta * std::sqrt(1.0 - std::pow(offset / half_taps, 2)));
-        taps[k] = static_cast<float>(window * std::sin(pi * offset) / offset);
-    }
-    const float sum = std::accumulate(taps.begin(), taps.end(), 0.0F);
-    for (float& tap : taps)
-        tap /= sum;
-    return taps;
-}
 
 echo_paths::echo_paths(const echo_options& options) : d_options(options)
 {

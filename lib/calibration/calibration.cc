@@ -101,11 +101,6 @@ void check_echoes(const static_echoes& echoes, int n_paths)
 
 } // namespace
 
-cdouble chain_response::factor() const
-{
-    return std::polar(std::sqrt(from_db(gain_db)), to_radians(phase_deg));
-}
-
 std::vector<std::string> calibration::mismatches(const std::string& device_now,
                                                  double freq_now_hz,
                                                  double rate_now) const

@@ -7,7 +7,6 @@
 #include "dsp/stream_math.h"
 
 #include <gnuradio/drip/limits.h>
-#include <gnuradio/drip/metrics.h>
 #include <gnuradio/fft/fft.h>
 #include <gnuradio/fft/window.h>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <gnuradio/drip/cyclic_prefix.h>
-#include <gnuradio/drip/wideband.h>
+#include <gnuradio/drip/subcarriers.h>
 #include <gnuradio/fft/fft.h>
 
 namespace gr::drip {

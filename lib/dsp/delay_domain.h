@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/drip/wideband.h>
+#include <gnuradio/drip/subcarriers.h>
 
 namespace gr::drip {
 

@@ -4,7 +4,7 @@
 #include "dsp/rrc_filter.h"
 #include "phy/frame_sequences.h"
 
-#include <gnuradio/drip/calibration.h>
+#include <gnuradio/drip/chain_response.h>
 
 namespace gr::drip {
 

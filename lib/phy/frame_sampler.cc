@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/frame_sampler.h"
 
-#include "array/echo_paths.h"
+#include "dsp/fractional_delay.h"
 #include "dsp/stream_kernels.h"
 
 namespace gr::drip {

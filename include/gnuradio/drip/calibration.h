@@ -2,21 +2,13 @@
 #pragma once
 
 #include <gnuradio/drip/api.h>
+#include <gnuradio/drip/chain_response.h>
 #include <gnuradio/drip/matrix.h>
 
 #include <string>
 #include <vector>
 
 namespace gr::drip {
-
-//! What one transmit or receive chain does to a signal.
-struct DRIP_API chain_response {
-    double gain_db = 0.0;
-    double phase_deg = 0.0;
-    double delay_samples = 0.0;
-
-    cdouble factor() const;
-};
 
 //! The leakage and the room's static echoes, as they read once the chains are undone.
 struct static_echoes {

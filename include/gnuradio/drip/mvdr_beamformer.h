@@ -2,7 +2,10 @@
 #pragma once
 
 #include <gnuradio/drip/api.h>
+#include <gnuradio/drip/echo_options.h>
+#ifndef DRIP_BUILDING_LIBRARY // programs may count on it, but a radar knows no simulator
 #include <gnuradio/drip/echo_model.h>
+#endif
 
 #include <functional>
 #include <memory>

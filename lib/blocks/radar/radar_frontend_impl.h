@@ -8,7 +8,7 @@
 #include "calibration/measure/calibration_sequence.h"
 #include "radar/frontend/frame_aligner.h"
 
-#include <gnuradio/drip/echo_model.h>
+#include <gnuradio/drip/echo_options.h>
 #include <gnuradio/drip/radar_frontend.h>
 
 #include <mutex>

@@ -5,6 +5,7 @@
 #include "blocks/support/message_guard.h"
 #include "blocks/support/stream_ports.h"
 
+#include <gnuradio/drip/echo_model.h>
 #include <gnuradio/drip/gaussian_noise.h>
 
 #include <mutex>

@@ -4,7 +4,7 @@
 #include "calibration/follow/chain_watch.h"
 #include "radar/frontend/frame_aligner.h"
 
-#include <gnuradio/drip/echo_model.h>
+#include <gnuradio/drip/echo_options.h>
 
 namespace gr::drip {
 

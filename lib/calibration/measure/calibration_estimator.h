@@ -4,7 +4,7 @@
 #include "phy/frame_sequences.h"
 
 #include <gnuradio/drip/calibration.h>
-#include <gnuradio/drip/echo_model.h>
+#include <gnuradio/drip/echo_options.h>
 
 namespace gr::drip {
 

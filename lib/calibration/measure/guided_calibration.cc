@@ -13,8 +13,6 @@
 #include "phy/burst_shaper.h"
 #include "radar/frontend/frame_aligner.h"
 
-#include <gnuradio/drip/frame_transmitter.h>
-
 #include <spdlog/fmt/fmt.h>
 
 #include <utility>
@@ -22,7 +20,8 @@
 namespace gr::drip {
 namespace {
 
-constexpr int unread_frames = 2; // the burst's first and last
+constexpr double probe_amplitude = 0.25; // a transmitter's default
+constexpr int unread_frames = 2;         // the burst's first and last
 constexpr double least_reference_snr_db = 25.0;
 constexpr double least_cable_over_leakage_db = 20.0;
 constexpr double least_reflector_over_room_db = -30.0;
@@ -130,7 +129,7 @@ public:
             layout.body_start - (layout.is_wideband() ? layout.pilot_len : 0);
         for (int n = 0; n < layout.n_tx; ++n)
             std::copy_n(sounding.row(n), sounding.cols(), sent.row(n) + first);
-        const double amplitude = transmitter_options().amplitude;
+        const double amplitude = probe_amplitude;
         if (layout.is_wideband()) {
             shaped = stream_matrix(sent.rows(), sent.cols());
             add_scaled(shaped.data(), sent.data(), static_cast<float>(amplitude),

@@ -5,7 +5,7 @@
 #include "phy/frame_sampler.h"
 #include "phy/frame_sequences.h"
 
-#include <gnuradio/drip/calibration.h>
+#include <gnuradio/drip/chain_response.h>
 
 #include <array>
 #include <deque>

@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "radar/narrowband/coherent_interval.h"
 
-#include "array/echo_paths.h"
 #include "core/checks.h"
 #include "core/linear_algebra.h"
 #include "core/row_pointers.h"
 #include "core/units.h"
+#include "dsp/fractional_delay.h"
 #include "dsp/stream_kernels.h"
 #include "dsp/stream_math.h"
 

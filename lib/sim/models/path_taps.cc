@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/models/path_taps.h"
 
-#include "array/echo_paths.h"
+#include "dsp/fractional_delay.h"
 
 #include <algorithm>
 
