@@ -72,10 +72,10 @@ void echo_paths::advance(const gr_complex* const* tx, size_t first, size_t n_sam
     for (size_t k = 0; k < d_paths.size(); ++k)
         render(d_paths[k], d_signals.row(k), n_samples);
     d_now += n_samples;
-    turn_phases(n_samples);
+    advance_phases(n_samples);
 }
 
-void echo_paths::turn_phases(uint64_t n_samples)
+void echo_paths::advance_phases(uint64_t n_samples)
 {
     for (path& each : d_paths)
         each.phase_cycles =
@@ -90,9 +90,9 @@ void echo_paths::render(path& path, gr_complex* out, size_t n_samples)
 
     // The phase is kept in double precision and rides on the steering vector.
     std::array<cdouble, max_antennas> weights;
-    const cdouble turn = std::polar(1.0, 2.0 * pi * path.phase_cycles);
+    const cdouble phasor = std::polar(1.0, 2.0 * pi * path.phase_cycles);
     for (int n = 0; n < d_sent.rows(); ++n)
-        weights[n] = turn * path.steering[n];
+        weights[n] = phasor * path.steering[n];
 
     weighted_sum(weights.data(), delayed.data(), d_sent.rows(), d_beam.data(),
                  n_samples + path.taps.size() - 1);

@@ -23,7 +23,7 @@ public:
     //! Takes in samples [first, first + n_samples), at most tile_len, of each antenna.
     void advance(const gr_complex* const* tx, size_t first, size_t n_samples);
     //! Moves the Doppler phases on by \p n_samples, and nothing else.
-    void turn_phases(uint64_t n_samples);
+    void advance_phases(uint64_t n_samples);
     //! Per reflector, the samples of the latest advance().
     const gr_complex* const* signals() const { return d_signal_rows.data(); }
 

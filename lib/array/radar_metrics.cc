@@ -54,19 +54,19 @@ rmatrix ambiguity(const cmatrix& x, const std::vector<double>& dopplers)
 {
     const int length = check_count("the length of x", x.cols(), 1, 1 << 16);
     const cmatrix unit = normalised(x);
-    cmatrix turns(static_cast<int>(dopplers.size()), length);
-    for (int d = 0; d < turns.rows(); ++d)
+    cmatrix phasors(static_cast<int>(dopplers.size()), length);
+    for (int d = 0; d < phasors.rows(); ++d)
         for (int l = 0; l < length; ++l)
-            turns(d, l) = std::polar(1.0, 2.0 * pi * dopplers[d] * l);
+            phasors(d, l) = std::polar(1.0, 2.0 * pi * dopplers[d] * l);
 
-    rmatrix surface(turns.rows(), 2 * length - 1);
+    rmatrix surface(phasors.rows(), 2 * length - 1);
     for (int delay = 1 - length; delay < length; ++delay) {
         cmatrix lagged(length, 1);
         for (int n = 0; n < x.rows(); ++n)
             for (int l = std::max(delay, 0); l < std::min(length + delay, length); ++l)
                 lagged(l, 0) += unit(n, l) * std::conj(unit(n, l - delay));
-        const cmatrix response = multiply(turns, lagged);
-        for (int d = 0; d < turns.rows(); ++d)
+        const cmatrix response = multiply(phasors, lagged);
+        for (int d = 0; d < phasors.rows(); ++d)
             surface(d, delay + length - 1) = std::norm(response(d, 0));
     }
     return surface;

@@ -89,9 +89,9 @@ cmatrix relative_to_strongest(cmatrix response)
             sums[n] += std::abs(response(i, n));
     const auto strongest = std::max_element(sums.begin(), sums.end()) - sums.begin();
     for (int i = 0; i < response.rows(); ++i) {
-        const cdouble turn = std::polar(1.0, -std::arg(response.row(i)[strongest]));
+        const cdouble phasor = std::polar(1.0, -std::arg(response.row(i)[strongest]));
         for (int n = 0; n < response.cols(); ++n)
-            response(i, n) *= turn;
+            response(i, n) *= phasor;
     }
     return response;
 }

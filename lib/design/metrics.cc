@@ -44,12 +44,6 @@ evm_db(const cmatrix& channel, const cmatrix& x, const cmatrix& symbols, double 
     return error_ratio_db(mui(channel, x, symbols, gain), gain * gain * energy(symbols));
 }
 
-double error_ratio_db(double error_energy, double signal_energy)
-{
-    return error_energy == 0.0 ? to_db(0.0)
-                               : to_db(std::min(error_energy / signal_energy, 1e30));
-}
-
 double sum_rate(const cmatrix& channel,
                 const cmatrix& x,
                 const cmatrix& symbols,

@@ -17,8 +17,8 @@ cmatrix shifted_chirps(int n_tx, int block_len, long shift)
     const double magnitude = 1.0 / std::sqrt(chirps.size());
     for (long n = 0; n < n_tx; ++n)
         for (long l = 0; l < block_len; ++l) {
-            const long half_turns = (l * l + 2 * n * shift * l) % (2L * block_len);
-            chirps(n, l) = std::polar(magnitude, pi * half_turns / block_len);
+            const long half_cycles = (l * l + 2 * n * shift * l) % (2L * block_len);
+            chirps(n, l) = std::polar(magnitude, pi * half_cycles / block_len);
         }
     return chirps;
 }

@@ -6,6 +6,7 @@
 #include "dsp/stream_interpolator.h"
 #include "dsp/stream_math.h"
 
+#include <gnuradio/drip/error_ratio.h>
 #include <gnuradio/drip/limits.h>
 #include <gnuradio/fft/fft.h>
 #include <gnuradio/fft/window.h>

@@ -29,7 +29,7 @@ int strongest_delay(const cyclic_taps& channel)
 void fill_gaps(cmatrix& bins, std::vector<int> used, int delay)
 {
     const int length = bins.cols();
-    const auto turn = [&](int steps) {
+    const auto phasor = [&](int steps) {
         return std::polar(1.0, -2.0 * pi * wrapped(steps * delay, length) / length);
     };
     std::sort(used.begin(), used.end());
@@ -39,8 +39,8 @@ void fill_gaps(cmatrix& bins, std::vector<int> used, int delay)
         const int high = used[i + 1];
         for (int k = low + 1; k < high; ++k) {
             const double share = static_cast<double>(k - low) / (high - low);
-            const cdouble from_low = (1.0 - share) * turn(k - low);
-            const cdouble from_high = share * turn(k - high);
+            const cdouble from_low = (1.0 - share) * phasor(k - low);
+            const cdouble from_high = share * phasor(k - high);
             for (int n = 0; n < bins.rows(); ++n)
                 bins(n, wrapped(k, length)) = from_low * bins(n, wrapped(low, length)) +
                                               from_high * bins(n, wrapped(high, length));

@@ -4,7 +4,7 @@
 namespace gr::drip {
 
 //! A Kalman filter for a value that changes at a steady rate, and wanders besides.
-struct ramp_filter {
+struct kalman_filter {
     double value = 0.0;
     double rate = 0.0;
     double value_variance = 0.0;

@@ -20,7 +20,7 @@ constexpr int highest_tone = 3 * chirp_len / 10;
 constexpr int n_tones = 2 * highest_tone;
 // A channel's turn begins with one more period, in which the last channel's echoes end.
 constexpr int measured_periods = 4;
-constexpr int turn_len = (1 + measured_periods) * chirp_len;
+constexpr int slot_len = (1 + measured_periods) * chirp_len;
 constexpr int fade_len = 32; // keeps the turn's edges within the band
 // Noise alone passes for an echo at one delay in e to the power of this.
 constexpr double echo_rarity = 12.0;
@@ -44,7 +44,7 @@ double sum_of_weights(int exponent)
     return sum;
 }
 
-matrix<gr_complex> chirps_in_turn(int n_tx, double amplitude)
+matrix<gr_complex> time_multiplexed_chirps(int n_tx, double amplitude)
 {
     cmatrix tones(1, chirp_len);
     for (int tone = -highest_tone; tone <= highest_tone; ++tone)
@@ -52,12 +52,12 @@ matrix<gr_complex> chirps_in_turn(int n_tx, double amplitude)
     const cmatrix chirp = inverse_unitary_dft(tones);
     const double scale = amplitude * std::sqrt(static_cast<double>(chirp_len) / n_tones);
 
-    matrix<gr_complex> burst(n_tx, n_tx * turn_len + fade_len);
-    for (int i = 0; i < turn_len + fade_len; ++i) {
-        const int from_edge = std::min({ i, turn_len + fade_len - 1 - i, fade_len });
+    matrix<gr_complex> burst(n_tx, n_tx * slot_len + fade_len);
+    for (int i = 0; i < slot_len + fade_len; ++i) {
+        const int from_edge = std::min({ i, slot_len + fade_len - 1 - i, fade_len });
         const double fade = 0.5 - 0.5 * std::cos(pi * from_edge / fade_len);
         for (int tx = 0; tx < n_tx; ++tx)
-            burst(tx, tx * turn_len + i) =
+            burst(tx, tx * slot_len + i) =
                 gr_complex(scale * fade * chirp(0, i % chirp_len));
     }
     return burst;
@@ -123,10 +123,10 @@ path_reading read_path(const std::vector<matrix<gr_complex>>& responses, int pat
         std::transform(response.row(path), response.row(path) + chirp_len, powers.begin(),
                        [](gr_complex tap) { return std::norm(cdouble(tap)); });
         const double slip = top_of_peak(powers, peak) - reading.delay_samples;
-        const double turn =
+        const double phase =
             std::arg(cdouble(response(path, peak)) * std::conj(mean_echo));
         delay_variance += slip * slip / n_bursts;
-        phase_variance += turn * turn / std::max(n_bursts - 1.0, 1.0);
+        phase_variance += phase * phase / std::max(n_bursts - 1.0, 1.0);
     }
     reading.delay_rms_samples = std::sqrt(delay_variance);
     reading.phase_rms_deg = to_degrees(std::sqrt(std::max(phase_variance, 0.0)));
@@ -168,8 +168,8 @@ std::vector<sample_levels> measure_levels(const matrix<gr_complex>& samples)
 
 path_meter::path_meter(int n_tx, int n_rx, double amplitude)
     : d_n_rx(check_count("n_rx", n_rx, 1, max_antennas)),
-      d_burst(chirps_in_turn(check_count("n_tx", n_tx, 1, max_antennas),
-                             check_range("amplitude", amplitude, 1e-4, 0.5)))
+      d_burst(time_multiplexed_chirps(check_count("n_tx", n_tx, 1, max_antennas),
+                                      check_range("amplitude", amplitude, 1e-4, 0.5)))
 {
 }
 
@@ -183,9 +183,9 @@ void path_meter::add(const matrix<gr_complex>& samples, double offset_samples)
     const int n_tx = d_burst.rows();
     cmatrix folded(d_n_rx * n_tx, chirp_len);
     for (int path = 0; path < folded.rows(); ++path)
-        for (int i = chirp_len; i < turn_len; ++i)
+        for (int i = chirp_len; i < slot_len; ++i)
             folded(path, i % chirp_len) +=
-                samples(path / n_tx, path % n_tx * turn_len + i);
+                samples(path / n_tx, path % n_tx * slot_len + i);
     const cmatrix heard = unitary_dft(folded);
 
     // With this scale, an echo's peak is the RMS that it has in the samples.

@@ -43,7 +43,7 @@ bytes next_payload(FuzzedDataProvider& input, size_t length)
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
 {
     FuzzedDataProvider input(data, size);
-    segment_receiver receiver;
+    arq_receiver receiver;
     while (input.remaining_bytes() > 0) {
         const bytes coded = next_header(input);
         const auto header = frame_header::decode(coded);

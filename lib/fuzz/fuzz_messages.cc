@@ -220,7 +220,7 @@ private:
 
     message_damage d_damage;
     scene d_scene;
-    segment_sender d_sender{ true, 0 };
+    arq_sender d_sender{ true, 0 };
     rate_control d_rate;
     tracker d_tracker;
     sensing_controller d_controller{ {} };

@@ -13,12 +13,12 @@ constexpr size_t fragment_offset_bytes = 2;
 
 } // namespace
 
-segment_sender::segment_sender(bool repeat_lost, uint32_t first_segment)
+arq_sender::arq_sender(bool repeat_lost, uint32_t first_segment)
     : d_repeat_lost(repeat_lost), d_oldest(first_segment)
 {
 }
 
-bool segment_sender::push(const uint8_t* pdu, size_t n_bytes)
+bool arq_sender::push(const uint8_t* pdu, size_t n_bytes)
 {
     check_count("a PDU's length", static_cast<long long>(n_bytes), 1, max_pdu_bytes);
     if (d_queued_bytes + n_bytes > max_queued_bytes)
@@ -32,7 +32,7 @@ bool segment_sender::push(const uint8_t* pdu, size_t n_bytes)
     return true;
 }
 
-segment_sender::segment segment_sender::cut(size_t capacity)
+arq_sender::segment arq_sender::cut(size_t capacity)
 {
     segment made;
     while (!d_queue.empty() && made.data.size() < capacity) {
@@ -53,7 +53,7 @@ segment_sender::segment segment_sender::cut(size_t capacity)
     return made;
 }
 
-bytes segment_sender::next_fragment(segment& lost, size_t capacity)
+bytes arq_sender::next_fragment(segment& lost, size_t capacity)
 {
     bytes fragment;
     append_field(fragment, lost.next_offset, fragment_offset_bytes);
@@ -66,7 +66,7 @@ bytes segment_sender::next_fragment(segment& lost, size_t capacity)
     return fragment;
 }
 
-bytes segment_sender::next(frame_header& header, size_t capacity)
+bytes arq_sender::next(frame_header& header, size_t capacity)
 {
     const auto is_due = [capacity](const segment& each) {
         return each.lost && capacity > fragment_offset_bytes;
@@ -75,7 +75,7 @@ bytes segment_sender::next(frame_header& header, size_t capacity)
         std::find_if(d_window.begin(), d_window.end(), is_due) - d_window.begin();
     if (index < d_window.size())
         ++d_repeats;
-    else if (index < segment_window && capacity > 0 && !d_queue.empty())
+    else if (index < arq_window && capacity > 0 && !d_queue.empty())
         d_window.push_back(cut(capacity));
 
     header.segment = d_oldest + index;
@@ -99,7 +99,7 @@ bytes segment_sender::next(frame_header& header, size_t capacity)
     return data;
 }
 
-void segment_sender::acknowledge(const acknowledgement& received)
+void arq_sender::acknowledge(const acknowledgement& received)
 {
     const uint32_t done = received.next_segment - d_oldest;
     if (done > d_window.size())
@@ -113,7 +113,7 @@ void segment_sender::acknowledge(const acknowledgement& received)
              static_cast<int32_t>(received.frame - d_window[i].frame) >= 0);
 }
 
-void segment_sender::repeat_all(uint32_t next_frame)
+void arq_sender::repeat_all(uint32_t next_frame)
 {
     for (segment& each : d_window) {
         each.lost = true;
@@ -121,7 +121,7 @@ void segment_sender::repeat_all(uint32_t next_frame)
     }
 }
 
-size_t segment_sender::pending_bytes() const
+size_t arq_sender::pending_bytes() const
 {
     size_t total = d_queued_bytes;
     for (const segment& each : d_window)
@@ -129,12 +129,11 @@ size_t segment_sender::pending_bytes() const
     return total;
 }
 
-std::vector<bytes> segment_receiver::accept(const frame_header& header,
-                                            const bytes* payload)
+std::vector<bytes> arq_receiver::accept(const frame_header& header, const bytes* payload)
 {
     // What this receiver waits for will never come, or the sender is a new one.
     const uint32_t oldest = header.segment - header.backlog;
-    if (!d_frame || d_next - oldest > segment_window) {
+    if (!d_frame || d_next - oldest > arq_window) {
         d_next = oldest;
         d_early.clear();
         d_partial.clear();
@@ -142,7 +141,7 @@ std::vector<bytes> segment_receiver::accept(const frame_header& header,
         d_in_step = false;
     }
     d_frame = header.frame;
-    if (payload && header.length > 0 && header.segment - d_next < segment_window) {
+    if (payload && header.length > 0 && header.segment - d_next < arq_window) {
         if (header.is_fragment)
             add_fragment(header, *payload);
         else if (header.length <= payload->size())
@@ -159,7 +158,7 @@ std::vector<bytes> segment_receiver::accept(const frame_header& header,
     return pdus;
 }
 
-void segment_receiver::add_fragment(const frame_header& header, const bytes& payload)
+void arq_receiver::add_fragment(const frame_header& header, const bytes& payload)
 {
     if (payload.size() < fragment_offset_bytes)
         return;
@@ -177,7 +176,7 @@ void segment_receiver::add_fragment(const frame_header& header, const bytes& pay
         d_early[header.segment] = { partial.data, header.pdu_start };
 }
 
-void segment_receiver::append(const segment& next, std::vector<bytes>& pdus)
+void arq_receiver::append(const segment& next, std::vector<bytes>& pdus)
 {
     if (!d_in_step && next.pdu_start >= next.data.size())
         return;
@@ -203,7 +202,7 @@ void segment_receiver::append(const segment& next, std::vector<bytes>& pdus)
     d_stream.erase(d_stream.begin(), d_stream.end() - (end - record));
 }
 
-std::optional<acknowledgement> segment_receiver::status() const
+std::optional<acknowledgement> arq_receiver::status() const
 {
     if (!d_frame)
         return std::nullopt;

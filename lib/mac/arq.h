@@ -7,14 +7,14 @@
 #include <deque>
 #include <map>
 
-// Carries PDUs of any length over frames of one length, in order, repeating what is lost.
+// Selective-repeat ARQ: carries PDUs of any length over frames of one length, in order.
 namespace gr::drip {
 
 constexpr size_t max_pdu_bytes = 65535;
 //! A payload must hold this much, for a fragment of a segment to make progress.
 constexpr int least_payload_bytes = 3;
 //! The most segments that await an acknowledgement.
-constexpr uint32_t segment_window = 255;
+constexpr uint32_t arq_window = 255;
 
 //! What a receiver has, as of one frame.
 struct acknowledgement {
@@ -23,13 +23,13 @@ struct acknowledgement {
     std::bitset<256> held;     //!< bit i: it has next_segment + i
 };
 
-class segment_sender
+class arq_sender
 {
 public:
     static constexpr size_t max_queued_bytes = 16 << 20;
 
     //! \param first_segment random, so that a receiver notices a new sender
-    segment_sender(bool repeat_lost, uint32_t first_segment);
+    arq_sender(bool repeat_lost, uint32_t first_segment);
 
     //! False if the queue is full. \throws std::invalid_argument on a PDU too long
     bool push(const uint8_t* pdu, size_t n_bytes);
@@ -69,7 +69,7 @@ private:
     uint64_t d_repeats = 0;
 };
 
-class segment_receiver
+class arq_receiver
 {
 public:
     /*!

@@ -51,9 +51,10 @@ std::vector<cdouble> taps_expander::expand(const delay_taps& channel)
         step += inner_product(response.row(low), response.row(high), d_n_tx);
     const double radians_per_subcarrier = std::arg(step) / d_spacing;
     for (int i = 0; i < response.rows(); ++i) {
-        const cdouble turn = std::polar(1.0, -radians_per_subcarrier * d_subcarriers[i]);
+        const cdouble phasor =
+            std::polar(1.0, -radians_per_subcarrier * d_subcarriers[i]);
         for (int n = 0; n < d_n_tx; ++n)
-            response(i, n) *= turn;
+            response(i, n) *= phasor;
     }
     return { response.begin(), response.end() };
 }
@@ -82,9 +83,9 @@ void channel_table::report(int user, const std::vector<cdouble>& row)
     cdouble overlap = 0.0;
     for (int n = 0; n < row_len; ++n)
         overlap += d_published(user, n) * std::conj(row[n]);
-    const cdouble turn = std::polar(1.0, overlap == 0.0 ? 0.0 : std::arg(overlap));
+    const cdouble phasor = std::polar(1.0, overlap == 0.0 ? 0.0 : std::arg(overlap));
     for (int n = 0; n < row_len; ++n)
-        d_latest(user, n) = turn * row[n];
+        d_latest(user, n) = phasor * row[n];
     d_silent_frames[user] = 0;
 }
 

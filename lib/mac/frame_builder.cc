@@ -7,7 +7,7 @@ namespace gr::drip {
 
 frame_builder::frame_builder(const frame_layout& layout,
                              const designer_options& design,
-                             std::vector<segment_sender> senders)
+                             std::vector<arq_sender> senders)
     : d_layout(layout),
       d_precoder(design),
       d_senders(std::move(senders)),
@@ -27,7 +27,7 @@ frame_builder::frame_builder(const frame_layout& layout,
         d_maps.emplace_back(layout, user);
 }
 
-segment_sender& frame_builder::sender(int user)
+arq_sender& frame_builder::sender(int user)
 {
     return d_senders[check_count("user", user, 0, n_users() - 1)];
 }

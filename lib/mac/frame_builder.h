@@ -21,10 +21,10 @@ class frame_builder
 public:
     frame_builder(const frame_layout& layout,
                   const designer_options& design,
-                  std::vector<segment_sender> senders);
+                  std::vector<arq_sender> senders);
 
     drip::precoder& precoder() { return d_precoder; }
-    segment_sender& sender(int user);
+    arq_sender& sender(int user);
     int n_users() const { return static_cast<int>(d_senders.size()); }
 
     /*!
@@ -51,7 +51,7 @@ private:
 
     frame_layout d_layout;
     drip::precoder d_precoder;
-    std::vector<segment_sender> d_senders;
+    std::vector<arq_sender> d_senders;
     frame_codec d_codec;
     std::unique_ptr<frame_assembler> d_assembler;
     std::vector<symbol_map> d_maps; //!< wideband only; per user

@@ -39,10 +39,10 @@ double power_of(const channel_predictor::row& channel)
 link_scheduler::link_scheduler(const frame_layout& layout,
                                designer_options options,
                                int n_users,
-                               bool take_turns)
+                               bool time_division)
     : d_layout(layout),
       d_options(std::move(options)),
-      d_takes_turns(take_turns),
+      d_time_division(time_division),
       d_users(n_users)
 {
 }
@@ -182,12 +182,12 @@ link_scheduler::group link_scheduler::try_group(precoder& target, std::vector<in
 }
 
 std::vector<link_scheduler::group>
-link_scheduler::try_turns(precoder& target, const std::vector<int>& users, size_t n_turns)
+link_scheduler::try_slots(precoder& target, const std::vector<int>& users, size_t n_slots)
 {
     std::vector<group> groups;
-    for (size_t turn = 0; turn < n_turns; ++turn) {
+    for (size_t slot = 0; slot < n_slots; ++slot) {
         std::vector<int> members;
-        for (size_t i = turn; i < users.size(); i += n_turns)
+        for (size_t i = slot; i < users.size(); i += n_slots)
             members.push_back(users[i]);
         groups.push_back(try_group(target, std::move(members)));
     }
@@ -195,7 +195,7 @@ link_scheduler::try_turns(precoder& target, const std::vector<int>& users, size_
 }
 
 // The geometric mean of the users' goodputs, so that no plan wins by starving one.
-double link_scheduler::worth(const std::vector<group>& groups) const
+double link_scheduler::proportional_fair_metric(const std::vector<group>& groups) const
 {
     constexpr double starved = 0.02;
     // Half of the frames fail this far under the SINR that is needed, and nearly all or
@@ -224,25 +224,25 @@ void link_scheduler::plan(precoder& target)
     for (size_t user = 0; user < d_users.size(); ++user)
         if (d_users[user].is_present)
             present.push_back(static_cast<int>(user));
-    const size_t least_turns =
-        d_takes_turns ? (present.size() + d_layout.n_tx - 1) / d_layout.n_tx : 1;
+    const size_t least_slots =
+        d_time_division ? (present.size() + d_layout.n_tx - 1) / d_layout.n_tx : 1;
     // Nothing is known of what a user's function could do with fewer users.
-    const size_t most_turns =
-        d_takes_turns && !target.has_function() ? present.size() : least_turns;
+    const size_t most_slots =
+        d_time_division && !target.has_function() ? present.size() : least_slots;
     std::vector<group> best;
-    double best_worth = 0.0;
-    for (size_t n_turns = least_turns;; n_turns = std::min(2 * n_turns, most_turns)) {
-        std::vector<group> groups = try_turns(target, present, n_turns);
-        const double value =
-            worth(groups) * (n_turns == d_groups.size() ? least_gain_of_change : 1.0);
-        if (best.empty() || value > best_worth) {
+    double best_metric = 0.0;
+    for (size_t n_slots = least_slots;; n_slots = std::min(2 * n_slots, most_slots)) {
+        std::vector<group> groups = try_slots(target, present, n_slots);
+        const double value = proportional_fair_metric(groups) *
+                             (n_slots == d_groups.size() ? least_gain_of_change : 1.0);
+        if (best.empty() || value > best_metric) {
             best = std::move(groups);
-            best_worth = value;
+            best_metric = value;
         }
         // With a fixed mode, more turns cannot beat frames that mostly pass.
         const double most_of_next =
-            least_gain_of_change / std::min(2 * n_turns, most_turns);
-        if (n_turns == most_turns || (d_fixed_mode && best_worth > most_of_next))
+            least_gain_of_change / std::min(2 * n_slots, most_slots);
+        if (n_slots == most_slots || (d_fixed_mode && best_metric > most_of_next))
             break;
     }
     if (best.size() != d_groups.size() || d_plan_interval == 0)
@@ -265,9 +265,9 @@ const link_scheduler::group& link_scheduler::next_group(frame_builder& builder)
     // A user without data gives up its turn to those with some.
     const bool any_has_data = std::any_of(d_groups.begin(), d_groups.end(), has_data);
     do
-        d_turn = (d_turn + 1) % d_groups.size();
-    while (any_has_data && !has_data(d_groups[d_turn]));
-    return d_groups[d_turn];
+        d_slot = (d_slot + 1) % d_groups.size();
+    while (any_has_data && !has_data(d_groups[d_slot]));
+    return d_groups[d_slot];
 }
 
 std::vector<user_share> link_scheduler::next(int64_t frame, frame_builder& builder)

@@ -22,7 +22,7 @@ public:
     link_scheduler(const frame_layout& layout,
                    designer_options options,
                    int n_users,
-                   bool take_turns);
+                   bool time_division);
 
     //! \throws std::invalid_argument, and changes nothing
     void set_mode(const std::string& constellation, const std::string& code_rate);
@@ -37,7 +37,7 @@ public:
     //! Gives the builder's precoder the channel of the users that it returns.
     std::vector<user_share> next(int64_t frame, frame_builder& builder);
 
-    int n_turns() const { return std::max<int>(1, d_groups.size()); }
+    int n_slots() const { return std::max<int>(1, d_groups.size()); }
     link_mode mode_of(int user) const;
     //! Of the channels in the latest frame, in frames; empty if none is known.
     std::optional<double> channel_age() const { return d_age; }
@@ -62,18 +62,18 @@ private:
     aim(precoder& target, const std::vector<int>& users, std::optional<int64_t> frame);
     group try_group(precoder& target, std::vector<int> users);
     std::vector<group>
-    try_turns(precoder& target, const std::vector<int>& users, size_t n_turns);
-    double worth(const std::vector<group>& groups) const;
+    try_slots(precoder& target, const std::vector<int>& users, size_t n_slots);
+    double proportional_fair_metric(const std::vector<group>& groups) const;
     void plan(precoder& target);
     const group& next_group(frame_builder& builder);
 
     frame_layout d_layout;
     designer_options d_options; //!< as the user set them
-    bool d_takes_turns;
+    bool d_time_division;
     std::optional<link_mode> d_fixed_mode;
     std::vector<user_state> d_users;
     std::vector<group> d_groups;
-    size_t d_turn = 0;
+    size_t d_slot = 0;
     long d_frames_to_plan = 0;
     long d_plan_interval = 0;
     std::optional<double> d_age;

@@ -66,8 +66,8 @@ class qa_adaptation : public CppUnit::TestFixture
     {
         std::mt19937 random(5);
         std::bernoulli_distribution lost(0.25);
-        segment_sender sender(true, 9);
-        segment_receiver receiver;
+        arq_sender sender(true, 9);
+        arq_receiver receiver;
         std::vector<bytes> sent;
         for (uint32_t i = 0; i < 200; ++i) {
             sent.emplace_back(1 + random() % 900);

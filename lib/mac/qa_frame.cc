@@ -47,7 +47,7 @@ class qa_frame : public CppUnit::TestFixture
         design.papr_db = papr_db;
         design.epsilon = 2.0;
         design.snr_db = 50.0;
-        return frame_builder(layout, design, { segment_sender(false, 7) });
+        return frame_builder(layout, design, { arq_sender(false, 7) });
     }
 
     //! What a user hears, by the pulse's formula, \p delay samples late.
@@ -161,9 +161,9 @@ class qa_frame : public CppUnit::TestFixture
                 const double offset = 0.05 * uniform(random);
                 const samples in =
                     heard(layout, frame, channel, 150 + 50 * uniform(random), offset, 20);
-                frame_synchronizer synchronizer(layout);
+                narrowband_synchronizer synchronizer(layout);
                 synchronizer.push(in.data(), in.size());
-                const synchronized_frame* found = synchronizer.next();
+                const narrowband_frame* found = synchronizer.next();
                 const std::string name =
                     std::to_string(n_tx) + "/" + std::to_string(trial);
                 CPPUNIT_ASSERT_MESSAGE(name, found);
@@ -180,7 +180,8 @@ class qa_frame : public CppUnit::TestFixture
                 }
                 const double error = power + found_power - 2 * std::abs(overlap);
                 CPPUNIT_ASSERT_MESSAGE(name, to_db(error / power) < -25.0);
-                CPPUNIT_ASSERT(frame_demodulator(layout, 0).demodulate(*found).sounding);
+                CPPUNIT_ASSERT(
+                    narrowband_demodulator(layout, 0).demodulate(*found).sounding);
             }
         }
     }
@@ -199,18 +200,18 @@ class qa_frame : public CppUnit::TestFixture
             builder.load(5, { { 0, { modulation_of(constellation(name)) } } });
             const samples in = heard(layout, builder.build(frame_kind::data), channel,
                                      100.3, 0.0116, 40);
-            frame_synchronizer synchronizer(layout);
-            const synchronized_frame* found = nullptr;
+            narrowband_synchronizer synchronizer(layout);
+            const narrowband_frame* found = nullptr;
             for (size_t i = 0; i < in.size() && !found; ++i) {
                 synchronizer.push(&in[i], 1);
                 found = synchronizer.next();
             }
             CPPUNIT_ASSERT_MESSAGE(name, found);
-            CPPUNIT_ASSERT(!frame_demodulator(layout, 1).demodulate(*found).header);
+            CPPUNIT_ASSERT(!narrowband_demodulator(layout, 1).demodulate(*found).header);
             const demodulated_frame frame =
-                frame_demodulator(layout, 0).demodulate(*found);
+                narrowband_demodulator(layout, 0).demodulate(*found);
             CPPUNIT_ASSERT_MESSAGE(name, frame.header && frame.payload_ok);
-            CPPUNIT_ASSERT(segment_receiver().accept(*frame.header, &frame.payload) ==
+            CPPUNIT_ASSERT(arq_receiver().accept(*frame.header, &frame.payload) ==
                            std::vector<bytes>{ pdu });
         }
     }
@@ -221,21 +222,21 @@ class qa_frame : public CppUnit::TestFixture
         auto builder = builder_for(layout, 3.0);
         cmatrix channel(1, 4);
         channel(0, 1) = 1.0;
-        frame_synchronizer synchronizer(layout);
+        narrowband_synchronizer synchronizer(layout);
         for (const bool cut : { false, true, false }) {
             stream_matrix frame = builder.build(frame_kind::sounding);
             for (int n = 0; cut && n < 4; ++n)
                 std::fill(frame.row(n) + layout.body_start - 20, frame.row(n + 1), 0.0F);
             const samples in = heard(layout, frame, channel, 100.0, 0.01, 25);
             synchronizer.push(in.data(), in.size());
-            const synchronized_frame* found = synchronizer.next();
+            const narrowband_frame* found = synchronizer.next();
             CPPUNIT_ASSERT(found && found->pilots_damaged == cut);
         }
     }
 
     void noise_and_tones_are_no_frames()
     {
-        frame_synchronizer synchronizer(frame_layout({ 4 }));
+        narrowband_synchronizer synchronizer(frame_layout({ 4 }));
         samples in(400000);
         gaussian_noise(3).add(in.data(), 300000, 1.0);
         for (int i = 100000; i < 200000; ++i)
@@ -266,7 +267,7 @@ class qa_frame : public CppUnit::TestFixture
             !frame_header::decode(frame_header{ 1, 0, 0, 0, 0, 4, 4 }.encode()));
     }
 
-    static std::vector<bytes> queue_pdus(segment_sender& sender, int count, uint32_t seed)
+    static std::vector<bytes> queue_pdus(arq_sender& sender, int count, uint32_t seed)
     {
         std::mt19937 random(seed);
         std::vector<bytes> pdus;
@@ -279,8 +280,8 @@ class qa_frame : public CppUnit::TestFixture
     }
 
     //! Loses \p loss of the headers, of the payloads and of the reports.
-    static std::vector<bytes> carry(segment_sender& sender,
-                                    segment_receiver& receiver,
+    static std::vector<bytes> carry(arq_sender& sender,
+                                    arq_receiver& receiver,
                                     uint32_t& frame,
                                     int n_frames,
                                     double loss,
@@ -309,8 +310,8 @@ class qa_frame : public CppUnit::TestFixture
     void pdus_survive_lost_frames_and_late_reports()
     {
         for (const size_t lag : { 0, 10, 300 }) {
-            segment_sender sender(true, UINT32_MAX - 100); // both counters wrap
-            segment_receiver receiver;
+            arq_sender sender(true, UINT32_MAX - 100); // both counters wrap
+            arq_receiver receiver;
             uint32_t frame = UINT32_MAX - 300;
             const auto sent = queue_pdus(sender, 500, 1);
             CPPUNIT_ASSERT(carry(sender, receiver, frame, 30000, 0.3, lag) == sent);
@@ -320,9 +321,9 @@ class qa_frame : public CppUnit::TestFixture
 
     void a_receiver_joins_midway_and_follows_a_new_sender()
     {
-        segment_sender sender(true, 0);
-        segment_receiver first;
-        segment_receiver second;
+        arq_sender sender(true, 0);
+        arq_receiver first;
+        arq_receiver second;
         uint32_t frame = 0;
         const auto sent = queue_pdus(sender, 200, 2);
         const auto early = carry(sender, first, frame, 100, 0.1, 5);
@@ -330,7 +331,7 @@ class qa_frame : public CppUnit::TestFixture
         CPPUNIT_ASSERT(!early.empty() && early.size() + late.size() + 1 >= sent.size());
         CPPUNIT_ASSERT(std::equal(late.rbegin(), late.rend(), sent.rbegin()));
 
-        segment_sender restarted(true, 123456);
+        arq_sender restarted(true, 123456);
         const auto again = queue_pdus(restarted, 20, 3);
         CPPUNIT_ASSERT(carry(restarted, second, frame, 300, 0.1, 5) == again);
     }
@@ -338,7 +339,7 @@ class qa_frame : public CppUnit::TestFixture
     void forged_segments_deliver_nothing()
     {
         std::mt19937 random(4);
-        segment_receiver receiver;
+        arq_receiver receiver;
         for (uint32_t i = 0; i < 20000; ++i) {
             bytes payload(random() % 300);
             scramble(payload, i);
@@ -355,8 +356,8 @@ class qa_frame : public CppUnit::TestFixture
     void the_table_waits_drops_and_welcomes_back()
     {
         channel_table table(2, 2, 5, -30.0);
-        const auto tick_hearing_first = [&](cdouble turn) {
-            table.report(0, { turn, 2.0 * turn });
+        const auto tick_hearing_first = [&](cdouble phasor) {
+            table.report(0, { phasor, 2.0 * phasor });
             return table.tick().value_or(cmatrix());
         };
         for (int frame = 0; frame < 4; ++frame)

@@ -22,7 +22,7 @@ public:
 
     std::optional<received_frame> next() override
     {
-        const synchronized_frame* found = d_synchronizer.next();
+        const narrowband_frame* found = d_synchronizer.next();
         if (!found)
             return std::nullopt;
         return received_frame{ d_demodulator.demodulate(*found),
@@ -38,8 +38,8 @@ public:
     void resume(std::optional<int64_t> /*sample*/) override { d_synchronizer.reset(); }
 
 private:
-    frame_synchronizer d_synchronizer;
-    frame_demodulator d_demodulator;
+    narrowband_synchronizer d_synchronizer;
+    narrowband_demodulator d_demodulator;
 };
 
 class wideband_reader final : public frame_reader
@@ -59,7 +59,7 @@ public:
 
     std::optional<received_frame> next() override
     {
-        const synchronized_burst* found = d_synchronizer.next();
+        const wideband_frame* found = d_synchronizer.next();
         if (!found)
             return std::nullopt;
         const demodulated_frame& share = d_demodulator.demodulate(*found);
@@ -94,8 +94,8 @@ private:
     static constexpr double most_counted_frames = 1e4;
 
     int d_frame_len;
-    burst_synchronizer d_synchronizer;
-    burst_demodulator d_demodulator;
+    wideband_synchronizer d_synchronizer;
+    wideband_demodulator d_demodulator;
     int64_t d_last_start = 0;
     std::optional<uint32_t> d_number;
 };

@@ -21,7 +21,7 @@ bytes random_bytes(size_t count, uint32_t seed)
 
 // Smoothed quarter turns, as in GMSK. After a root raised cosine of roll-off 0.25 they
 // peak at 1.1 dB, where QPSK has 5 dB.
-std::vector<gr_complex> smooth_turns(int len, uint32_t seed)
+std::vector<gr_complex> smooth_phase_sequence(int len, uint32_t seed)
 {
     const bytes data = random_bytes(len + 2, seed);
     const auto sign = [&](int i) { return data[i] < 128 ? 1.0 : -1.0; };
@@ -64,7 +64,7 @@ void scramble(bytes& data, uint32_t seed)
 
 std::vector<gr_complex> pilot_carrier(const frame_layout& layout)
 {
-    return smooth_turns(2 * layout.pilot_len, pilot_seed);
+    return smooth_phase_sequence(2 * layout.pilot_len, pilot_seed);
 }
 
 // The shifts reverse in the second half. Otherwise a carrier offset would look like a
@@ -81,7 +81,7 @@ stream_matrix sounding_sequences(const frame_layout& layout)
     const int len = layout.body_len + frame_layout::postamble_len;
     // It goes on from the pilots' last phase, since a jump would raise a peak.
     const gr_complex last_pilot = pilot_carrier(layout).back();
-    auto carrier = smooth_turns(len, sounding_seed);
+    auto carrier = smooth_phase_sequence(len, sounding_seed);
     for (gr_complex& symbol : carrier)
         symbol *= last_pilot;
     return shift_per_antenna(layout, carrier, [](int i) { return i; });

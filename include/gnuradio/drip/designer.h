@@ -238,6 +238,7 @@ DRIP_API cmatrix clipped_zf_waveform(const cmatrix& channel,
                                      double level_db);
 
 //! The instruction sets that the fast method can use on this machine, best first.
+//! The environment variable DRIP_SIMD_TARGET leaves out those before the one it names.
 DRIP_API std::vector<std::string> simd_targets();
 
 //! For benchmarks and tests: designers made or updated from now on use this one.

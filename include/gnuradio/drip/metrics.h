@@ -3,6 +3,7 @@
 
 #include <gnuradio/drip/antenna_array.h>
 #include <gnuradio/drip/api.h>
+#include <gnuradio/drip/error_ratio.h>
 #include <gnuradio/drip/matrix.h>
 
 #include <vector>
@@ -18,9 +19,6 @@ mui(const cmatrix& channel, const cmatrix& x, const cmatrix& symbols, double gai
 //! MUI over |gS|^2
 DRIP_API double
 evm_db(const cmatrix& channel, const cmatrix& x, const cmatrix& symbols, double gain);
-
-//! A ratio of energies in dB, kept within 300 dB of 0 so that it is always finite.
-DRIP_API double error_ratio_db(double error_energy, double signal_energy);
 
 //! Bits per symbol time over all users; \p noise_power is per sample of HX.
 //! A user who receives nothing, or nothing correlated with its symbols, earns none.

@@ -12,6 +12,8 @@
 
 namespace gr::drip {
 
+class echo_paths;
+
 struct DRIP_API radar_options : echo_options {
     int block_len = 7;
     int prefix_len = 0; //!< samples before each block, which the beamformer leaves out

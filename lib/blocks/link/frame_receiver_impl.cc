@@ -202,7 +202,7 @@ private:
     const std::unique_ptr<frame_reader> d_reader;
     failure_diagnosis d_diagnosis;
     bool d_said_cause = false;
-    segment_receiver d_segments;
+    arq_receiver d_segments;
     input_reservation d_input_room;
     std::vector<tag_t> d_tags;
     long d_headers = 0;

@@ -31,11 +31,10 @@ io_signature::sptr transmitter_outputs(int n_tx, bool vector_ports)
     return io_signature::makev(radio.n_ports(), radio.n_ports() + 1, sizes);
 }
 
-std::vector<segment_sender> make_senders(const transmitter_options& options)
+std::vector<arq_sender> make_senders(const transmitter_options& options)
 {
     const int n_users = check_count("n_users", options.n_users, 1, max_users);
-    return std::vector(n_users,
-                       segment_sender(options.repeat_lost, std::random_device()()));
+    return std::vector(n_users, arq_sender(options.repeat_lost, std::random_device()()));
 }
 
 //! This thread's CPU time, which a stall of the host does not lengthen. A user's function
@@ -202,7 +201,7 @@ transmitter_reading frame_transmitter_impl::reading() const
     transmitter_reading reading = d_reading;
     for (int user = 0; user < d_builder.n_users(); ++user)
         reading.modes.push_back(d_scheduler.mode_of(user).name());
-    reading.turns = d_scheduler.n_turns();
+    reading.turns = d_scheduler.n_slots();
     reading.channel_age_s = d_aged_frames > 0 ? d_age_sum_s / d_aged_frames : 0.0;
     reading.queue_s = d_pacer.queue_s();
     return reading;
@@ -211,7 +210,7 @@ transmitter_reading frame_transmitter_impl::reading() const
 void frame_transmitter_impl::on_report(const user_report& report)
 {
     const std::lock_guard lock(d_mutex);
-    segment_sender& sender = d_builder.sender(report.user);
+    arq_sender& sender = d_builder.sender(report.user);
     if (report.received)
         sender.acknowledge(*report.received);
     if (report.quality)

@@ -5,6 +5,8 @@
 
 #include <gnuradio/drip/limits.h>
 
+#include <algorithm>
+
 namespace gr::drip {
 namespace {
 

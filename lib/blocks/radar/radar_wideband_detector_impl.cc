@@ -154,7 +154,7 @@ private:
     array_ports d_sent_ports;
     const frame_layout d_layout;
     const double d_duration_s;
-    burst_radar d_radar;
+    wideband_radar d_radar;
     picture_clock d_pictures;
     const bool d_measures_papr;
     papr_statistics d_papr;

@@ -47,10 +47,10 @@ echo_of_pilots(const stream_matrix& pilots, int tx, const cdouble* response, int
 //! A phase common to all paths moves no angle, and oscillators wander in it.
 spectrum without_common_phase(spectrum scores)
 {
-    const cdouble turn = std::polar(
+    const cdouble phasor = std::polar(
         1.0, -std::arg(std::accumulate(scores.begin(), scores.end(), cdouble())));
     for (cdouble& score : scores)
-        score *= turn;
+        score *= phasor;
     return scores;
 }
 

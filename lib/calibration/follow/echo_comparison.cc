@@ -39,14 +39,14 @@ double misfit_of(const static_echoes& saved,
         for (int bin = 0; bin < saved.response.cols(); ++bin)
             expected.response(path, bin) *= change.factor(path);
     }
-    const cdouble turn = std::polar(
+    const cdouble phasor = std::polar(
         1.0, std::arg(inner_product(expected.response.data(), heard.response.data(),
                                     heard.response.size())));
     static_echoes left = heard;
     for (int path = 0; path < saved.response.rows(); ++path) {
         left.noise[path] += expected.noise[path];
         for (int bin = 0; bin < saved.response.cols(); ++bin)
-            left.response(path, bin) -= turn * expected.response(path, bin);
+            left.response(path, bin) -= phasor * expected.response(path, bin);
     }
     const auto power_of = [](const static_echoes& echoes) {
         return energy(match_echoes(echoes).response);

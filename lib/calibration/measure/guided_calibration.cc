@@ -53,12 +53,12 @@ share_beyond_drift(const static_echoes& before, const static_echoes& added, int 
                    -most_drift_db, most_drift_db);
     double left = 0.0;
     for (int path = 0; path < n_paths; ++path) {
-        const cdouble turn =
+        const cdouble phasor =
             std::polar(std::sqrt(from_db(gain_db)), std::arg(drift.factor(path)));
         for (int bin = 0; bin < before.response.cols(); ++bin)
-            left +=
-                std::norm(after.response(path, bin) - turn * before.response(path, bin)) -
-                added.noise[path];
+            left += std::norm(after.response(path, bin) -
+                              phasor * before.response(path, bin)) -
+                    added.noise[path];
     }
     return left / energy(added.response);
 }
@@ -85,11 +85,11 @@ calibration mean_of_places(const std::vector<calibration>& places)
     for (const calibration& place : places) {
         for (const auto side : { &calibration::tx, &calibration::rx }) {
             const auto& first = places.front().*side;
-            const auto turns_deg = phase_differences_deg(first, place.*side);
+            const auto rotations_deg = phase_differences_deg(first, place.*side);
             for (size_t k = 0; k < first.size(); ++k) {
                 chain_response& chain = (mean.*side)[k];
                 chain.gain_db += share * ((place.*side)[k].gain_db - first[k].gain_db);
-                chain.phase_deg += share * turns_deg[k];
+                chain.phase_deg += share * rotations_deg[k];
                 chain.delay_samples +=
                     share * ((place.*side)[k].delay_samples - first[k].delay_samples);
             }
@@ -428,14 +428,14 @@ void guided_calibration::take_reflector(const calibration_reference& place)
             "measured; leave all else in place, and step well away");
     if (!state.measured.empty())
         for (const auto side : { &calibration::tx, &calibration::rx })
-            for (const double turn_deg :
+            for (const double rotation_deg :
                  phase_differences_deg(state.measured[0].*side, chains.*side))
-                if (std::abs(turn_deg) > most_disagreement_deg)
+                if (std::abs(rotation_deg) > most_disagreement_deg)
                     throw std::runtime_error(fmt::format(
                         "this place and the first disagree by {:.0f} degrees of phase; "
                         "check "
                         "both angles, their sign, and the order of the antennas",
-                        std::abs(turn_deg)));
+                        std::abs(rotation_deg)));
     state.measured.push_back(chains);
 }
 

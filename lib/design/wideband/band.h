@@ -37,9 +37,9 @@ struct band {
 
     int size() const { return static_cast<int>(subcarriers.size()); }
     //! exp(j 2 pi turns / n), for an n that divides the fine grid's points.
-    gr_complex root(int turns, int n) const
+    gr_complex root(int power, int n) const
     {
-        return roots[static_cast<size_t>(turns * (fine.n_points / n)) &
+        return roots[static_cast<size_t>(power * (fine.n_points / n)) &
                      (roots.size() - 1)];
     }
 

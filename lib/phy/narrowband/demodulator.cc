@@ -31,7 +31,7 @@ float sinr_against(const std::vector<gr_complex>& known, const gr_complex* heard
 
 } // namespace
 
-frame_demodulator::frame_demodulator(const frame_layout& layout, int user)
+narrowband_demodulator::narrowband_demodulator(const frame_layout& layout, int user)
     : d_layout(layout),
       d_user(check_count("user", user, 0, max_users - 1)),
       d_pilots(precoded_pilots(user)),
@@ -40,7 +40,7 @@ frame_demodulator::frame_demodulator(const frame_layout& layout, int user)
 {
 }
 
-bool frame_demodulator::is_sounding(const synchronized_frame& frame)
+bool narrowband_demodulator::is_sounding(const narrowband_frame& frame)
 {
     const int len = std::min(d_layout.pilot_len, d_layout.body_len);
     d_expected.resize(len);
@@ -51,10 +51,10 @@ bool frame_demodulator::is_sounding(const synchronized_frame& frame)
                stream_energy(d_expected.data(), len);
 }
 
-bytes frame_demodulator::decide(const gr_complex* in,
-                                int n_symbols,
-                                const constellation& alphabet,
-                                bool is_coded)
+bytes narrowband_demodulator::decide(const gr_complex* in,
+                                     int n_symbols,
+                                     const constellation& alphabet,
+                                     bool is_coded)
 {
     bytes patterns(n_symbols);
     d_result.symbols.resize(n_symbols);
@@ -81,8 +81,8 @@ bytes frame_demodulator::decide(const gr_complex* in,
     return pack_patterns(patterns, alphabet.bits_per_symbol());
 }
 
-std::optional<frame_header> frame_demodulator::read_header(const gr_complex* in,
-                                                           gr_complex tap)
+std::optional<frame_header> narrowband_demodulator::read_header(const gr_complex* in,
+                                                                gr_complex tap)
 {
     d_tap = tap;
     d_drift = 0.0F;
@@ -100,7 +100,7 @@ std::optional<frame_header> frame_demodulator::read_header(const gr_complex* in,
         { d_result.symbols, std::vector(d_result.symbols.size(), d_sinr) });
 }
 
-void frame_demodulator::measure_header(const frame_header& header)
+void narrowband_demodulator::measure_header(const frame_header& header)
 {
     const std::vector<gr_complex> known = d_codec.header_symbols(header);
     d_sinr = sinr_against(known, d_result.symbols.data());
@@ -110,7 +110,7 @@ void frame_demodulator::measure_header(const frame_header& header)
             std::abs(inner_product(known.data(), d_result.symbols.data(), known.size())));
 }
 
-const demodulated_frame& frame_demodulator::demodulate(const synchronized_frame& frame)
+const demodulated_frame& narrowband_demodulator::demodulate(const narrowband_frame& frame)
 {
     d_result.sounding = is_sounding(frame);
     d_result.header.reset();

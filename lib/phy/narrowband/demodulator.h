@@ -8,16 +8,16 @@
 namespace gr::drip {
 
 //! Equalises one user's share of a frame with one tap, tracks its phase, and demaps it.
-class frame_demodulator
+class narrowband_demodulator
 {
 public:
-    frame_demodulator(const frame_layout& layout, int user);
+    narrowband_demodulator(const frame_layout& layout, int user);
 
     //! Valid until the next call.
-    const demodulated_frame& demodulate(const synchronized_frame& frame);
+    const demodulated_frame& demodulate(const narrowband_frame& frame);
 
 private:
-    bool is_sounding(const synchronized_frame& frame);
+    bool is_sounding(const narrowband_frame& frame);
     std::optional<frame_header> read_header(const gr_complex* in, gr_complex tap);
     void measure_header(const frame_header& header);
     //! A level that follows decisions is biased where they are often wrong, as with a

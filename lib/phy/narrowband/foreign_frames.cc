@@ -79,10 +79,10 @@ std::optional<double> period_of(const std::vector<gr_complex>& samples)
 std::optional<double> spacing_of_pilots(const frame_layout& layout,
                                         const std::vector<gr_complex>& samples)
 {
-    frame_synchronizer synchronizer(layout);
+    narrowband_synchronizer synchronizer(layout);
     synchronizer.push(samples.data(), samples.size());
     std::vector<double> starts;
-    while (const synchronized_frame* frame = synchronizer.next()) {
+    while (const narrowband_frame* frame = synchronizer.next()) {
         if (frame->snr_db < least_telling_snr_db)
             return std::nullopt; // others may have been missed
         starts.push_back(frame->preamble_sample);
@@ -116,11 +116,11 @@ std::vector<gr_complex> resampled(const std::vector<gr_complex>& samples, double
 double pilot_fit_db(const frame_options& options, const std::vector<gr_complex>& samples)
 {
     constexpr int frames_tried = 3;
-    frame_synchronizer synchronizer((frame_layout(options)));
+    narrowband_synchronizer synchronizer((frame_layout(options)));
     synchronizer.push(samples.data(), samples.size());
     double best_db = no_fit_db;
     for (int count = 0; count < frames_tried; ++count)
-        if (const synchronized_frame* frame = synchronizer.next())
+        if (const narrowband_frame* frame = synchronizer.next())
             best_db = std::max(best_db, frame->snr_db);
     return best_db;
 }

@@ -38,7 +38,7 @@ void descend(double& value, double step, Cost cost)
 
 } // namespace
 
-frame_synchronizer::frame_synchronizer(const frame_layout& layout)
+narrowband_synchronizer::narrowband_synchronizer(const frame_layout& layout)
     : d_layout(layout),
       d_sampler(layout.sps, layout.rolloff),
       d_dc(dc_estimator_for(layout)),
@@ -47,17 +47,17 @@ frame_synchronizer::frame_synchronizer(const frame_layout& layout)
     // Without its mean, the template does not answer to a tone or to a DC offset.
     const auto carrier = pilot_carrier(layout);
     for (size_t i = 1; i < carrier.size(); ++i)
-        d_turns.push_back(carrier[i] * std::conj(carrier[i - 1]));
+        d_pilot_steps.push_back(carrier[i] * std::conj(carrier[i - 1]));
     const gr_complex mean =
-        std::accumulate(d_turns.begin(), d_turns.end(), gr_complex()) /
-        static_cast<float>(d_turns.size());
-    for (const gr_complex turn : d_turns)
-        d_template.push_back((turn - mean) / (1.0F - std::norm(mean)));
+        std::accumulate(d_pilot_steps.begin(), d_pilot_steps.end(), gr_complex()) /
+        static_cast<float>(d_pilot_steps.size());
+    for (const gr_complex phasor : d_pilot_steps)
+        d_template.push_back((phasor - mean) / (1.0F - std::norm(mean)));
     d_frame.channel.resize(layout.n_tx);
     reset();
 }
 
-void frame_synchronizer::reset()
+void narrowband_synchronizer::reset()
 {
     d_cursor = d_sampler.margin() + refine_reach * d_layout.sps;
     d_samples.assign(d_cursor, 0.0F);
@@ -65,7 +65,7 @@ void frame_synchronizer::reset()
     d_dc.forget_timing();
 }
 
-void frame_synchronizer::push(const gr_complex* samples, size_t n_samples)
+void narrowband_synchronizer::push(const gr_complex* samples, size_t n_samples)
 {
     const long keep_from = d_cursor - d_sampler.margin() - refine_reach * d_layout.sps;
     if (!d_found && keep_from > 0) {
@@ -80,17 +80,17 @@ void frame_synchronizer::push(const gr_complex* samples, size_t n_samples)
 
 // Products of neighbouring symbols lose the carrier offset and the channel's phase, and
 // keep the turns that the pilots of all antennas share.
-std::optional<frame_synchronizer::timing> frame_synchronizer::search()
+std::optional<narrowband_synchronizer::timing> narrowband_synchronizer::search()
 {
-    const int n_turns = static_cast<int>(d_turns.size());
+    const int n_steps = static_cast<int>(d_pilot_steps.size());
     const int n_lags = search_len + search_overlap;
-    const int n_products = n_lags + n_turns;
+    const int n_products = n_lags + n_steps;
     d_symbols.resize(n_products + 1);
     d_products.resize(n_products);
     d_magnitudes.resize(n_products);
 
     gr_complex best = 0.0F;
-    gr_complex best_turn = 0.0F; // with the mean, without which it would be biased
+    gr_complex best_correlation = 0.0F; // with the mean, without which it would be biased
     double best_lag = search_len;
     for (const double half : { 0.0, 0.5 }) {
         d_sampler.sample(d_samples.data(), d_cursor + half * d_layout.sps,
@@ -98,25 +98,27 @@ std::optional<frame_synchronizer::timing> frame_synchronizer::search()
         volk_32fc_x2_multiply_conjugate_32fc(d_products.data(), d_symbols.data() + 1,
                                              d_symbols.data(), n_products);
         volk_32fc_magnitude_32f(d_magnitudes.data(), d_products.data(), n_products);
-        double level = std::accumulate(&d_magnitudes[0], &d_magnitudes[n_turns], 0.0);
+        double level = std::accumulate(&d_magnitudes[0], &d_magnitudes[n_steps], 0.0);
         for (int lag = 0; lag < n_lags; ++lag) {
             const gr_complex match(
-                inner_product(d_template.data(), &d_products[lag], n_turns));
+                inner_product(d_template.data(), &d_products[lag], n_steps));
             const double least = detection_threshold * level;
             if (std::norm(match) > std::max<double>(least * least, std::norm(best))) {
                 best = match;
-                best_turn = inner_product(d_turns.data(), &d_products[lag], n_turns);
+                best_correlation =
+                    inner_product(d_pilot_steps.data(), &d_products[lag], n_steps);
                 best_lag = lag + half;
             }
-            level += d_magnitudes[lag + n_turns] - d_magnitudes[lag];
+            level += d_magnitudes[lag + n_steps] - d_magnitudes[lag];
         }
     }
     if (best_lag >= search_len)
         return std::nullopt;
-    return timing{ d_cursor + best_lag * d_layout.sps, std::arg(best_turn) / (2 * pi) };
+    return timing{ d_cursor + best_lag * d_layout.sps,
+                   std::arg(best_correlation) / (2 * pi) };
 }
 
-void frame_synchronizer::extract(const timing& at, int n_symbols)
+void narrowband_synchronizer::extract(const timing& at, int n_symbols)
 {
     const long first = static_cast<long>(at.position) - d_sampler.margin();
     d_rotated.resize((n_symbols - 1) * d_layout.sps + 2 * d_sampler.margin());
@@ -127,7 +129,7 @@ void frame_synchronizer::extract(const timing& at, int n_symbols)
 }
 
 //! Estimates the channel, and returns the share of the energy that it leaves unexplained.
-double frame_synchronizer::misfit(const timing& guess)
+double narrowband_synchronizer::misfit(const timing& guess)
 {
     const int len = d_pilots.cols();
     extract(guess, len);
@@ -143,7 +145,7 @@ double frame_synchronizer::misfit(const timing& guess)
 
 // A line of sight gathers the pilots' energy into two short spells, and then several
 // offsets fit nearly alike. So all near the guess are tried, on sums of a few symbols.
-double frame_synchronizer::best_offset_near(const timing& guess)
+double narrowband_synchronizer::best_offset_near(const timing& guess)
 {
     constexpr int sum_len = 4;
     constexpr double reach = 0.025;
@@ -159,9 +161,9 @@ double frame_synchronizer::best_offset_near(const timing& guess)
     float most = 0.0F;
     int best_step = 0;
     for (int step = -n_steps; step <= n_steps; ++step) {
-        const gr_complex turn(std::polar(1.0, 2 * pi * sum_len * step * offset_step()));
+        const gr_complex phasor(std::polar(1.0, 2 * pi * sum_len * step * offset_step()));
         for (int i = 1; i < n_sums; ++i)
-            tone[i] = tone[i - 1] * turn;
+            tone[i] = tone[i - 1] * phasor;
         float explained = 0.0F;
         for (int n = 0; n < sums.rows(); ++n)
             explained +=
@@ -175,7 +177,7 @@ double frame_synchronizer::best_offset_near(const timing& guess)
 }
 
 // Maximum likelihood over timing, carrier offset and channel, one coordinate at a time.
-bool frame_synchronizer::refine(timing& guess)
+bool narrowband_synchronizer::refine(timing& guess)
 {
     const auto cost = [&] { return misfit(guess); };
     guess.offset = best_offset_near(guess);
@@ -191,7 +193,7 @@ bool frame_synchronizer::refine(timing& guess)
     return left < worst_misfit;
 }
 
-const synchronized_frame* frame_synchronizer::next()
+const narrowband_frame* narrowband_synchronizer::next()
 {
     const int sps = d_layout.sps;
     const auto holds = [&](double position, int n_symbols) {

@@ -10,7 +10,7 @@
 namespace gr::drip {
 
 //! One frame at one sample per symbol, on time and with the carrier offset removed.
-struct synchronized_frame {
+struct narrowband_frame {
     std::vector<cdouble> channel; //!< this user's row of H, up to a common phase
     double snr_db = 0.0;          //!< of the pilots
     double carrier_offset_hz = 0.0;
@@ -22,15 +22,15 @@ struct synchronized_frame {
 };
 
 //! Finds frames in one antenna's samples, knowing neither clock nor channel.
-class frame_synchronizer
+class narrowband_synchronizer
 {
 public:
-    explicit frame_synchronizer(const frame_layout& layout);
+    explicit narrowband_synchronizer(const frame_layout& layout);
 
     //! NaN and infinity count as silence, and a DC offset is removed.
     void push(const gr_complex* samples, size_t n_samples);
     //! The next frame that has come in whole; null if there is none.
-    const synchronized_frame* next();
+    const narrowband_frame* next();
     //! Call where samples are missing.
     void reset();
 
@@ -52,8 +52,8 @@ private:
     dc_estimator d_dc;
     int64_t d_pushed = 0;
     stream_matrix d_pilots;
-    std::vector<gr_complex> d_turns;    //!< the pilots' steps in phase
-    std::vector<gr_complex> d_template; //!< the same, less their mean
+    std::vector<gr_complex> d_pilot_steps; //!< the pilots' steps in phase
+    std::vector<gr_complex> d_template;    //!< the same, less their mean
     std::vector<gr_complex> d_samples;
     double d_last_snr_db = 0.0;
     long d_cursor = 0; //!< where the search goes on
@@ -62,7 +62,7 @@ private:
     std::vector<gr_complex> d_symbols;
     std::vector<gr_complex> d_products;
     std::vector<float> d_magnitudes;
-    synchronized_frame d_frame;
+    narrowband_frame d_frame;
 };
 
 } // namespace gr::drip

@@ -32,7 +32,7 @@ double slope_rate_per_ppm(const frame_layout& layout)
 
 } // namespace
 
-burst_demodulator::burst_demodulator(const frame_layout& layout, int user)
+wideband_demodulator::wideband_demodulator(const frame_layout& layout, int user)
     : d_layout(layout),
       d_user(check_count("user", user, 0, max_users - 1)),
       d_count(static_cast<int>(layout.subcarriers.size())),
@@ -57,26 +57,27 @@ burst_demodulator::burst_demodulator(const frame_layout& layout, int user)
         std::pow(most_clock_offset_ppm * slope_rate_per_ppm(layout), 2);
 }
 
-double burst_demodulator::clock_offset_ppm() const
+double wideband_demodulator::clock_offset_ppm() const
 {
     return d_slope.rate / slope_rate_per_ppm(d_layout);
 }
 
-std::vector<gr_complex> burst_demodulator::turns_of(double phase, double slope) const
+std::vector<gr_complex> wideband_demodulator::phase_ramp(double phase, double slope) const
 {
-    std::vector<gr_complex> turns(d_count);
+    std::vector<gr_complex> phasors(d_count);
     const cdouble step = std::polar(1.0, -slope);
-    cdouble turn = 0.0;
+    cdouble phasor = 0.0;
     for (int i = 0; i < d_count; ++i) {
         const int k = d_layout.subcarriers[i];
         const bool follows = i > 0 && k == d_layout.subcarriers[i - 1] + 1;
-        turn = follows ? turn * step : std::polar(1.0, phase - slope * k);
-        turns[i] = gr_complex(turn);
+        phasor = follows ? phasor * step : std::polar(1.0, phase - slope * k);
+        phasors[i] = gr_complex(phasor);
     }
-    return turns;
+    return phasors;
 }
 
-burst_demodulator::rough_response burst_demodulator::find_path(const stream_matrix& body)
+wideband_demodulator::rough_response
+wideband_demodulator::find_path(const stream_matrix& body)
 {
     const int n_points = d_delay_search.inbuf_length();
     gr_complex* bins = d_delay_search.get_inbuf();
@@ -108,12 +109,12 @@ burst_demodulator::rough_response burst_demodulator::find_path(const stream_matr
                          -1.0, 1.0)
             : 0.0;
 
-    rough_response path{ turns_of(0.0, 2 * pi * (best + between) / n_points), {} };
+    rough_response path{ phase_ramp(0.0, 2 * pi * (best + between) / n_points), {} };
     const auto n_pilots = static_cast<double>(d_head_pilots.size());
     cdouble gain = 0.0;
     for (const int symbol : d_head_pilots)
-        gain += cdouble(body.data()[symbol] *
-                        std::conj(d_map.pilots[symbol] * path.turns[symbol % d_count])) /
+        gain += cdouble(body.data()[symbol] * std::conj(d_map.pilots[symbol] *
+                                                        path.phasors[symbol % d_count])) /
                 n_pilots;
     path.gains.assign(d_count, gr_complex(gain));
     const double signal = std::norm(gain);
@@ -124,7 +125,8 @@ burst_demodulator::rough_response burst_demodulator::find_path(const stream_matr
     return path;
 }
 
-void burst_demodulator::fit_locally(const stream_matrix& body, rough_response& path) const
+void wideband_demodulator::fit_locally(const stream_matrix& body,
+                                       rough_response& path) const
 {
     const std::vector<int>& subcarriers = d_layout.subcarriers;
     const auto [lowest, highest] =
@@ -140,7 +142,7 @@ void burst_demodulator::fit_locally(const stream_matrix& body, rough_response& p
     for (const int symbol : d_head_pilots) {
         const int i = symbol % d_count;
         products.emplace_back(body.data()[symbol] *
-                              std::conj(d_map.pilots[symbol] * path.turns[i]));
+                              std::conj(d_map.pilots[symbol] * path.phasors[i]));
         for (int offset = 1 - reach; offset < reach; ++offset) {
             const double weight = 1.0 - std::abs(offset) / static_cast<double>(reach);
             sums[origin + subcarriers[i] + offset] += weight * products.back();
@@ -169,7 +171,7 @@ void burst_demodulator::fit_locally(const stream_matrix& body, rough_response& p
     path.explains_pilots = n_pilots * share > 2 * least_explained_pilots;
 }
 
-bool burst_demodulator::is_sounding(const synchronized_burst& burst) const
+bool wideband_demodulator::is_sounding(const wideband_frame& burst) const
 {
     std::vector<gr_complex> expected(d_count);
     for (int n = 0; n < d_layout.n_tx; ++n)
@@ -181,8 +183,8 @@ bool burst_demodulator::is_sounding(const synchronized_burst& burst) const
                stream_energy(burst.body.data(), d_count);
 }
 
-std::optional<frame_header> burst_demodulator::read_header(const stream_matrix& body,
-                                                           const rough_response& path)
+std::optional<frame_header> wideband_demodulator::read_header(const stream_matrix& body,
+                                                              const rough_response& path)
 {
     if (!path.explains_pilots)
         return std::nullopt;
@@ -190,7 +192,7 @@ std::optional<frame_header> burst_demodulator::read_header(const stream_matrix& 
     d_symbols.sinrs.clear();
     for (const int symbol : d_map.header) {
         const gr_complex gain =
-            path.gains[symbol % d_count] * path.turns[symbol % d_count];
+            path.gains[symbol % d_count] * path.phasors[symbol % d_count];
         const float power = std::norm(gain) + 1e-36F;
         d_symbols.values.push_back(body.data()[symbol] * std::conj(gain) / power);
         d_symbols.sinrs.push_back(static_cast<float>(power / path.noise));
@@ -199,9 +201,9 @@ std::optional<frame_header> burst_demodulator::read_header(const stream_matrix& 
     return header && header->user == d_user ? header : std::nullopt;
 }
 
-void burst_demodulator::learn_response(const stream_matrix& body,
-                                       const rough_response& path,
-                                       const frame_header& header)
+void wideband_demodulator::learn_response(const stream_matrix& body,
+                                          const rough_response& path,
+                                          const frame_header& header)
 {
     const int n_blocks = d_layout.header_blocks;
     std::vector<gr_complex> measured(d_map.pilots.begin(),
@@ -213,7 +215,7 @@ void burst_demodulator::learn_response(const stream_matrix& body,
     for (int block = 0; block < n_blocks; ++block)
         for (int i = 0; i < d_count; ++i) {
             gr_complex& value = measured[block * d_count + i];
-            value = body(block, i) * std::conj(value * path.turns[i]);
+            value = body(block, i) * std::conj(value * path.phasors[i]);
             response(0, i) += value / static_cast<float>(n_blocks);
         }
     d_smoother.smooth(response);
@@ -223,12 +225,12 @@ void burst_demodulator::learn_response(const stream_matrix& body,
         for (int block = 0; block < n_blocks; ++block)
             errors[i] +=
                 std::norm(measured[block * d_count + i] - response(0, i)) / n_blocks;
-        d_response[i] = response(0, i) * path.turns[i];
+        d_response[i] = response(0, i) * path.phasors[i];
     }
     learn_noise(errors);
 }
 
-void burst_demodulator::learn_noise(const std::vector<float>& errors)
+void wideband_demodulator::learn_noise(const std::vector<float>& errors)
 {
     const auto least = static_cast<float>(
         stream_energy(d_response.data(), d_count) / d_count / most_sinr + 1e-36);
@@ -246,9 +248,9 @@ void burst_demodulator::learn_noise(const std::vector<float>& errors)
     d_result.sinr_db = to_db(std::expm1(capacity));
 }
 
-void burst_demodulator::follow_pilots(const gr_complex* block,
-                                      int first_symbol,
-                                      ramp_filter& phase)
+void wideband_demodulator::follow_pilots(const gr_complex* block,
+                                         int first_symbol,
+                                         kalman_filter& phase)
 {
     std::vector<cdouble> products;
     cdouble sum = 0.0;
@@ -280,7 +282,7 @@ void burst_demodulator::follow_pilots(const gr_complex* block,
     d_slope.correct(-tilt / leverage, 0.5 / leverage);
 }
 
-void burst_demodulator::equalise_payload(const synchronized_burst& burst)
+void wideband_demodulator::equalise_payload(const wideband_frame& burst)
 {
     std::vector<gr_complex> taps(d_count);
     std::vector<float> sinrs(d_count);
@@ -294,8 +296,8 @@ void burst_demodulator::equalise_payload(const synchronized_burst& burst)
     const int stride = d_layout.stride();
     const double wander = phase_wander_per_sample * stride;
     const double start_variance = 0.5 / (d_layout.header_blocks * sinr_sum);
-    ramp_filter phase{ 0.0, 0.0, start_variance, burst.carrier_variance * stride * stride,
-                       0.0 };
+    kalman_filter phase{ 0.0, 0.0, start_variance,
+                         burst.carrier_variance * stride * stride, 0.0 };
     d_slope = { 0.0, d_slope.rate, start_variance / d_spread,
                 d_slope.rate_variance +
                     std::pow(clock_wander_ppm * slope_rate_per_ppm(d_layout), 2),
@@ -310,19 +312,19 @@ void burst_demodulator::equalise_payload(const synchronized_burst& burst)
         d_slope.advance(steps, 0.0);
         const gr_complex* received = burst.body.row(block);
         follow_pilots(received, block * d_count, phase);
-        const auto turns =
-            turns_of(-phase.value - d_slope.value * d_centre, -d_slope.value);
+        const auto phasors =
+            phase_ramp(-phase.value - d_slope.value * d_centre, -d_slope.value);
         for (; next < d_map.payload.size() && d_map.payload[next] < (block + 1) * d_count;
              ++next) {
             const int i = d_map.payload[next] - block * d_count;
-            d_symbols.values[next] = received[i] * taps[i] * turns[i];
+            d_symbols.values[next] = received[i] * taps[i] * phasors[i];
             d_symbols.sinrs[next] = sinrs[i];
         }
     }
 }
 
 // A payload that fails is still mostly right, and so gives each block many more pilots.
-void burst_demodulator::correct_blocks(const std::vector<gr_complex>& decoded)
+void wideband_demodulator::correct_blocks(const std::vector<gr_complex>& decoded)
 {
     const size_t per_block = d_count - d_tracking_pilots.size();
     for (size_t first = 0; first < decoded.size(); first += per_block) {
@@ -330,13 +332,13 @@ void burst_demodulator::correct_blocks(const std::vector<gr_complex>& decoded)
         for (size_t i = first; i < first + per_block; ++i)
             overlap +=
                 cdouble(d_symbols.sinrs[i] * d_symbols.values[i] * std::conj(decoded[i]));
-        const gr_complex turn(std::polar(1.0, -std::arg(overlap)));
+        const gr_complex phasor(std::polar(1.0, -std::arg(overlap)));
         for (size_t i = first; i < first + per_block; ++i)
-            d_symbols.values[i] *= turn;
+            d_symbols.values[i] *= phasor;
     }
 }
 
-const demodulated_frame& burst_demodulator::demodulate(const synchronized_burst& burst)
+const demodulated_frame& wideband_demodulator::demodulate(const wideband_frame& burst)
 {
     d_result = {};
     rough_response path = find_path(burst.body);
@@ -359,7 +361,7 @@ const demodulated_frame& burst_demodulator::demodulate(const synchronized_burst&
 
     d_result.header = header;
     learn_response(burst.body, path, *header);
-    const ramp_filter clock_before = d_slope;
+    const kalman_filter clock_before = d_slope;
     equalise_payload(burst);
     d_result.payload_ok = d_codec.read_payload(*header, d_symbols, d_result.payload);
     if (!d_result.payload_ok && header->rate != code_rate::none) {

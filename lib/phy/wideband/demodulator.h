@@ -16,19 +16,20 @@ namespace gr::drip {
  * the header. Failing that, the pilots are averaged over neighbouring subcarriers. The
  * header's symbols then serve as pilots on every subcarrier.
  */
-class burst_demodulator
+class wideband_demodulator
 {
 public:
-    burst_demodulator(const frame_layout& layout, int user);
+    wideband_demodulator(const frame_layout& layout, int user);
 
     //! Valid until the next call.
-    const demodulated_frame& demodulate(const synchronized_burst& burst);
+    const demodulated_frame& demodulate(const wideband_frame& burst);
     double clock_offset_ppm() const;
 
 private:
     //! From the header's pilots alone.
     struct rough_response {
-        std::vector<gr_complex> turns; //!< per subcarrier, of the strongest path's delay
+        std::vector<gr_complex>
+            phasors;                   //!< per subcarrier, of the strongest path's delay
         std::vector<gr_complex> gains; //!< per subcarrier, besides that
         double noise = 0.0;
         double sinr = 0.0;
@@ -37,18 +38,18 @@ private:
 
     rough_response find_path(const stream_matrix& body);
     void fit_locally(const stream_matrix& body, rough_response& path) const;
-    bool is_sounding(const synchronized_burst& burst) const;
+    bool is_sounding(const wideband_frame& burst) const;
     std::optional<frame_header> read_header(const stream_matrix& body,
                                             const rough_response& path);
     void learn_response(const stream_matrix& body,
                         const rough_response& path,
                         const frame_header& header);
     void learn_noise(const std::vector<float>& errors);
-    void equalise_payload(const synchronized_burst& burst);
+    void equalise_payload(const wideband_frame& burst);
     void correct_blocks(const std::vector<gr_complex>& decoded);
-    void follow_pilots(const gr_complex* block, int first_symbol, ramp_filter& phase);
+    void follow_pilots(const gr_complex* block, int first_symbol, kalman_filter& phase);
     //! exp(j (phase - slope k)) for each subcarrier k.
-    std::vector<gr_complex> turns_of(double phase, double slope) const;
+    std::vector<gr_complex> phase_ramp(double phase, double slope) const;
 
     frame_layout d_layout;
     int d_user;
@@ -67,7 +68,7 @@ private:
     std::vector<float> d_noise;
     //! The delay as a phase per subcarrier. Its rate is the clock's, and outlasts a
     //! burst.
-    ramp_filter d_slope;
+    kalman_filter d_slope;
     noisy_symbols d_symbols;
     demodulated_frame d_result;
 };

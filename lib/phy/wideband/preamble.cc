@@ -112,7 +112,7 @@ preamble_check::preamble_check(const frame_layout& layout)
 bool preamble_check::agrees(const gr_complex* preamble,
                             const stream_matrix& channel) const
 {
-    static const std::array<cdouble, short_lag> turns = [] {
+    static const std::array<cdouble, short_lag> phasors = [] {
         std::array<cdouble, short_lag> made;
         for (int i = 0; i < short_lag; ++i)
             made[i] = std::polar(1.0 / std::sqrt(short_lag), -2 * pi * i / short_lag);
@@ -129,7 +129,7 @@ bool preamble_check::agrees(const gr_complex* preamble,
     for (int t = 0; t < d_spectra.cols(); ++t) {
         cdouble heard = 0.0;
         for (int i = 0; i < short_lag; ++i)
-            heard += period[i] * turns[d_tones[t] * i & (short_lag - 1)];
+            heard += period[i] * phasors[d_tones[t] * i & (short_lag - 1)];
         cdouble expected = 0.0;
         for (int n = 0; n < channel.rows(); ++n)
             expected += cdouble(channel(n, d_columns[t])) * d_spectra(n, t);

@@ -24,7 +24,7 @@ constexpr double misplaced_snr_db = 3.0;
 
 } // namespace
 
-gr_complex burst_synchronizer::receiver_faults::dc_offset() const
+gr_complex wideband_synchronizer::receiver_faults::dc_offset() const
 {
     // Taking away an estimate that is mostly noise would add a tone.
     constexpr double least_significance = 4.0;
@@ -33,7 +33,7 @@ gr_complex burst_synchronizer::receiver_faults::dc_offset() const
     return is_clear ? gr_complex(dc) : gr_complex();
 }
 
-burst_synchronizer::burst_synchronizer(const frame_layout& layout)
+wideband_synchronizer::wideband_synchronizer(const frame_layout& layout)
     : d_layout(layout),
       d_head_len(layout.body_start + layout.block_len / 2),
       d_silence_len(
@@ -55,7 +55,7 @@ burst_synchronizer::burst_synchronizer(const frame_layout& layout)
     d_burst.body = { layout.blocks_per_burst, d_blocks.n_subcarriers() };
 }
 
-void burst_synchronizer::resume(std::optional<int64_t> number)
+void wideband_synchronizer::resume(std::optional<int64_t> number)
 {
     const int64_t first = number.value_or(d_history.end());
     d_history.restart_at(first);
@@ -69,14 +69,14 @@ void burst_synchronizer::resume(std::optional<int64_t> number)
     d_expected = earliest + ((*d_expected - earliest) % period + period) % period;
 }
 
-void burst_synchronizer::turn_back(double carrier_offset, int first, int count)
+void wideband_synchronizer::derotate(double carrier_offset, int first, int count)
 {
     rotate_samples(&d_samples[first], &d_samples[first], count,
                    gr_complex(std::polar(1.0, -carrier_offset * first)),
                    gr_complex(std::polar(1.0, -carrier_offset)));
 }
 
-void burst_synchronizer::estimate_channel(int lead)
+void wideband_synchronizer::estimate_channel(int lead)
 {
     stream_matrix& channel = d_burst.channel;
     std::fill(channel.begin(), channel.end(), 0.0F);
@@ -92,12 +92,12 @@ void burst_synchronizer::estimate_channel(int lead)
     }
 }
 
-burst_synchronizer::placement burst_synchronizer::place(int64_t guess,
-                                                        double carrier_offset)
+wideband_synchronizer::placement wideband_synchronizer::place(int64_t guess,
+                                                              double carrier_offset)
 {
     const int len = d_layout.block_len;
     d_history.copy(guess, d_layout.body_start, d_faults.dc_offset(), d_samples);
-    turn_back(carrier_offset, preamble_len, d_layout.pilot_len);
+    derotate(carrier_offset, preamble_len, d_layout.pilot_len);
     estimate_channel(d_blocks.prefix().guard_len() / 2);
     std::vector<double> powers = d_smoother.delay_profile(d_burst.channel);
     const auto peak = std::max_element(powers.begin(), powers.end());
@@ -109,7 +109,7 @@ burst_synchronizer::placement burst_synchronizer::place(int64_t guess,
     return { guess + strongest, d_blocks.best_lead(powers), power };
 }
 
-void burst_synchronizer::measure_silence(int64_t start, receiver_faults& faults) const
+void wideband_synchronizer::measure_silence(int64_t start, receiver_faults& faults) const
 {
     const int64_t end = start - early_paths_len;
     const int64_t first = std::max(end - d_silence_len, d_history.first());
@@ -127,12 +127,12 @@ void burst_synchronizer::measure_silence(int64_t start, receiver_faults& faults)
         (stream_energy(d_history.at(first), end - first) / count - faults.silence_power);
 }
 
-bool burst_synchronizer::measure(const placement& at, receiver_faults faults)
+bool wideband_synchronizer::measure(const placement& at, receiver_faults faults)
 {
     measure_silence(at.start, faults);
     d_history.copy(at.start, d_layout.body_start, faults.dc_offset(), d_samples);
     const double preamble_snr_db = faults.carrier.add(d_samples.data());
-    turn_back(faults.carrier.offset(), 0, d_layout.body_start);
+    derotate(faults.carrier.offset(), 0, d_layout.body_start);
     estimate_channel(at.lead);
     smoothed_channel smoothed = d_smoother.smooth(d_burst.channel);
     if (!d_check.agrees(d_samples.data(), d_burst.channel))
@@ -154,7 +154,7 @@ bool burst_synchronizer::measure(const placement& at, receiver_faults faults)
     return true;
 }
 
-std::optional<burst_synchronizer::placement> burst_synchronizer::search()
+std::optional<wideband_synchronizer::placement> wideband_synchronizer::search()
 {
     constexpr int most_before = preamble_len - least_overlap;
     constexpr int most_after = preamble_window_len - least_overlap;
@@ -185,16 +185,16 @@ std::optional<burst_synchronizer::placement> burst_synchronizer::search()
     return std::nullopt;
 }
 
-void burst_synchronizer::demodulate_body(const placement& at)
+void wideband_synchronizer::demodulate_body(const placement& at)
 {
     d_history.copy(at.start, d_layout.postamble_start(), d_faults.dc_offset(), d_samples);
-    turn_back(d_faults.carrier.offset(), d_layout.body_start, d_layout.body_len);
+    derotate(d_faults.carrier.offset(), d_layout.body_start, d_layout.body_len);
     for (int block = 0; block < d_layout.blocks_per_burst; ++block)
         d_blocks.demodulate(&d_samples[d_layout.body_start + block * d_layout.stride()],
                             -at.lead, 1.0, d_burst.body.row(block));
 }
 
-const synchronized_burst* burst_synchronizer::next()
+const wideband_frame* wideband_synchronizer::next()
 {
     if (!d_found && d_expected) {
         if (*d_expected + d_head_len > d_history.end())

@@ -10,14 +10,14 @@ namespace gr::drip {
 
 //! One wideband burst on its subcarriers, with the carrier offset removed. Delays count
 //! from the strongest path.
-struct synchronized_burst {
+struct wideband_frame {
     int64_t start = 0;     //!< the number of its first sample
     stream_matrix channel; //!< n_tx by subcarriers, smoothed
     delay_taps paths;      //!< the same
     double snr_db = 0.0;   //!< of the pilots, on the subcarriers
     double carrier_offset_hz = 0.0;
     double carrier_variance = 0.0; //!< of what is left of it, in radians per sample
-    bool pilots_damaged = false;   //!< as for synchronized_frame
+    bool pilots_damaged = false;   //!< as for narrowband_frame
     stream_matrix body;            //!< a row per block
 };
 
@@ -28,17 +28,17 @@ struct synchronized_burst {
  * Once it has found one it skips to where the next is due. It searches only if that
  * fails.
  */
-class burst_synchronizer
+class wideband_synchronizer
 {
 public:
-    explicit burst_synchronizer(const frame_layout& layout);
+    explicit wideband_synchronizer(const frame_layout& layout);
 
     void push(const gr_complex* samples, size_t n_samples)
     {
         d_history.push(samples, n_samples);
     }
     //! The next burst that has come in whole; null if there is none.
-    const synchronized_burst* next();
+    const wideband_frame* next();
     //! Call where samples are missing, with the next one's number if that is known.
     void resume(std::optional<int64_t> number);
 
@@ -62,7 +62,7 @@ private:
     placement place(int64_t guess, double carrier_offset);
     bool measure(const placement& at, receiver_faults faults);
     void measure_silence(int64_t start, receiver_faults& faults) const;
-    void turn_back(double carrier_offset, int first, int count);
+    void derotate(double carrier_offset, int first, int count);
     void estimate_channel(int lead);
     void demodulate_body(const placement& at);
 
@@ -82,7 +82,7 @@ private:
     receiver_faults d_faults;
     std::vector<gr_complex> d_samples; //!< of one burst, from its start
     std::vector<gr_complex> d_spectrum;
-    synchronized_burst d_burst;
+    wideband_frame d_burst;
 };
 
 } // namespace gr::drip

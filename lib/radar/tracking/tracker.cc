@@ -37,7 +37,7 @@ constexpr double most_credit = 20.0;
 constexpr double confirmed_image_cost = 0.4;
 constexpr double merged_std_factor = 3.0;
 
-double turn_deg(double from_deg, double to_deg)
+double difference_deg(double from_deg, double to_deg)
 {
     return std::remainder(to_deg - from_deg, 360.0);
 }
@@ -78,7 +78,7 @@ void check_update(const std::vector<detection>& detections, const interval_info&
 } // namespace
 
 //! For a value whose rate wanders, and can be measured too.
-struct rate_filter : ramp_filter {
+struct rate_filter : kalman_filter {
     void predict(double dt, double acceleration)
     {
         const double kick = square(acceleration * dt);
@@ -159,7 +159,7 @@ struct tracker::hypothesis {
 
     void observe_motion(const detection& seen)
     {
-        angle.observe_value(angle.value + turn_deg(angle.value, seen.angle_deg),
+        angle.observe_value(angle.value + difference_deg(angle.value, seen.angle_deg),
                             seen.angle_std_deg);
         range.observe_value(seen.range_m, seen.range_std_m);
         range.observe_rate(seen.velocity_mps, seen.velocity_std_mps);
@@ -194,7 +194,7 @@ struct tracker::hypothesis {
                              const interval_info& interval,
                              bool in_room) const
     {
-        return part(turn_deg(angle.value, seen.angle_deg), angle.value_variance,
+        return part(difference_deg(angle.value, seen.angle_deg), angle.value_variance,
                     seen.angle_std_deg,
                     in_room ? 2.0 + to_degrees(stride_m / range.value) : 4.0) +
                part(seen.range_m - range.value, range.value_variance, seen.range_std_m,
@@ -212,7 +212,7 @@ struct tracker::hypothesis {
     {
         const double sines =
             std::sin(to_radians(seen.angle_deg)) - std::sin(to_radians(angle.value));
-        return std::abs(turn_deg(angle.value, seen.angle_deg)) < 90.0 &&
+        return std::abs(difference_deg(angle.value, seen.angle_deg)) < 90.0 &&
                std::abs(sines) < merging_cells * to_radians(interval.angle_cell_deg) &&
                std::abs(seen.range_m - range.value) <
                    merging_cells * interval.range_cell_m &&
@@ -354,7 +354,8 @@ void tracker::observe_merged(const detection& seen, const std::vector<size_t>& m
     const auto count = static_cast<double>(members.size());
     reflector error;
     for (const size_t h : members) {
-        error.angle_deg += turn_deg(d_hypotheses[h].angle.value, seen.angle_deg) / count;
+        error.angle_deg +=
+            difference_deg(d_hypotheses[h].angle.value, seen.angle_deg) / count;
         error.range_m += (seen.range_m - d_hypotheses[h].range.value) / count;
         error.velocity_mps += (seen.velocity_mps - d_hypotheses[h].range.rate) / count;
     }

@@ -20,7 +20,7 @@ bool is_usable(const stream_matrix& samples)
 
 } // namespace
 
-burst_estimator::burst_estimator(const frame_layout& layout, int n_rx, bool use_data)
+mimo_estimator::mimo_estimator(const frame_layout& layout, int n_rx, bool use_data)
     : d_layout(layout),
       d_n_rx(n_rx),
       d_n_fitted_blocks(use_data ? layout.n_blocks() : layout.pilot_blocks),
@@ -35,13 +35,13 @@ burst_estimator::burst_estimator(const frame_layout& layout, int n_rx, bool use_
         d_windows.push_back(radar_window_start(layout, block));
 }
 
-void burst_estimator::relearn()
+void mimo_estimator::relearn()
 {
     interrupt();
     d_bursts = 0;
 }
 
-void burst_estimator::transform_received(const stream_matrix& received)
+void mimo_estimator::transform_received(const stream_matrix& received)
 {
     const int block_len = d_layout.block_len;
     for (int m = 0; m < d_n_rx; ++m)
@@ -57,7 +57,7 @@ void burst_estimator::transform_received(const stream_matrix& received)
     }
 }
 
-void burst_estimator::solve()
+void mimo_estimator::solve()
 {
     stream_matrix channel = least_squares_channel(d_received, d_sent, d_n_rx,
                                                   d_layout.n_tx, d_n_fitted_blocks);
@@ -66,7 +66,7 @@ void burst_estimator::solve()
     d_channel = std::move(channel);
 }
 
-void burst_estimator::learn(const stream_matrix& received, const stream_matrix& sent)
+void mimo_estimator::learn(const stream_matrix& received, const stream_matrix& sent)
 {
     const int n_tx = d_layout.n_tx;
     const stream_matrix channel = d_n_fitted_blocks == d_layout.n_blocks()
@@ -88,7 +88,7 @@ void burst_estimator::learn(const stream_matrix& received, const stream_matrix& 
     d_noise_power += (d_bursts == 0 ? 1.0 : share) * (noise_power - d_noise_power);
 }
 
-bool burst_estimator::estimate(const stream_matrix& received, const stream_matrix& sent)
+bool mimo_estimator::estimate(const stream_matrix& received, const stream_matrix& sent)
 {
     if (!is_usable(received) || !is_usable(sent))
         return false;

@@ -12,11 +12,11 @@ namespace gr::drip {
  * What would spread the leakage is undone first: images, compression, DC offsets, and the
  * wander of the oscillators' phase within the burst. The burst's mean phase stays.
  */
-class burst_estimator
+class mimo_estimator
 {
 public:
     //! \param use_data whether the DRIP blocks count, beside the pilots
-    burst_estimator(const frame_layout& layout, int n_rx, bool use_data);
+    mimo_estimator(const frame_layout& layout, int n_rx, bool use_data);
 
     //! Rows of sent_len() samples. False, and nothing is learnt, if either side is silent
     //! or not finite.

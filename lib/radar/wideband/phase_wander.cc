@@ -156,7 +156,7 @@ void phase_wander::solve()
     }
 }
 
-void phase_wander::turn_back(int m, cdouble gain, gr_complex* heard)
+void phase_wander::derotate(int m, cdouble gain, gr_complex* heard)
 {
     const int n_runs = d_equations.cols();
     std::vector<float> knots(n_runs + 2);
@@ -196,12 +196,12 @@ void phase_wander::remove(stream_matrix& heard,
     }
     solve();
     for (int m = 0; m < d_n_rx; ++m)
-        turn_back(m, gains[m], heard.row(m));
+        derotate(m, gains[m], heard.row(m));
 }
 
 void phase_wander::compare(const stream_matrix& before, const stream_matrix& after)
 {
-    std::vector<cdouble> turns(d_n_tx);
+    std::vector<cdouble> phasors(d_n_tx);
     std::vector<cdouble> matches(d_n_tx);
     for (int m = 0; m < d_n_rx; ++m) {
         for (int n = 0; n < d_n_tx; ++n)
@@ -209,13 +209,13 @@ void phase_wander::compare(const stream_matrix& before, const stream_matrix& aft
                                        after.row(m * d_n_tx + n), after.cols());
         const cdouble common = std::accumulate(matches.begin(), matches.end(), cdouble());
         for (int n = 0; n < d_n_tx; ++n)
-            turns[n] += matches[n] * std::conj(common);
+            phasors[n] += matches[n] * std::conj(common);
     }
     // A jump of one chain's phase should be forgotten soon.
     double scatter = 0.0;
-    for (const cdouble turn : turns)
+    for (const cdouble phasor : phasors)
         scatter +=
-            std::min(std::pow(std::arg(turn), 2), 100 * least_sender_scatter) / d_n_tx;
+            std::min(std::pow(std::arg(phasor), 2), 100 * least_sender_scatter) / d_n_tx;
     if (std::isfinite(scatter))
         d_sender_scatter += (scatter - d_sender_scatter) / scatter_memory_bursts;
 }

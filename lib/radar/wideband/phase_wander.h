@@ -33,7 +33,7 @@ private:
     void predict(int m, const stream_matrix& channel, const stream_matrix& sent);
     cdouble add_equations(int m, gr_complex* heard);
     void solve();
-    void turn_back(int m, cdouble gain, gr_complex* heard);
+    void derotate(int m, cdouble gain, gr_complex* heard);
     //! Per run. The last column is the right-hand side, and then the phase.
     float* equation(int row, int column)
     {

@@ -71,12 +71,12 @@ HWY_INLINE size_t distort_from(size_t i,
         const auto excess = hn::MulAdd(x, x, hn::MulAdd(y, y, hn::Set(d, -1.0F)));
         const auto gain =
             hn::MulAdd(excess, hn::Set(d, compression.real()), hn::Set(d, 1.0F));
-        const auto turn = hn::Mul(excess, hn::Set(d, compression.imag()));
+        const auto quadrature = hn::Mul(excess, hn::Set(d, compression.imag()));
         const auto a = hn::Set(d, image.real());
         const auto b = hn::Set(d, image.imag());
         hn::StoreInterleaved2(
-            hn::MulAdd(x, hn::Add(gain, a), hn::Mul(y, hn::Sub(b, turn))),
-            hn::MulAdd(x, hn::Add(b, turn), hn::Mul(y, hn::Sub(gain, a))), d,
+            hn::MulAdd(x, hn::Add(gain, a), hn::Mul(y, hn::Sub(b, quadrature))),
+            hn::MulAdd(x, hn::Add(b, quadrature), hn::Mul(y, hn::Sub(gain, a))), d,
             reinterpret_cast<float*>(out + i));
     }
     return i;

@@ -15,9 +15,9 @@ cube_options cube_options_of(const frame_layout& layout, cube_options options)
     return options;
 }
 
-burst_radar::burst_radar(const frame_layout& layout,
-                         const cube_options& options,
-                         bool use_data)
+wideband_radar::wideband_radar(const frame_layout& layout,
+                               const cube_options& options,
+                               bool use_data)
     : d_layout(layout),
       d_n_rx(options.n_rx),
       d_interval_bursts(options.interval_bursts),
@@ -27,7 +27,7 @@ burst_radar::burst_radar(const frame_layout& layout,
 {
 }
 
-void burst_radar::restart()
+void wideband_radar::restart()
 {
     d_estimator.relearn();
     d_detector.forget();
@@ -36,7 +36,7 @@ void burst_radar::restart()
     d_knows_room = false;
 }
 
-detection_report burst_radar::search()
+detection_report wideband_radar::search()
 {
     detection_report report = d_detector.search();
     d_knows_room = d_knows_room || report.valid;
@@ -55,10 +55,10 @@ detection_report burst_radar::search()
     return report;
 }
 
-bool burst_radar::add(const frame_info& frame,
-                      const stream_matrix& received,
-                      const stream_matrix& sent,
-                      const report_handler& on_report)
+bool wideband_radar::add(const frame_info& frame,
+                         const stream_matrix& received,
+                         const stream_matrix& sent,
+                         const report_handler& on_report)
 {
     if (d_last_number && frame.number <= *d_last_number)
         restart();
@@ -92,7 +92,7 @@ bool burst_radar::add(const frame_info& frame,
     return is_usable;
 }
 
-radar_picture burst_radar::picture() const
+radar_picture wideband_radar::picture() const
 {
     radar_picture picture = d_detector.picture();
     picture.beampattern_db = d_meter.beampattern_db();

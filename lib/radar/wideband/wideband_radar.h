@@ -12,14 +12,16 @@ namespace gr::drip {
 cube_options cube_options_of(const frame_layout& layout, cube_options options);
 
 //! From wideband bursts to detections: a search each half interval, with measured SINR.
-class burst_radar
+class wideband_radar
 {
 public:
     //! \param time_s the interval's middle, on the clock that numbers the frames
     using report_handler = std::function<void(const detection_report&, double time_s)>;
 
     //! \param options from cube_options_of()
-    burst_radar(const frame_layout& layout, const cube_options& options, bool use_data);
+    wideband_radar(const frame_layout& layout,
+                   const cube_options& options,
+                   bool use_data);
 
     //! A number that does not rise is a restarted clock. \return whether it was usable
     bool add(const frame_info& frame,
@@ -42,7 +44,7 @@ private:
     const int d_n_rx;
     const int d_interval_bursts;
     cube_detector d_detector; //!< first, since it checks the options
-    burst_estimator d_estimator;
+    mimo_estimator d_estimator;
     block_meter d_meter;
     std::optional<int64_t> d_last_number;
     int64_t d_next_search = 0; //!< after the frame of this number

@@ -55,6 +55,6 @@ void echo_model::process(const gr_complex* const* tx,
     }
 }
 
-void echo_model::skip(uint64_t n_samples) { d_paths->turn_phases(n_samples); }
+void echo_model::skip(uint64_t n_samples) { d_paths->advance_phases(n_samples); }
 
 } // namespace gr::drip

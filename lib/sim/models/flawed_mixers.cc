@@ -66,8 +66,8 @@ void flawed_mixers::mix(int chain, const sample_run& run) const
         return gr_complex(
             std::polar(amplitude, pi * draw({ d_seed, what, d_oscillator, key })));
     };
-    add_image_and_spur(run, phasor(drawn::image_turn, d_image),
-                       phasor(drawn::spur_turn, d_spur));
+    add_image_and_spur(run, phasor(drawn::image_phase, d_image),
+                       phasor(drawn::spur_phase, d_spur));
 }
 
 } // namespace gr::drip

@@ -44,11 +44,11 @@ enum : uint16_t {
     user_range,
     user_angle,
     user_heading,
-    leakage_turn,
+    leakage_phase,
     oscillator_noise,
     oscillator_drift,
-    image_turn,
-    spur_turn,
+    image_phase,
+    spur_phase,
 };
 } // namespace drawn
 

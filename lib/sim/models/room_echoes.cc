@@ -23,12 +23,12 @@ tap_matrix leakage_taps(const room_echo_options& options, int n_taps)
     tap_matrix taps(options.n_rx * options.n_tx, n_taps);
     for (int row = 0; row < taps.rows(); ++row)
         for (uint64_t k = 0; k < leakage_delays_s.size(); ++k) {
-            const double turn = draw(
-                { options.seed, drawn::leakage_turn, static_cast<uint64_t>(row), k });
+            const double phase = draw(
+                { options.seed, drawn::leakage_phase, static_cast<uint64_t>(row), k });
             add_path(taps, row, path_half_taps + leakage_delays_s[k] * options.samp_rate,
                      gr_complex(std::polar(
                          std::sqrt(from_db(options.leakage_db + leakage_paths_db[k])),
-                         pi * turn)));
+                         pi * phase)));
         }
     return taps;
 }

@@ -50,9 +50,9 @@ public:
 
     void add_taps(double time_s, tap_matrix& taps) const override
     {
-        const double turn = std::fmod(std::max(time_s, 0.0) / d_interval_s,
-                                      static_cast<double>(d_impulses.size()));
-        const impulse_response& now = d_impulses[static_cast<size_t>(turn)];
+        const double position = std::fmod(std::max(time_s, 0.0) / d_interval_s,
+                                          static_cast<double>(d_impulses.size()));
+        const impulse_response& now = d_impulses[static_cast<size_t>(position)];
         int column = now.first_delay - first_delay;
         for (const cmatrix& tap : now.taps) {
             for (int row = 0; row < taps.rows(); ++row)
@@ -109,11 +109,11 @@ public:
     {
         for (const wave& each : d_waves) {
             const double cycles = each.doppler_hz * time_s;
-            const gr_complex turn = std::polar(
+            const gr_complex phasor = std::polar(
                 1.0F, static_cast<float>(2 * pi * (cycles - std::floor(cycles))));
             for (int n = 0; n < d_n_tx; ++n)
                 taps(each.user * d_n_tx + n, columns[each.user] + each.tap) +=
-                    turn * each.gains[n];
+                    phasor * each.gains[n];
         }
     }
 

@@ -64,7 +64,7 @@ uint64_t key_of(direction way, int index)
     return 2 * static_cast<uint64_t>(index) + way;
 }
 
-cdouble turn_at(double cycles_per_sample, int64_t sample)
+cdouble phasor_at(double cycles_per_sample, int64_t sample)
 {
     const double cycles = cycles_per_sample * static_cast<double>(sample);
     return std::polar(1.0, 2 * pi * (cycles - std::floor(cycles)));
@@ -202,10 +202,10 @@ void front_ends::oscillate(direction way,
     });
     if (shift == 0.0)
         return;
-    cdouble turn = turn_at(shift, run.first);
-    const cdouble advance = turn_at(shift, 1);
-    for (size_t i = 0; i < run.count; ++i, turn *= advance)
-        run.samples[i] *= gr_complex(turn);
+    cdouble phasor = phasor_at(shift, run.first);
+    const cdouble advance = phasor_at(shift, 1);
+    for (size_t i = 0; i < run.count; ++i, phasor *= advance)
+        run.samples[i] *= gr_complex(phasor);
 }
 
 void front_ends::mix(direction way,
@@ -232,11 +232,12 @@ void front_ends::mix(direction way,
                                 : 0.0));
     if (lo == 0.0)
         return add_image_and_spur(run, image, spur);
-    cdouble turn = turn_at(lo, run.first);
-    const cdouble advance = turn_at(lo, 1);
-    for (size_t i = 0; i < run.count; ++i, turn *= advance)
-        run.samples[i] += (image * std::conj(run.samples[i]) * gr_complex(turn) + spur) *
-                          gr_complex(turn);
+    cdouble lo_phasor = phasor_at(lo, run.first);
+    const cdouble advance = phasor_at(lo, 1);
+    for (size_t i = 0; i < run.count; ++i, lo_phasor *= advance)
+        run.samples[i] +=
+            (image * std::conj(run.samples[i]) * gr_complex(lo_phasor) + spur) *
+            gr_complex(lo_phasor);
 }
 
 void front_ends::settle(int chain, const sample_run& run) const

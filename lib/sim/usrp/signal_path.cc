@@ -30,7 +30,7 @@ room_response::contents contents_of(conditions::occupancy room)
 }
 
 //! The digital oscillator starts anew with each burst or receive command.
-cdouble restart_turn(const chain_state& state, const capture& taken, ticks start)
+cdouble restart_phasor(const chain_state& state, const capture& taken, ticks start)
 {
     const double cycles =
         state.centre_offset_hz * static_cast<double>(start) / taken.tick_rate;
@@ -152,7 +152,7 @@ void signal_path::read_dac(const capture& taken, int chain, const sample_run& ru
         const chain_state& state = taken.lab->chains[tx][chain];
         if (state.centre_offset_hz != 0.0)
             scale_samples(part.samples, part.count,
-                          std::conj(restart_turn(state, taken, packet->burst_start)));
+                          std::conj(restart_phasor(state, taken, packet->burst_start)));
         d_front_ends.mix(tx, chain, *taken.lab, part);
         part.first -= first_sample_of(packet->burst_start);
         d_front_ends.settle(chain, part);
@@ -321,7 +321,7 @@ void radar_path::digitise(const capture& taken,
     d_front_ends.mix(rx, d_chains[port], *taken.lab, run);
     if (state.centre_offset_hz != 0.0)
         scale_samples(run.samples, run.count,
-                      restart_turn(state, taken, taken.command_start));
+                      restart_phasor(state, taken, taken.command_start));
     convert(run.samples, run.samples, run.count, 1.0);
 }
 
