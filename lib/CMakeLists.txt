@@ -57,6 +57,7 @@ if(BUILD_TESTING)
       add_dependencies(cpp-tests qa_${name})
       drip_add_test(cpp_${name} ${PROJECT_SOURCE_DIR}/scripts/in-build
         $<TARGET_FILE:qa_${name}>)
+      set_tests_properties(cpp_${name} PROPERTIES LABELS quick)
     endif()
   endforeach()
 endif()

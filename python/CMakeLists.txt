@@ -34,26 +34,5 @@ add_custom_target(header_comments DEPENDS ${comments})
 add_dependencies(drip_python header_comments)
 
 if(BUILD_TESTING)
-  set(signs_of_the_virtual_radio
-    "device_rig|grc_rig|link_rig|sensing_rig|drip_sim|virtual_args|Testbed")
-  file(GLOB tests CONFIGURE_DEPENDS drip/qa/*/qa_*.py)
-  foreach(test ${tests})
-    get_filename_component(name ${test} NAME_WE)
-    drip_add_test(${name} ${PROJECT_SOURCE_DIR}/scripts/qa ${name})
-    if(PYTHON_VERSION VERSION_LESS 3.11)
-      set_property(TEST ${name} APPEND PROPERTY
-        ENVIRONMENT PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/drip/qa/support/python310)
-    endif()
-    if(NOT DRIP_WITH_VIRTUAL_RADIO)
-      file(STRINGS ${test} needs_radio REGEX "${signs_of_the_virtual_radio}")
-      if(needs_radio)
-        set_tests_properties(${name} PROPERTIES DISABLED ON)
-      endif()
-      # For the files that reach it through another.
-      set_tests_properties(${name} PROPERTIES
-        SKIP_REGULAR_EXPRESSION "this build has no virtual radio")
-    endif()
-  endforeach()
-  add_subdirectory(drip/qa/releases)
-  set_tests_properties(qa_soak PROPERTIES TIMEOUT 1500)
+  add_subdirectory(drip/qa)
 endif()

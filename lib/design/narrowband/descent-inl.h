@@ -31,27 +31,27 @@ inline void descend(workspace& work, mask active)
     constexpr int max_steps = 300;
     // The multiplier starts from zero, and longer first steps build it up sooner.
     const auto relaxation = [](int step) { return step < 2 ? 1.8F : 1.5F; };
-    // Without floors a slightly stiffer penalty does better, most of all at 0 dB.
-    constexpr float stiffness = 1.17F;
+    // Without floors a slightly larger penalty does better, most of all at 0 dB.
+    constexpr float penalty_scale = 1.17F;
     work.project_roughly(work.z.data(), all_lanes());
     work.restart_at_x(active);
     vec cost = work.cost.at(work.x.data());
     work.cost.observe_at_x();
-    work.penalty = splat(stiffness) * work.cost.good_penalty();
+    work.penalty = splat(penalty_scale) * work.cost.good_penalty();
 
     vec least_penalty = splat(0);
     vec best_cost = splat(INFINITY);
     for (int step = 0; step < max_steps; ++step) {
         if (step % 3 == 2) {
             // The sphere is not convex: too small a penalty makes the search circle.
-            const mask stiffen =
+            const mask raise_penalty =
                 hn::Or(work.out_of_balance(), cost > splat(1.1F) * best_cost);
             least_penalty =
-                hn::IfThenElse(stiffen, splat(1.5F) * work.penalty, least_penalty);
-            best_cost = hn::IfThenElse(stiffen, cost, best_cost);
-            const vec softer = clamp(splat(stiffness) * work.cost.good_penalty(),
-                                     splat(0.5F) * work.penalty, work.penalty);
-            work.change_penalty(active, hn::Max(least_penalty, softer));
+                hn::IfThenElse(raise_penalty, splat(1.5F) * work.penalty, least_penalty);
+            best_cost = hn::IfThenElse(raise_penalty, cost, best_cost);
+            const vec lowered = clamp(splat(penalty_scale) * work.cost.good_penalty(),
+                                      splat(0.5F) * work.penalty, work.penalty);
+            work.change_penalty(active, hn::Max(least_penalty, lowered));
         }
         if (step >= 6) // earlier projections are too rough to compare costs
             best_cost = hn::Min(best_cost, cost);

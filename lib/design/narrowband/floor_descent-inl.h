@@ -162,9 +162,9 @@ private:
         d_least_penalty = hn::IfThenElse(circling, splat(2) * penalty, d_least_penalty);
         d_steps_since_best = hn::IfThenZeroElse(circling, d_steps_since_best);
 
-        const mask soften = hn::And(d_work.limits.mean_scale() > splat(0.8F),
-                                    penalty > d_work.cost.good_penalty());
-        vec factor = hn::IfThenElse(soften, splat(0.7F), splat(1));
+        const mask lower_penalty = hn::And(d_work.limits.mean_scale() > splat(0.8F),
+                                           penalty > d_work.cost.good_penalty());
+        vec factor = hn::IfThenElse(lower_penalty, splat(0.7F), splat(1));
         factor = hn::IfThenElse(d_work.out_of_balance(), splat(2), factor);
         factor = hn::IfThenElse(d_stepper.corrector.strained(), splat(3), factor);
         d_work.change_penalty(active, hn::Max(factor * penalty, d_least_penalty));

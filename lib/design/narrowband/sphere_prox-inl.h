@@ -22,11 +22,11 @@ struct signal_sums {
  *
  * In a mode of singular value sigma, with w what the users want of it,
  *
- *     y = (h + draw x0) / (sigma^2 + stiffness),  h = sigma w + penalty q.
+ *     y = (h + nu x0) / (sigma^2 + ridge),  h = sigma w + penalty q.
  *
- * The draw is the multiplier of similarity, and the stiffness is the penalty plus that of
- * power. Both follow from a few sums per mode. The null space is one more mode, with
- * sigma = 0.
+ * nu is the Lagrange multiplier of similarity, and the ridge is the penalty plus the
+ * multiplier of power. Both follow from a few sums per mode. The null space is one more
+ * mode, with sigma = 0.
  */
 class alignas(64) sphere_prox
 {
@@ -46,7 +46,7 @@ public:
             unheard -= d_sums[r].reference_energy;
         }
         d_sums[d_rank].reference_energy = hn::Max(unheard, splat(0));
-        d_penalty = d_stiffness = d_draw = d_power = splat(0);
+        d_penalty = d_ridge = d_nu = d_power = splat(0);
     }
 
     //! Finds the y for the cost's blocks with no penalty, and with a power between the
@@ -56,8 +56,8 @@ public:
         d_of_q.clear();
         d_penalty = splat(0);
         sum_modes({ splat(0), splat(0) });
-        d_stiffness = splat(d_cost.loading());
-        find_multipliers(most_power, d_stiffness);
+        d_ridge = splat(d_cost.loading());
+        find_multipliers(most_power, d_ridge);
         find_error();
 
         // Power that the users do not need goes where they cannot hear it.
@@ -73,13 +73,13 @@ public:
     void add_penalty(vec penalty)
     {
         d_penalty = penalty;
-        d_stiffness += penalty;
+        d_ridge += penalty;
     }
 
     //! Solves for \p q, from the last multipliers. Returns the MUI of y.
     vec fit(const cvec* q, const signal_sums& sums)
     {
-        // The null space is blown up by penalty / stiffness, which must stay bounded.
+        // The null space is blown up by penalty / ridge, which must stay bounded.
         constexpr float least_share = 0.3F;
         d_cost.to_modes().apply(q, d_of_q.data());
         sum_modes(sums);
@@ -90,10 +90,10 @@ public:
     //! After fit(), y = share_of_q() q + pull() x0 + the rest, which lies in the modes.
     void write_rest(cvec* rest) const { d_cost.from_modes().apply(d_of_q.data(), rest); }
     vec share_of_q() const { return d_penalty * d_sums[d_rank].gain; }
-    vec pull() const { return d_draw * d_sums[d_rank].gain; }
+    vec pull() const { return d_nu * d_sums[d_rank].gain; }
 
     //! Positive where more power would lower the MUI. The problem is convex there.
-    vec power_multiplier() const { return d_stiffness - d_penalty; }
+    vec power_multiplier() const { return d_ridge - d_penalty; }
     //! (|y| - 1)^2, which the Newton steps have left.
     vec squared_norm_error() const
     {
@@ -106,7 +106,7 @@ private:
         vec reference_energy; //!< |x0|^2
         vec energy;           //!< |h|^2
         vec along;            //!< Re<h, x0>
-        vec gain;             //!< 1 / (sigma^2 + stiffness)
+        vec gain;             //!< 1 / (sigma^2 + ridge)
     };
 
     //! \param rest of the whole q; what the modes leave of them is the null space's
@@ -138,21 +138,21 @@ private:
         d_sums[d_rank].along = penalty * (rest.along - d_layout.total(q_along.value()));
     }
 
-    //! Newton steps on 1 / |y|, which is nearly linear in the stiffness.
-    void find_multipliers(float power, vec least_stiffness)
+    //! Newton steps on 1 / |y|, which is nearly linear in the ridge.
+    void find_multipliers(float power, vec least_ridge)
     {
         constexpr int newton_steps = 2;
         for (int step = 0;; ++step) {
-            const vec inverse_yield = find_draw();
+            const vec nu_per_alignment = find_similarity_multiplier();
             vec energy = splat(1e-30F);
             vec slope = splat(0);
             vec lost_along = splat(0);
             for (int r = 0; r <= d_rank; ++r) {
                 const mode_sums& mode = d_sums[r];
                 const vec squared_gain = mode.gain * mode.gain;
-                const vec along = hn::MulAdd(d_draw, mode.reference_energy, mode.along);
+                const vec along = hn::MulAdd(d_nu, mode.reference_energy, mode.along);
                 const vec part =
-                    squared_gain * hn::MulAdd(d_draw, along + mode.along, mode.energy);
+                    squared_gain * hn::MulAdd(d_nu, along + mode.along, mode.energy);
                 energy += part;
                 slope = hn::MulAdd(mode.gain, part, slope);
                 lost_along = hn::MulAdd(squared_gain, along, lost_along);
@@ -160,34 +160,36 @@ private:
             d_power = energy;
             if (step == newton_steps)
                 return;
-            // Where similarity binds, the draw makes up for what stiffness takes.
-            slope -= hn::IfThenElseZero(d_draw > splat(0),
-                                        lost_along * lost_along * inverse_yield);
+            // Where similarity binds, nu grows with the ridge to hold Re<y, x0>, so that
+            // part of the power does not fall.
+            slope -= hn::IfThenElseZero(d_nu > splat(0),
+                                        lost_along * lost_along * nu_per_alignment);
             const vec norm_ratio = energy * inverse_sqrt<true>(energy * splat(power));
             const vec change = energy * (norm_ratio - splat(1)) *
                                rough_inverse(hn::Max(slope, splat(1e-20F)));
-            d_stiffness = hn::Max(d_stiffness + change, least_stiffness);
+            d_ridge = hn::Max(d_ridge + change, least_ridge);
         }
     }
 
-    //! Returns the draw that a unit of Re<y, x0> takes.
-    HWY_INLINE vec find_draw()
+    //! Finds nu. Returns how much it must rise for one more unit of Re<y, x0>.
+    HWY_INLINE vec find_similarity_multiplier()
     {
         vec missing = splat(d_cost.least_alignment());
-        vec yield = splat(0);
+        vec alignment_per_nu = splat(0);
         for (int r = 0; r <= d_rank; ++r) {
             mode_sums& mode = d_sums[r];
-            mode.gain = rough_inverse(mode.curvature + d_stiffness);
+            mode.gain = rough_inverse(mode.curvature + d_ridge);
             missing = hn::NegMulAdd(mode.gain, mode.along, missing);
-            yield = hn::MulAdd(mode.gain, mode.reference_energy, yield);
+            alignment_per_nu =
+                hn::MulAdd(mode.gain, mode.reference_energy, alignment_per_nu);
         }
-        const vec inverse_yield = rough_inverse(yield);
-        d_draw = hn::Max(missing, splat(0)) * inverse_yield;
-        return inverse_yield;
+        const vec nu_per_alignment = rough_inverse(alignment_per_nu);
+        d_nu = hn::Max(missing, splat(0)) * nu_per_alignment;
+        return nu_per_alignment;
     }
 
     //! Returns the MUI of y. The modes of q give way to what y has in them beyond
-    //! (penalty q + draw x0) / stiffness, which is sigma / stiffness times the error.
+    //! (penalty q + nu x0) / ridge, which is sigma / ridge times the error.
     vec find_error()
     {
         const cvec* HWY_RESTRICT wanted = d_cost.wanted();
@@ -196,10 +198,10 @@ private:
         dot_sum sum;
         for (int r = 0, i = 0; r < d_rank; ++r) {
             const vec sigma = splat(d_cost.sigma(r));
-            const vec of_wanted = d_sums[r].gain * d_stiffness;
+            const vec of_wanted = d_sums[r].gain * d_ridge;
             const vec against = hn::Neg(d_sums[r].gain * sigma);
             const vec of_mode = against * d_penalty;
-            const vec of_reference = against * d_draw;
+            const vec of_reference = against * d_nu;
             const vec to_move = sigma * d_sums[d_rank].gain;
             for (int c = 0; c < d_layout.cols; ++c, ++i) {
                 const cvec error =
@@ -213,8 +215,8 @@ private:
     }
 
     vec d_penalty;
-    vec d_stiffness;
-    vec d_draw;
+    vec d_ridge;
+    vec d_nu;
     vec d_power; //!< |y|^2
     const objective& d_cost;
     layout d_layout;

@@ -39,7 +39,11 @@ class qa_command_line(gr_unittest.TestCase):
         x, gain, symbols = saved["x"], saved["gain"].reshape(-1, 1, 1), np.load("s.npy")
         self.assertEqual(x.shape, (15, 4, 64))
         np.testing.assert_allclose(np.linalg.norm(x, axis=(1, 2)), 1, atol=1e-4)
-        self.assertAlmostEqual(10 * np.log10(256 * np.max(abs(x)) ** 2), 2, delta=1e-3)
+        # The limit is a bound: a search that has settled may leave a peak just under it.
+        peak_db = 10 * np.log10(256 * np.max(abs(x)) ** 2)
+        self.assertLessEqual(peak_db, 2)
+        self.assertAlmostEqual(peak_db, summary["papr_db"], delta=1e-3)
+        self.assertEqual(summary["papr_limit_db"], 2)
         received = np.delete(STACK, 2, axis=0).repeat(3, axis=0) @ x / gain
         self.assertAlmostEqual(10 * np.log10(np.mean(abs(received - symbols) ** 2)),
                                summary["evm_db"], delta=0.01)

@@ -105,15 +105,6 @@ class qa_designer_limits(gr_unittest.TestCase):
             min(statuses["sinr_relaxed"], statuses["similarity_relaxed"]), 200
         )
 
-    def test_every_simd_target(self):
-        self.addCleanup(drip.set_simd_target, drip.simd_targets()[0])
-        for target in drip.simd_targets():
-            drip.set_simd_target(target)
-            for seed in range(10001, 10120):
-                made, block_symbols = random_problem(seed)
-                with self.subTest(target=target, seed=seed):
-                    check_result(made, block_symbols, made.design(block_symbols))
-
     @settings(max_examples=150, deadline=None, derandomize=True, database=None)
     @given(
         st.lists(st.sampled_from([0, 1, -1, 1j, 1e-20, 1e9]), min_size=6, max_size=6),

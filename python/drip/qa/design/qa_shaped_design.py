@@ -103,35 +103,32 @@ class qa_shaped_design(gr_unittest.TestCase):
             self.assertTrue(result.feasible.all())
             self.assertLessEqual(level_db, 2.9)
 
-    def test_sizes_and_rolloffs_on_every_simd_target(self):
-        self.addCleanup(drip.set_simd_target, drip.simd_targets()[0])
-        for target in drip.simd_targets():
-            drip.set_simd_target(target)
-            for n_tx, length, n_blocks, rolloff in (
-                (1, 1, 900, 0.35),
-                (3, 2, 1, 0.1),
-                (4, 5, 97, 1),
-                (2, 600, 16, 0.2),
-            ):
-                channel = rayleigh(self.rng, 1, n_tx)
-                blocks = symbols(self.rng, "qpsk", n_blocks, 1, length)
-                made = designer(
-                    channel,
-                    block_len=length,
-                    papr_db=4,
-                    epsilon=1.4,
-                    gain=0.7 * zf_gain(channel, length),
-                    pulse=drip.pulse(2, rolloff),
+    def test_sizes_and_rolloffs(self):
+        for n_tx, length, n_blocks, rolloff in (
+            (1, 1, 900, 0.35),
+            (3, 2, 1, 0.1),
+            (4, 5, 97, 1),
+            (2, 600, 16, 0.2),
+        ):
+            channel = rayleigh(self.rng, 1, n_tx)
+            blocks = symbols(self.rng, "qpsk", n_blocks, 1, length)
+            made = designer(
+                channel,
+                block_len=length,
+                papr_db=4,
+                epsilon=1.4,
+                gain=0.7 * zf_gain(channel, length),
+                pulse=drip.pulse(2, rolloff),
+            )
+            result = made.design(blocks)
+            with self.subTest(length=length):
+                check_result(made, blocks, result)
+                power = shaped_power(joined(result.x), rolloff, 48)
+                self.assertAlmostEqual(
+                    db(power.max()), result.shaped_papr_db.max(), delta=0.45
                 )
-                result = made.design(blocks)
-                with self.subTest(target=target, length=length):
-                    check_result(made, blocks, result)
-                    power = shaped_power(joined(result.x), rolloff, 48)
-                    self.assertAlmostEqual(
-                        db(power.max()), result.shaped_papr_db.max(), delta=0.45
-                    )
-                    if n_tx > 1:
-                        self.assertTrue(result.feasible.all())
+                if n_tx > 1:
+                    self.assertTrue(result.feasible.all())
 
     def test_a_limit_too_low_gives_a_low_peak_and_says_so(self):
         def peak_db(papr_db):
