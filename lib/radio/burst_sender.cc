@@ -15,7 +15,7 @@ constexpr double send_timeout_s = 0.1;
 constexpr double acknowledgement_timeout_s = 0.02;
 constexpr double transport_s = 0.5e-3; // a burst needs this long to reach the device
 constexpr double skip_lead_s = 0.03;   // for the transmitter to hear, and make a frame
-constexpr int most_lead_doublings = 4;
+constexpr int faulty_bursts_before_skip = 2;
 constexpr double most_clock_ratio = 1.0002; // of the device's clock to the host's
 constexpr size_t remembered_bursts = 4096;
 // The device queues 32 receive commands, and loses any more without a word.
@@ -25,7 +25,9 @@ constexpr int least_window_gap_samples = 8; // for the device to take the next c
 } // namespace
 
 burst_sender::burst_sender(radio_parts& radio, std::optional<int> window_extra_samples)
-    : d_radio(radio), d_window_extra(window_extra_samples)
+    : d_radio(radio),
+      d_window_extra(window_extra_samples),
+      d_policy(skip_lead_s, faulty_bursts_before_skip)
 {
     if (d_radio.tx_in_use.exchange(true))
         throw std::runtime_error("the radio is sending already");
@@ -64,16 +66,11 @@ void burst_sender::drop(double start_s)
     const double now_s = d_clock_s.value_or(0.0);
     const bool has_begun = d_totals.bursts > 0;
     d_totals.late_bursts += has_begun;
-    // Bursts that were made before the last request was heard are no cause for another.
-    if (!d_resume_s || std::max(start_s, now_s) >= *d_resume_s) {
-        d_resume_s = std::max(now_s, d_end_s) +
-                     std::ldexp(skip_lead_s, std::min(d_vain_skips, most_lead_doublings));
-        ++d_vain_skips;
+    if (d_policy.on_dropped(start_s, now_s, d_end_s))
         d_totals.skips += has_begun;
-    }
     d_events.push_back(
         { has_begun ? sending_event::cause::late : sending_event::cause::finding_clock,
-          from_uhd(uhd::time_spec_t(now_s)), d_resume_s });
+          from_uhd(uhd::time_spec_t(now_s)), d_policy.resume_time() });
 }
 
 bool burst_sender::has_room_for_window()
@@ -117,7 +114,7 @@ bool burst_sender::offer(const matrix<gr_complex>& burst, const device_time& sta
         if (d_window_extra)
             open_window(start, burst.cols() + *d_window_extra);
         d_sent_len = 0;
-        d_vain_skips = 0;
+        d_policy.on_sent();
         ++d_totals.bursts;
         d_starts_s.push_back(start_s);
         if (d_starts_s.size() > remembered_bursts)
@@ -152,25 +149,21 @@ void burst_sender::rest()
 
 void burst_sender::on_device_fault(sending_event::cause what, const device_time& time)
 {
-    // Every channel reports, and for every packet. All that counts as one burst's fault.
-    const auto later = std::upper_bound(d_starts_s.begin(), d_starts_s.end(),
-                                        to_uhd(time).get_real_secs());
-    const uint64_t burst = d_totals.bursts - (d_starts_s.end() - later);
-    if (burst <= d_last_faulty)
+    const double time_s = to_uhd(time).get_real_secs();
+    const auto n_later =
+        d_starts_s.end() - std::upper_bound(d_starts_s.begin(), d_starts_s.end(), time_s);
+    if (!d_policy.add_fault(static_cast<int64_t>(d_totals.bursts) - n_later - 1))
         return;
-    const bool persists = d_last_faulty > 0 && burst == d_last_faulty + 1;
-    d_last_faulty = burst;
     ++(what == sending_event::cause::late ? d_totals.late_bursts : d_totals.underflows);
     d_clock_s.reset();
-    // What the device holds is late as well, and only a gap lets it catch up.
-    if (persists && d_resume_s.value_or(0.0) <= to_uhd(time).get_real_secs()) {
-        d_resume_s = std::max(read_clock(), d_end_s) + skip_lead_s;
+    if (d_policy.faults_persist(time_s)) {
+        d_policy.skip(read_clock(), d_end_s);
         ++d_totals.skips;
     }
-    d_events.push_back({ what, time, d_resume_s.value_or(0.0) });
+    d_events.push_back({ what, time, d_policy.resume_time() });
 }
 
-bool burst_sender::hear_device(double timeout_s)
+bool burst_sender::poll_async_msg(double timeout_s)
 {
     using event = uhd::async_metadata_t;
     event reported{};
@@ -199,10 +192,10 @@ bool burst_sender::await(const device_time& start)
     // A burst that was dropped is never acknowledged.
     if (d_starts_s.empty() || d_starts_s.back() < start_s)
         return true;
-    while (hear_device(0.0))
+    while (poll_async_msg(0.0))
         ;
     if (d_acknowledged_s < start_s && d_events.empty() &&
-        !hear_device(acknowledgement_timeout_s))
+        !poll_async_msg(acknowledgement_timeout_s))
         d_acknowledged_s = read_clock();
     if (d_acknowledged_s >= start_s)
         d_events.push_back({ sending_event::cause::time_passed,
@@ -213,7 +206,7 @@ bool burst_sender::await(const device_time& start)
 
 std::vector<sending_event> burst_sender::take_events()
 {
-    while (hear_device(0.0))
+    while (poll_async_msg(0.0))
         ;
     return std::exchange(d_events, {});
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/device_time.h"
+#include "mac/late_burst_policy.h"
 
 #include <gnuradio/drip/radio_device.h>
 
@@ -26,9 +27,8 @@ struct sending_event {
 /*!
  * \brief Hands timed bursts to a device, and opens a receive window for each if asked.
  *
- * An RFNoC device takes as long to discard a late burst as to send it, so a late stream
- * never catches up there. Hence a burst that is late is dropped here. One thread uses a
- * sender, and a device has one at a time. UHD's exceptions pass through.
+ * A late burst is dropped here, where that takes no time. One thread uses a sender,
+ * and a device has one at a time. UHD's exceptions pass through.
  */
 class burst_sender
 {
@@ -61,7 +61,7 @@ public:
 
 private:
     double read_clock();
-    bool hear_device(double timeout_s);
+    bool poll_async_msg(double timeout_s);
     bool is_late(double start_s);
     void drop(double start_s);
     bool has_room_for_window();
@@ -76,13 +76,11 @@ private:
     std::optional<double> d_clock_s; //!< as last read, at or after d_clock_read
     std::chrono::steady_clock::time_point d_clock_read;
     double d_acknowledged_s = -1.0; //!< the end of the latest burst that went out
-    std::optional<double> d_resume_s;
-    int d_vain_skips = 0; //!< since a burst was last sent
+    late_burst_policy d_policy;
 
     std::optional<int> d_sent_len;  //!< of the burst on its way
     std::deque<double> d_starts_s;  //!< of the latest bursts sent
     double d_end_s = 0.0;           //!< of the last of them
-    uint64_t d_last_faulty = 0;     //!< counted from 1
     std::deque<double> d_windows_s; //!< the starts of those that may still be queued
     double d_window_end_s = 0.0;
 };

@@ -12,7 +12,7 @@ namespace {
 constexpr double receive_timeout_s = 0.1;
 constexpr double start_lead_s = 0.02;
 constexpr double waiting_clock_lead_s = 0.5e-3;
-constexpr int most_vain_starts = 6; // each has twice the lead of the one before
+constexpr int most_failed_starts = 6; // each has twice the lead of the one before
 // An RFNoC device rests for 0.05 s after an overflow.
 constexpr double longest_silence_s = 0.25;
 // A shorter jump comes with an error or the end of a window, and is known by that.
@@ -37,9 +37,9 @@ void sample_receiver::start_continuous()
     uhd::stream_cmd_t command(uhd::stream_cmd_t::STREAM_MODE_START_CONTINUOUS);
     // Only a timed command starts several channels together, and on a whole sample.
     command.stream_now = d_radio.n_tx == 0 && d_radio.n_rx == 1;
-    const bool may_be_late = d_radio.clock_runs || d_vain_starts > 0;
+    const bool may_be_late = d_radio.clock_runs || d_failed_starts > 0;
     command.time_spec = to_uhd(d_radio.soon(
-        may_be_late ? std::ldexp(start_lead_s, d_vain_starts) : waiting_clock_lead_s));
+        may_be_late ? std::ldexp(start_lead_s, d_failed_starts) : waiting_clock_lead_s));
     d_radio.rx->issue_stream_cmd(command);
     d_due_s = command.time_spec.get_real_secs();
     d_continuous = true;
@@ -72,7 +72,7 @@ void sample_receiver::stop()
 
 void sample_receiver::restart()
 {
-    if (++d_vain_starts > most_vain_starts)
+    if (++d_failed_starts > most_failed_starts)
         throw std::runtime_error("the radio delivers no samples; check its cable, and "
                                  "that the firewall lets its packets in");
     ++d_totals.restarts;
@@ -81,7 +81,7 @@ void sample_receiver::restart()
 }
 
 // The host itself may have stalled since the wait ended. So only a time that was read
-// before a wait in vain proves that the device was silent.
+// before a wait that timed out proves that the device was silent.
 void sample_receiver::on_silence()
 {
     if (d_silent_since_s && d_silent_until_s > *d_silent_since_s + longest_silence_s) {
@@ -103,7 +103,7 @@ sample_receiver::run sample_receiver::receive(gr_complex* const* rows,
                          most_samples, metadata, receive_timeout_s);
     if (result.n_samples > 0) {
         d_totals.samples += result.n_samples;
-        d_vain_starts = 0;
+        d_failed_starts = 0;
         d_silent_since_s.reset();
         result.freq_hz = d_radio.freq_hz;
         if (std::exchange(d_freq_hz, result.freq_hz) != result.freq_hz)
@@ -113,7 +113,7 @@ sample_receiver::run sample_receiver::receive(gr_complex* const* rows,
             result.time = from_uhd(metadata.time_spec);
         if (result.time)
             d_totals.missed_windows +=
-                d_radio.tick_off_window(metadata.time_spec.get_real_secs());
+                d_radio.retire_windows(metadata.time_spec.get_real_secs());
         d_next = from_uhd(metadata.time_spec + uhd::time_spec_t::from_ticks(
                                                    result.n_samples, d_radio.samp_rate));
         if (metadata.end_of_burst && !metadata.more_fragments)

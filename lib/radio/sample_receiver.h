@@ -25,7 +25,7 @@ public:
     };
 
     struct run {
-        size_t n_samples = 0;            //!< 0 after a fault, or a short wait in vain
+        size_t n_samples = 0;            //!< 0 after a fault, or a time-out
         std::optional<device_time> time; //!< of the first, unless it follows on the last
         double freq_hz = 0.0;
     };
@@ -51,7 +51,7 @@ private:
     counts d_totals;
     bool d_continuous = false;
     double d_freq_hz = 0.0;
-    int d_vain_starts = 0;             //!< since samples last came
+    int d_failed_starts = 0;           //!< since samples last came
     std::optional<device_time> d_next; //!< the time of a sample that follows on
     double d_due_s = 0.0;              //!< when the stream was to start
     std::optional<double> d_silent_since_s;

@@ -148,13 +148,13 @@ int radio_sending_side::work(int noutput_items,
     if (burst == nullptr)
         return used;
 
-    const bool is_sound = d_reading->attempt(*d_logger, [&] {
+    const bool succeeded = d_reading->attempt(*d_logger, [&] {
         repeat_until([&] { return d_sender->offer(burst->samples, burst->start); });
         // The transmitter makes no more until it hears of this.
         if (const std::optional<device_time> awaited = burst->awaited)
             repeat_until([&] { return d_sender->await(*awaited); });
     });
-    return is_sound ? used : WORK_DONE;
+    return succeeded ? used : WORK_DONE;
 }
 
 radio_receiving_side::radio_receiving_side(radio_device::sptr device,
@@ -232,7 +232,7 @@ int radio_receiving_side::general_work(int noutput_items,
     sample_receiver::run run;
     // The scheduler puts a source that returns nothing to sleep for 0.25 s, unless it
     // has a message.
-    const bool is_sound = d_reading->attempt(*d_logger, [&] {
+    const bool succeeded = d_reading->attempt(*d_logger, [&] {
         do {
             run = d_receiver->receive(rows.data(),
                                       std::min(noutput_items, d_samples.cols()));
@@ -240,7 +240,7 @@ int radio_receiving_side::general_work(int noutput_items,
         } while (run.n_samples == 0 && empty_p(ports::command()) &&
                  !boost::this_thread::interruption_requested());
     });
-    if (!is_sound)
+    if (!succeeded)
         return WORK_DONE;
     if (run.time) {
         const uint64_t first = nitems_written(0);

@@ -14,8 +14,8 @@ namespace {
 
 constexpr int probe_tries = 4; // each has twice the lead of the one before
 constexpr double probe_lead_s = 0.02;
-constexpr double probe_overdue_s = 0.25;                  // on the device's clock
-constexpr auto probe_patience = std::chrono::seconds(30); // if that clock has stopped
+constexpr double probe_overdue_s = 0.25;                 // on the device's clock
+constexpr auto probe_timeout = std::chrono::seconds(30); // if that clock has stopped
 constexpr int flushing_samples = 64;
 constexpr int most_probe_samples = 1 << 26;
 
@@ -50,7 +50,7 @@ std::string receive_window(radio_parts& radio,
 {
     const int len = capture.samples.cols();
     const sample_receiver::counts before = receiver.totals();
-    const auto deadline = std::chrono::steady_clock::now() + probe_patience;
+    const auto deadline = std::chrono::steady_clock::now() + probe_timeout;
     const double overdue_s = capture.time_s + len / radio.samp_rate + probe_overdue_s;
     bool is_overdue = false;
     for (int filled = 0; filled < len;) {
@@ -94,7 +94,7 @@ std::string try_probe(radio_parts& radio,
     if (!sender)
         return received.get();
 
-    const auto deadline = std::chrono::steady_clock::now() + probe_patience;
+    const auto deadline = std::chrono::steady_clock::now() + probe_timeout;
     const double overdue_s =
         capture.time_s + burst.cols() / radio.samp_rate + probe_overdue_s;
     bool is_sent = burst.empty() || sender->offer(burst, start);

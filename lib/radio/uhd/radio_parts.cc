@@ -20,8 +20,8 @@ namespace {
 using uhd::usrp::multi_usrp;
 
 constexpr double tuning_lead_s = 0.25; // for the commands of all channels to arrive
-constexpr auto reference_patience = std::chrono::seconds(3);
-constexpr auto oscillator_patience = std::chrono::seconds(1);
+constexpr auto reference_timeout = std::chrono::seconds(3);
+constexpr auto oscillator_timeout = std::chrono::seconds(1);
 constexpr double rate_tolerance = 2e-8; // the steps of a B2xx's master clock
 constexpr double freq_tolerance = 1e-4;
 constexpr double most_freq_spread_hz = 10.0; // more would show as a speed of all echoes
@@ -38,9 +38,9 @@ void or_explain(const std::string& failure, const Step& step)
 }
 
 template <typename Condition>
-bool comes_true(std::chrono::seconds patience, const Condition& holds)
+bool wait_until(std::chrono::seconds timeout, const Condition& holds)
 {
-    const auto deadline = std::chrono::steady_clock::now() + patience;
+    const auto deadline = std::chrono::steady_clock::now() + timeout;
     for (;;) {
         const bool is_last = std::chrono::steady_clock::now() > deadline;
         if (holds())
@@ -56,7 +56,7 @@ bool lists(const std::vector<std::string>& names, const std::string& name)
     return std::find(names.begin(), names.end(), name) != names.end();
 }
 
-const char* way_name(bool transmits) { return transmits ? "transmit" : "receive"; }
+const char* direction_name(bool transmits) { return transmits ? "transmit" : "receive"; }
 
 multi_usrp::sptr open_usrp(const uhd::device_addr_t& address)
 {
@@ -103,7 +103,7 @@ void choose_references(multi_usrp& usrp, const radio_options& options)
         if (!options.time_source.empty())
             usrp.set_time_source(options.time_source);
     });
-    if (!comes_true(reference_patience,
+    if (!wait_until(reference_timeout,
                     [&] { return reference_locked(usrp).value_or(true); }))
         throw std::invalid_argument(
             "the radio does not lock to its " + usrp.get_clock_source(0) +
@@ -118,7 +118,7 @@ void choose_channels(multi_usrp& usrp,
 {
     if (n_channels == 0)
         return;
-    const char* way = way_name(transmits);
+    const char* way = direction_name(transmits);
     or_explain(fmt::format("the radio refuses its {} settings", way), [&] {
         if (!subdev.empty())
             transmits ? usrp.set_tx_subdev_spec(subdev) : usrp.set_rx_subdev_spec(subdev);
@@ -160,9 +160,9 @@ bool tunes_on_time(multi_usrp& usrp)
     return name.find("X3") != name.npos || name.find("2974") != name.npos;
 }
 
-//! Only a pulse sets several clocks in one instant, or an X3xx's in step with its
+//! Only a PPS edge sets several clocks in one instant, or an X3xx's in step with its
 //! daughterboards. It takes up to 2 s.
-bool needs_pulse(multi_usrp& usrp, const radio_options& options)
+bool needs_pps(multi_usrp& usrp, const radio_options& options)
 {
     if (usrp.get_num_mboards() > 1 || tunes_on_time(usrp) ||
         options.time_source == "external" || options.time_source == "gpsdo")
@@ -206,7 +206,7 @@ void compare_channels(radio_status& status,
         const channel_status& channel = channels[index];
         const auto warn = [&](const std::string& text) {
             status.warnings.push_back(
-                fmt::format("{} channel {} {}", way_name(transmits), index, text));
+                fmt::format("{} channel {} {}", direction_name(transmits), index, text));
         };
         if (std::abs(channel.gain_db - gains_db[index]) > coarsest_step_db)
             warn(fmt::format("has a gain of {:g} dB, not {:g}; its range is {:g} to {:g}",
@@ -269,8 +269,8 @@ radio_parts::radio_parts(const radio_options& wanted)
     if (n_tx > 0 || usrp->get_num_mboards() > 1)
         or_explain("cannot set the radio's clocks", [&] {
             const uhd::time_spec_t zero(0.0);
-            needs_pulse(*usrp, wanted) ? usrp->set_time_unknown_pps(zero)
-                                       : usrp->set_time_now(zero);
+            needs_pps(*usrp, wanted) ? usrp->set_time_unknown_pps(zero)
+                                     : usrp->set_time_now(zero);
         });
 
     set_antenna(true, wanted.tx_antenna);
@@ -302,7 +302,7 @@ void radio_parts::ask_for_window(const device_time& start, int n_samples)
     rx->issue_stream_cmd(command);
 }
 
-size_t radio_parts::tick_off_window(double time_s)
+size_t radio_parts::retire_windows(double time_s)
 {
     const double sample_s = 1.0 / samp_rate;
     const std::lock_guard lock(windows_mutex);
@@ -349,7 +349,8 @@ void radio_parts::set_antenna(bool transmits, const std::string& antenna)
     // All are checked first, so that a refusal changes none.
     for (int index = 0; index < n_channels; ++index)
         check_choice(
-            fmt::format("the port of {} channel {}", way_name(transmits), index), antenna,
+            fmt::format("the port of {} channel {}", direction_name(transmits), index),
+            antenna,
             transmits ? usrp->get_tx_antennas(index) : usrp->get_rx_antennas(index));
     or_explain("the radio refuses the port", [&] {
         for (int index = 0; index < n_channels; ++index)
@@ -406,7 +407,7 @@ void radio_parts::tune(double wanted_hz)
                             wanted_hz, tuned_hz));
     options.freq_hz = wanted_hz;
     // status() names a channel that stays unlocked.
-    comes_true(oscillator_patience, [&] {
+    wait_until(oscillator_timeout, [&] {
         for (int index = 0; index < n_tx + n_rx; ++index) {
             const bool transmits = index < n_tx;
             if (!oscillator_locked(*usrp, transmits, transmits ? index : index - n_tx)

@@ -43,7 +43,7 @@ struct radio_parts {
     //! Ticks off the window that has opened at \p time_s. \return how many before it
     //! never did: UHD hides a late command behind later samples, and an overflow drops
     //! the queue.
-    size_t tick_off_window(double time_s);
+    size_t retire_windows(double time_s);
     //! \return the start of the last one
     std::optional<double> forget_windows();
 
