@@ -37,17 +37,9 @@ void echo_paths::set_reflectors(const std::vector<reflector>& reflectors)
         each.steering = d_options.tx_steering(reflectors[k].angle_deg);
 
         const double delay = d_options.echo_delay_samples(reflectors[k]);
-        each.oldest_delay = static_cast<int>(std::lround(delay));
-        each.taps = { 1.0F };
-        if (std::abs(delay - each.oldest_delay) > 1e-6) {
-            const int whole = static_cast<int>(delay);
-            const int half_taps = std::min(whole + 1, max_half_taps);
-            each.oldest_delay = whole + half_taps;
-            each.taps =
-                d_options.rolloff > 0.0
-                    ? matched_pulse_taps(half_taps, delay - whole, d_options.rolloff)
-                    : interpolator_taps(half_taps, delay - whole);
-        }
+        each.delay =
+            fractional_delay(delay, std::min(static_cast<int>(delay) + 1, max_half_taps),
+                             d_options.rolloff);
 
         const double step = d_options.doppler_hz(reflectors[k]) / d_options.samp_rate;
         if (step == each.cycles_per_sample)
@@ -86,7 +78,7 @@ void echo_paths::render(path& path, gr_complex* out, size_t n_samples)
 {
     std::array<const gr_complex*, max_antennas> delayed{};
     for (int n = 0; n < d_sent.rows(); ++n)
-        delayed[n] = d_sent.row(n) + d_now - path.oldest_delay;
+        delayed[n] = d_sent.row(n) + d_now + path.delay.first;
 
     // The phase is kept in double precision and rides on the steering vector.
     std::array<cdouble, max_antennas> weights;
@@ -94,9 +86,10 @@ void echo_paths::render(path& path, gr_complex* out, size_t n_samples)
     for (int n = 0; n < d_sent.rows(); ++n)
         weights[n] = phasor * path.steering[n];
 
+    const std::vector<float>& taps = path.delay.phases[0];
     weighted_sum(weights.data(), delayed.data(), d_sent.rows(), d_beam.data(),
-                 n_samples + path.taps.size() - 1);
-    correlate_taps(path.taps, d_beam.data(), out, n_samples);
+                 n_samples + taps.size() - 1);
+    correlate_taps(taps, d_beam.data(), out, n_samples);
     if (!path.doppler_ramp.empty())
         volk_32fc_x2_multiply_32fc(out, out, path.doppler_ramp.data(), n_samples);
 }

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/polyphase_filter.h"
+
 #include <gnuradio/drip/echo_options.h>
 
 namespace gr::drip {
@@ -30,8 +32,7 @@ public:
 private:
     struct path {
         std::vector<cdouble> steering;
-        int oldest_delay = 0; //!< of taps[0]
-        std::vector<float> taps;
+        polyphase_taps delay;
         double cycles_per_sample = 0.0;
         std::vector<gr_complex> doppler_ramp; //!< over one tile; empty when at rest
         double phase_cycles = 0.0;

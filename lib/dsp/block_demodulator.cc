@@ -13,7 +13,7 @@ block_demodulator::block_demodulator(std::vector<int> subcarriers,
     : d_subcarriers(std::move(subcarriers)),
       d_prefix(prefix),
       d_overlap_cost(2 * prefix.block_len()),
-      d_fft(prefix.block_len())
+      d_transform(d_subcarriers, prefix.block_len())
 {
     // On either side of the guard, a neighbour comes in with the crossfade's weights.
     for (int i = 1; i < static_cast<int>(d_overlap_cost.size()); ++i)
@@ -36,7 +36,7 @@ int block_demodulator::best_delay(const channel_response& response, int user) co
 int block_demodulator::best_lead(const std::vector<double>& powers) const
 {
     const int length = d_prefix.block_len();
-    // A later window must earn its place by more than rounding: it delays the symbols.
+    // A later window delays the symbols, so it must be better by more than rounding.
     const double rounding = 1e-12 * powers[length / 2];
     int best = 0;
     double least = INFINITY;
@@ -63,12 +63,8 @@ void block_demodulator::demodulate(const gr_complex* block,
     const int length = d_prefix.block_len();
     const gr_complex* window = block + d_prefix.prefix_len() + delay;
     std::rotate_copy(window, window + wrapped(-delay, length), window + length,
-                     d_fft.get_inbuf());
-    d_fft.execute();
-    const gr_complex* bins = d_fft.get_outbuf();
-    const auto scale = static_cast<float>(weight / std::sqrt(length));
-    for (const int k : d_subcarriers)
-        *out++ = scale * bins[wrapped(k, length)];
+                     d_transform.samples());
+    d_transform.to_subcarriers(out, weight);
 }
 
 } // namespace gr::drip

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/subcarrier_transform.h"
+
 #include <gnuradio/drip/cyclic_prefix.h>
 #include <gnuradio/drip/subcarriers.h>
-#include <gnuradio/fft/fft.h>
 
 namespace gr::drip {
 
@@ -31,7 +32,7 @@ public:
 
     /*!
      * The unitary DFT on the subcarriers, times \p weight. Moving the window does not
-     * turn them.
+     * change their phases.
      * \param block the first sample of the prefix
      */
     void demodulate(const gr_complex* block, int delay, double weight, gr_complex* out);
@@ -41,7 +42,7 @@ private:
     cyclic_prefix d_prefix;
     //! The error that a path of unit power causes, by how far it lies outside the guard.
     std::vector<double> d_overlap_cost;
-    gr::fft::fft_complex_fwd d_fft;
+    subcarrier_transform d_transform;
 };
 
 } // namespace gr::drip

@@ -23,7 +23,7 @@ int strongest_delay(const cyclic_taps& channel)
     return best;
 }
 
-// Straight lines across each gap, once the turning due to \p delay is taken out. Of all
+// Straight lines across each gap, once the phase slope of \p delay is removed. Of all
 // fillings, this one has the least spread of delays around it. Zeros would ring for the
 // whole block, and no prefix would hold that.
 void fill_gaps(cmatrix& bins, std::vector<int> used, int delay)

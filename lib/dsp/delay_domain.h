@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/subcarrier_transform.h"
+
 #include <gnuradio/drip/subcarriers.h>
 
 namespace gr::drip {
@@ -19,8 +21,5 @@ struct cyclic_taps {
     //! Summed over the antennas.
     double power_at(int delay) const;
 };
-
-//! Where \p index falls in a block that repeats; its length is a power of two.
-inline int wrapped(int index, int block_len) { return index & (block_len - 1); }
 
 } // namespace gr::drip

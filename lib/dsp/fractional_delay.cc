@@ -35,4 +35,16 @@ std::vector<float> interpolator_taps(int half_taps, double fraction)
     return taps;
 }
 
+polyphase_taps fractional_delay(double delay_samples, int half_taps, double rolloff)
+{
+    const double nearest = std::round(delay_samples);
+    if (std::abs(delay_samples - nearest) < negligible_delay_samples)
+        return { -static_cast<int>(nearest), { { 1.0F } } };
+    const double whole = std::floor(delay_samples);
+    const double fraction = delay_samples - whole;
+    return { -static_cast<int>(whole) - half_taps,
+             { rolloff > 0.0 ? matched_pulse_taps(half_taps, fraction, rolloff)
+                             : interpolator_taps(half_taps, fraction) } };
+}
+
 } // namespace gr::drip

@@ -2,11 +2,11 @@
 #include <gnuradio/drip/path_meter.h>
 
 #include "core/checks.h"
-#include "core/fourier.h"
 #include "core/units.h"
-#include "dsp/delay_domain.h"
+#include "dsp/peak_finder.h"
 
 #include <gnuradio/drip/limits.h>
+#include <gnuradio/drip/subcarriers.h>
 
 #include <algorithm>
 #include <numeric>
@@ -18,12 +18,15 @@ namespace {
 constexpr int chirp_len = path_meter::period;
 constexpr int highest_tone = 3 * chirp_len / 10;
 constexpr int n_tones = 2 * highest_tone;
-// A channel's turn begins with one more period, in which the last channel's echoes end.
+// A channel's time slot begins with one more period, in which the last channel's echoes
+// end.
 constexpr int measured_periods = 4;
 constexpr int slot_len = (1 + measured_periods) * chirp_len;
-constexpr int fade_len = 32; // keeps the turn's edges within the band
+constexpr int fade_len = 32; // keeps the slot's edges within the band
 // Noise alone passes for an echo at one delay in e to the power of this.
 constexpr double echo_rarity = 12.0;
+
+std::vector<int> chirp_tones() { return subcarrier_range(-highest_tone, highest_tone); }
 
 cdouble chirp_tone(int tone)
 {
@@ -46,10 +49,10 @@ double sum_of_weights(int exponent)
 
 matrix<gr_complex> time_multiplexed_chirps(int n_tx, double amplitude)
 {
-    cmatrix tones(1, chirp_len);
+    cmatrix tones(1, n_tones + 1);
     for (int tone = -highest_tone; tone <= highest_tone; ++tone)
-        tones(0, wrapped(tone, chirp_len)) = chirp_tone(tone);
-    const cmatrix chirp = inverse_unitary_dft(tones);
+        tones(0, highest_tone + tone) = chirp_tone(tone);
+    const cmatrix chirp = from_subcarriers(tones, chirp_tones(), chirp_len);
     const double scale = amplitude * std::sqrt(static_cast<double>(chirp_len) / n_tones);
 
     matrix<gr_complex> burst(n_tx, n_tx * slot_len + fade_len);
@@ -70,10 +73,7 @@ double top_of_peak(const std::vector<double>& powers, int index)
     for (const int step : { 1, -1 })
         while (db_at(index + step) > db_at(index))
             index += step;
-    const double before = db_at(index - 1);
-    const double after = db_at(index + 1);
-    const double bend = 2 * db_at(index) - before - after;
-    return index + (bend > 0.0 ? 0.5 * (after - before) / bend : 0.0);
+    return index + parabolic_peak(db_at(index - 1), db_at(index), db_at(index + 1));
 }
 
 //! The mean of noise powers that were averaged over \p n_bursts, from their median.
@@ -186,21 +186,20 @@ void path_meter::add(const matrix<gr_complex>& samples, double offset_samples)
         for (int i = chirp_len; i < slot_len; ++i)
             folded(path, i % chirp_len) +=
                 samples(path / n_tx, path % n_tx * slot_len + i);
-    const cmatrix heard = unitary_dft(folded);
+    cmatrix heard = to_subcarriers(folded, chirp_tones());
 
     // With this scale, an echo's peak is the RMS that it has in the samples.
     const double scale = std::sqrt(n_tones) / measured_periods / sum_of_weights(1);
-    cmatrix matched(heard.rows(), chirp_len);
     for (int tone = -highest_tone; tone <= highest_tone; ++tone) {
         const cdouble factor = std::conj(chirp_tone(tone)) *
                                std::polar(scale * tone_weight(tone),
                                           -2 * pi * tone * offset_samples / chirp_len);
         for (int path = 0; path < heard.rows(); ++path)
-            matched(path, wrapped(tone, chirp_len)) =
-                factor * heard(path, wrapped(tone, chirp_len));
+            heard(path, highest_tone + tone) *= factor;
     }
-    d_responses.push_back(matrix<gr_complex>::from(heard.rows(), chirp_len,
-                                                   inverse_unitary_dft(matched).data()));
+    d_responses.push_back(matrix<gr_complex>::from(
+        heard.rows(), chirp_len,
+        from_subcarriers(heard, chirp_tones(), chirp_len).data()));
 }
 
 std::vector<std::vector<path_reading>> path_meter::reading() const

@@ -1,13 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/rrc_filter.h"
-
-#include <gnuradio/fft/fft.h>
+#include "dsp/subcarrier_transform.h"
 
 #include <memory>
 
 namespace gr::drip {
+
+//! The offset from \p at, in steps, of the top of a parabola through three values. 0 if
+//! it has no top.
+inline double parabolic_peak(double before, double at, double after)
+{
+    const double curvature = 2 * at - before - after;
+    return curvature > 0.0 ? 0.5 * (after - before) / curvature : 0.0;
+}
 
 //! The highest power of a signal between its samples too, as an amplifier sees it.
 class peak_finder
@@ -19,8 +25,9 @@ public:
     double within_block(const gr_complex* block, int block_len);
 
 private:
-    std::unique_ptr<fft::fft_complex_fwd> d_to_spectrum;
-    std::unique_ptr<fft::fft_complex_rev> d_to_points;
+    std::unique_ptr<subcarrier_transform> d_block;
+    std::unique_ptr<subcarrier_transform> d_oversampled;
+    std::vector<gr_complex> d_spectrum;
 };
 
 } // namespace gr::drip

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "dsp/stream_interpolator.h"
 
-#include "dsp/stream_kernels.h"
 #include "dsp/stream_math.h"
 
 #include <gnuradio/filter/firdes.h>
@@ -18,23 +17,19 @@ stream_interpolator::stream_interpolator(int factor)
         factor, factor, 0.5, nominal_transition, attenuation_db,
         gr::fft::window::WIN_KAISER, kaiser_beta);
     const size_t length = (taps.size() + factor - 1) / factor;
-    d_phases.assign(factor, std::vector<float>(length));
+    d_taps.phases.assign(factor, std::vector<float>(length));
     for (size_t i = 0; i < taps.size(); ++i)
-        d_phases[i % factor][length - 1 - i / factor] = taps[i];
+        d_taps.phases[i % factor][length - 1 - i / factor] = taps[i];
 }
 
 const std::vector<gr_complex>& stream_interpolator::process(const gr_complex* samples,
                                                             size_t n_samples)
 {
     append_finite(d_line, samples, n_samples);
-    const size_t count = d_line.size() - std::min(d_line.size(), d_phases[0].size() - 1);
-    d_phase_output.resize(count);
-    d_output.resize(count * d_phases.size());
-    for (size_t phase = 0; phase < d_phases.size(); ++phase) {
-        correlate_taps(d_phases[phase], d_line.data(), d_phase_output.data(), count);
-        for (size_t i = 0; i < count; ++i)
-            d_output[i * d_phases.size() + phase] = d_phase_output[i];
-    }
+    const size_t count =
+        d_line.size() - std::min(d_line.size(), d_taps.phases[0].size() - 1);
+    d_output.resize(count * d_taps.phases.size());
+    d_filter.interpolate(d_taps, d_line.data(), count, d_output.data());
     d_line.erase(d_line.begin(), d_line.begin() + static_cast<long>(count));
     return d_output;
 }

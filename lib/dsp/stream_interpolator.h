@@ -1,9 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/gr_complex.h>
-
-#include <vector>
+#include "dsp/polyphase_filter.h"
 
 namespace gr::drip {
 
@@ -20,9 +18,9 @@ public:
     void restart() { d_line.clear(); }
 
 private:
-    std::vector<std::vector<float>> d_phases; //!< each with the oldest sample's tap first
+    polyphase_taps d_taps;
+    polyphase_filter d_filter;
     std::vector<gr_complex> d_line;
-    std::vector<gr_complex> d_phase_output;
     std::vector<gr_complex> d_output;
 };
 

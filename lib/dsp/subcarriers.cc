@@ -3,17 +3,13 @@
 
 #include "core/checks.h"
 #include "core/fourier.h"
+#include "dsp/subcarrier_transform.h"
 
 #include <gnuradio/drip/limits.h>
 
 #include <stdexcept>
 
 namespace gr::drip {
-namespace {
-
-int bin_of(int subcarrier, int block_len) { return (subcarrier + block_len) % block_len; }
-
-} // namespace
 
 void check_subcarriers(const std::vector<int>& subcarriers, int block_len)
 {
@@ -65,7 +61,7 @@ cmatrix to_subcarriers(const cmatrix& x, const std::vector<int>& subcarriers)
     cmatrix spectrum(x.rows(), static_cast<int>(subcarriers.size()));
     for (int n = 0; n < x.rows(); ++n)
         for (int i = 0; i < spectrum.cols(); ++i)
-            spectrum(n, i) = bins(n, bin_of(subcarriers[i], x.cols()));
+            spectrum(n, i) = bins(n, wrapped(subcarriers[i], x.cols()));
     return spectrum;
 }
 
@@ -79,7 +75,7 @@ cmatrix from_subcarriers(const cmatrix& spectrum,
     cmatrix bins(spectrum.rows(), block_len);
     for (int n = 0; n < spectrum.rows(); ++n)
         for (int i = 0; i < spectrum.cols(); ++i)
-            bins(n, bin_of(subcarriers[i], block_len)) = spectrum(n, i);
+            bins(n, wrapped(subcarriers[i], block_len)) = spectrum(n, i);
     return inverse_unitary_dft(bins);
 }
 

@@ -5,6 +5,7 @@ set(parsers
   blocks/messages/link_messages.cc blocks/messages/messages.cc blocks/messages/sensing_messages.cc
   design/options.cc
   calibration/calibration.cc phy/frame_format.cc phy/frame_header.cc mac/arq.cc
+  phy/narrowband/waveform.cc phy/wideband/waveform.cc
   mac/channel_table.cc phy/coding/code_rate.cc phy/link_mode.cc mac/rate_control.cc
   io/recording/sample_format.cc io/recording/sigmf_files.cc
   sim/models/amplifier.cc sim/models/measured_amplifier.cc sim/models/measured_response.cc

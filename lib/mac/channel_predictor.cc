@@ -54,7 +54,7 @@ void channel_predictor::learn(const row& channel, int64_t frame)
     d_agreement += (agreement / power - d_agreement) / d_n_learnt;
     d_slope_power += (slope_power / power - d_slope_power) / d_n_learnt;
     d_error_share += (std::min(error / power, 1.0) - d_error_share) / d_n_learnt;
-    // A change must end the averaging at once, and only a quiet spell begins it again.
+    // Averaging stops at once when the channel changes, and resumes once it is steady.
     const double mean_share = std::min(mean_error / power, 1.0);
     d_mean_error_share +=
         (mean_share - d_mean_error_share) /
@@ -94,7 +94,7 @@ channel_predictor::row channel_predictor::predict(int64_t frame)
     if (!age || d_past.size() < 2)
         return channel;
     const measurement& earlier = d_past[d_past.size() - 2];
-    // A report that is late is carried no further than was tried.
+    // A late report is extrapolated at most a frame beyond the usual age.
     const int64_t span = std::min(*age, d_usual_age + 1);
     d_usual_age += (*age > d_usual_age) - (*age < d_usual_age);
     if (d_mean_error_share < d_error_share)

@@ -12,7 +12,7 @@ namespace gr::drip {
 /*!
  * \brief Carries one user's channel forward from its last report to the frame being made.
  *
- * It follows the latest change in a straight line, as far as that has paid so far. For a
+ * It extrapolates linearly, with a gain that is fitted to the earlier reports. For a
  * user who stands still, the mean of the latest reports does better, and is taken
  * instead.
  */

@@ -12,7 +12,7 @@ frame_builder::frame_builder(const frame_layout& layout,
       d_precoder(design),
       d_senders(std::move(senders)),
       d_codec(layout),
-      d_assembler(frame_assembler::make(layout))
+      d_assembler(waveform_of(layout).make_assembler(layout))
 {
     check_count("the designer's n_tx", design.n_tx, layout.n_tx, layout.n_tx);
     check_count("the designer's block_len", design.block_len, layout.block_len,
@@ -23,13 +23,19 @@ frame_builder::frame_builder(const frame_layout& layout,
     if (design.pulse)
         check_range("the pulse's rolloff, which is the frame's,", design.pulse->rolloff,
                     layout.rolloff - 1e-6, layout.rolloff + 1e-6);
-    for (int user = 0; layout.is_wideband() && user < n_users(); ++user)
-        d_maps.emplace_back(layout, user);
 }
 
 arq_sender& frame_builder::sender(int user)
 {
     return d_senders[check_count("user", user, 0, n_users() - 1)];
+}
+
+uint64_t frame_builder::repeats() const
+{
+    uint64_t sum = 0;
+    for (const arq_sender& sender : d_senders)
+        sum += sender.repeats();
+    return sum;
 }
 
 void frame_builder::write_symbols(const frame_header& header,
@@ -38,12 +44,10 @@ void frame_builder::write_symbols(const frame_header& header,
 {
     const auto head = d_codec.header_symbols(header);
     const auto data = d_codec.payload_symbols(header, std::move(payload));
-    if (!d_layout.is_wideband()) {
-        for (const auto& field : { precoded_pilots(header.user), head, data })
-            row = std::copy(field.begin(), field.end(), row);
-        return;
-    }
-    const symbol_map& map = d_maps[header.user];
+    const bool is_coded = d_codec.has_coded_header(header.rate);
+    symbol_map& map = d_maps[{ header.user, is_coded }];
+    if (map.pilots.empty())
+        map = waveform_of(d_layout).map_symbols(d_layout, header.user, is_coded);
     std::copy(map.pilots.begin(), map.pilots.end(), row);
     for (size_t i = 0; i < head.size(); ++i)
         row[map.header[i]] = head[i];
@@ -53,9 +57,7 @@ void frame_builder::write_symbols(const frame_header& header,
 
 void frame_builder::load(int64_t frame_number, const std::vector<user_share>& shares)
 {
-    d_symbols = { static_cast<int>(shares.size()),
-                  d_layout.is_wideband() ? static_cast<int>(d_maps[0].pilots.size())
-                                         : d_layout.body_len };
+    d_symbols = { static_cast<int>(shares.size()), traits_of(d_layout).body_symbols };
     for (int row = 0; row < d_symbols.rows(); ++row) {
         const user_share& share = shares[row];
         frame_header header;

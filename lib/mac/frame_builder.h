@@ -3,9 +3,8 @@
 
 #include "mac/arq.h"
 #include "mac/precoder.h"
-#include "phy/frame_assembler.h"
 #include "phy/frame_codec.h"
-#include "phy/wideband/sequences.h"
+#include "phy/waveform.h"
 
 namespace gr::drip {
 
@@ -26,6 +25,8 @@ public:
     drip::precoder& precoder() { return d_precoder; }
     arq_sender& sender(int user);
     int n_users() const { return static_cast<int>(d_senders.size()); }
+    //! Payloads sent again, to all users.
+    uint64_t repeats() const;
 
     /*!
      * \brief Takes the next data frame's payloads from the senders.
@@ -54,7 +55,8 @@ private:
     std::vector<arq_sender> d_senders;
     frame_codec d_codec;
     std::unique_ptr<frame_assembler> d_assembler;
-    std::vector<symbol_map> d_maps; //!< wideband only; per user
+    //! By user, and by whether the header is coded.
+    std::map<std::pair<int, bool>, symbol_map> d_maps;
     stream_matrix d_symbols;
     design_reports d_reports;
 };

@@ -10,12 +10,12 @@ namespace {
 constexpr long first_plan_interval = 8;
 constexpr long least_plan_interval = 64;
 constexpr double plan_interval_s = 0.1;
-// A different number of turns must be forecast to carry this much more.
+// A different number of time slots must be forecast to carry this much more.
 constexpr double least_gain_of_change = 1.08;
-constexpr int patient_frames = 20;
+constexpr int most_undated_frames = 20;
 constexpr double newest_snr_share = 0.125;
-// The designer's blocks end some 6 dB under the EVM at which they may stop. So these make
-// its error small beside the noise, or beside what the mode needs.
+// The designer ends some 6 dB under its stop_evm_db. These set that so that its error is
+// small beside the noise, or beside the SINR that the mode needs.
 constexpr double stop_over_noise_db = 2.0;
 constexpr double least_stop_under_need_db = 7.0;
 constexpr double most_stop_under_need_db = 9.0;
@@ -41,6 +41,7 @@ link_scheduler::link_scheduler(const frame_layout& layout,
                                int n_users,
                                bool time_division)
     : d_layout(layout),
+      d_traits(traits_of(layout)),
       d_options(std::move(options)),
       d_time_division(time_division),
       d_users(n_users)
@@ -49,7 +50,7 @@ link_scheduler::link_scheduler(const frame_layout& layout,
 
 void link_scheduler::set_mode(const std::string& alphabet, const std::string& rate_name)
 {
-    const code_rate rate = parse_code_rate(rate_name, d_layout.is_wideband());
+    const code_rate rate = parse_code_rate(rate_name, d_traits.default_code_rate);
     const link_mode mode =
         is_automatic(alphabet)
             ? automatic_modes().front()
@@ -65,7 +66,8 @@ void link_scheduler::set_mode(const std::string& alphabet, const std::string& ra
 }
 
 void link_scheduler::update(design_settings settings,
-                            const std::vector<std::optional<int64_t>>& measured_frames,
+                            const std::vector<std::optional<uint32_t>>& measured_frames,
+                            int64_t now,
                             precoder& target)
 {
     if (settings.has_new_limits) {
@@ -80,7 +82,7 @@ void link_scheduler::update(design_settings settings,
     }
     if (settings.response.empty())
         return;
-    if (!d_layout.is_wideband())
+    if (d_traits.has_flat_channel)
         target.designer().set_channel_response(settings.response);
     for (size_t index = 0; index < d_users.size(); ++index) {
         channel_predictor::row row;
@@ -93,9 +95,13 @@ void link_scheduler::update(design_settings settings,
             user.is_present = is_present;
             d_frames_to_plan = d_plan_interval = 0;
         }
-        const bool is_dated = is_present && index < measured_frames.size();
-        user.channel.add(std::move(row),
-                         is_dated ? measured_frames[index] : std::nullopt);
+        const std::optional<uint32_t> low_bits =
+            is_present && index < measured_frames.size() ? measured_frames[index]
+                                                         : std::nullopt;
+        user.channel.add(
+            std::move(row),
+            low_bits ? std::optional(now - (static_cast<uint32_t>(now) - *low_bits))
+                     : std::nullopt);
     }
 }
 
@@ -124,9 +130,9 @@ double link_scheduler::snr_db_of(int user) const
     return d_users[user].snr_db.value_or(d_options.snr_db);
 }
 
-void link_scheduler::aim(precoder& target,
-                         const std::vector<int>& users,
-                         std::optional<int64_t> frame)
+void link_scheduler::prepare_precoder(precoder& target,
+                                      const std::vector<int>& users,
+                                      std::optional<int64_t> frame)
 {
     const int n_tx = d_layout.n_tx;
     const int n_rows = static_cast<int>(users.size());
@@ -156,12 +162,12 @@ void link_scheduler::aim(precoder& target,
 
 link_scheduler::group link_scheduler::try_group(precoder& target, std::vector<int> users)
 {
-    aim(target, users, std::nullopt);
+    prepare_precoder(target, users, std::nullopt);
     const design_forecast forecast = target.forecast();
     group tried{ std::move(users),
                  forecast.gain_share * from_db(-extra_backoff_db / 2),
                  {} };
-    // The other users' power, and what the design hides where no user hears it.
+    // The share of the power that is the other users', or in the channel's null space.
     const double share_of_others =
         1.0 - std::min(std::pow(tried.gain_share, 2), 1.0) / tried.users.size();
     for (size_t row = 0; row < tried.users.size(); ++row) {
@@ -169,13 +175,14 @@ link_scheduler::group link_scheduler::try_group(precoder& target, std::vector<in
         const channel_predictor& channel = d_users[user].channel;
         // A user who reports, but has yet to read a header, may be moving too fast.
         const bool is_lost =
-            d_users[user].snr_db && d_users[user].undated_frames > patient_frames;
+            d_users[user].snr_db && d_users[user].undated_frames > most_undated_frames;
         const double ageing = is_lost ? 1.0 : channel.error_share();
-        // What a user would hear of a block that is not aimed at anybody.
-        const double unaimed = power_of(channel.latest()) / d_layout.subcarriers.size();
+        // What a user would hear of a block that is not precoded.
+        const double unprecoded =
+            power_of(channel.latest()) / d_layout.subcarriers.size();
         const double disturbance =
             forecast.errors[row] +
-            unaimed * (from_db(-snr_db_of(user)) + ageing * share_of_others);
+            unprecoded * (from_db(-snr_db_of(user)) + ageing * share_of_others);
         tried.sinrs_db.push_back(to_db(forecast.signal / disturbance));
     }
     return tried;
@@ -239,7 +246,7 @@ void link_scheduler::plan(precoder& target)
             best = std::move(groups);
             best_metric = value;
         }
-        // With a fixed mode, more turns cannot beat frames that mostly pass.
+        // With a fixed mode, more slots cannot beat frames that mostly pass.
         const double most_of_next =
             least_gain_of_change / std::min(2 * n_slots, most_slots);
         if (n_slots == most_slots || (d_fixed_mode && best_metric > most_of_next))
@@ -262,7 +269,7 @@ const link_scheduler::group& link_scheduler::next_group(frame_builder& builder)
         return std::any_of(each.users.begin(), each.users.end(),
                            [&](int user) { return builder.sender(user).has_data(); });
     };
-    // A user without data gives up its turn to those with some.
+    // A user without data gives up its slot to those with some.
     const bool any_has_data = std::any_of(d_groups.begin(), d_groups.end(), has_data);
     do
         d_slot = (d_slot + 1) % d_groups.size();
@@ -273,7 +280,7 @@ const link_scheduler::group& link_scheduler::next_group(frame_builder& builder)
 std::vector<user_share> link_scheduler::next(int64_t frame, frame_builder& builder)
 {
     std::vector<user_share> shares;
-    if (!d_layout.is_wideband()) {
+    if (d_traits.has_flat_channel) {
         for (int user = 0; user < builder.n_users(); ++user)
             shares.push_back({ user, mode_of(user) });
         return shares;
@@ -283,7 +290,7 @@ std::vector<user_share> link_scheduler::next(int64_t frame, frame_builder& build
     if (d_frames_to_plan-- <= 0)
         plan(target);
     const group& served = next_group(builder);
-    aim(target, served.users, frame);
+    prepare_precoder(target, served.users, frame);
     if (designer& design = target.designer(); target.uses_designer() && !d_options.gain)
         design.set_gain(std::clamp(served.gain_share * design.full_gain(), 1e-30, 1e20));
 
@@ -293,13 +300,16 @@ std::vector<user_share> link_scheduler::next(int64_t frame, frame_builder& build
         shares.push_back({ user, mode_of(user) });
         const std::optional<int64_t> age = d_users[user].channel.age_at(frame);
         int& undated = d_users[user].undated_frames;
-        undated = age ? 0 : std::min(undated, patient_frames) + 1;
+        undated = age ? 0 : std::min(undated, most_undated_frames) + 1;
         if (age) {
             age_sum += static_cast<double>(*age);
             ++n_ages;
         }
     }
-    d_age = n_ages > 0 ? std::optional(age_sum / n_ages) : std::nullopt;
+    d_age_s =
+        n_ages > 0 ? std::optional(age_sum / n_ages * d_layout.frame_s()) : std::nullopt;
+    d_age_sum_s += d_age_s.value_or(0.0);
+    d_aged_frames += n_ages > 0;
     return shares;
 }
 

@@ -12,7 +12,7 @@ namespace gr::drip {
  * \brief Decides whom each data frame serves, with which constellation and rate, and for
  * which channel.
  *
- * A narrowband frame serves everybody. For wideband frames it makes a plan now and then,
+ * With a flat channel a frame serves everybody. Otherwise it makes a plan now and then,
  * from trial blocks: who shares a frame with whom, and how far the gain backs off. In
  * between, a new channel costs no trials.
  */
@@ -26,9 +26,11 @@ public:
 
     //! \throws std::invalid_argument, and changes nothing
     void set_mode(const std::string& constellation, const std::string& code_rate);
-    //! \param measured_frames per user, the frame that its channel is from, or empty
+    //! \param measured_frames per user, the low bits of the frame that its channel is
+    //! from \param now a later frame, which supplies the high bits
     void update(design_settings settings,
-                const std::vector<std::optional<int64_t>>& measured_frames,
+                const std::vector<std::optional<uint32_t>>& measured_frames,
+                int64_t now,
                 precoder& target);
     void add_quality(int user, const link_quality& quality);
     void plan_again() { d_frames_to_plan = 0; }
@@ -39,8 +41,13 @@ public:
 
     int n_slots() const { return std::max<int>(1, d_groups.size()); }
     link_mode mode_of(int user) const;
-    //! Of the channels in the latest frame, in frames; empty if none is known.
-    std::optional<double> channel_age() const { return d_age; }
+    //! Of the channels in the latest frame; empty if none is known.
+    std::optional<double> channel_age_s() const { return d_age_s; }
+    //! Over all frames for which it was known; 0 before the first.
+    double mean_channel_age_s() const
+    {
+        return d_age_sum_s / std::max(d_aged_frames, 1.0);
+    }
 
 private:
     struct user_state {
@@ -58,8 +65,9 @@ private:
     };
 
     double snr_db_of(int user) const;
-    void
-    aim(precoder& target, const std::vector<int>& users, std::optional<int64_t> frame);
+    void prepare_precoder(precoder& target,
+                          const std::vector<int>& users,
+                          std::optional<int64_t> frame);
     group try_group(precoder& target, std::vector<int> users);
     std::vector<group>
     try_slots(precoder& target, const std::vector<int>& users, size_t n_slots);
@@ -68,6 +76,7 @@ private:
     const group& next_group(frame_builder& builder);
 
     frame_layout d_layout;
+    waveform_traits d_traits;
     designer_options d_options; //!< as the user set them
     bool d_time_division;
     std::optional<link_mode> d_fixed_mode;
@@ -76,7 +85,9 @@ private:
     size_t d_slot = 0;
     long d_frames_to_plan = 0;
     long d_plan_interval = 0;
-    std::optional<double> d_age;
+    std::optional<double> d_age_s;
+    double d_age_sum_s = 0.0;
+    double d_aged_frames = 0.0;
 };
 
 } // namespace gr::drip

@@ -25,6 +25,8 @@ class qa_adaptation : public CppUnit::TestFixture
     CPPUNIT_TEST(prediction_beats_the_last_report_moving_or_still);
     CPPUNIT_TEST(the_pacer_waits_for_the_radio_but_not_for_ever);
     CPPUNIT_TEST(the_pacer_slows_only_for_a_slow_design_that_was_late);
+    CPPUNIT_TEST(the_pacer_skips_when_it_is_behind_or_faults_persist);
+    CPPUNIT_TEST(the_gap_doubles_until_a_burst_is_sent);
     CPPUNIT_TEST(a_wideband_chains_delay_is_undone);
     CPPUNIT_TEST_SUITE_END();
 
@@ -152,7 +154,7 @@ class qa_adaptation : public CppUnit::TestFixture
         pacer.on_passed(10);
         CPPUNIT_ASSERT(pacer.may_send(start) && pacer.on_sent(12) == 11);
         CPPUNIT_ASSERT(!pacer.may_send(start) && pacer.may_send(later));
-        pacer.on_late();
+        pacer.count_fault(true);
         CPPUNIT_ASSERT_DOUBLES_EQUAL(8e-3, pacer.queue_s(), 1e-9);
 
         frame_pacer without_radio(2e-3, 2e-3);
@@ -167,11 +169,47 @@ class qa_adaptation : public CppUnit::TestFixture
         frame_pacer pacer(2e-3, 0.0);
         pacer.add_design_time(7e-3);
         CPPUNIT_ASSERT_EQUAL(1, pacer.frame_step());
-        pacer.on_late();
+        pacer.count_fault(true);
+        pacer.add_design_time(7e-3, false);
+        CPPUNIT_ASSERT_EQUAL(1, pacer.frame_step());
+        pacer.add_design_time(7e-3);
         CPPUNIT_ASSERT_EQUAL(5, pacer.frame_step());
         for (int frame = 0; frame < 5; ++frame)
             pacer.add_design_time(1e-3);
         CPPUNIT_ASSERT_EQUAL(1, pacer.frame_step());
+    }
+
+    void the_pacer_skips_when_it_is_behind_or_faults_persist()
+    {
+        frame_pacer pacer(1e-3, 0.0, 10e-3);
+        pacer.start_at(100);
+        for (const int frame : { 50, 50, 60, 61, 60, 61 }) // as two channels report them
+            pacer.on_sink_fault(true, frame);
+        CPPUNIT_ASSERT_EQUAL(uint64_t{ 3 }, pacer.totals().late_bursts);
+        CPPUNIT_ASSERT_EQUAL(int64_t{ 100 }, pacer.next_frame());
+        for (const int frame : { 62, 63, 64 }) // the last two were queued before the gap
+            pacer.on_sink_fault(true, frame);
+        CPPUNIT_ASSERT_EQUAL(int64_t{ 110 }, pacer.next_frame());
+        pacer.on_sink_fault(false, 200);
+        CPPUNIT_ASSERT_EQUAL(int64_t{ 211 }, pacer.next_frame());
+        CPPUNIT_ASSERT_EQUAL(uint64_t{ 2 }, pacer.totals().skips);
+        pacer.start_at(0);
+        pacer.on_sink_fault(false, 5);
+        CPPUNIT_ASSERT_EQUAL(uint64_t{ 2 }, pacer.totals().underflows);
+    }
+
+    void the_gap_doubles_until_a_burst_is_sent()
+    {
+        late_burst_policy policy(1.0, 2);
+        for (const double gap : { 1, 2, 4, 8, 16, 16 }) {
+            const double now = policy.resume_time() + 3;
+            CPPUNIT_ASSERT(policy.on_dropped(now - 3, now, 0.0));
+            CPPUNIT_ASSERT(!policy.on_dropped(now - 2, now, 0.0));
+            CPPUNIT_ASSERT_EQUAL(now + gap, policy.resume_time());
+        }
+        policy.on_sent();
+        CPPUNIT_ASSERT(policy.on_dropped(99.0, 100.0, 105.0));
+        CPPUNIT_ASSERT_EQUAL(106.0, policy.resume_time());
     }
 
     void a_wideband_chains_delay_is_undone()

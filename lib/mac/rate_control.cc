@@ -44,7 +44,7 @@ link_mode rate_control::mode() const
 double rate_control::efficiency_at(double sinr_db)
 {
     const std::vector<link_mode>& modes = automatic_modes();
-    // A step's worth under the most robust mode, nothing is left.
+    // The rate falls to 0 over one step below the most robust mode.
     constexpr double fading_out_db = 2.0;
     double lower_db = modes.front().needed_sinr_db() - fading_out_db;
     double lower = 0.0;

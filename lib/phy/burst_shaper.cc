@@ -3,37 +3,19 @@
 
 #include "core/checks.h"
 #include "core/units.h"
-#include "dsp/stream_kernels.h"
+#include "phy/waveform.h"
 
 namespace gr::drip {
 namespace {
 
-constexpr double full_scale = 0.999;        // room for rounding
-constexpr double wideband_overshoot = 1.04; // blocks may pass papr_db by 0.3 dB
-constexpr double most_wideband_delay_samples = 4.0;
-constexpr int advance_half_span = 20;
-
-//! A sinc under a Hann window, which makes a signal \p samples earlier.
-std::vector<float> advancing_taps(double samples)
-{
-    constexpr double half_width = advance_half_span - most_wideband_delay_samples;
-    std::vector<float> taps;
-    for (int k = -advance_half_span; samples != 0.0 && k <= advance_half_span; ++k) {
-        const double x = k - samples;
-        const double sinc = std::abs(x) < 1e-9 ? 1.0 : std::sin(pi * x) / (pi * x);
-        const double window =
-            0.5 + 0.5 * std::cos(pi * std::min(1.0, std::abs(x) / half_width));
-        taps.push_back(static_cast<float>(sinc * window));
-    }
-    return taps;
-}
+constexpr double full_scale = 0.999; // room for rounding
 
 } // namespace
 
 burst_shaper::burst_shaper(const frame_layout& layout, double amplitude)
     : d_layout(layout),
       d_amplitude(check_range("amplitude", amplitude, 1e-4, 1.0)),
-      d_plain(std::max(layout.sps, 2), layout.rolloff), // a wideband frame has no pulse
+      d_plain(waveform_of(layout).shaping_taps(layout, 0.0)),
       d_burst(layout.n_tx, layout.burst_len * layout.sps)
 {
     set_chains({});
@@ -45,8 +27,7 @@ void burst_shaper::check_chains(const frame_layout& layout,
     if (!chains.empty())
         check_count("the calibration's number of transmit channels",
                     static_cast<long long>(chains.size()), layout.n_tx, layout.n_tx);
-    const double most =
-        layout.is_wideband() ? most_wideband_delay_samples : 2.0 * layout.sps;
+    const double most = traits_of(layout).max_tx_delay_samples;
     for (const chain_response& chain : chains)
         check_range("a transmit channel's delay_samples", chain.delay_samples, -most,
                     most);
@@ -55,37 +36,19 @@ void burst_shaper::check_chains(const frame_layout& layout,
 void burst_shaper::set_chains(const std::vector<chain_response>& chains)
 {
     check_chains(d_layout, chains);
-    d_shapers.clear();
-    d_advances.clear();
+    d_advanced.clear();
     d_corrections.clear();
-    const bool is_wideband = d_layout.is_wideband();
-    d_worst_gain = is_wideband ? wideband_overshoot : d_plain.worst_gain();
+    const std::optional<double> overshoot = traits_of(d_layout).overshoot;
+    d_worst_gain = overshoot.value_or(d_plain.worst_gain());
     for (int n = 0; n < d_layout.n_tx; ++n) {
         const chain_response chain = chains.empty() ? chain_response() : chains[n];
-        if (is_wideband)
-            d_advances.push_back(advancing_taps(chain.delay_samples));
-        else
-            d_shapers.emplace_back(d_layout.sps, d_layout.rolloff, chain.delay_samples);
+        d_advanced.push_back(
+            waveform_of(d_layout).shaping_taps(d_layout, chain.delay_samples));
         d_corrections.push_back(1.0 / chain.factor());
-        const double overshoot =
-            is_wideband ? wideband_overshoot : d_shapers[n].worst_gain();
-        d_worst_gain = std::max(d_worst_gain, overshoot * std::abs(d_corrections[n]));
+        d_worst_gain =
+            std::max(d_worst_gain, overshoot.value_or(d_advanced[n].worst_gain()) *
+                                       std::abs(d_corrections[n]));
     }
-}
-
-void burst_shaper::shape_row(const stream_matrix& frame, int n, bool corrected)
-{
-    const cdouble gain = d_amplitude * (corrected ? d_corrections[n] : 1.0);
-    const gr_complex* in = frame.row(n);
-    const int len = d_layout.burst_len;
-    if (!d_layout.is_wideband())
-        return (corrected ? d_shapers[n] : d_plain)
-            .shape(in, len, gr_complex(gain), d_burst.row(n));
-    if (!corrected || d_advances[n].empty())
-        return weighted_sum(&gain, &in, 1, d_burst.row(n), len);
-    d_padded.resize(len + 2 * advance_half_span);
-    weighted_sum(&gain, &in, 1, &d_padded[advance_half_span], len);
-    correlate_taps(d_advances[n], d_padded.data(), d_burst.row(n), len);
 }
 
 void burst_shaper::clip_to_full_scale()
@@ -111,7 +74,9 @@ burst_shaper::shape(stream_matrix& frame, double papr_db, bool corrected)
         for (gr_complex& symbol : frame)
             symbol *= static_cast<float>(back_off);
     for (int n = 0; n < d_layout.n_tx; ++n)
-        shape_row(frame, n, corrected);
+        d_filter.shape(
+            corrected ? d_advanced[n] : d_plain, frame.row(n), d_layout.burst_len,
+            d_amplitude * (corrected ? d_corrections[n] : 1.0), d_burst.row(n));
     clip_to_full_scale();
     return d_burst;
 }

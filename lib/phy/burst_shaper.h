@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/rrc_filter.h"
+#include "dsp/polyphase_filter.h"
 #include "phy/frame_sequences.h"
 
 #include <gnuradio/drip/chain_response.h>
@@ -31,16 +31,13 @@ public:
     uint64_t clipped_samples() const { return d_clipped; }
 
 private:
-    void shape_row(const stream_matrix& frame, int n, bool corrected);
     void clip_to_full_scale();
 
     frame_layout d_layout;
     double d_amplitude;
-    rrc_shaper d_plain;
-    std::vector<rrc_shaper> d_shapers;
-    //! Wideband only: per antenna, the taps that undo its delay; none if it has none.
-    std::vector<std::vector<float>> d_advances;
-    std::vector<gr_complex> d_padded;
+    polyphase_filter d_filter;
+    polyphase_taps d_plain;
+    std::vector<polyphase_taps> d_advanced; //!< per antenna, to undo its delay
     std::vector<cdouble> d_corrections;
     double d_worst_gain = 0.0;
     stream_matrix d_burst;

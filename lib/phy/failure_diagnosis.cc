@@ -3,7 +3,7 @@
 
 #include "dsp/clipping.h"
 #include "dsp/stream_math.h"
-#include "phy/narrowband/foreign_frames.h"
+#include "phy/waveform.h"
 
 #include <spdlog/fmt/fmt.h>
 
@@ -13,22 +13,12 @@ namespace gr::drip {
 namespace {
 
 constexpr size_t span_frames = 32;
-constexpr size_t kept_frames = 8;
-constexpr int most_wideband_kept = 1 << 22;
+constexpr int64_t most_kept_samples = 1 << 22;
 constexpr int good_frames_per_tolerated_failure = 10;
-// A burst that is cut short begins clean and fails too.
-constexpr int least_telling_failures = 3;
 // A base station sounds until the first report reaches it.
 constexpr int usual_sounding_spans = 4;
 constexpr int longest_rest_spans = 64;
 constexpr double radio_rate_tolerance = 1e-6;
-constexpr double least_useful_snr_db = 13.0;
-constexpr const char* silence_cause =
-    "no frames are heard; check that the base station sends, and this radio's frequency, "
-    "antenna port and gain";
-constexpr const char* wideband_silence_hint =
-    ", and that both ends have the same rate, n_tx, subcarriers and prefix";
-constexpr const char* layout_cause = "the frame layout differs between the two ends";
 
 //! Whether the payload begins so near its constellation that noise cannot have failed it.
 bool starts_clean(const demodulated_frame& frame)
@@ -50,6 +40,7 @@ bool starts_clean(const demodulated_frame& frame)
 
 failure_diagnosis::failure_diagnosis(const frame_layout& layout)
     : d_layout(layout),
+      d_diagnosed_frames(traits_of(layout).diagnosed_frames),
       d_radio_rate(layout.samp_rate),
       d_span_left(span_frames * layout.frame_samples())
 {
@@ -78,9 +69,8 @@ void failure_diagnosis::add_frame(const demodulated_frame& frame, double snr_db)
 
 size_t failure_diagnosis::samples_left_to_keep() const
 {
-    // Wideband samples are examined only for clipping.
-    return (d_layout.is_wideband() ? std::min(d_layout.frame_len, most_wideband_kept)
-                                   : kept_frames * d_layout.frame_samples()) -
+    return std::min(most_kept_samples,
+                    d_diagnosed_frames * int64_t{ d_layout.frame_samples() }) -
            d_kept.size();
 }
 
@@ -108,13 +98,13 @@ void failure_diagnosis::add_samples(const gr_complex* samples, size_t n_samples)
 void failure_diagnosis::end_span()
 {
     d_span_left = span_frames * d_layout.frame_samples();
-    const tally frames = std::exchange(d_frames, {});
+    const frame_tally frames = std::exchange(d_frames, {});
     if (frames.good > good_frames_per_tolerated_failure * frames.bad) {
-        d_vain_spans = 0;
+        d_failed_spans = 0;
         d_cause.clear();
         return;
     }
-    const int spans = ++d_vain_spans;
+    const int spans = ++d_failed_spans;
     const bool only_sounding = frames.sounding > 0 && frames.bad == 0;
     const bool is_due = (spans & (spans - 1)) == 0 || spans % longest_rest_spans == 0;
     if (is_due && !(only_sounding && spans < usual_sounding_spans)) {
@@ -123,39 +113,12 @@ void failure_diagnosis::end_span()
     }
 }
 
-std::string failure_diagnosis::examine_wideband() const
-{
-    if (!d_has_found_frames)
-        return std::string(silence_cause) + wideband_silence_hint;
-    if (d_failed.good == 0 && d_failed.bad_after_clean_start >= least_telling_failures &&
-        2 * d_failed.bad_after_clean_start > d_failed.bad)
-        return fmt::format(
-            "{}: payloads begin clean and yet fail; check blocks_per_burst",
-            layout_cause);
-    if (!d_failed.failed_mode)
-        return d_failed.bad > 0 &&
-                       d_failed.snr_db < automatic_modes().front().needed_sinr_db()
-                   ? fmt::format("the SNR is only {:.0f} dB; raise the gains",
-                                 d_failed.snr_db)
-                   : "";
-    const double needed_db = d_failed.failed_mode->needed_sinr_db();
-    // A passing fade, or a rate that is being adapted, fails only some of the frames.
-    if (d_failed.failed_sinr_db > needed_db + 1.0 || d_failed.good > d_failed.bad)
-        return "";
-    return fmt::format(
-        "{} needs an SINR of {:.0f} dB and gets {:.0f}, at an SNR of {:.0f}; {}, or "
-        "use the constellation auto",
-        d_failed.failed_mode->name(), needed_db, d_failed.failed_sinr_db, d_failed.snr_db,
-        d_failed.snr_db < needed_db + 3.0 ? "raise the gains" : "ease the limits");
-}
-
 std::string failure_diagnosis::examine() const
 {
-    const double burst_share =
-        d_layout.is_wideband()
-            ? std::min(1.0, d_layout.burst_len / static_cast<double>(d_kept.size()))
-            : 1.0;
-    if (const double share = clipped_share(d_kept.data(), d_kept.size()) / burst_share;
+    const double duty_cycle =
+        std::min(1.0, d_diagnosed_frames * d_layout.sent_len() * d_layout.sps /
+                          static_cast<double>(d_kept.size()));
+    if (const double share = clipped_share(d_kept.data(), d_kept.size()) / duty_cycle;
         share >= least_clipping_share)
         return fmt::format(
             "the receiver is clipping, with {:.1f} % of its samples at full "
@@ -166,36 +129,9 @@ std::string failure_diagnosis::examine() const
             "the sample rate is wrong: the radio runs at {:.10g} samples/s, "
             "and the frame at {:.10g}",
             d_radio_rate, d_layout.samp_rate);
-
-    if (d_layout.is_wideband())
-        return examine_wideband();
-    frame_survey survey = survey_frames(d_layout, d_kept);
-    // A frame that passes proves the rate and the layout right.
-    if (d_failed.good + d_frames.good > 0)
-        survey = { {}, survey.snr_db, {}, {} };
-    if (survey.rate_ratio)
-        return fmt::format(
-            "the sample rate differs between the two ends: at this sps the "
-            "base station's is about {:.4g} MS/s, and this end's {:.4g}",
-            *survey.rate_ratio * d_layout.samp_rate / 1e6, d_layout.samp_rate / 1e6);
-    if (survey.n_tx)
-        return fmt::format("{}: the pilots are those of {} antennas, and n_tx is {} here",
-                           layout_cause, *survey.n_tx, d_layout.n_tx);
-    if (survey.has_other_period)
-        return fmt::format(
-            "{}{}: frames come every {:.0f} symbols, not every {}; check "
-            "frame_len and block_len",
-            layout_cause, survey.snr_db ? "" : ", and perhaps the sample rate",
-            survey.period_samples.value_or(0.0) / d_layout.sps, d_layout.frame_len);
-    if (d_failed.good + d_frames.good == 0 &&
-        d_failed.bad_after_clean_start >= least_telling_failures &&
-        2 * d_failed.bad_after_clean_start > d_failed.bad)
-        return fmt::format("{}: payloads begin clean and yet fail; check block_len and "
-                           "frame_len",
-                           layout_cause);
-    if (d_failed.bad > 0 && survey.snr_db && *survey.snr_db < least_useful_snr_db)
-        return fmt::format("the SNR is only {:.0f} dB; raise the gains", *survey.snr_db);
-    return d_has_found_frames || !d_cause.empty() ? "" : silence_cause;
+    return waveform_of(d_layout).diagnose(
+        d_layout,
+        { d_failed, d_kept, d_frames.good > 0, d_has_found_frames, !d_cause.empty() });
 }
 
 } // namespace gr::drip

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/peak_finder.h"
+#include "core/units.h"
+#include "dsp/stream_kernels.h"
 #include "phy/frame_sequences.h"
 
 #include <gnuradio/drip/designer.h>
@@ -12,7 +13,6 @@ namespace gr::drip {
 class frame_assembler
 {
 public:
-    static std::unique_ptr<frame_assembler> make(const frame_layout& layout);
     virtual ~frame_assembler() = default;
 
     //! Begins a frame. The known fields are sent weaker if they would exceed \p papr_db.
@@ -25,6 +25,26 @@ public:
     virtual stream_matrix& finish() = 0;
     //! The body's highest power, between the samples too.
     virtual double body_peak() = 0;
+
+protected:
+    //! Of known fields whose power peaks at \p peak.
+    static double known_amplitude(double peak, double papr_db)
+    {
+        return std::sqrt(std::min(1.0, from_db(papr_db) / peak));
+    }
+
+    //! Copies \p len columns of \p source, from \p first on, times \p amplitude.
+    static void copy_scaled(const stream_matrix& source,
+                            int first,
+                            int len,
+                            cdouble amplitude,
+                            const std::vector<gr_complex*>& rows)
+    {
+        for (int n = 0; n < source.rows(); ++n) {
+            const gr_complex* in = source.row(n) + first;
+            weighted_sum(&amplitude, &in, 1, rows[n], len);
+        }
+    }
 };
 
 } // namespace gr::drip

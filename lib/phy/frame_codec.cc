@@ -2,7 +2,7 @@
 #include "phy/frame_codec.h"
 
 #include "dsp/soft_decisions.h"
-#include "phy/frame_sequences.h"
+#include "phy/waveform.h"
 
 #include <algorithm>
 
@@ -32,15 +32,14 @@ int frame_codec::capacity(const link_mode& mode) const
 
 bool frame_codec::has_coded_header(code_rate rate) const
 {
-    return d_layout.is_wideband() || rate != code_rate::none;
+    return !traits_of(d_layout).has_short_header || rate != code_rate::none;
 }
 
 channel_code& frame_codec::code_of(const frame_header& header)
 {
     const int bits = constellation_of(header.modulation).bits_per_symbol();
     const int n_bits = bits * d_layout.payload_len(true);
-    const int n_blocks =
-        d_layout.is_wideband() ? d_layout.blocks_per_burst - d_layout.header_blocks : 1;
+    const int n_blocks = traits_of(d_layout).interleaver_blocks;
     return d_codes
         .try_emplace({ bits, header.rate }, header.rate, n_bits, n_bits / n_blocks)
         .first->second;

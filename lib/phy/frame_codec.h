@@ -16,7 +16,7 @@ struct noisy_symbols {
     std::vector<float> sinrs;
 };
 
-//! Between a user's header and payload and their symbols, for both waveforms.
+//! Between a user's header and payload and their symbols, for any waveform.
 class frame_codec
 {
 public:
@@ -24,7 +24,6 @@ public:
 
     //! The bytes that a payload holds besides its checksum. 0 if the frame is too short.
     int capacity(const link_mode& mode) const;
-    //! Only a narrowband frame without a code has the short header, in QPSK.
     bool has_coded_header(code_rate rate) const;
 
     std::vector<gr_complex> header_symbols(const frame_header& header);

@@ -4,10 +4,6 @@
 #include "phy/demodulated_frame.h"
 #include "phy/user_feedback.h"
 
-#include <gnuradio/drip/frame_format.h>
-
-#include <memory>
-
 namespace gr::drip {
 
 //! All that one user learns from a frame.
@@ -24,11 +20,10 @@ struct received_frame {
     std::optional<uint32_t> number;
 };
 
-//! One user's receiver, from samples to payloads, for either waveform.
+//! One user's receiver, from samples to payloads.
 class frame_reader
 {
 public:
-    static std::unique_ptr<frame_reader> make(const frame_layout& layout, int user);
     virtual ~frame_reader() = default;
 
     virtual void push(const gr_complex* samples, size_t n_samples) = 0;

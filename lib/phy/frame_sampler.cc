@@ -2,25 +2,13 @@
 #include "phy/frame_sampler.h"
 
 #include "dsp/fractional_delay.h"
-#include "dsp/stream_kernels.h"
+#include "phy/waveform.h"
 
 namespace gr::drip {
-namespace {
-
-constexpr int sampler_half_taps = 16;
-constexpr double negligible_fraction = 1e-5;
-
-} // namespace
 
 frame_sampler::frame_sampler(const frame_layout& layout)
+    : d_layout(layout), d_margin(traits_of(layout).sampler_margin)
 {
-    if (!layout.is_wideband())
-        d_matched.emplace(layout.sps, layout.rolloff);
-}
-
-int frame_sampler::margin() const
-{
-    return d_matched ? d_matched->margin() : sampler_half_taps + 2;
 }
 
 void frame_sampler::sample(const gr_complex* samples,
@@ -28,19 +16,12 @@ void frame_sampler::sample(const gr_complex* samples,
                            gr_complex* out,
                            int n_symbols)
 {
-    if (d_matched)
-        return d_matched->sample(samples, position, out, n_symbols);
-    if (std::abs(position - std::round(position)) < negligible_fraction) {
-        std::copy_n(samples + std::lround(position), n_symbols, out);
-        return;
+    const double whole = std::floor(position);
+    if (std::abs(position - whole - d_fraction) > negligible_delay_samples) {
+        d_fraction = position - whole;
+        d_taps = waveform_of(d_layout).sampling_taps(d_layout, d_fraction);
     }
-    const double next = std::ceil(position);
-    if (d_taps.empty() || std::abs(next - position - d_fraction) > negligible_fraction) {
-        d_fraction = next - position;
-        d_taps = interpolator_taps(sampler_half_taps, d_fraction);
-    }
-    correlate_taps(d_taps, samples + std::lround(next) - sampler_half_taps, out,
-                   n_symbols);
+    d_filter.decimate(d_taps, samples + static_cast<long>(whole), n_symbols, out);
 }
 
 } // namespace gr::drip

@@ -19,8 +19,8 @@ bytes random_bytes(size_t count, uint32_t seed)
     return data;
 }
 
-// Smoothed quarter turns, as in GMSK. After a root raised cosine of roll-off 0.25 they
-// peak at 1.1 dB, where QPSK has 5 dB.
+// Smoothed phase steps of 90 degrees, as in GMSK. After a root raised cosine of roll-off
+// 0.25 they peak at 1.1 dB, where QPSK has 5 dB.
 std::vector<gr_complex> smooth_phase_sequence(int len, uint32_t seed)
 {
     const bytes data = random_bytes(len + 2, seed);

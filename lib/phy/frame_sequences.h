@@ -13,6 +13,13 @@ namespace gr::drip {
 //! Rows are channels, columns consecutive samples.
 using stream_matrix = matrix<gr_complex>;
 
+//! What each of a user's symbols in a frame's body is for.
+struct symbol_map {
+    std::vector<int> header;
+    std::vector<int> payload;
+    std::vector<gr_complex> pilots; //!< for every symbol; 0 where it is no pilot
+};
+
 //! Exclusive-ors \p data with the pseudo-random bytes of \p seed; twice undoes it.
 void scramble(bytes& data, uint32_t seed);
 

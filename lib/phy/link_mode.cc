@@ -47,8 +47,8 @@ const std::vector<link_mode>& automatic_modes()
         std::vector<link_mode> made;
         for (const auto& [alphabet, names] : rates)
             for (const char* name : names)
-                made.push_back({ modulation_of(constellation(alphabet)),
-                                 parse_code_rate(name, true) });
+                made.push_back(
+                    { modulation_of(constellation(alphabet)), parse_code_rate(name) });
         return made;
     }();
     return modes;

@@ -4,8 +4,7 @@
 #include "blocks/messages/link_messages.h"
 #include "blocks/support/buffers.h"
 #include "core/units.h"
-#include "phy/failure_diagnosis.h"
-#include "phy/frame_reader.h"
+#include "phy/waveform.h"
 
 #include <gnuradio/io_signature.h>
 
@@ -22,11 +21,11 @@ public:
                      io_signature::make(1, 1, sizeof(gr_complex)),
                      io_signature::make(0, 0, 0)),
           d_user(user),
-          d_is_wideband(layout.is_wideband()),
+          d_buffer_len(traits_of(layout).receiver_buffer_len),
           d_frames_per_picture(std::max(1L, std::lround(picture_s / layout.frame_s()))),
           d_samp_rate(layout.samp_rate),
           d_frame_s(layout.frame_s()),
-          d_reader(frame_reader::make(layout, user)),
+          d_reader(waveform_of(layout).make_reader(layout, user)),
           d_diagnosis(layout)
     {
         for (const auto& port :
@@ -49,8 +48,8 @@ public:
 
     bool check_topology(int /*ninputs*/, int /*noutputs*/) override
     {
-        if (d_is_wideband)
-            d_input_room.announce(*this, wideband_buffer_len);
+        if (d_buffer_len > 0)
+            d_input_room.announce(*this, d_buffer_len);
         return true;
     }
 
@@ -86,8 +85,6 @@ public:
 
 private:
     static constexpr double picture_s = 0.05; // between `symbols` messages
-    // With a default buffer, being woken would cost more than receiving.
-    static constexpr int wideband_buffer_len = 65536;
 
     struct mean_power {
         double sum = 0.0;
@@ -128,8 +125,8 @@ private:
         d_diagnosis.add_frame(frame, found.snr_db);
         std::vector<bytes> pdus;
         if (frame.header)
-            pdus = d_segments.accept(*frame.header,
-                                     frame.payload_ok ? &frame.payload : nullptr);
+            pdus =
+                d_arq.accept(*frame.header, frame.payload_ok ? &frame.payload : nullptr);
         // Data go out before their acknowledgement.
         for (const bytes& pdu : pdus)
             message_port_pub(ports::data(),
@@ -138,7 +135,7 @@ private:
         count_frame(found, pdus);
         if (!found.pilots_damaged)
             message_port_pub(ports::reports(),
-                             user_report{ d_user, found.channel, d_segments.status(),
+                             user_report{ d_user, found.channel, d_arq.status(),
                                           link_quality{ found.snr_db, frame.sinr_db,
                                                         frame.payload_ok },
                                           found.paths, found.number }
@@ -195,14 +192,14 @@ private:
     }
 
     const int d_user;
-    const bool d_is_wideband;
+    const int d_buffer_len;
     const long d_frames_per_picture;
     const double d_samp_rate;
     const double d_frame_s;
     const std::unique_ptr<frame_reader> d_reader;
     failure_diagnosis d_diagnosis;
     bool d_said_cause = false;
-    arq_receiver d_segments;
+    arq_receiver d_arq;
     input_reservation d_input_room;
     std::vector<tag_t> d_tags;
     long d_headers = 0;

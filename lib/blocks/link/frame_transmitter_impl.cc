@@ -17,8 +17,6 @@ namespace gr::drip {
 namespace {
 
 constexpr uint64_t frames_per_metrics = 100;
-constexpr double usual_wideband_queue_s = 4e-3;
-constexpr int faults_before_skip = 3; // one late burst can report in two frames' time
 // The `sent` output holds this much, so that a pause in its readers delays no burst.
 constexpr double sent_buffer_s = 0.25;
 constexpr double most_sent_buffer_symbols = 1 << 21; // of all antennas
@@ -45,6 +43,15 @@ double design_clock_s(bool has_function)
     clock_gettime(has_function ? CLOCK_MONOTONIC : CLOCK_THREAD_CPUTIME_ID, &now);
     return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
 }
+
+//! The first that starts at or after \p time_s.
+int64_t frame_at(const frame_layout& layout, double time_s)
+{
+    return static_cast<int64_t>(std::ceil(time_s / layout.frame_s()));
+}
+
+//! The first, second, fourth and so on, so that a lasting fault does not flood the log.
+bool is_worth_logging(uint64_t count) { return (count & (count - 1)) == 0; }
 
 //! Sends \p count of the last \p left columns.
 void send_next(gr::block& block,
@@ -81,18 +88,18 @@ frame_transmitter_impl::frame_transmitter_impl(const frame_layout& layout,
       d_radio(layout.n_tx, vector_ports),
       d_sent(layout.n_tx, true, d_radio.end_port()),
       d_layout(layout),
+      d_traits(traits_of(layout)),
       d_updates(options.n_users, design),
       d_options(options),
       d_builder(layout, design, make_senders(options)),
       d_scheduler(layout, design, options.n_users, options.take_turns),
-      d_pacer(
-          layout.frame_s(),
-          options.queue_s.value_or(layout.is_wideband() ? usual_wideband_queue_s : 0.0)),
+      d_pacer(layout.frame_s(),
+              options.queue_s.value_or(d_traits.default_queue_s),
+              options.lead_s),
       d_shaper(layout, options.amplitude)
 {
     d_scheduler.set_mode(options.constellation, options.code_rate);
     d_reading.frames_served.resize(options.n_users);
-    check_range("lead_s", options.lead_s, 0.0, 60.0);
     frame_transmitter_impl::set_start_time(options.start_time_s);
     // The front end must see frames that the radio has yet to send.
     d_radio.reserve(*this, layout.sent_len());
@@ -103,9 +110,24 @@ frame_transmitter_impl::frame_transmitter_impl(const frame_layout& layout,
 
     message_port_register_out(ports::frames());
     message_port_register_out(ports::metrics());
+    listen_to_ports();
+}
+
+void frame_transmitter_impl::listen_to_ports()
+{
+    const auto listen = [this](const pmt::pmt_t& port,
+                               const message_guard::handler& handle) {
+        d_guard.listen(*this, d_logger, port, handle);
+    };
+    const auto listen_for_pdus = [this](const pmt::pmt_t& port, int user) {
+        d_guard.listen(
+            *this, d_logger, port,
+            [this, user](const auto& message) { on_pdu(user, message); },
+            message_guard::flood::keep_all);
+    };
     // GRC numbers a port's name only when there are several.
     listen_for_pdus(ports::data(), 0);
-    for (int user = 0; user < options.n_users; ++user)
+    for (int user = 0; user < d_builder.n_users(); ++user)
         listen_for_pdus(pmt::intern("data" + std::to_string(user)), user);
     listen(ports::cmd(), [this](const auto& message) { d_updates.handle_cmd(message); });
     listen(ports::sound(), [this](const auto& message) {
@@ -126,20 +148,6 @@ frame_transmitter_impl::frame_transmitter_impl(const frame_layout& layout,
         d_shaper.set_chains(order.tx);
         d_measuring = order.measuring;
     });
-}
-
-void frame_transmitter_impl::listen(const pmt::pmt_t& port,
-                                    const message_guard::handler& handle)
-{
-    d_guard.listen(*this, d_logger, port, handle);
-}
-
-void frame_transmitter_impl::listen_for_pdus(const pmt::pmt_t& port, int user)
-{
-    d_guard.listen(
-        *this, d_logger, port,
-        [this, user](const auto& message) { on_pdu(user, message); },
-        message_guard::flood::keep_all);
 }
 
 bool frame_transmitter_impl::send(int user, const std::vector<uint8_t>& pdu)
@@ -186,13 +194,11 @@ void frame_transmitter_impl::set_start_time(double time_s)
 {
     check_range("start_time_s", time_s, 0.0, device_time::latest_s);
     const std::lock_guard lock(d_mutex);
-    const auto frame = static_cast<int64_t>(std::ceil(time_s / d_layout.frame_s()));
-    if (frame < d_reading.next_frame)
+    const int64_t frame = frame_at(d_layout, time_s);
+    if (frame < d_pacer.next_frame())
         for (int user = 0; user < d_builder.n_users(); ++user)
             d_builder.sender(user).repeat_all(static_cast<uint32_t>(frame));
-    d_reading.next_frame = frame;
-    d_skipped_to = 0;
-    d_pacer.forget();
+    d_pacer.start_at(frame);
 }
 
 transmitter_reading frame_transmitter_impl::reading() const
@@ -202,7 +208,13 @@ transmitter_reading frame_transmitter_impl::reading() const
     for (int user = 0; user < d_builder.n_users(); ++user)
         reading.modes.push_back(d_scheduler.mode_of(user).name());
     reading.turns = d_scheduler.n_slots();
-    reading.channel_age_s = d_aged_frames > 0 ? d_age_sum_s / d_aged_frames : 0.0;
+    reading.channel_age_s = d_scheduler.mean_channel_age_s();
+    reading.repeats = d_builder.repeats();
+    reading.next_frame = d_pacer.next_frame();
+    reading.frame_step = d_pacer.frame_step();
+    reading.late_bursts = d_pacer.totals().late_bursts;
+    reading.underflows = d_pacer.totals().underflows;
+    reading.restarts = d_pacer.totals().skips;
     reading.queue_s = d_pacer.queue_s();
     return reading;
 }
@@ -228,61 +240,28 @@ void frame_transmitter_impl::on_pdu(int user, const pmt::pmt_t& message)
     throw std::length_error("16 MiB are already waiting for this user");
 }
 
-void frame_transmitter_impl::skip_to(int64_t frame)
-{
-    if (frame <= d_reading.next_frame)
-        return;
-    // The frame must also be made before its time.
-    d_reading.next_frame = frame + d_reading.frame_step - 1;
-    ++d_reading.restarts;
-    d_pacer.forget();
-}
-
-void frame_transmitter_impl::count_fault(bool late)
-{
-    if (late)
-        d_pacer.on_late();
-    ++(late ? d_reading.late_bursts : d_reading.underflows);
-    const uint64_t faults = d_reading.late_bursts + d_reading.underflows;
-    if ((faults & (faults - 1)) == 0)
-        d_logger->warn("{} late bursts and {} underflows so far", d_reading.late_bursts,
-                       d_reading.underflows);
-}
-
-// The UHD sink passes on a report per channel and packet, and leaves the rest to us. One
-// faulty frame needs no skip. But an RFNoC device discards late bursts in real time, so
-// faults in frame after frame end only with a gap.
-void frame_transmitter_impl::on_sink_fault(bool late, int64_t now)
-{
-    const int64_t frames_since = now - std::exchange(d_last_faulty_frame, now);
-    if (frames_since != 0) {
-        count_fault(late);
-        d_faulty_in_a_row = frames_since == 1 ? d_faulty_in_a_row + 1 : 1;
-    }
-    const bool persists = d_faulty_in_a_row >= faults_before_skip && now >= d_skipped_to;
-    if (d_reading.next_frame > now && !persists)
-        return;
-    d_skipped_to = std::max(d_reading.next_frame, now + 1) +
-                   std::lround(d_options.lead_s / d_layout.frame_s());
-    skip_to(d_skipped_to);
-}
-
 void frame_transmitter_impl::on_radio_event(const pmt::pmt_t& message)
 {
     const auto event = radio_event::parse(message);
     const bool is_fault = event.late || event.underflow;
     const std::lock_guard lock(d_mutex);
+    const frame_pacer::counts& totals = d_pacer.totals();
+    const uint64_t faults_before = totals.late_bursts + totals.underflows;
     const int64_t now =
         event.time ? event.time->sample(d_layout.samp_rate) / d_layout.frame_samples()
                    : 0;
     if (event.time)
         d_pacer.on_passed(now);
     if (is_fault && event.time && !event.resume_s)
-        on_sink_fault(event.late, now);
+        d_pacer.on_sink_fault(event.late, now);
     else if (is_fault)
-        count_fault(event.late);
+        d_pacer.count_fault(event.late);
     if (event.resume_s)
-        skip_to(static_cast<int64_t>(std::ceil(*event.resume_s / d_layout.frame_s())));
+        d_pacer.skip_to(frame_at(d_layout, *event.resume_s));
+    const uint64_t faults = totals.late_bursts + totals.underflows;
+    if (faults > faults_before && is_worth_logging(faults))
+        d_logger->warn("{} late bursts and {} underflows so far", totals.late_bursts,
+                       totals.underflows);
 }
 
 frame_kind frame_transmitter_impl::next_kind()
@@ -306,23 +285,17 @@ void frame_transmitter_impl::take_updates()
     std::optional<design_settings> settings = d_updates.take();
     if (!settings)
         return;
-    // A wideband channel is new in every frame, and too large to be recorded.
+    // A channel with subcarriers is new in every frame, and too large to be recorded.
     d_settings_changed =
-        d_settings_changed || settings->has_new_limits || !d_layout.is_wideband();
-    std::vector<std::optional<int64_t>> measured;
-    const int64_t now = d_reading.next_frame;
-    for (const std::optional<uint32_t>& low_bits : d_heard_frames)
-        measured.push_back(
-            low_bits ? std::optional(now - (static_cast<uint32_t>(now) - *low_bits))
-                     : std::nullopt);
-    d_scheduler.update(std::move(*settings), measured, d_builder.precoder());
+        d_settings_changed || settings->has_new_limits || d_traits.has_flat_channel;
+    d_scheduler.update(std::move(*settings), d_heard_frames, d_pacer.next_frame(),
+                       d_builder.precoder());
 }
 
 frame_transmitter_impl::frame_order frame_transmitter_impl::order_frame()
 {
     take_updates();
-    frame_order order{ { d_reading.next_frame, next_kind() }, {} };
-    d_reading.next_frame += d_reading.frame_step;
+    frame_order order{ { d_pacer.take_frame(), next_kind() }, {} };
     if (order.info.kind == frame_kind::data) {
         order.shares = d_scheduler.next(order.info.number, d_builder);
         d_builder.load(order.info.number, order.shares);
@@ -341,7 +314,7 @@ stream_matrix& frame_transmitter_impl::build_frame(frame_order& order)
         if (!boost::this_thread::interruption_requested()) {
             const uint64_t failures = ++d_reading.failed_designs;
             if (std::exchange(d_reading.design_error, fault.what()).empty() ||
-                (failures & (failures - 1)) == 0)
+                is_worth_logging(failures))
                 d_logger->error("{}; {} frames have gone out as sounding frames",
                                 fault.what(), failures);
         }
@@ -352,16 +325,14 @@ stream_matrix& frame_transmitter_impl::build_frame(frame_order& order)
 
 void frame_transmitter_impl::note_design_time(double seconds)
 {
-    d_pacer.add_design_time(seconds);
     const bool has_function = d_builder.precoder().has_function();
-    d_reading.frame_step =
-        has_function || d_layout.is_wideband() ? d_pacer.frame_step() : 1;
-    if (d_reading.frame_step > 1 && !std::exchange(d_said_slow, true))
+    d_pacer.add_design_time(seconds, has_function || d_traits.skips_frames_when_slow);
+    if (d_pacer.frame_step() > 1 && !std::exchange(d_said_slow, true))
         d_logger->warn("{} takes {:.3g} ms for a frame of {:.3g} ms, so only one frame "
                        "in {} is sent",
                        has_function ? "the design function" : "the design",
                        1e3 * d_pacer.design_s(), 1e3 * d_layout.frame_s(),
-                       d_reading.frame_step);
+                       d_pacer.frame_step());
 }
 
 void frame_transmitter_impl::tag_burst(const frame_info& info)
@@ -381,7 +352,7 @@ void frame_transmitter_impl::tag_settings()
 {
     const designer& design = d_builder.precoder().designer();
     dict_writer fields;
-    if (!d_layout.is_wideband())
+    if (d_traits.has_flat_channel)
         fields.value("channel", make_channel_message(design.channel()));
     const int sent = d_sent.first_port();
     add_item_tag(sent, nitems_written(sent), tag_keys::settings(),
@@ -437,7 +408,7 @@ void frame_transmitter_impl::count_data_frame(const frame_order& order,
         [](const block_report& block) { return block.status != design_status::ok; });
     d_reading.blocks += reports.blocks.size();
     d_reading.relaxed_blocks += relaxed;
-    d_reading.data_s += d_reading.frame_step * d_layout.frame_s();
+    d_reading.data_s += d_pacer.frame_step() * d_layout.frame_s();
     uint64_t served = 0;
     for (size_t row = 0; row < order.shares.size(); ++row)
         if (design.is_present(static_cast<int>(row))) {
@@ -449,27 +420,22 @@ void frame_transmitter_impl::count_data_frame(const frame_order& order,
         .count("users", served);
     if (d_options.measure_peaks || !design.uses_designer())
         fields.number("peak_db", to_db(d_builder.peak()));
-    if (const std::optional<double> age = d_scheduler.channel_age()) {
-        fields.number("channel_age_s", *age * d_layout.frame_s());
-        d_age_sum_s += *age * d_layout.frame_s();
-        ++d_aged_frames;
-    }
-    d_reading.repeats = 0;
-    for (int user = 0; user < d_builder.n_users(); ++user)
-        d_reading.repeats += d_builder.sender(user).repeats();
+    if (const std::optional<double> age_s = d_scheduler.channel_age_s())
+        fields.number("channel_age_s", *age_s);
 }
 
 void frame_transmitter_impl::publish_metrics()
 {
     dict_writer fields = d_summary.n_blocks() > 0 ? d_summary.fields() : dict_writer();
     d_summary = {};
-    if (const std::optional<double> age = d_scheduler.channel_age())
-        fields.number("channel_age_s", *age * d_layout.frame_s());
+    if (const std::optional<double> age_s = d_scheduler.channel_age_s())
+        fields.number("channel_age_s", *age_s);
+    const frame_pacer::counts& totals = d_pacer.totals();
     message_port_pub(ports::metrics(), fields.count("frames", d_reading.frames)
-                                           .count("late_bursts", d_reading.late_bursts)
-                                           .count("underflows", d_reading.underflows)
-                                           .count("restarts", d_reading.restarts)
-                                           .count("repeats", d_reading.repeats)
+                                           .count("late_bursts", totals.late_bursts)
+                                           .count("underflows", totals.underflows)
+                                           .count("restarts", totals.skips)
+                                           .count("repeats", d_builder.repeats())
                                            .count("dropped_pdus", d_reading.dropped_pdus)
                                            .dict());
 }

@@ -58,15 +58,10 @@ private:
         std::vector<user_share> shares;
     };
 
-    void listen(const pmt::pmt_t& port, const message_guard::handler& handle);
-    void listen_for_pdus(const pmt::pmt_t& port, int user);
+    void listen_to_ports();
     void on_pdu(int user, const pmt::pmt_t& message);
     void on_report(const user_report& report);
     void on_radio_event(const pmt::pmt_t& message);
-    //! \param now the frame in whose time the device reported it
-    void on_sink_fault(bool late, int64_t now);
-    void count_fault(bool late);
-    void skip_to(int64_t frame);
     frame_kind next_kind();
     void take_updates();
     frame_order order_frame();
@@ -81,6 +76,7 @@ private:
     const array_ports d_radio;
     const array_ports d_sent;
     const frame_layout d_layout;
+    const waveform_traits d_traits;
     message_guard d_guard;
     design_updates d_updates;
     heard_frames d_heard_frames; //!< of the latest channel message
@@ -93,19 +89,14 @@ private:
     frame_builder d_builder;
     link_scheduler d_scheduler;
     frame_pacer d_pacer;
-    double d_age_sum_s = 0.0;
-    uint64_t d_aged_frames = 0;
     bool d_said_slow = false;
     burst_shaper d_shaper;
-    transmitter_reading d_reading;
+    transmitter_reading d_reading; //!< without what reading() takes from the parts
     design_summary d_summary;
     peak_warning d_peak_warning;
     int d_sounding_left = 0;
     bool d_measuring = false;
     bool d_settings_changed = true;
-    int64_t d_last_faulty_frame = -1;
-    int d_faulty_in_a_row = 0;
-    int64_t d_skipped_to = 0; //!< faults before this frame were known when it skipped
 
     // The frame on its way out.
     const stream_matrix* d_frame = nullptr;

@@ -14,10 +14,10 @@ const std::vector<std::string>& code_rate_names()
 
 } // namespace
 
-code_rate parse_code_rate(const std::string& name, bool is_wideband)
+code_rate parse_code_rate(const std::string& name, code_rate usual)
 {
     if (name.empty())
-        return is_wideband ? code_rate::three_quarters : code_rate::none;
+        return usual;
     return static_cast<code_rate>(check_choice("code_rate", name, code_rate_names()));
 }
 

@@ -12,8 +12,8 @@ enum class code_rate : uint8_t { none, half, two_thirds, three_quarters, five_si
 //! Zeros after the data, which bring the encoder back to its first state.
 constexpr int code_tail_bits = 6;
 
-//! Empty is the waveform's usual one. \throws std::invalid_argument listing the names
-code_rate parse_code_rate(const std::string& name, bool is_wideband);
+//! Empty is \p usual. \throws std::invalid_argument listing the names
+code_rate parse_code_rate(const std::string& name, code_rate usual = code_rate::none);
 const std::string& to_string(code_rate rate);
 
 //! The data bits in a period of the puncturing, which sends one bit more. 0 for none.

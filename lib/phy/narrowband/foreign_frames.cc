@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "phy/narrowband/foreign_frames.h"
 
+#include "dsp/peak_finder.h"
 #include "phy/narrowband/synchronizer.h"
 
 #include <gnuradio/filter/mmse_fir_interpolator_cc.h>
@@ -69,9 +70,7 @@ std::optional<double> period_of(const std::vector<gr_complex>& samples)
     if (lag + 1 < last - peak &&
         *std::max_element(peak + lag - 1, peak + lag + 2) < least_share_at_twice * *peak)
         return std::nullopt;
-    const double curvature = peak[-1] - 2.0 * peak[0] + peak[1];
-    return static_cast<double>(peak - match.begin()) +
-           (curvature < 0.0 ? 0.5 * (peak[-1] - peak[1]) / curvature : 0.0);
+    return static_cast<double>(lag) + parabolic_peak(peak[-1], peak[0], peak[1]);
 }
 
 //! The pilots of long frames are too small a share of the samples to show in their

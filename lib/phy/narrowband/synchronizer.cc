@@ -2,9 +2,9 @@
 #include "phy/narrowband/synchronizer.h"
 
 #include "core/units.h"
+#include "dsp/peak_finder.h"
 #include "dsp/rotation.h"
 #include "dsp/stream_math.h"
-#include "phy/frame_silence.h"
 
 #include <volk/volk.h>
 
@@ -31,17 +31,27 @@ void descend(double& value, double step, Cost cost)
     const double below = cost();
     value = centre + step;
     const double above = cost();
-    const double curvature = below - 2 * middle + above;
-    const double move = curvature > 0.0 ? 0.5 * (below - above) / curvature : 0.0;
-    value = centre + step * std::clamp(move, -2.0, 2.0);
+    value =
+        centre + step * std::clamp(parabolic_peak(-below, -middle, -above), -2.0, 2.0);
 }
 
 } // namespace
 
+dc_estimator narrowband_dc_estimator(const frame_layout& layout)
+{
+    constexpr int segment_len = 8;
+    constexpr int pulse_tails_len = 12;
+    const int signal_len =
+        layout.postamble_start() + frame_layout::postamble_len - layout.preamble_start;
+    const int silent_len = layout.frame_len - signal_len - pulse_tails_len;
+    return { layout.frame_samples(), segment_len * layout.sps,
+             std::max(1, silent_len / 2 / segment_len) };
+}
+
 narrowband_synchronizer::narrowband_synchronizer(const frame_layout& layout)
     : d_layout(layout),
-      d_sampler(layout.sps, layout.rolloff),
-      d_dc(dc_estimator_for(layout)),
+      d_sampler(layout),
+      d_dc(narrowband_dc_estimator(layout)),
       d_pilots(antenna_pilots(layout))
 {
     // Without its mean, the template does not answer to a tone or to a DC offset.
@@ -79,7 +89,7 @@ void narrowband_synchronizer::push(const gr_complex* samples, size_t n_samples)
 }
 
 // Products of neighbouring symbols lose the carrier offset and the channel's phase, and
-// keep the turns that the pilots of all antennas share.
+// keep the phase steps that the pilots of all antennas share.
 std::optional<narrowband_synchronizer::timing> narrowband_synchronizer::search()
 {
     const int n_steps = static_cast<int>(d_pilot_steps.size());
@@ -143,7 +153,7 @@ double narrowband_synchronizer::misfit(const timing& guess)
     return total > 0.0 ? 1.0 - explained / total : 1.0;
 }
 
-// A line of sight gathers the pilots' energy into two short spells, and then several
+// A line of sight gathers the pilots' energy into two short stretches, and then several
 // offsets fit nearly alike. So all near the guess are tried, on sums of a few symbols.
 double narrowband_synchronizer::best_offset_near(const timing& guess)
 {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "dsp/dc_estimator.h"
-#include "dsp/rrc_filter.h"
+#include "phy/frame_sampler.h"
 #include "phy/frame_sequences.h"
 
 #include <optional>
@@ -20,6 +20,9 @@ struct narrowband_frame {
     bool pilots_damaged = false;
     std::vector<gr_complex> body;
 };
+
+//! Uses half of the silence between two frames, and leaves the rest to late echoes.
+dc_estimator narrowband_dc_estimator(const frame_layout& layout);
 
 //! Finds frames in one antenna's samples, knowing neither clock nor channel.
 class narrowband_synchronizer
@@ -48,7 +51,7 @@ private:
     void extract(const timing& at, int n_symbols);
 
     frame_layout d_layout;
-    rrc_sampler d_sampler;
+    frame_sampler d_sampler;
     dc_estimator d_dc;
     int64_t d_pushed = 0;
     stream_matrix d_pilots;

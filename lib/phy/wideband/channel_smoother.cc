@@ -3,7 +3,6 @@
 
 #include "core/linear_algebra.h"
 #include "core/units.h"
-#include "dsp/delay_domain.h"
 #include "dsp/stream_math.h"
 
 #include <numeric>
@@ -19,17 +18,25 @@ constexpr double least_noise_share = 1e-6;
 constexpr double neighbour_share = 0.35;
 constexpr double faintest_tap_over_noise = 0.3;
 
+std::vector<int> band_of(const std::vector<int>& subcarriers)
+{
+    const auto [lowest, highest] =
+        std::minmax_element(subcarriers.begin(), subcarriers.end());
+    return subcarrier_range(*lowest, *highest);
+}
+
 } // namespace
 
 channel_smoother::channel_smoother(const frame_layout& layout)
     : d_block_len(layout.block_len),
-      d_window(layout.block_len),
-      d_forward(layout.block_len),
-      d_inverse(layout.block_len)
+      d_band(band_of(layout.subcarriers)),
+      d_transform(layout),
+      d_band_transform(d_band, layout.block_len),
+      d_fitted(d_band.size())
 {
     const int count = static_cast<int>(layout.subcarriers.size());
     for (const int k : layout.subcarriers)
-        d_bins.push_back(wrapped(k, d_block_len));
+        d_places.push_back(k - d_band.front());
     // Half of the subcarriers are left to measure the noise.
     d_delays.resize(std::clamp(2 * layout.block_prefix().prefix_len(), least_delays,
                                std::min(most_delays, count / 2)));
@@ -50,13 +57,10 @@ channel_smoother::channel_smoother(const frame_layout& layout)
     const cmatrix kept = multiply(d_first_fit, overlaps);
     d_residual_share = count - 2 * real_inner_product(identity, kept) + energy(kept);
 
-    const auto [lowest, highest] =
-        std::minmax_element(layout.subcarriers.begin(), layout.subcarriers.end());
-    const double width = *highest - *lowest + 2;
-    for (int k = *lowest; k <= *highest; ++k) {
-        const double weight =
-            (1.0 - std::cos(2 * pi * (k - *lowest + 1) / width)) / width;
-        d_window[wrapped(k, d_block_len)] = static_cast<float>(weight);
+    const auto width = static_cast<double>(d_band.size() + 1);
+    for (size_t i = 1; i <= d_band.size(); ++i) {
+        const double weight = (1.0 - std::cos(2 * pi * i / width)) / width;
+        d_window.push_back(static_cast<float>(weight));
         d_window_noise += weight * weight * width / count;
     }
 }
@@ -73,32 +77,11 @@ cmatrix channel_smoother::gram(const std::vector<int>& delays) const
     return overlaps;
 }
 
-const gr_complex* channel_smoother::to_delays(const gr_complex* row)
-{
-    gr_complex* bins = d_inverse.get_inbuf();
-    std::fill_n(bins, d_block_len, 0.0F);
-    for (const int bin : d_bins)
-        bins[bin] = *row++;
-    d_inverse.execute();
-    return d_inverse.get_outbuf();
-}
-
-const gr_complex*
-channel_smoother::to_bins(const cmatrix& taps, int row, const std::vector<int>& delays)
-{
-    gr_complex* response = d_forward.get_inbuf();
-    std::fill_n(response, d_block_len, 0.0F);
-    for (int i = 0; i < taps.rows(); ++i)
-        response[wrapped(delays[i], d_block_len)] = gr_complex(taps(i, row));
-    d_forward.execute();
-    return d_forward.get_outbuf();
-}
-
 std::vector<double> channel_smoother::delay_profile(const stream_matrix& rows)
 {
     std::vector<double> powers(d_block_len);
     for (int row = 0; row < rows.rows(); ++row) {
-        const gr_complex* response = to_delays(rows.row(row));
+        const gr_complex* response = d_transform.to_delays(rows.row(row));
         for (int delay = 0; delay < d_block_len; ++delay)
             powers[delay] += std::norm(cdouble(response[delay]));
     }
@@ -109,7 +92,7 @@ cmatrix channel_smoother::correlate(const stream_matrix& rows)
 {
     cmatrix products(static_cast<int>(d_delays.size()), rows.rows());
     for (int row = 0; row < rows.rows(); ++row) {
-        const gr_complex* response = to_delays(rows.row(row));
+        const gr_complex* response = d_transform.to_delays(rows.row(row));
         for (int i = 0; i < products.rows(); ++i)
             products(i, row) = response[wrapped(d_delays[i], d_block_len)];
     }
@@ -144,18 +127,17 @@ smoothed_channel channel_smoother::smooth(stream_matrix& rows)
     double residual = 0.0;
     std::vector<double> profile(d_delays.size());
     for (int row = 0; row < n_rows; ++row) {
-        const gr_complex* fitted = to_bins(rough, row, d_delays);
+        d_band_transform.to_response(d_delays, rough.data() + row, n_rows,
+                                     d_fitted.data());
         for (int i = 0; i < rows.cols(); ++i)
-            residual += std::norm(cdouble(rows(row, i) - fitted[d_bins[i]]));
+            residual += std::norm(cdouble(rows(row, i) - d_fitted[d_places[i]]));
         // The fit fills the band's gaps, which would ring at every delay.
-        volk_32fc_32f_multiply_32fc(d_inverse.get_inbuf(), fitted, d_window.data(),
-                                    d_block_len);
-        d_inverse.execute();
+        volk_32fc_32f_multiply_32fc(d_fitted.data(), d_fitted.data(), d_window.data(),
+                                    d_window.size());
+        const gr_complex* windowed = d_band_transform.to_delays(d_fitted.data());
         for (size_t i = 0; i < profile.size(); ++i)
             profile[i] +=
-                std::norm(
-                    cdouble(d_inverse.get_outbuf()[wrapped(d_delays[i], d_block_len)])) /
-                n_rows;
+                std::norm(cdouble(windowed[wrapped(d_delays[i], d_block_len)])) / n_rows;
     }
     smoothed_channel result;
     result.noise =
@@ -178,9 +160,7 @@ smoothed_channel channel_smoother::smooth(stream_matrix& rows)
     const cmatrix taps = solve_hermitian(system, kept_products);
     result.paths.taps = { n_rows, taps.rows() };
     for (int row = 0; row < n_rows; ++row) {
-        const gr_complex* fitted = to_bins(taps, row, delays);
-        for (int i = 0; i < rows.cols(); ++i)
-            rows(row, i) = fitted[d_bins[i]];
+        d_transform.to_response(delays, taps.data() + row, n_rows, rows.row(row));
         for (int i = 0; i < taps.rows(); ++i)
             result.paths.taps(row, i) = taps(i, row);
     }

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "dsp/subcarrier_transform.h"
 #include "phy/frame_sequences.h"
 #include "phy/user_feedback.h"
-
-#include <gnuradio/fft/fft.h>
 
 namespace gr::drip {
 
@@ -34,25 +33,23 @@ public:
 private:
     //! Each row's inner product with the tone of each delay; a column per row.
     cmatrix correlate(const stream_matrix& rows);
-    const gr_complex* to_delays(const gr_complex* row);
-    //! All block_len bins of column \p row of \p taps.
-    const gr_complex*
-    to_bins(const cmatrix& taps, int row, const std::vector<int>& delays);
     cmatrix gram(const std::vector<int>& delays) const;
     std::vector<double>
     expected_powers(std::vector<double> profile, double noise, int n_rows) const;
 
     int d_block_len;
-    std::vector<int> d_bins;         //!< of the subcarriers
+    std::vector<int> d_band;         //!< the subcarriers, and the gaps between them
+    std::vector<int> d_places;       //!< of the subcarriers in d_band
     std::vector<int> d_delays;       //!< that a path may have
     std::vector<cdouble> d_overlaps; //!< of two delays' tones, by their difference
     cmatrix d_first_fit;
-    double d_residual_share =
-        0.0; //!< of one value's noise, that the first fit leaves per row
-    std::vector<float> d_window; //!< per bin, over the whole band; it sums to 1
+    //! The noise that the first fit leaves in a row, over that of one value.
+    double d_residual_share = 0.0;
+    std::vector<float> d_window; //!< over d_band; it sums to 1
     double d_window_noise = 0.0;
-    fft::fft_complex_fwd d_forward;
-    fft::fft_complex_rev d_inverse;
+    subcarrier_transform d_transform;
+    subcarrier_transform d_band_transform;
+    std::vector<gr_complex> d_fitted; //!< over d_band
 };
 
 } // namespace gr::drip

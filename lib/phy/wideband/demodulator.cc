@@ -3,7 +3,8 @@
 
 #include "core/checks.h"
 #include "core/units.h"
-#include "dsp/delay_domain.h"
+#include "dsp/peak_finder.h"
+#include "dsp/stream_math.h"
 
 #include <gnuradio/drip/limits.h>
 
@@ -40,11 +41,11 @@ wideband_demodulator::wideband_demodulator(const frame_layout& layout, int user)
           std::accumulate(layout.subcarriers.begin(), layout.subcarriers.end(), 0.0) /
           d_count),
       d_spread(0.0),
-      d_map(layout, user),
+      d_map(wideband_symbol_map(layout, user)),
       d_sounding(pilot_spectra(layout).front()),
       d_codec(layout),
       d_smoother(layout),
-      d_delay_search(delay_points_per_sample * layout.block_len)
+      d_delay_search(layout.subcarriers, delay_points_per_sample * layout.block_len)
 {
     for (const int k : layout.subcarriers)
         d_spread += std::pow(k - d_centre, 2) / d_count;
@@ -76,22 +77,20 @@ std::vector<gr_complex> wideband_demodulator::phase_ramp(double phase, double sl
     return phasors;
 }
 
-wideband_demodulator::rough_response
+wideband_demodulator::coarse_response
 wideband_demodulator::find_path(const stream_matrix& body)
 {
-    const int n_points = d_delay_search.inbuf_length();
-    gr_complex* bins = d_delay_search.get_inbuf();
-    std::fill_n(bins, n_points, 0.0F);
+    const int n_points = d_delay_search.block_len();
+    std::vector<gr_complex> response(d_count);
     double power = 0.0;
     for (const int symbol : d_head_pilots) {
-        bins[wrapped(d_layout.subcarriers[symbol % d_count], n_points)] +=
+        response[symbol % d_count] +=
             body.data()[symbol] * std::conj(d_map.pilots[symbol]);
         power += std::norm(cdouble(body.data()[symbol]));
     }
-    d_delay_search.execute();
+    const gr_complex* taps = d_delay_search.to_delays(response.data());
     const auto level_at = [&](int point) {
-        return std::sqrt(
-            std::norm(cdouble(d_delay_search.get_outbuf()[wrapped(point, n_points)])));
+        return std::sqrt(std::norm(cdouble(taps[wrapped(point, n_points)])));
     };
     // Further off, the pilots' spacing could repeat the path.
     const int reach =
@@ -102,14 +101,11 @@ wideband_demodulator::find_path(const stream_matrix& body)
     for (int point = -reach; point <= reach; ++point)
         if (level_at(point) > level_at(best))
             best = point;
-    const double curvature = 2 * level_at(best) - level_at(best - 1) - level_at(best + 1);
     const double between =
-        curvature > 0.0
-            ? std::clamp(0.5 * (level_at(best + 1) - level_at(best - 1)) / curvature,
-                         -1.0, 1.0)
-            : 0.0;
+        std::clamp(parabolic_peak(level_at(best - 1), level_at(best), level_at(best + 1)),
+                   -1.0, 1.0);
 
-    rough_response path{ phase_ramp(0.0, 2 * pi * (best + between) / n_points), {} };
+    coarse_response path{ phase_ramp(0.0, 2 * pi * (best + between) / n_points), {} };
     const auto n_pilots = static_cast<double>(d_head_pilots.size());
     cdouble gain = 0.0;
     for (const int symbol : d_head_pilots)
@@ -126,7 +122,7 @@ wideband_demodulator::find_path(const stream_matrix& body)
 }
 
 void wideband_demodulator::fit_locally(const stream_matrix& body,
-                                       rough_response& path) const
+                                       coarse_response& path) const
 {
     const std::vector<int>& subcarriers = d_layout.subcarriers;
     const auto [lowest, highest] =
@@ -153,38 +149,39 @@ void wideband_demodulator::fit_locally(const stream_matrix& body,
         path.gains[i] =
             gr_complex(sums[origin + subcarriers[i]] / weights[origin + subcarriers[i]]);
 
-    // Each pilot is foretold by the others alone, or noise would seem to explain itself.
+    // Each pilot is predicted from the others (leave-one-out), or noise would fit too.
     double power = 1e-30;
-    double foretold_power = 1e-30;
+    double predicted_power = 1e-30;
     double agreement = 0.0;
     for (int p = 0; p < n_pilots; ++p) {
         const int place = origin + subcarriers[d_head_pilots[p] % d_count];
-        const cdouble foretold = (sums[place] - products[p]) / (weights[place] - 1.0);
+        const cdouble predicted = (sums[place] - products[p]) / (weights[place] - 1.0);
         power += std::norm(products[p]);
-        foretold_power += std::norm(foretold);
-        agreement += (products[p] * std::conj(foretold)).real();
+        predicted_power += std::norm(predicted);
+        agreement += (products[p] * std::conj(predicted)).real();
     }
-    const double share = std::pow(std::max(agreement, 0.0), 2) / (power * foretold_power);
+    const double share =
+        std::pow(std::max(agreement, 0.0), 2) / (power * predicted_power);
     path.sinr = share / std::max(1.0 - share, 1.0 / most_sinr);
     path.noise = power / n_pilots / (1.0 + path.sinr);
     // Chance agreement counts twice here: once from each side.
     path.explains_pilots = n_pilots * share > 2 * least_explained_pilots;
 }
 
-bool wideband_demodulator::is_sounding(const wideband_frame& burst) const
+bool wideband_demodulator::is_sounding(const wideband_frame& frame) const
 {
     std::vector<gr_complex> expected(d_count);
     for (int n = 0; n < d_layout.n_tx; ++n)
         for (int i = 0; i < d_count; ++i)
-            expected[i] += burst.channel(n, i) * gr_complex(d_sounding(n, i));
+            expected[i] += frame.channel(n, i) * gr_complex(d_sounding(n, i));
     constexpr double least_share = 0.2;
-    return std::norm(inner_product(expected.data(), burst.body.data(), d_count)) >
+    return std::norm(inner_product(expected.data(), frame.body.data(), d_count)) >
            least_share * stream_energy(expected.data(), d_count) *
-               stream_energy(burst.body.data(), d_count);
+               stream_energy(frame.body.data(), d_count);
 }
 
 std::optional<frame_header> wideband_demodulator::read_header(const stream_matrix& body,
-                                                              const rough_response& path)
+                                                              const coarse_response& path)
 {
     if (!path.explains_pilots)
         return std::nullopt;
@@ -201,9 +198,9 @@ std::optional<frame_header> wideband_demodulator::read_header(const stream_matri
     return header && header->user == d_user ? header : std::nullopt;
 }
 
-void wideband_demodulator::learn_response(const stream_matrix& body,
-                                          const rough_response& path,
-                                          const frame_header& header)
+void wideband_demodulator::estimate_response(const stream_matrix& body,
+                                             const coarse_response& path,
+                                             const frame_header& header)
 {
     const int n_blocks = d_layout.header_blocks;
     std::vector<gr_complex> measured(d_map.pilots.begin(),
@@ -227,10 +224,10 @@ void wideband_demodulator::learn_response(const stream_matrix& body,
                 std::norm(measured[block * d_count + i] - response(0, i)) / n_blocks;
         d_response[i] = response(0, i) * path.phasors[i];
     }
-    learn_noise(errors);
+    estimate_noise(errors);
 }
 
-void wideband_demodulator::learn_noise(const std::vector<float>& errors)
+void wideband_demodulator::estimate_noise(const std::vector<float>& errors)
 {
     const auto least = static_cast<float>(
         stream_energy(d_response.data(), d_count) / d_count / most_sinr + 1e-36);
@@ -248,9 +245,9 @@ void wideband_demodulator::learn_noise(const std::vector<float>& errors)
     d_result.sinr_db = to_db(std::expm1(capacity));
 }
 
-void wideband_demodulator::follow_pilots(const gr_complex* block,
-                                         int first_symbol,
-                                         kalman_filter& phase)
+void wideband_demodulator::track_pilots(const gr_complex* block,
+                                        int first_symbol,
+                                        kalman_filter& phase)
 {
     std::vector<cdouble> products;
     cdouble sum = 0.0;
@@ -282,7 +279,7 @@ void wideband_demodulator::follow_pilots(const gr_complex* block,
     d_slope.correct(-tilt / leverage, 0.5 / leverage);
 }
 
-void wideband_demodulator::equalise_payload(const wideband_frame& burst)
+void wideband_demodulator::equalise_payload(const wideband_frame& frame)
 {
     std::vector<gr_complex> taps(d_count);
     std::vector<float> sinrs(d_count);
@@ -297,7 +294,7 @@ void wideband_demodulator::equalise_payload(const wideband_frame& burst)
     const double wander = phase_wander_per_sample * stride;
     const double start_variance = 0.5 / (d_layout.header_blocks * sinr_sum);
     kalman_filter phase{ 0.0, 0.0, start_variance,
-                         burst.carrier_variance * stride * stride, 0.0 };
+                         frame.carrier_variance * stride * stride, 0.0 };
     d_slope = { 0.0, d_slope.rate, start_variance / d_spread,
                 d_slope.rate_variance +
                     std::pow(clock_wander_ppm * slope_rate_per_ppm(d_layout), 2),
@@ -310,8 +307,8 @@ void wideband_demodulator::equalise_payload(const wideband_frame& burst)
         const double steps = next == 0 ? (d_layout.header_blocks + 1) / 2.0 : 1.0;
         phase.advance(steps, wander);
         d_slope.advance(steps, 0.0);
-        const gr_complex* received = burst.body.row(block);
-        follow_pilots(received, block * d_count, phase);
+        const gr_complex* received = frame.body.row(block);
+        track_pilots(received, block * d_count, phase);
         const auto phasors =
             phase_ramp(-phase.value - d_slope.value * d_centre, -d_slope.value);
         for (; next < d_map.payload.size() && d_map.payload[next] < (block + 1) * d_count;
@@ -338,19 +335,19 @@ void wideband_demodulator::correct_blocks(const std::vector<gr_complex>& decoded
     }
 }
 
-const demodulated_frame& wideband_demodulator::demodulate(const wideband_frame& burst)
+const demodulated_frame& wideband_demodulator::demodulate(const wideband_frame& frame)
 {
     d_result = {};
-    rough_response path = find_path(burst.body);
-    std::optional<frame_header> header = read_header(burst.body, path);
+    coarse_response path = find_path(frame.body);
+    std::optional<frame_header> header = read_header(frame.body, path);
     if (!header) {
-        d_result.sounding = is_sounding(burst);
+        d_result.sounding = is_sounding(frame);
         if (d_result.sounding)
             return d_result;
         if (path.explains_pilots)
             d_result.sinr_db = to_db(path.sinr);
-        fit_locally(burst.body, path);
-        header = read_header(burst.body, path);
+        fit_locally(frame.body, path);
+        header = read_header(frame.body, path);
     }
     if (!header) {
         if (path.explains_pilots)
@@ -360,15 +357,16 @@ const demodulated_frame& wideband_demodulator::demodulate(const wideband_frame& 
     }
 
     d_result.header = header;
-    learn_response(burst.body, path, *header);
+    estimate_response(frame.body, path, *header);
     const kalman_filter clock_before = d_slope;
-    equalise_payload(burst);
+    equalise_payload(frame);
     d_result.payload_ok = d_codec.read_payload(*header, d_symbols, d_result.payload);
     if (!d_result.payload_ok && header->rate != code_rate::none) {
         correct_blocks(d_codec.decoded_symbols(*header));
         d_result.payload_ok = d_codec.read_payload(*header, d_symbols, d_result.payload);
     }
-    // Interference must not teach a clock offset that then fails every frame.
+    // Interference must not leave a wrong clock offset, which would fail every later
+    // frame.
     if (std::abs(clock_offset_ppm()) > 4 * most_clock_offset_ppm)
         d_slope = clock_before;
     d_result.symbols = d_symbols.values;

@@ -10,7 +10,7 @@
 namespace gr::drip {
 
 /*!
- * \brief Equalises and decodes one user's share of a wideband burst.
+ * \brief Equalises and decodes one user's share of a wideband frame.
  *
  * A precoder that knew the channel leaves the user a single path, which is enough to read
  * the header. Failing that, the pilots are averaged over neighbouring subcarriers. The
@@ -22,32 +22,31 @@ public:
     wideband_demodulator(const frame_layout& layout, int user);
 
     //! Valid until the next call.
-    const demodulated_frame& demodulate(const wideband_frame& burst);
+    const demodulated_frame& demodulate(const wideband_frame& frame);
     double clock_offset_ppm() const;
 
 private:
     //! From the header's pilots alone.
-    struct rough_response {
-        std::vector<gr_complex>
-            phasors;                   //!< per subcarrier, of the strongest path's delay
-        std::vector<gr_complex> gains; //!< per subcarrier, besides that
+    struct coarse_response {
+        std::vector<gr_complex> phasors; //!< of the strongest path's delay
+        std::vector<gr_complex> gains;   //!< per subcarrier, without those
         double noise = 0.0;
         double sinr = 0.0;
         bool explains_pilots = false; //!< far better than by chance
     };
 
-    rough_response find_path(const stream_matrix& body);
-    void fit_locally(const stream_matrix& body, rough_response& path) const;
-    bool is_sounding(const wideband_frame& burst) const;
+    coarse_response find_path(const stream_matrix& body);
+    void fit_locally(const stream_matrix& body, coarse_response& path) const;
+    bool is_sounding(const wideband_frame& frame) const;
     std::optional<frame_header> read_header(const stream_matrix& body,
-                                            const rough_response& path);
-    void learn_response(const stream_matrix& body,
-                        const rough_response& path,
-                        const frame_header& header);
-    void learn_noise(const std::vector<float>& errors);
-    void equalise_payload(const wideband_frame& burst);
+                                            const coarse_response& path);
+    void estimate_response(const stream_matrix& body,
+                           const coarse_response& path,
+                           const frame_header& header);
+    void estimate_noise(const std::vector<float>& errors);
+    void equalise_payload(const wideband_frame& frame);
     void correct_blocks(const std::vector<gr_complex>& decoded);
-    void follow_pilots(const gr_complex* block, int first_symbol, kalman_filter& phase);
+    void track_pilots(const gr_complex* block, int first_symbol, kalman_filter& phase);
     //! exp(j (phase - slope k)) for each subcarrier k.
     std::vector<gr_complex> phase_ramp(double phase, double slope) const;
 
@@ -62,7 +61,7 @@ private:
     cmatrix d_sounding;
     frame_codec d_codec;
     channel_smoother d_smoother;
-    fft::fft_complex_rev d_delay_search;
+    subcarrier_transform d_delay_search; //!< oversampled
 
     std::vector<gr_complex> d_response; //!< from symbol to subcarrier, during the header
     std::vector<float> d_noise;

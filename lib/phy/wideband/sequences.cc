@@ -124,13 +124,14 @@ stream_matrix pilot_block_samples(const frame_layout& layout)
     return samples;
 }
 
-symbol_map::symbol_map(const frame_layout& layout, int user)
+symbol_map wideband_symbol_map(const frame_layout& layout, int user)
 {
     const int count = static_cast<int>(layout.subcarriers.size());
     const std::vector<int> order = ascending_order(layout.subcarriers);
     const std::vector<gr_complex> known =
         precoded_pilots(user, layout.blocks_per_burst * count);
-    pilots.resize(known.size());
+    symbol_map map;
+    map.pilots.resize(known.size());
     const int n_head = layout.header_blocks * count;
     for (int block = 0; block < layout.blocks_per_burst; ++block) {
         const bool is_header = block < layout.header_blocks;
@@ -142,11 +143,12 @@ symbol_map::symbol_map(const frame_layout& layout, int user)
                     : is_among_spread(i, layout.tracking_pilots(), count);
             const int symbol = block * count + order[i];
             if (is_pilot)
-                pilots[symbol] = known[block * count + i];
+                map.pilots[symbol] = known[block * count + i];
             else
-                (is_header ? header : payload).push_back(symbol);
+                (is_header ? map.header : map.payload).push_back(symbol);
         }
     }
+    return map;
 }
 
 } // namespace gr::drip

@@ -21,14 +21,8 @@ std::vector<cmatrix> pilot_spectra(const frame_layout& layout);
 //! The samples of those blocks, side by side and without prefixes.
 stream_matrix pilot_block_samples(const frame_layout& layout);
 
-//! What each of a user's symbols in a wideband body is for. They count along the
-//! subcarriers, in the layout's order, and then from block to block.
-struct symbol_map {
-    symbol_map(const frame_layout& layout, int user);
-
-    std::vector<int> header;
-    std::vector<int> payload;
-    std::vector<gr_complex> pilots; //!< for every symbol; 0 where it is no pilot
-};
+//! Symbols count along the subcarriers, in the layout's order, and then from block to
+//! block.
+symbol_map wideband_symbol_map(const frame_layout& layout, int user);
 
 } // namespace gr::drip

@@ -2,7 +2,6 @@
 #include "phy/wideband/synchronizer.h"
 
 #include "core/units.h"
-#include "dsp/delay_domain.h"
 #include "dsp/rotation.h"
 #include "phy/wideband/sequences.h"
 
@@ -24,7 +23,7 @@ constexpr double misplaced_snr_db = 3.0;
 
 } // namespace
 
-gr_complex wideband_synchronizer::receiver_faults::dc_offset() const
+gr_complex wideband_synchronizer::receiver_offsets::dc_offset() const
 {
     // Taking away an estimate that is mostly noise would add a tone.
     constexpr double least_significance = 4.0;
@@ -51,8 +50,8 @@ wideband_synchronizer::wideband_synchronizer(const frame_layout& layout)
         });
         d_pilot_weights.push_back(std::move(weights));
     }
-    d_burst.channel = { layout.n_tx, d_blocks.n_subcarriers() };
-    d_burst.body = { layout.blocks_per_burst, d_blocks.n_subcarriers() };
+    d_frame.channel = { layout.n_tx, d_blocks.n_subcarriers() };
+    d_frame.body = { layout.blocks_per_burst, d_blocks.n_subcarriers() };
 }
 
 void wideband_synchronizer::resume(std::optional<int64_t> number)
@@ -78,7 +77,7 @@ void wideband_synchronizer::derotate(double carrier_offset, int first, int count
 
 void wideband_synchronizer::estimate_channel(int lead)
 {
-    stream_matrix& channel = d_burst.channel;
+    stream_matrix& channel = d_frame.channel;
     std::fill(channel.begin(), channel.end(), 0.0F);
     for (int block = 0; block < d_layout.pilot_blocks; ++block) {
         d_blocks.demodulate(&d_samples[preamble_len + block * d_layout.stride()], -lead,
@@ -96,10 +95,10 @@ wideband_synchronizer::placement wideband_synchronizer::place(int64_t guess,
                                                               double carrier_offset)
 {
     const int len = d_layout.block_len;
-    d_history.copy(guess, d_layout.body_start, d_faults.dc_offset(), d_samples);
+    d_history.copy(guess, d_layout.body_start, d_offsets.dc_offset(), d_samples);
     derotate(carrier_offset, preamble_len, d_layout.pilot_len);
     estimate_channel(d_blocks.prefix().guard_len() / 2);
-    std::vector<double> powers = d_smoother.delay_profile(d_burst.channel);
+    std::vector<double> powers = d_smoother.delay_profile(d_frame.channel);
     const auto peak = std::max_element(powers.begin(), powers.end());
     const double power = *peak;
     const int strongest =
@@ -109,7 +108,8 @@ wideband_synchronizer::placement wideband_synchronizer::place(int64_t guess,
     return { guess + strongest, d_blocks.best_lead(powers), power };
 }
 
-void wideband_synchronizer::measure_silence(int64_t start, receiver_faults& faults) const
+void wideband_synchronizer::measure_silence(int64_t start,
+                                            receiver_offsets& offsets) const
 {
     const int64_t end = start - early_paths_len;
     const int64_t first = std::max(end - d_silence_len, d_history.first());
@@ -119,38 +119,38 @@ void wideband_synchronizer::measure_silence(int64_t start, receiver_faults& faul
     cdouble sum = 0.0;
     for (int64_t i = first; i < end; ++i)
         sum += cdouble(*d_history.at(i));
-    faults.dc_samples = std::min(faults.dc_samples + count, dc_memory);
-    const double share = count / faults.dc_samples;
-    faults.dc += share * (sum / count - faults.dc);
-    faults.silence_power +=
+    offsets.dc_samples = std::min(offsets.dc_samples + count, dc_memory);
+    const double share = count / offsets.dc_samples;
+    offsets.dc += share * (sum / count - offsets.dc);
+    offsets.silence_power +=
         share *
-        (stream_energy(d_history.at(first), end - first) / count - faults.silence_power);
+        (stream_energy(d_history.at(first), end - first) / count - offsets.silence_power);
 }
 
-bool wideband_synchronizer::measure(const placement& at, receiver_faults faults)
+bool wideband_synchronizer::measure(const placement& at, receiver_offsets offsets)
 {
-    measure_silence(at.start, faults);
-    d_history.copy(at.start, d_layout.body_start, faults.dc_offset(), d_samples);
-    const double preamble_snr_db = faults.carrier.add(d_samples.data());
-    derotate(faults.carrier.offset(), 0, d_layout.body_start);
+    measure_silence(at.start, offsets);
+    d_history.copy(at.start, d_layout.body_start, offsets.dc_offset(), d_samples);
+    const double preamble_snr_db = offsets.carrier.add(d_samples.data());
+    derotate(offsets.carrier.offset(), 0, d_layout.body_start);
     estimate_channel(at.lead);
-    smoothed_channel smoothed = d_smoother.smooth(d_burst.channel);
-    if (!d_check.agrees(d_samples.data(), d_burst.channel))
+    smoothed_channel smoothed = d_smoother.smooth(d_frame.channel);
+    if (!d_check.agrees(d_samples.data(), d_frame.channel))
         return false;
 
-    const double power = stream_energy(d_burst.channel.data(), d_burst.channel.size()) /
+    const double power = stream_energy(d_frame.channel.data(), d_frame.channel.size()) /
                          d_blocks.n_subcarriers();
     const double snr_db = to_db(power / (smoothed.noise * d_layout.pilot_blocks));
     if (snr_db < std::min(misplaced_snr_db, preamble_snr_db - damaging_fall_db))
         return false;
 
-    d_faults = faults;
-    d_burst.pilots_damaged =
-        snr_db < std::exchange(d_burst.snr_db, snr_db) - damaging_fall_db;
-    d_burst.start = at.start;
-    d_burst.paths = std::move(smoothed.paths);
-    d_burst.carrier_offset_hz = faults.carrier.offset() * d_layout.samp_rate / (2 * pi);
-    d_burst.carrier_variance = faults.carrier.variance();
+    d_offsets = offsets;
+    d_frame.pilots_damaged =
+        snr_db < std::exchange(d_frame.snr_db, snr_db) - damaging_fall_db;
+    d_frame.start = at.start;
+    d_frame.paths = std::move(smoothed.paths);
+    d_frame.carrier_offset_hz = offsets.carrier.offset() * d_layout.samp_rate / (2 * pi);
+    d_frame.carrier_variance = offsets.carrier.variance();
     return true;
 }
 
@@ -170,7 +170,7 @@ std::optional<wideband_synchronizer::placement> wideband_synchronizer::search()
             placement each = place(d_cursor + shift, *offset);
             // A sounding frame's pilots also fit a block later, but its preamble does
             // not.
-            d_history.copy(each.start, preamble_len, d_faults.dc_offset(), d_samples);
+            d_history.copy(each.start, preamble_len, d_offsets.dc_offset(), d_samples);
             each.power *= repeated_power(d_samples.data());
             if (each.power > best.power)
                 best = each;
@@ -187,11 +187,12 @@ std::optional<wideband_synchronizer::placement> wideband_synchronizer::search()
 
 void wideband_synchronizer::demodulate_body(const placement& at)
 {
-    d_history.copy(at.start, d_layout.postamble_start(), d_faults.dc_offset(), d_samples);
-    derotate(d_faults.carrier.offset(), d_layout.body_start, d_layout.body_len);
+    d_history.copy(at.start, d_layout.postamble_start(), d_offsets.dc_offset(),
+                   d_samples);
+    derotate(d_offsets.carrier.offset(), d_layout.body_start, d_layout.body_len);
     for (int block = 0; block < d_layout.blocks_per_burst; ++block)
         d_blocks.demodulate(&d_samples[d_layout.body_start + block * d_layout.stride()],
-                            -at.lead, 1.0, d_burst.body.row(block));
+                            -at.lead, 1.0, d_frame.body.row(block));
 }
 
 const wideband_frame* wideband_synchronizer::next()
@@ -199,8 +200,8 @@ const wideband_frame* wideband_synchronizer::next()
     if (!d_found && d_expected) {
         if (*d_expected + d_head_len > d_history.end())
             return nullptr;
-        const placement at = place(*d_expected, d_faults.carrier.offset());
-        if (measure(at, d_faults))
+        const placement at = place(*d_expected, d_offsets.carrier.offset());
+        if (measure(at, d_offsets))
             d_found = at;
         d_cursor = *d_expected - preamble_len;
         d_expected.reset();
@@ -215,7 +216,7 @@ const wideband_frame* wideband_synchronizer::next()
     d_found_since_gap = true;
     d_history.forget_before(*d_expected - d_layout.block_len - d_silence_len -
                             preamble_len);
-    return &d_burst;
+    return &d_frame;
 }
 
 } // namespace gr::drip

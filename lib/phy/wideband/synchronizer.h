@@ -8,7 +8,7 @@
 
 namespace gr::drip {
 
-//! One wideband burst on its subcarriers, with the carrier offset removed. Delays count
+//! One wideband frame on its subcarriers, with the carrier offset removed. Delays count
 //! from the strongest path.
 struct wideband_frame {
     int64_t start = 0;     //!< the number of its first sample
@@ -37,14 +37,14 @@ public:
     {
         d_history.push(samples, n_samples);
     }
-    //! The next burst that has come in whole; null if there is none.
+    //! The next frame that has come in whole; null if there is none.
     const wideband_frame* next();
     //! Call where samples are missing, with the next one's number if that is known.
     void resume(std::optional<int64_t> number);
 
 private:
-    //! What is averaged over bursts.
-    struct receiver_faults {
+    //! The carrier and DC offsets, averaged over bursts.
+    struct receiver_offsets {
         carrier_tracker carrier;
         cdouble dc = 0.0;
         double dc_samples = 0.0;
@@ -60,8 +60,8 @@ private:
 
     std::optional<placement> search();
     placement place(int64_t guess, double carrier_offset);
-    bool measure(const placement& at, receiver_faults faults);
-    void measure_silence(int64_t start, receiver_faults& faults) const;
+    bool measure(const placement& at, receiver_offsets offsets);
+    void measure_silence(int64_t start, receiver_offsets& offsets) const;
     void derotate(double carrier_offset, int first, int count);
     void estimate_channel(int lead);
     void demodulate_body(const placement& at);
@@ -79,10 +79,10 @@ private:
     std::optional<int64_t> d_expected; //!< the next burst's start
     std::optional<placement> d_found;
     bool d_found_since_gap = false;
-    receiver_faults d_faults;
+    receiver_offsets d_offsets;
     std::vector<gr_complex> d_samples; //!< of one burst, from its start
     std::vector<gr_complex> d_spectrum;
-    wideband_frame d_burst;
+    wideband_frame d_frame;
 };
 
 } // namespace gr::drip

@@ -5,7 +5,6 @@
 #include "dsp/clipping.h"
 #include "dsp/stream_kernels.h"
 #include "dsp/stream_math.h"
-#include "phy/frame_silence.h"
 
 #include <algorithm>
 
@@ -31,12 +30,13 @@ bool is_usual_level(std::deque<double>& recent, double level)
 
 frame_aligner::frame_aligner(const frame_layout& layout, int n_rx)
     : d_layout(layout),
+      d_traits(traits_of(layout)),
       d_samplers(n_rx, frame_sampler(layout)),
       d_chains(n_rx),
       d_samples(n_rx)
 {
-    if (!layout.is_wideband())
-        d_dc.assign(n_rx, dc_estimator_for(layout));
+    if (const auto estimator = waveform_of(layout).make_dc_estimator(layout))
+        d_dc.assign(n_rx, *estimator);
 }
 
 void frame_aligner::set_chains(const std::vector<chain_response>& chains)
@@ -105,11 +105,11 @@ bool frame_aligner::set_time(int64_t sample, double fraction)
     return jumped;
 }
 
-//! Wideband calibration frames leave room for the delay that they are to measure.
+//! Calibration frames leave room for the delay that they are to measure.
 int frame_aligner::received_len(const frame_info& frame) const
 {
-    if (d_layout.is_wideband() && frame.kind == frame_kind::calibration)
-        return std::min(d_layout.burst_len + window_slack_samples, d_layout.frame_len);
+    if (frame.kind == frame_kind::calibration)
+        return std::min(d_layout.sent_len() + window_slack_samples, d_layout.frame_len);
     return d_layout.sent_len();
 }
 
@@ -171,7 +171,8 @@ void frame_aligner::push_received(const gr_complex* const* channels, size_t n_sa
 
 int frame_aligner::skip_received(int n_samples)
 {
-    if (!d_layout.is_wideband() || !d_end || d_waiting.empty())
+    // A DC estimator needs the silence.
+    if (!d_dc.empty() || !d_end || d_waiting.empty())
         return 0;
     const int64_t count =
         std::clamp<int64_t>(window(d_waiting.front().info).first - *d_end, 0, n_samples);
@@ -216,8 +217,8 @@ void frame_aligner::filter(aligned_frame& frame)
 }
 
 // The radio reports a late or cut burst too late to wait for, and a recording not at
-// all. But pilots and postamble are the same in every frame, and so are their echoes.
-// A wideband frame has no postamble; its last block has about the usual level.
+// all. But a frame's pilots and its tail always have about the same level, and so do
+// their echoes.
 bool frame_aligner::was_sent(const aligned_frame& frame)
 {
     if (frame.info.kind == frame_kind::calibration)
@@ -233,13 +234,11 @@ bool frame_aligner::was_sent(const aligned_frame& frame)
     // The first frame of its kind is judged by those of the other.
     if (recent[0].empty())
         recent = d_levels[!is_sounding];
-    const int tail_len =
-        d_layout.is_wideband() ? d_layout.stride() : frame_layout::postamble_len;
-    const int tail = d_layout.postamble_start() - (d_layout.is_wideband() ? tail_len : 0);
     const bool began =
         is_usual_level(recent[0], level(d_layout.preamble_start,
                                         d_layout.body_start - d_layout.preamble_start));
-    const bool ended = is_usual_level(recent[1], level(tail, tail_len));
+    const bool ended =
+        is_usual_level(recent[1], level(d_traits.tail_start, d_traits.tail_len));
     return began && ended;
 }
 

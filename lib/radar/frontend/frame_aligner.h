@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "dsp/dc_estimator.h"
 #include "phy/frame_sampler.h"
-#include "phy/frame_sequences.h"
+#include "phy/waveform.h"
 
 #include <gnuradio/drip/chain_response.h>
 
@@ -51,7 +50,7 @@ public:
     //! How many more samples the oldest waiting frame needs.
     int64_t samples_wanted() const;
     void push_received(const gr_complex* const* channels, size_t n_samples);
-    //! Passes over as many of the next \p n_samples as lie before a wideband burst.
+    //! Passes over as many of the next \p n_samples as no frame needs.
     //! \return their number
     int skip_received(int n_samples);
 
@@ -79,6 +78,7 @@ private:
     bool was_sent(const aligned_frame& frame);
 
     frame_layout d_layout;
+    waveform_traits d_traits;
     std::vector<frame_sampler> d_samplers; //!< one for each channel
     std::vector<chain_response> d_chains;
     std::vector<dc_estimator> d_dc;
@@ -89,7 +89,7 @@ private:
     double d_fraction = 0.0;
     std::vector<gr_complex> d_padded;
     std::vector<stream_matrix> d_spares;
-    //! Recent energies of the pilots and of the postamble, for data and sounding frames.
+    //! Recent energies of the pilots and of the tail, for data and sounding frames.
     std::array<std::array<std::deque<double>, 2>, 2> d_levels;
     uint64_t d_missed = 0;
     uint64_t d_unsent = 0;

@@ -24,7 +24,7 @@ public:
 
     //! Ask once per burst. The bursts that are kept spread over one interval.
     bool wants_next() { return d_bursts_offered++ % d_stride == 0; }
-    //! The arguments are laid out as in burst_spectra.h.
+    //! The arguments are laid out as in block_spectra.h.
     void add(const stream_matrix& received,
              const stream_matrix& sent,
              const stream_matrix& channel);

@@ -14,42 +14,6 @@ int radar_window_start(const frame_layout& layout, int block)
     return layout.block_start(block) - layout.block_prefix().guard_len() / 4;
 }
 
-subcarrier_transform::subcarrier_transform(const frame_layout& layout)
-    : d_scale(1.0F / std::sqrt(static_cast<float>(layout.block_len))),
-      d_forward(layout.block_len),
-      d_inverse(layout.block_len)
-{
-    for (const int k : layout.subcarriers) {
-        const int bin = (k + layout.block_len) % layout.block_len;
-        if (d_runs.empty() || d_runs.back().first + d_runs.back().len != bin)
-            d_runs.push_back({ bin, 0 });
-        ++d_runs.back().len;
-    }
-    std::fill_n(d_inverse.get_inbuf(), layout.block_len, 0.0F);
-}
-
-void subcarrier_transform::to_subcarriers(gr_complex* spectrum)
-{
-    d_forward.execute();
-    const gr_complex* bins = d_forward.get_outbuf();
-    for (const auto [first, len] : d_runs)
-        spectrum =
-            std::transform(bins + first, bins + first + len, spectrum,
-                           [scale = d_scale](gr_complex bin) { return scale * bin; });
-}
-
-const gr_complex* subcarrier_transform::to_samples(const gr_complex* spectrum)
-{
-    gr_complex* bins = d_inverse.get_inbuf();
-    for (const auto [first, len] : d_runs) {
-        std::transform(spectrum, spectrum + len, bins + first,
-                       [scale = d_scale](gr_complex value) { return scale * value; });
-        spectrum += len;
-    }
-    d_inverse.execute();
-    return d_inverse.get_outbuf();
-}
-
 // H G = C, with G = X X^H and C = Y X^H. The column operations that turn G into the
 // identity turn C into H. The pilots keep G far from singular, so none needs a pivot.
 stream_matrix least_squares_channel(const stream_matrix& received,

@@ -7,10 +7,10 @@ namespace gr::drip {
 namespace {
 
 // The distortion is learnt from every burst at first, and then from a few.
-constexpr int eager_bursts = 24;
-constexpr int bursts_per_lesson = 8;
-constexpr double eager_share = 0.6;
-constexpr double steady_share = 0.35;
+constexpr int acquisition_bursts = 24;
+constexpr int bursts_per_update = 8;
+constexpr double acquisition_step = 0.6;
+constexpr double tracking_step = 0.35;
 
 bool is_usable(const stream_matrix& samples)
 {
@@ -81,7 +81,7 @@ void mimo_estimator::learn(const stream_matrix& received, const stream_matrix& s
         d_distortion.observe(row_pointers(received, d_windows[block]).data(),
                              row_pointers(sent, d_windows[block]).data(), channel, left);
     }
-    const double share = d_bursts < eager_bursts ? eager_share : steady_share;
+    const double share = d_bursts < acquisition_bursts ? acquisition_step : tracking_step;
     d_distortion.adapt(share);
     const double noise_power =
         left_energy / static_cast<double>(left.size() * (d_layout.n_blocks() - n_tx));
@@ -107,7 +107,7 @@ bool mimo_estimator::estimate(const stream_matrix& received, const stream_matrix
         interrupt();
         return false;
     }
-    if (d_bursts < eager_bursts || d_bursts % bursts_per_lesson == 0)
+    if (d_bursts < acquisition_bursts || d_bursts % bursts_per_update == 0)
         learn(received, sent);
     ++d_bursts;
     return true;

@@ -26,7 +26,7 @@ public:
     //! The radio may have changed, so it is learnt as fast as at the start.
     void relearn();
 
-    // Of the latest burst, as burst_spectra.h lays them out.
+    // Of the latest burst, as block_spectra.h lays them out.
     const stream_matrix& channel() const { return d_channel; }
     const stream_matrix& received_spectra() const { return d_received; }
     const stream_matrix& sent_spectra() const { return d_sent; }

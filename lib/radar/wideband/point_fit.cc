@@ -21,7 +21,7 @@ constexpr int most_relax_rounds = 6;
 constexpr int rounds_per_choice = 3; // between a direct echo and a bounce
 constexpr int most_climbing_steps = 40;
 
-//! The top of the hill of \p height on which \p start lies.
+//! The local maximum of \p height that is reached by climbing from \p start.
 template <typename Inside, typename Height>
 int climb(int start, int stride, const Inside& inside, const Height& height)
 {
