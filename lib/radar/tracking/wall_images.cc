@@ -23,16 +23,16 @@ bool image_has_speed(const track& person,
                      double angle_deg,
                      double speed_mps)
 {
-    // Real ahead, and imaginary along the face.
+    // The plane as complex numbers, y + jx.
     const cdouble outwards = std::polar(1.0, to_radians(angle_deg));
     const cdouble across = range_m * outwards - cdouble(person.y_m, person.x_m);
     const cdouble velocity(person.vy_mps, person.vx_mps);
     const cdouble mirrored = -std::conj(velocity) * across * across / std::norm(across);
     // A near image gives the wall's direction only roughly.
-    const double doubt_mps =
+    const double uncertainty_mps =
         2 * std::abs(velocity) * image_place_error_m / std::abs(across);
     return std::abs((mirrored * std::conj(outwards)).real() - speed_mps) <
-           image_speed_tolerance_mps + doubt_mps;
+           image_speed_tolerance_mps + uncertainty_mps;
 }
 
 } // namespace
