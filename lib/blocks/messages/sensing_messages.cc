@@ -64,20 +64,23 @@ void write_spectra(dict_writer& dict, const std::vector<Record>& records, int n_
         .value("micro_doppler_db", pmt::init_f32vector(rows.size(), rows));
 }
 
+std::vector<double>
+read_column(const dict_reader& dict, const std::string& key, int count)
+{
+    std::vector<double> values = dict.numbers(key).value_or(std::vector<double>());
+    check_count("the length of " + key, values.size(), count, count);
+    return values;
+}
+
 void read_wideband_fields(const dict_reader& dict, detections_message& parsed)
 {
     parsed.n_speeds = dict.required_count("n_speeds", 1, most_speeds);
     for (const auto& [key, field] : sector_fields)
         parsed.interval.*field = dict.required_number(key);
     const int count = static_cast<int>(parsed.detections.size());
-    const auto column = [&](const std::string& key) {
-        std::vector<double> values = dict.numbers(key).value_or(std::vector<double>());
-        check_count("the length of " + key, values.size(), count, count);
-        return values;
-    };
-    const std::vector<double> is_static = column("is_static");
-    const std::vector<double> among_bounces = column("among_bounces");
-    const std::vector<double> offsets_db = column("scene_offsets_db");
+    const std::vector<double> is_static = read_column(dict, "is_static", count);
+    const std::vector<double> among_bounces = read_column(dict, "among_bounces", count);
+    const std::vector<double> offsets_db = read_column(dict, "scene_offsets_db", count);
     const auto spectra = dict.find("micro_doppler_db");
     if (!spectra || !pmt::is_f32vector(*spectra) ||
         pmt::length(*spectra) != static_cast<size_t>(count) * parsed.n_speeds)
@@ -145,8 +148,7 @@ detections_message detections_message::parse(const pmt::pmt_t& message)
                     dict.numbers("angles_deg").value_or(none).size(), 0, max_reflectors);
     parsed.detections.resize(count);
     const auto read = [&](const std::string& key, double detection::*field) {
-        const std::vector<double> values = dict.numbers(key).value_or(none);
-        check_count("the length of " + key, values.size(), count, count);
+        const std::vector<double> values = read_column(dict, key, count);
         for (int i = 0; i < count; ++i)
             parsed.detections[i].*field = values[i];
     };

@@ -3,76 +3,57 @@
 
 #include "blocks/messages/link_messages.h"
 #include "blocks/messages/sensing_messages.h"
+#include "blocks/radar/stream_detector.h"
 #include "blocks/support/picture_clock.h"
 #include "blocks/support/stream_ports.h"
-#include "core/checks.h"
-#include "core/row_pointers.h"
+#include "radar/wideband/wideband_radar.h"
 
-#include <boost/thread/thread_only.hpp>
-
-#include <chrono>
-#include <condition_variable>
 #include <mutex>
-#include <thread>
 
 namespace gr::drip {
 
-class radar_detector_impl : public radar_detector
+class radar_detector_impl : public radar_detector, private stream_detector::listener
 {
 public:
-    radar_detector_impl(const detector_options& options,
-                        const std::optional<frame_layout>& frame,
-                        bool drop_intervals,
-                        double picture_rate_hz,
-                        bool vector_ports)
+    radar_detector_impl(
+        int n_rx,
+        int n_tx,
+        double picture_rate_hz,
+        bool vector_ports,
+        const std::function<std::unique_ptr<stream_detector>(listener&)>& make_detector)
         : sync_block("radar_detector",
-                     array_signature({ options.n_rx, options.n_tx }, vector_ports),
+                     array_signature({ n_rx, n_tx }, vector_ports),
                      io_signature::make(0, 0, 0)),
-          d_received(options.n_rx, vector_ports),
-          d_sent(d_received.next(options.n_tx)),
-          d_options(options),
-          d_frame(frame),
-          d_drops(drop_intervals),
+          d_received(n_rx, vector_ports),
+          d_sent(d_received.next(n_tx)),
           d_pictures(picture_rate_hz),
-          d_history(options.max_delay_samples + 16),
-          d_detector(options),
-          d_false_alarm_probability(options.false_alarm_probability)
+          d_detector(make_detector(*this))
     {
-        d_filling.received = matrix<gr_complex>(options.n_rx, options.interval_len);
-        d_filling.sent =
-            matrix<gr_complex>(options.n_tx, d_history + options.interval_len);
         message_port_register_out(ports::detections());
     }
 
-    ~radar_detector_impl() override { end_worker(); }
+    ~radar_detector_impl() override { d_detector->stop(); }
 
     bool start() override
     {
-        end_worker();
-        begin_afresh();
-        d_busy = d_closing = false;
-        if (d_drops)
-            d_worker = std::thread([this] { serve(); });
+        d_detector->start();
         return sync_block::start();
     }
 
     bool stop() override
     {
-        end_worker();
+        d_detector->stop();
         return sync_block::stop();
     }
 
-    void reset() override { d_must_forget = true; }
+    void reset() override { d_detector->reset(); }
 
     void set_false_alarm_probability(double probability) override
     {
-        detector_options changed = d_options;
-        changed.false_alarm_probability = probability;
-        changed.validate();
-        d_false_alarm_probability = probability;
+        d_detector->set_false_alarm_probability(probability);
     }
 
-    detector_coverage coverage() const override { return d_detector.coverage(); }
+    detector_coverage coverage() const override { return d_detector->coverage(); }
 
     detector_reading reading() const override
     {
@@ -84,168 +65,48 @@ public:
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& /*output_items*/) override
     {
-        // One search at most per call, so that a stop is heard.
-        const int count = std::min(noutput_items, d_options.interval_len - d_filled);
+        const int count = std::min(noutput_items, d_detector->most_samples());
         std::vector<tag_t> tags;
-        if (d_frame)
-            get_tags_in_window(tags, 0, 0, count, tag_keys::frame());
+        get_tags_in_window(tags, 0, 0, count, tag_keys::frame());
         split_at_tags(
-            tags, nitems_read(0), count, [this](const pmt::pmt_t& tag) { on_frame(tag); },
+            tags, nitems_read(0), count,
+            [this](const pmt::pmt_t& tag) { d_detector->begin_frame(frame_of_tag(tag)); },
             [&](size_t first, size_t len) {
-                take(d_received.read(input_items, first, len),
-                     d_sent.read(input_items, first, len), len);
+                const stream_detector::buffer next = d_detector->next_buffer();
+                const int taken = std::min(static_cast<int>(len), next.len);
+                d_received.read_rows(input_items, first, taken, next.received.data());
+                d_sent.read_rows(input_items, first, taken, next.sent.data());
+                d_detector->commit(taken);
             });
-        if (d_filled == d_options.interval_len)
-            finish_interval();
         return count;
     }
 
 private:
-    struct interval_samples {
-        matrix<gr_complex> received;
-        matrix<gr_complex> sent; //!< d_history older samples first
-        std::vector<sample_span> designed;
-        double time_s = 0.0;
-    };
-
-    void begin_afresh()
+    static std::optional<frame_info> frame_of_tag(const pmt::pmt_t& tag)
     {
-        d_filled = 0;
-        d_filling.designed.clear();
-        std::fill(d_filling.sent.begin(), d_filling.sent.end(), 0.0F);
-    }
-
-    void on_frame(const pmt::pmt_t& tag)
-    {
-        frame_info frame;
         try {
-            frame = parse_frame_tag(tag);
+            return parse_frame_tag(tag);
         } catch (const std::invalid_argument&) {
-            return; // its samples still count
-        }
-        const double start = static_cast<double>(frame.number) * d_frame->frame_len;
-        if (start != d_next_sample) {
-            const std::lock_guard lock(d_mutex);
-            d_reading.broken_intervals += d_filled > 0;
-            begin_afresh();
-        }
-        d_next_sample = start;
-        if (frame.kind == frame_kind::data &&
-            d_filled + d_frame->body_start < d_options.interval_len)
-            d_filling.designed.push_back(
-                { d_filled + d_frame->body_start, d_frame->body_len });
-    }
-
-    void
-    take(const gr_complex* const* received, const gr_complex* const* sent, size_t len)
-    {
-        for (int m = 0; m < d_options.n_rx; ++m)
-            std::copy_n(received[m], len, d_filling.received.row(m) + d_filled);
-        for (int n = 0; n < d_options.n_tx; ++n)
-            std::copy_n(sent[n], len, d_filling.sent.row(n) + d_history + d_filled);
-        d_filled += static_cast<int>(len);
-        d_next_sample += static_cast<double>(len);
-    }
-
-    void finish_interval()
-    {
-        d_filling.time_s = (d_next_sample - d_filled / 2.0) / d_options.samp_rate;
-        if (d_drops)
-            hand_over();
-        else
-            search(d_filling);
-        for (int n = 0; n < d_options.n_tx; ++n)
-            std::copy(d_filling.sent.row(n) + d_filled, d_filling.sent.row(n + 1),
-                      d_filling.sent.row(n));
-        d_filling.designed.clear();
-        d_filled = 0;
-    }
-
-    void hand_over()
-    {
-        const std::lock_guard lock(d_mutex);
-        if (d_busy) {
-            ++d_reading.dropped_intervals;
-            return;
-        }
-        d_searched = d_filling;
-        d_busy = true;
-        d_wake.notify_one();
-    }
-
-    void serve()
-    {
-        std::unique_lock lock(d_mutex);
-        while (true) {
-            d_wake.wait(lock, [this] { return d_busy || d_closing; });
-            if (!d_busy)
-                return;
-            lock.unlock();
-            try {
-                search(d_searched);
-            } catch (const std::exception& fault) { // such as a lack of memory
-                d_logger->error("an interval was lost: {}", fault.what());
-            }
-            lock.lock();
-            d_busy = false;
+            return std::nullopt;
         }
     }
 
-    void end_worker()
+    void on_result(const stream_detector::result& searched) override
     {
-        if (!d_worker.joinable())
-            return;
-        std::unique_lock lock(d_mutex);
-        d_closing = true;
-        lock.unlock();
-        d_wake.notify_one();
-        d_worker.join();
-    }
-
-    //! Of the DRIP blocks alone: a block that a frame's silence cuts into would read
-    //! high.
-    papr_reading papr_of(const interval_samples& samples) const
-    {
-        papr_statistics papr(d_options.n_tx, d_options.block_len);
-        const std::vector<sample_span> whole = { { 0, d_options.interval_len } };
-        for (const sample_span& span : d_frame ? samples.designed : whole)
-            papr.add(row_pointers(samples.sent, d_history + span.first).data(),
-                     std::min(span.len, d_options.interval_len - span.first));
-        return papr.reading();
-    }
-
-    //! A search under way gets half a second to finish once the flowgraph stops.
-    std::function<bool()> patience() const
-    {
-        using clock = std::chrono::steady_clock;
-        return [this, deadline = clock::time_point::max()]() mutable {
-            const std::lock_guard lock(d_mutex);
-            if (d_closing || boost::this_thread::interruption_requested())
-                deadline =
-                    std::min(deadline, clock::now() + std::chrono::milliseconds(500));
-            return clock::now() > deadline;
-        };
-    }
-
-    void search(const interval_samples& samples)
-    {
-        if (d_must_forget.exchange(false))
-            d_detector.forget();
-        d_detector.set_false_alarm_probability(d_false_alarm_probability);
-        const detection_report report = d_detector.detect(samples.received, samples.sent,
-                                                          samples.designed, patience());
+        const detection_report& report = searched.report;
         if (report.valid) {
-            const detector_coverage& covered = d_detector.coverage();
-            detections_message found;
-            found.interval = { samples.time_s,
-                               d_options.interval_len / d_options.samp_rate,
-                               covered.range_cell_m, covered.speed_cell_mps };
-            found.detections = report.detections;
-            found.noise_db = report.noise_db;
-            found.sounding = d_frame && samples.designed.empty();
-            if (d_pictures.is_due())
-                found.picture =
-                    make_picture_message(d_detector.picture(), covered, papr_of(samples));
+            const detector_coverage& covered = d_detector->coverage();
+            detections_message found{ interval_of(covered, searched.time_s,
+                                                  searched.duration_s),
+                                      report.detections,
+                                      report.noise_db,
+                                      searched.sounding,
+                                      std::nullopt,
+                                      searched.n_speeds };
+            if (d_pictures.is_due()) {
+                const auto [picture, papr] = searched.draw();
+                found.picture = make_picture_message(picture, covered, papr);
+            }
             message_port_pub(ports::detections(), found.message());
         }
         const std::lock_guard lock(d_mutex);
@@ -253,28 +114,32 @@ private:
         d_reading.detections += report.detections.size();
     }
 
-    array_ports d_received;
-    array_ports d_sent;
-    const detector_options d_options;
-    const std::optional<frame_layout> d_frame;
-    const bool d_drops;
+    void count(uint64_t detector_reading::*counter) override
+    {
+        const std::lock_guard lock(d_mutex);
+        ++(d_reading.*counter);
+    }
+
+    void on_fault(const std::exception& fault) override
+    {
+        d_logger->error("an interval was lost: {}", fault.what());
+    }
+
+    void on_estimate(const matrix<gr_complex>& channel,
+                     const frame_layout& layout,
+                     int64_t number) override
+    {
+        if (!pmt::is_null(message_subscribers(ports::estimates())))
+            message_port_pub(ports::estimates(),
+                             make_estimate_message(channel, layout, number));
+    }
+
+    const array_ports d_received;
+    const array_ports d_sent;
     picture_clock d_pictures;
-    const int d_history;
-    reflector_detector d_detector;
-    std::atomic<double> d_false_alarm_probability;
-    std::atomic<bool> d_must_forget{ false };
-
-    interval_samples d_filling;
-    int d_filled = 0;
-    double d_next_sample = 0.0; //!< on the clock that numbers the frames
-
     mutable std::mutex d_mutex;
-    std::condition_variable d_wake;
-    interval_samples d_searched; //!< the worker's while d_busy
-    bool d_busy = false;
-    bool d_closing = false;
     detector_reading d_reading;
-    std::thread d_worker;
+    const std::unique_ptr<stream_detector> d_detector;
 };
 
 radar_detector::sptr radar_detector::make(const detector_options& options,
@@ -301,8 +166,30 @@ radar_detector::sptr radar_detector::make(const detector_options& options,
                                         std::to_string(layout->frame_len));
     }
     framed.validate();
-    return gnuradio::make_block_sptr<radar_detector_impl>(framed, layout, drop_intervals,
-                                                          picture_rate_hz, vector_ports);
+    return gnuradio::make_block_sptr<radar_detector_impl>(
+        framed.n_rx, framed.n_tx, picture_rate_hz, vector_ports, [&](auto& block) {
+            return make_narrowband_detector(block, framed, layout, drop_intervals);
+        });
+}
+
+radar_detector::sptr radar_detector::make_wideband(const cube_options& options,
+                                                   const frame_options& frame,
+                                                   bool use_data,
+                                                   double picture_rate_hz,
+                                                   bool vector_ports)
+{
+    if (!frame.is_wideband())
+        throw std::invalid_argument("make_wideband needs a frame with subcarriers");
+    const frame_layout layout(frame);
+    const cube_options framed = cube_options_of(layout, options);
+    framed.validate();
+    sptr made = gnuradio::make_block_sptr<radar_detector_impl>(
+        framed.n_rx, framed.n_tx, picture_rate_hz, vector_ports, [&](auto& block) {
+            return make_wideband_detector(block, framed, layout, use_data,
+                                          picture_rate_hz > 0.0);
+        });
+    made->message_port_register_out(ports::estimates());
+    return made;
 }
 
 } // namespace gr::drip
