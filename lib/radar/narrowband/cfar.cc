@@ -30,7 +30,8 @@ double noise_along_row(const float* row, int len, double beam_noise)
     return mean > 2 * beam_noise ? mean : beam_noise;
 }
 
-// An error that is held back stays in the map, and has Doppler sidelobes of its own.
+// A model error that fails the test stays in the map, and has Doppler sidelobes of its
+// own.
 bool is_sidelobe(const float* row, int len, int column)
 {
     for (int other = 0; other < len; ++other)
@@ -62,8 +63,8 @@ void cfar::set_false_alarm_probability(double probability)
     d_factor = -n * std::expm1(std::log(probability) / (n - 1));
 }
 
-// An error shares its echo's Doppler, and filters spread it over many ranges. What is the
-// same in every frame repeats a little of it at each multiple of the frame rate.
+// A model error shares its echo's Doppler, and filters spread it over many ranges. What
+// is the same in every frame repeats a little of it at each multiple of the frame rate.
 double cfar::spill(const echo_position& from, const echo_position& to) const
 {
     const detector_options& options = d_interval.options();

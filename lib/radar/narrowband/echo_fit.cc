@@ -19,10 +19,7 @@ constexpr int unknowns_per_echo = 5; // sine, delay, Doppler, and a complex ampl
 
 cdouble antenna_product(const std::vector<cdouble>& a, const std::vector<cdouble>& b)
 {
-    cdouble sum = 0.0;
-    for (size_t m = 0; m < a.size(); ++m)
-        sum += std::conj(a[m]) * b[m];
-    return sum;
+    return inner_product(a.data(), b.data(), a.size());
 }
 
 //! Inverts at a unit diagonal, with a ridge for unknowns that the samples cannot tell.
@@ -288,7 +285,7 @@ void echo_fit::refine(std::vector<fitted_echo> start)
             if (d_cost < cost)
                 break;
         }
-        // A small step that kept its promise has arrived: the next would be far smaller.
+        // If the cost fell as the linear model predicted, the next step would be tiny.
         const double fall = cost - d_cost;
         if (d_budget.is_spent() || fall < enough ||
             std::abs(fall - planned.gain) < enough)

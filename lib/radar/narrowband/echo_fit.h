@@ -45,7 +45,7 @@ private:
     enum row { value, by_sine, by_delay, by_doppler, plain, ramp, n_rows };
     struct step {
         std::vector<echo_position> change;
-        double gain = 0.0; //!< the fall in cost that it promises
+        double gain = 0.0; //!< the fall in cost that the linear model predicts
     };
 
     void render(int k);

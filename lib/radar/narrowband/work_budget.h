@@ -23,7 +23,12 @@ public:
     {
         d_balance = std::min(d_balance + d_allowance, most_saved_intervals * d_allowance);
     }
-    void spend(double passes) { d_balance -= passes; }
+    void spend(double passes)
+    {
+        d_balance -= passes;
+        d_total_passes += passes;
+    }
+    double total_passes() const { return d_total_passes; }
 
     bool is_spent() const { return d_balance <= 0.0; }
     //! Whether there is enough to see a new echo's fit through.
@@ -32,6 +37,7 @@ public:
 private:
     double d_allowance;
     double d_balance = 0.0;
+    double d_total_passes = 0.0;
 };
 
 } // namespace gr::drip
