@@ -62,10 +62,10 @@ radar_frontend_impl::radar_frontend_impl(const frame_layout& layout,
       d_layout(layout),
       d_radio(radio),
       d_options(options),
+      d_follower(layout, radio),
       d_sequence(layout,
                  options.settle_s,
-                 options.follow_echoes ? echo_survey_of(layout) : echo_survey()),
-      d_follower(layout, radio),
+                 options.follow_echoes ? d_follower.sounder().survey() : echo_survey()),
       d_aligner(layout, radio.n_rx)
 {
     if (options.calibrate_at_start)
@@ -146,8 +146,8 @@ void radar_frontend_impl::finish_calibration(const stream_matrix& sent,
 {
     d_reference_error.clear();
     try {
-        auto fitted =
-            estimate_calibration(d_layout, d_radio, d_options.reference, sent, received);
+        auto fitted = estimate_calibration(d_follower.sounder(), d_radio,
+                                           d_options.reference, sent, received);
         fitted.device = d_options.device;
         fitted.validate();
         burst_shaper::check_chains(d_layout, fitted.tx);

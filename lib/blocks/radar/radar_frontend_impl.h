@@ -56,8 +56,8 @@ private:
     const echo_options d_radio;
     const frontend_options d_options;
     message_guard d_guard;
-    calibration_sequence d_sequence;
     calibration_follower d_follower;
+    calibration_sequence d_sequence;
     std::string d_reference_error; //!< why the latest reference failed, or was not saved
     frame_aligner d_aligner;
     std::vector<tag_t> d_tags;

@@ -41,6 +41,7 @@ public:
 
     bool awaits_first_check() const { return d_state == state::loaded; }
     bool awaits_room() const { return d_state == state::measured; }
+    const channel_sounder& sounder() const { return *d_sounder; }
     const calibration& current() const { return d_current; }
     const follower_status& status() const { return d_status; }
 
@@ -61,10 +62,11 @@ private:
 
     void check(const static_echoes& room);
     void watch(const static_echoes& room);
-    frame_advice look_once(const aligned_frame& frame);
+    frame_advice check_first_frame(const aligned_frame& frame);
     frame_advice wait_for_check();
 
     const frame_layout d_layout;
+    const std::unique_ptr<channel_sounder> d_sounder;
     const echo_options d_radio;
     calibration d_current;
     calibration_reference d_reference;
@@ -73,8 +75,8 @@ private:
     bool d_are_chains_known = false;
 
     std::optional<chain_watch> d_watch;
-    double d_caution = 1.0;
-    int64_t d_odd_frames = 0; //!< in a row
+    double d_threshold_scale = 1.0;
+    int64_t d_outlier_frames = 0; //!< in a row
     int64_t d_frames_waited = 0;
 };
 

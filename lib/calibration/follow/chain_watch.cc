@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "calibration/follow/chain_watch.h"
 
-#include "calibration/measure/wideband_echoes.h"
 #include "dsp/stream_math.h"
 
 #include <numeric>
@@ -20,12 +19,6 @@ constexpr int frames_to_learn = 8;
 constexpr int remembered_frames = 16;
 constexpr double block_part_s = 0.016;
 constexpr size_t parts_per_block = 8;
-
-int first_pilot(const frame_layout& layout)
-{
-    return layout.is_wideband() ? frame_layout::wideband_preamble_len
-                                : layout.preamble_start;
-}
 
 //! The pilots of transmit channel \p tx after a path with this response.
 std::vector<gr_complex>
@@ -47,8 +40,8 @@ echo_of_pilots(const stream_matrix& pilots, int tx, const cdouble* response, int
 //! A phase common to all paths moves no angle, and oscillators wander in it.
 spectrum without_common_phase(spectrum scores)
 {
-    const cdouble phasor = std::polar(
-        1.0, -std::arg(std::accumulate(scores.begin(), scores.end(), cdouble())));
+    const cdouble phasor =
+        std::conj(unit_phasor(std::accumulate(scores.begin(), scores.end(), cdouble())));
     for (cdouble& score : scores)
         score *= phasor;
     return scores;
@@ -62,17 +55,15 @@ bool is_change(cdouble difference, double least, double variance)
 
 } // namespace
 
-chain_watch::chain_watch(const frame_layout& layout, const static_echoes& room)
-    : d_n_tx(layout.n_tx),
-      d_is_wideband(layout.is_wideband()),
-      d_first(first_pilot(layout)),
-      d_frames_per_part(
-          static_cast<int>(std::max(1L, std::lround(block_part_s / layout.frame_s())))),
-      d_echoes(room.response.rows(), layout.body_start - d_first)
+chain_watch::chain_watch(const channel_sounder& sounder, const static_echoes& room)
+    : d_sounder(sounder),
+      d_n_tx(sounder.layout().n_tx),
+      d_frames_per_part(static_cast<int>(
+          std::max(1L, std::lround(block_part_s / sounder.layout().frame_s()))))
 {
-    const stream_matrix pilots = layout.is_wideband()
-                                     ? joined_pilots(layout, layout.pilot_blocks)
-                                     : antenna_pilots(layout);
+    const stream_matrix pilots = sounder.pilots();
+    d_first = sounder.layout().body_start - pilots.cols();
+    d_echoes = stream_matrix(room.response.rows(), pilots.cols());
     const matched_echoes matched = match_echoes(room);
     const int n_rx = room.response.rows() / d_n_tx;
     const int n_bins = room.response.cols();
@@ -107,16 +98,16 @@ spectrum chain_watch::scores(const stream_matrix& received, double amplitude) co
     return sums;
 }
 
-bool chain_watch::is_sudden(const spectrum& scores, double caution)
+bool chain_watch::is_sudden(const spectrum& scores, double threshold_scale)
 {
-    const spectrum turned = without_common_phase(scores);
-    for (size_t k = 0; k < turned.size() && d_frames_seen >= frames_to_learn; ++k)
-        if (is_change(turned[k] - d_recent[k].mean, caution * least_sudden_change,
-                      d_recent[k].variance))
+    const spectrum aligned = without_common_phase(scores);
+    for (size_t k = 0; k < aligned.size() && d_frames_seen >= frames_to_learn; ++k)
+        if (is_change(aligned[k] - d_recent[k].mean,
+                      threshold_scale * least_sudden_change, d_recent[k].variance))
             return true;
     d_frames_seen = std::min(d_frames_seen + 1, remembered_frames);
-    for (size_t k = 0; k < turned.size(); ++k) {
-        const cdouble departure = turned[k] - d_recent[k].mean;
+    for (size_t k = 0; k < aligned.size(); ++k) {
+        const cdouble departure = aligned[k] - d_recent[k].mean;
         d_recent[k].mean += departure / static_cast<double>(d_frames_seen);
         if (d_frames_seen > 1)
             d_recent[k].variance +=
@@ -125,7 +116,7 @@ bool chain_watch::is_sudden(const spectrum& scores, double caution)
     return false;
 }
 
-bool chain_watch::has_drifted(const spectrum& scores, double caution)
+bool chain_watch::has_drifted(const spectrum& scores, double threshold_scale)
 {
     if (d_frames_in_part == 0)
         d_parts.emplace_back(scores.size());
@@ -147,33 +138,33 @@ bool chain_watch::has_drifted(const spectrum& scores, double caution)
                                  (parts_per_block * (parts_per_block - 1));
     d_parts.clear();
 
-    if (d_anchor.empty())
-        d_anchor = block;
+    if (d_baseline.empty())
+        d_baseline = block;
     bool drifted = false;
     for (size_t k = 0; k < block.size(); ++k) {
         const moments& now = block[k];
-        drifted = drifted ||
-                  is_change(now.mean - 1.0, caution * prediction_error, now.variance) ||
-                  is_change(now.mean - d_anchor[k].mean, caution * least_drift,
-                            (now.variance + d_anchor[k].variance) / 2);
-        if (least_change_over_variance * now.variance < d_anchor[k].variance)
-            d_anchor[k] = now; // something had disturbed the old one
+        drifted =
+            drifted ||
+            is_change(now.mean - 1.0, threshold_scale * prediction_error, now.variance) ||
+            is_change(now.mean - d_baseline[k].mean, threshold_scale * least_drift,
+                      (now.variance + d_baseline[k].variance) / 2);
+        if (least_change_over_variance * now.variance < d_baseline[k].variance)
+            d_baseline[k] = now; // something had disturbed the old one
     }
     return drifted;
 }
 
 chain_watch::sign chain_watch::observe(const stream_matrix& sent,
                                        const stream_matrix& received,
-                                       double caution)
+                                       double threshold_scale)
 {
-    const spectrum now =
-        scores(received, d_is_wideband ? 1.0 : std::abs(sent(0, d_first)));
-    if (is_sudden(now, caution))
+    const spectrum now = scores(received, d_sounder.pilot_amplitude(sent));
+    if (is_sudden(now, threshold_scale))
         return std::all_of(now.begin(), now.end(),
                            [](cdouble score) { return std::abs(score) < silent_score; })
                    ? sign::silent
                    : sign::sudden;
-    return has_drifted(now, caution) ? sign::drifted : sign::steady;
+    return has_drifted(now, threshold_scale) ? sign::drifted : sign::steady;
 }
 
 } // namespace gr::drip

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "calibration/measure/echo_spectrum.h"
+#include "calibration/sounding/channel_sounder.h"
 
 namespace gr::drip {
 
@@ -22,12 +22,14 @@ public:
         drifted //!< the recent frames' mean has moved
     };
 
+    //! \param sounder must outlive the watch
     //! \param room as it reads with the chains in use
-    chain_watch(const frame_layout& layout, const static_echoes& room);
+    chain_watch(const channel_sounder& sounder, const static_echoes& room);
 
-    //! \param caution multiplies the least change that counts
-    sign
-    observe(const stream_matrix& sent, const stream_matrix& received, double caution);
+    //! \param threshold_scale multiplies the least change that counts
+    sign observe(const stream_matrix& sent,
+                 const stream_matrix& received,
+                 double threshold_scale);
 
 private:
     struct moments {
@@ -36,12 +38,12 @@ private:
     };
 
     spectrum scores(const stream_matrix& received, double amplitude) const;
-    bool is_sudden(const spectrum& scores, double caution);
-    bool has_drifted(const spectrum& scores, double caution);
+    bool is_sudden(const spectrum& scores, double threshold_scale);
+    bool has_drifted(const spectrum& scores, double threshold_scale);
 
+    const channel_sounder& d_sounder;
     int d_n_tx;
-    bool d_is_wideband; //!< its `sent` shows no back-off
-    int d_first;        //!< of the pilots in a frame
+    int d_first = 0; //!< of the pilots in a frame
     int d_frames_per_part;
     stream_matrix d_echoes; //!< of the pilots, a row per path
     spectrum d_expected;    //!< the receive chains' sums, then the transmit chains'
@@ -50,7 +52,7 @@ private:
     std::vector<moments> d_recent;
     std::vector<spectrum> d_parts; //!< sums of scores, over the block under way
     int d_frames_in_part = 0;
-    std::vector<moments> d_anchor; //!< of the steadiest early block
+    std::vector<moments> d_baseline; //!< of the steadiest early block
 };
 
 } // namespace gr::drip

@@ -13,48 +13,42 @@ namespace {
 
 constexpr double restart_reach = 6.0; // symbols by which a restart may move the delay
 constexpr double most_misfit = 0.1;   // of the echoes' power, in a room that is the same
-constexpr double leakage_tolerance = 0.01; // of its power: no cable lies quite still
+constexpr double leakage_tolerance = 0.01; // of its power: cables move a little
 //! The log of the odds by which the leakage must favour chains that have not moved.
 constexpr double least_odds_against_change = 4.0;
 constexpr double least_odds_of_swap = 10.0; //!< likewise, for swapped cables
 constexpr double doubtful_deg = 2.0;
 constexpr double useless_deg = 15.0;
-//! Receive gains may be set apart. Making up for a transmitter would back off all.
+//! A receive channel may have a gain setting of its own. Correcting a weak transmit
+//! channel would back off all the others, so its limit is lower.
 constexpr std::array<double, 2> dead_loss_db = { 20.0, 12.0 };
 constexpr std::array<const char*, 2> side_names = { "receive", "transmit" };
-constexpr double lone_echo_share = 0.95;
-constexpr double least_lone_echo_snr = 100.0;
-constexpr double least_plane_wave_share = 0.93; // mutual coupling costs a few percent
 
 //! The share of the echoes' power that \p change leaves unexplained, beyond the noise.
 double misfit_of(const static_echoes& saved,
                  const static_echoes& now,
                  const chain_change& change)
 {
-    const static_echoes heard = change.lined_up(now);
+    const static_echoes heard = change.without_delays(now);
     static_echoes expected = saved;
+    for (int path = 0; path < saved.response.rows(); ++path)
+        filter_path(expected, path, change.factor(path), 0.0);
+    const cdouble common_phase = unit_phasor(inner_product(
+        expected.response.data(), heard.response.data(), heard.response.size()));
+    static_echoes residual = heard;
     for (int path = 0; path < saved.response.rows(); ++path) {
-        expected.noise[path] = std::norm(change.factor(path)) * saved.noise[path] +
-                               static_echoes::least_noise;
+        residual.noise[path] += expected.noise[path];
         for (int bin = 0; bin < saved.response.cols(); ++bin)
-            expected.response(path, bin) *= change.factor(path);
-    }
-    const cdouble phasor = std::polar(
-        1.0, std::arg(inner_product(expected.response.data(), heard.response.data(),
-                                    heard.response.size())));
-    static_echoes left = heard;
-    for (int path = 0; path < saved.response.rows(); ++path) {
-        left.noise[path] += expected.noise[path];
-        for (int bin = 0; bin < saved.response.cols(); ++bin)
-            left.response(path, bin) -= phasor * expected.response(path, bin);
+            residual.response(path, bin) -= common_phase * expected.response(path, bin);
     }
     const auto power_of = [](const static_echoes& echoes) {
         return energy(match_echoes(echoes).response);
     };
-    return power_of(left) / std::max({ power_of(expected), power_of(heard), 1e-60 });
+    return power_of(residual) / std::max({ power_of(expected), power_of(heard), 1e-60 });
 }
 
-//! How well the leakage bears out a change. Costs are squared errors over their variance.
+//! A chi-squared test of a change against the leakage. Costs are squared errors over
+//! their variance.
 struct leakage_test {
     leakage_test(const static_echoes& saved,
                  const static_echoes& now,
@@ -74,10 +68,10 @@ struct leakage_test {
         }
         cost = snr + found - 2 * std::abs(match);
         cost_in_phase = snr + found - 2 * match.real();
-        limit = chance_limit(n_paths);
+        limit = chi_squared_limit(n_paths);
     }
 
-    bool can_tell() const { return snr > 2 * limit; }
+    bool is_measurable() const { return snr > 2 * limit; }
     bool fits() const { return cost <= limit; }
     bool nearly_fits() const { return cost <= limit + most_misfit * snr; }
 
@@ -89,20 +83,20 @@ struct leakage_test {
 };
 
 //! How far a finding can be trusted, best first.
-enum class trust : uint8_t { confirmed, leakage_alone, unconfirmed, none };
+enum class confidence : uint8_t { confirmed, leakage_alone, unconfirmed, none };
 
 struct ranked_finding {
-    trust rank;
+    confidence rank;
     echo_finding finding;
 };
 
-class echo_judge
+class change_classifier
 {
 public:
-    echo_judge(const static_echoes& saved,
-               const static_echoes& now,
-               int n_tx,
-               bool is_running)
+    change_classifier(const static_echoes& saved,
+                      const static_echoes& now,
+                      int n_tx,
+                      bool is_running)
         : d_saved(saved),
           d_now(now),
           d_matched(match_echoes(saved)),
@@ -112,41 +106,41 @@ public:
     }
 
     //! \param delay common to all chains, where the search begins
-    ranked_finding judge(double delay) const
+    ranked_finding classify(double delay) const
     {
         chain_change start = d_unchanged;
         std::fill(start.delays[0].begin(), start.delays[0].end(), delay);
         const chain_change change = fit_chains(d_saved, d_matched, d_now, start);
         const bool room_fits = misfit_of(d_saved, d_now, change) < most_misfit;
-        const static_echoes heard = change.lined_up(d_now);
+        const static_echoes heard = change.without_delays(d_now);
         const leakage_filter filter(d_saved, heard);
         const static_echoes saved_leakage = filter(d_saved);
         const leakage_test test(saved_leakage, filter(heard), change);
         if (const std::string swap = swapped_cables(change, filter, test.cost);
             !swap.empty())
-            return { trust::confirmed,
+            return { confidence::confirmed,
                      { {}, false, "", "the cables of " + swap + " are swapped" } };
         if (const auto dead = room_fits ? dead_chain(change) : std::nullopt)
-            return { trust::confirmed, *dead };
-        if (d_is_running && is_the_rooms_doing(test))
-            return { trust::confirmed, accepted(d_unchanged) };
+            return { confidence::confirmed, *dead };
+        if (d_is_running && is_change_of_room(test))
+            return { confidence::confirmed, accepted(d_unchanged) };
 
         const leakage_test alone(saved_leakage, filter(heard),
                                  fit_factors(saved_leakage, filter(heard), change));
         const int n_chains = static_cast<int>(change.factors[0].size()) + change.n_tx();
-        if (test.fits() && test.cost - alone.cost <= chance_limit(n_chains - 1) &&
-            (room_fits || test.can_tell()) && change.uncertainty_deg < useless_deg) {
-            if (test.can_tell())
-                return { trust::confirmed, accepted(change) };
+        if (test.fits() && test.cost - alone.cost <= chi_squared_limit(n_chains - 1) &&
+            (room_fits || test.is_measurable()) && change.uncertainty_deg < useless_deg) {
+            if (test.is_measurable())
+                return { confidence::confirmed, accepted(change) };
             // A far echo that has gone may have been matched with the leakage.
             if (const auto finding = from_leakage_alone(start))
-                return { trust::leakage_alone, *finding };
-            return { trust::unconfirmed, accepted(change) };
+                return { confidence::leakage_alone, *finding };
+            return { confidence::unconfirmed, accepted(change) };
         }
         for (const chain_change& delays : { room_fits ? change : start, start })
             if (const auto finding = from_leakage_alone(delays))
-                return { trust::leakage_alone, *finding };
-        return { trust::none,
+                return { confidence::leakage_alone, *finding };
+        return { confidence::none,
                  unexplained(change, room_fits, saved_leakage, filter(heard)) };
     }
 
@@ -195,7 +189,7 @@ private:
             for (size_t k = 0; k < factors.size(); ++k) {
                 const double loss_db =
                     to_db(std::norm(best)) - to_db(std::norm(factors[k]));
-                if (loss_db <= dead_loss_db[side] || !stands_out(change, side))
+                if (loss_db <= dead_loss_db[side] || !can_show_loss(change, side))
                     continue;
                 error +=
                     fmt::format("{} channel {} has lost over {:.0f} dB against another; ",
@@ -209,7 +203,7 @@ private:
     }
 
     //! Whether the echoes are far enough above the noise to show a loss that large.
-    bool stands_out(const chain_change& change, int side) const
+    bool can_show_loss(const chain_change& change, int side) const
     {
         double most = 0.0;
         for (int path = 0; path < d_saved.response.rows(); ++path) {
@@ -222,14 +216,14 @@ private:
         return to_db(most) > dead_loss_db[side];
     }
 
-    // A reflector that moves turns the paths just as the chains would, but the leakage
-    // stays where it was.
-    bool is_the_rooms_doing(const leakage_test& changed) const
+    // A reflector that moves shifts the paths' phases just as the chains would, but the
+    // leakage stays where it was.
+    bool is_change_of_room(const leakage_test& changed) const
     {
         const leakage_filter filter(d_saved, d_now);
         const leakage_test kept(filter(d_saved), filter(d_now), d_unchanged);
-        return kept.can_tell() && kept.cost_in_phase <= kept.limit &&
-               (!changed.can_tell() ||
+        return kept.is_measurable() && kept.cost_in_phase <= kept.limit &&
+               (!changed.is_measurable() ||
                 kept.cost_in_phase + least_odds_against_change < changed.cost_in_phase);
     }
 
@@ -265,8 +259,8 @@ private:
                     const static_echoes now = with_swap(side, a, b);
                     const chain_change change =
                         fit_chains(d_saved, d_matched, now, start);
-                    const leakage_test test(saved_leakage, filter(change.lined_up(now)),
-                                            change);
+                    const leakage_test test(saved_leakage,
+                                            filter(change.without_delays(now)), change);
                     fits.push_back(
                         { fmt::format("{} channels {} and {}", side_names[side], a, b),
                           test,
@@ -289,25 +283,25 @@ private:
             return {}; // no swap could do much better
         std::vector<std::pair<double, std::string>> fitting;
         for (const swap_fit& fit : fit_each_swap(start, filter))
-            if (fit.test.can_tell() && fit.room_fits &&
+            if (fit.test.is_measurable() && fit.room_fits &&
                 least_improvement * fit.test.cost < cost_unswapped &&
                 fit.test.cost + least_odds_of_swap < cost_unswapped)
                 fitting.emplace_back(fit.test.cost, fit.name);
         std::sort(fitting.begin(), fitting.end());
         std::string names;
         for (const auto& [cost, name] : fitting)
-            if (cost < fitting[0].first + chance_limit(1))
+            if (cost < fitting[0].first + chi_squared_limit(1))
                 names += (names.empty() ? "" : ", or of ") + name;
         return names;
     }
 
     std::optional<echo_finding> from_leakage_alone(const chain_change& start) const
     {
-        const static_echoes heard = start.lined_up(d_now);
+        const static_echoes heard = start.without_delays(d_now);
         const leakage_filter filter(d_saved, heard);
         const chain_change change = fit_factors(filter(d_saved), filter(heard), start);
         const leakage_test test(filter(d_saved), filter(heard), change);
-        if (!(test.can_tell() && test.nearly_fits() &&
+        if (!(test.is_measurable() && test.nearly_fits() &&
               change.uncertainty_deg < useless_deg))
             return std::nullopt;
         echo_finding finding = accepted(change);
@@ -333,7 +327,7 @@ private:
             };
         echo_finding finding;
         if (const std::string channel =
-                room_fits ? odd_channel(change, saved_leakage, leakage) : "";
+                room_fits ? outlying_channel(change, saved_leakage, leakage) : "";
             !channel.empty())
             finding.error = "the echoes on " + channel +
                             " do not fit the saved ones; check its cable and antenna";
@@ -348,9 +342,9 @@ private:
     }
 
     //! The channel that holds nearly all of the leakage's misfit, if there is one.
-    static std::string odd_channel(const chain_change& change,
-                                   const static_echoes& saved,
-                                   const static_echoes& now)
+    static std::string outlying_channel(const chain_change& change,
+                                        const static_echoes& saved,
+                                        const static_echoes& now)
     {
         constexpr double nearly_all = 0.8;
         for (const int side : { 0, 1 }) {
@@ -378,31 +372,6 @@ private:
     const bool d_is_running;
 };
 
-//! The largest share of \p gains that one reflector at any angle explains.
-double plane_wave_share(const cmatrix& gains, const array_geometry& arrays)
-{
-    const antenna_array tx = arrays.tx();
-    const antenna_array rx = arrays.rx();
-    const double first = std::max(tx.min_angle_deg(), rx.min_angle_deg());
-    const double last = std::min(tx.max_angle_deg(), rx.max_angle_deg());
-    const double step = std::min(1.0, 2.0 / std::max(tx.aperture(), rx.aperture()));
-    double most = 0.0;
-    for (int k = 0; first + k * step <= last; ++k) {
-        const auto from = tx.steering(first + k * step);
-        const auto to = rx.steering(first + k * step);
-        cdouble match = 0.0;
-        double own = 1e-60;
-        for (int m = 0; m < gains.rows(); ++m) {
-            for (int n = 0; n < gains.cols(); ++n) {
-                match += std::conj(to[m] * from[n]) * gains(m, n);
-                own += std::norm(to[m] * from[n]);
-            }
-        }
-        most = std::max(most, std::norm(match) / own);
-    }
-    return most / energy(gains);
-}
-
 } // namespace
 
 echo_finding compare_echoes(const static_echoes& saved,
@@ -410,20 +379,20 @@ echo_finding compare_echoes(const static_echoes& saved,
                             int n_tx,
                             bool is_running)
 {
-    const echo_judge judge(saved, now, n_tx, is_running);
+    const change_classifier classifier(saved, now, n_tx, is_running);
     if (is_running)
-        return judge.judge(0.0).finding;
+        return classifier.classify(0.0).finding;
     // If the room has changed, its echoes mislead. Then the delay may be as it was, or
     // the strongest echo may be the leakage.
-    ranked_finding best = judge.judge(common_delay(saved, now, restart_reach));
+    ranked_finding best = classifier.classify(common_delay(saved, now, restart_reach));
     for (const double delay : { strongest_delay(now), 0.0 })
-        if (best.rank != trust::confirmed && std::abs(delay) <= restart_reach)
-            if (ranked_finding other = judge.judge(delay); other.rank < best.rank)
+        if (best.rank != confidence::confirmed && std::abs(delay) <= restart_reach)
+            if (ranked_finding other = classifier.classify(delay); other.rank < best.rank)
                 best = std::move(other);
     return best.finding;
 }
 
-std::string weakness_of(const static_echoes& saved, int n_tx)
+std::string weak_echo_warning(const static_echoes& saved, int n_tx)
 {
     const chain_change unchanged(saved.response.rows() / n_tx, n_tx);
     if (fit_chains(saved, match_echoes(saved), saved, unchanged).uncertainty_deg >
@@ -431,42 +400,20 @@ std::string weakness_of(const static_echoes& saved, int n_tx)
         return "the leakage and the static echoes are too weak to find the chains well "
                "after a restart; raise the transmit gain, or put up a fixed reflector";
     const static_echoes leakage = leakage_filter(saved, saved)(saved);
-    if (!leakage_test(leakage, leakage, unchanged).can_tell())
+    if (!leakage_test(leakage, leakage, unchanged).is_measurable())
         return "the leakage is too weak to measure, so swapped cables or a moved "
-               "reflector "
-               "may go unnoticed; raise the transmit gain";
+               "reflector may go unnoticed; raise the transmit gain";
     // A check averages fewer frames than a guided calibration does.
     constexpr double noise_of_a_check = 4.0;
     static_echoes later = saved;
     for (double& noise : later.noise)
         noise *= noise_of_a_check;
-    if (const std::string pair = echo_judge(saved, later, n_tx, false).hidden_swap();
+    if (const std::string pair =
+            change_classifier(saved, later, n_tx, false).hidden_swap();
         !pair.empty())
         return "the leakage looks much the same with " + pair +
                " swapped, so such a swap may go unnoticed";
     return {};
-}
-
-std::string doubt_of_plane_wave(const static_echoes& now, const array_geometry& arrays)
-{
-    const double delay = strongest_delay(now);
-    const cmatrix gains =
-        cmatrix::from(arrays.n_rx, arrays.n_tx, gains_at(now, delay).data());
-    double noise = 0.0;
-    for (const double variance : now.noise)
-        noise += variance / now.response.cols();
-    // On a small array the leakage, which comes from no angle, can look like one echo.
-    const bool may_be_leakage = delay < 0.5 && std::min(arrays.n_rx, arrays.n_tx) < 3;
-    if (!(energy(gains) > least_lone_echo_snr * noise) || may_be_leakage ||
-        std::pow(significant_svd(gains).values[0], 2) < lone_echo_share * energy(gains))
-        return "no lone reflector stands out to check the phases against";
-    const double share = plane_wave_share(gains, arrays);
-    if (share >= least_plane_wave_share)
-        return {};
-    return fmt::format(
-        "the echoes do not fit it: only {:.0f} % of the strongest comes from "
-        "one angle, so angles and tracks will be wrong",
-        100 * share);
 }
 
 } // namespace gr::drip

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "calibration/follow/chain_fit.h"
+#include "calibration/fit/chain_fit.h"
 
 #include <gnuradio/drip/array.h>
 
@@ -28,9 +28,9 @@ echo_finding compare_echoes(const static_echoes& saved,
                             bool is_running);
 
 //! What \p saved will not be able to do; empty if it can do everything.
-std::string weakness_of(const static_echoes& saved, int n_tx);
+std::string weak_echo_warning(const static_echoes& saved, int n_tx);
 
 //! With nothing saved, a lone reflector must still arrive as a plane wave. Empty if so.
-std::string doubt_of_plane_wave(const static_echoes& now, const array_geometry& arrays);
+std::string plane_wave_fault(const static_echoes& now, const array_geometry& arrays);
 
 } // namespace gr::drip

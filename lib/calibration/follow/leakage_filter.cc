@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "calibration/follow/leakage_filter.h"
 
+#include "calibration/fit/path_fit.h"
 #include "dsp/stream_math.h"
 
 namespace gr::drip {
@@ -11,12 +12,7 @@ constexpr int most_nulls = 6;
 constexpr double least_nulled_snr = 10.0;
 constexpr double most_noise_gain = 10.0;
 
-double energy_of(const spectrum& values)
-{
-    return inner_product(values.data(), values.data(), values.size()).real();
-}
-
-spectrum without_basis(spectrum values, const std::vector<spectrum>& basis)
+spectrum project_out(spectrum values, const std::vector<spectrum>& basis)
 {
     for (const spectrum& unit : basis) {
         const cdouble share = inner_product(unit.data(), values.data(), values.size());
@@ -34,8 +30,8 @@ void add_to_basis(std::vector<spectrum>& basis, double delay, int n_bins)
     for (int bin = 0; bin < n_bins; ++bin)
         slope[bin] *= bin_frequency(bin, n_bins);
     for (const spectrum& added : { echo, slope }) {
-        spectrum unit = without_basis(added, basis);
-        const double norm = std::sqrt(energy_of(unit));
+        spectrum unit = project_out(added, basis);
+        const double norm = std::sqrt(energy(unit));
         if (norm < 1e-4)
             continue;
         for (cdouble& value : unit)
@@ -49,23 +45,15 @@ std::pair<double, double> strongest_unexplained(const std::vector<spectrum>& pat
                                                 const std::vector<spectrum>& basis)
 {
     const int n_bins = static_cast<int>(paths[0].size());
-    std::pair<double, double> best(nearest_null, 0.0);
-    const auto search = [&](double first, double last, double step) {
-        for (int k = 0; first + k * step <= last; ++k) {
-            const double delay = std::max(first + k * step, nearest_null);
-            const spectrum echo = without_basis(spectrum_of_delay(delay, n_bins), basis);
-            double sum = 0.0;
-            for (const spectrum& path : paths)
-                sum += std::norm(inner_product(echo.data(), path.data(), n_bins));
-            const double snr = sum / ((energy_of(echo) + 1e-6) * paths.size());
-            if (snr > best.second)
-                best = { delay, snr };
-        }
+    const auto snr_at = [&](double delay) {
+        const spectrum echo = project_out(spectrum_of_delay(delay, n_bins), basis);
+        double sum = 0.0;
+        for (const spectrum& path : paths)
+            sum += std::norm(inner_product(echo.data(), path.data(), n_bins));
+        return sum / ((energy(echo) + 1e-6) * paths.size());
     };
-    search(nearest_null, latest_echo, 0.5);
-    for (const double span : { 0.4, 0.08, 0.016 })
-        search(best.first - span, best.first + span, span / 4);
-    return best;
+    const double delay = peak_delay(snr_at, nearest_null, latest_echo);
+    return { delay, snr_at(delay) };
 }
 
 } // namespace
@@ -94,11 +82,11 @@ leakage_filter::leakage_filter(const static_echoes& one, const static_echoes& ot
         add_to_basis(explained, delay, n_bins);
         std::vector<spectrum> more = nulled;
         add_to_basis(more, delay, n_bins);
-        if (most_noise_gain * energy_of(without_basis(leakage, more)) > n_bins)
+        if (most_noise_gain * energy(project_out(leakage, more)) > n_bins)
             nulled = more;
     }
-    d_weights = without_basis(leakage, nulled);
-    const double gain = energy_of(d_weights);
+    d_weights = project_out(leakage, nulled);
+    const double gain = energy(d_weights);
     for (cdouble& weight : d_weights)
         weight /= gain;
 }
@@ -110,7 +98,7 @@ static_echoes leakage_filter::operator()(const static_echoes& echoes) const
     for (int path = 0; path < echoes.response.rows(); ++path) {
         leakage.response(path, 0) =
             inner_product(d_weights.data(), echoes.response.row(path), d_weights.size());
-        leakage.noise[path] *= energy_of(d_weights);
+        leakage.noise[path] *= energy(d_weights);
     }
     return leakage;
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "calibration/measure/echo_spectrum.h"
+#include "calibration/fit/echo_spectrum.h"
 
 namespace gr::drip {
 

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "phy/frame_sequences.h"
+#include "calibration/sounding/channel_sounder.h"
 
-#include <gnuradio/drip/calibration.h>
 #include <gnuradio/drip/echo_options.h>
 
 namespace gr::drip {
@@ -16,34 +15,31 @@ namespace gr::drip {
  * \param received several repeats, uncorrected, at one sample per symbol
  * \throws std::runtime_error saying what to check, if they do not show the reference
  */
-calibration estimate_calibration(const frame_layout& layout,
+calibration estimate_calibration(const channel_sounder& sounder,
                                  const echo_options& radio,
                                  const calibration_reference& reference,
                                  const stream_matrix& sent,
                                  const std::vector<stream_matrix>& received);
 
-//! The delay of the strongest path from the first \p n_senders, in whole symbols.
-int coarse_delay(const frame_layout& layout,
-                 const stream_matrix& sent,
-                 const stream_matrix& received,
-                 int rx,
-                 int n_senders);
-
 /*!
  * \brief Splits the reference's paths into transmit and receive chains.
  *
- * \param gains a row per receive channel
- * \param delays likewise, in symbols
+ * \param paths for each receive channel, from each transmit channel
  * \throws std::runtime_error saying what to check, if they are not one reference's
  */
 calibration chains_of_reference(const frame_layout& layout,
                                 const echo_options& radio,
                                 const calibration_reference& reference,
-                                cmatrix gains,
-                                rmatrix delays);
+                                const path_fit& paths);
+
+//! The mean of repeats of one frame, weighted so that moving echoes cancel.
+stream_matrix static_part(const std::vector<stream_matrix>& frames);
+//! \p weights need not sum to 1.
+stream_matrix weighted_mean(const std::vector<stream_matrix>& frames,
+                            const std::vector<double>& weights);
 
 //! The static echoes in an uncorrected calibration frame, with \p chains undone.
-static_echoes measure_room(const frame_layout& layout,
+static_echoes measure_room(const channel_sounder& sounder,
                            const calibration& chains,
                            const stream_matrix& sent,
                            const stream_matrix& received);

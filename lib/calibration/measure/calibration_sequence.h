@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "calibration/measure/echo_spectrum.h"
+#include "calibration/sounding/channel_sounder.h"
 
 #include <atomic>
 #include <vector>
@@ -36,7 +36,7 @@ public:
                          double settle_s,
                          const echo_survey& survey = {});
 
-    //! Asks for a calibration after any under way. Alone here, any thread may call it.
+    //! Asks for a calibration after any under way. Any thread may call this one.
     void request() { d_requested = true; }
     //! Begins a check, unless something is under way. True if the transmitter is to be
     //! ordered now.

@@ -2,16 +2,14 @@
 #include <gnuradio/drip/guided_calibration.h>
 
 #include "calibration/follow/echo_comparison.h"
+#include "calibration/measure/added_echo.h"
 #include "calibration/measure/calibration_estimator.h"
-#include "calibration/measure/wideband_echoes.h"
 #include "core/checks.h"
 #include "core/linear_algebra.h"
 #include "core/units.h"
 #include "dsp/clipping.h"
-#include "dsp/stream_kernels.h"
 #include "dsp/stream_math.h"
-#include "phy/burst_shaper.h"
-#include "radar/frontend/frame_aligner.h"
+#include "phy/frame_sampler.h"
 
 #include <spdlog/fmt/fmt.h>
 
@@ -27,41 +25,7 @@ constexpr double least_cable_over_leakage_db = 20.0;
 constexpr double least_reflector_over_room_db = -30.0;
 constexpr double most_reflector_residual_db = -17.0;
 constexpr double least_share_beyond_drift = 0.1;
-constexpr double most_drift_db = 1.0;
 constexpr double most_disagreement_deg = 25.0; // mutual coupling gives about 10
-
-//! The strongest thing that a step has added to the background. Vectors are per path.
-struct added_echo {
-    spectrum gains;
-    std::vector<double> delays; //!< in symbols
-    std::vector<double> noise;  //!< the gains' variance
-    spectrum background;        //!< its gains at the same delay
-    double beyond_drift = 0.0;
-};
-
-//! The share of what was added that oscillators wandering between the steps cannot fake.
-double
-share_beyond_drift(const static_echoes& before, const static_echoes& added, int n_tx)
-{
-    const int n_paths = before.response.rows();
-    static_echoes after = added;
-    after.response = add_scaled(before.response, 1.0, added.response);
-    const chain_change drift = fit_chains(before, match_echoes(before), after,
-                                          chain_change(n_paths / n_tx, n_tx));
-    const double gain_db =
-        std::clamp(to_db(energy(after.response)) - to_db(energy(before.response)),
-                   -most_drift_db, most_drift_db);
-    double left = 0.0;
-    for (int path = 0; path < n_paths; ++path) {
-        const cdouble phasor =
-            std::polar(std::sqrt(from_db(gain_db)), std::arg(drift.factor(path)));
-        for (int bin = 0; bin < before.response.cols(); ++bin)
-            left += std::norm(after.response(path, bin) -
-                              phasor * before.response(path, bin)) -
-                    added.noise[path];
-    }
-    return left / energy(added.response);
-}
 
 //! Each chain's phase in \p other less that in \p first, about their mean.
 std::vector<double> phase_differences_deg(const std::vector<chain_response>& first,
@@ -85,11 +49,11 @@ calibration mean_of_places(const std::vector<calibration>& places)
     for (const calibration& place : places) {
         for (const auto side : { &calibration::tx, &calibration::rx }) {
             const auto& first = places.front().*side;
-            const auto rotations_deg = phase_differences_deg(first, place.*side);
+            const auto offsets_deg = phase_differences_deg(first, place.*side);
             for (size_t k = 0; k < first.size(); ++k) {
                 chain_response& chain = (mean.*side)[k];
                 chain.gain_db += share * ((place.*side)[k].gain_db - first[k].gain_db);
-                chain.phase_deg += share * rotations_deg[k];
+                chain.phase_deg += share * offsets_deg[k];
                 chain.delay_samples +=
                     share * ((place.*side)[k].delay_samples - first[k].delay_samples);
             }
@@ -99,44 +63,24 @@ calibration mean_of_places(const std::vector<calibration>& places)
     return mean;
 }
 
-//! A capture is one piece, so wideband bursts follow each other closely in it.
-frame_layout without_long_gaps(frame_options frame)
-{
-    if (frame.is_wideband())
-        frame.burst_rate_hz =
-            frame.samp_rate / (frame_layout(frame).burst_len + window_slack_samples);
-    return frame_layout(frame);
-}
-
 } // namespace
 
 class guided_calibration::steps
 {
 public:
     steps(const frame_layout& frame, const echo_options& radio_used, std::string name)
-        : layout(frame),
+        : layout(channel_sounder::make(frame)->capture_layout()),
+          sounder(channel_sounder::make(layout)),
           radio(radio_used),
           device(std::move(name)),
-          n_frames(echo_survey_of(frame).n_frames),
-          sent(frame.n_tx, frame.frame_len),
+          n_frames(sounder->survey().n_frames),
+          sent(sounder->sounding_frame()),
+          shaped(sounder->shape(sent, probe_amplitude)),
           cable_gains(radio_used.n_rx, radio_used.n_tx),
           cable_delays(radio_used.n_rx, radio_used.n_tx)
     {
-        const stream_matrix sounding = layout.is_wideband()
-                                           ? joined_pilots(layout, layout.n_blocks())
-                                           : sounding_sequences(layout);
-        const int first =
-            layout.body_start - (layout.is_wideband() ? layout.pilot_len : 0);
-        for (int n = 0; n < layout.n_tx; ++n)
-            std::copy_n(sounding.row(n), sounding.cols(), sent.row(n) + first);
-        const double amplitude = probe_amplitude;
-        if (layout.is_wideband()) {
-            shaped = stream_matrix(sent.rows(), sent.cols());
-            add_scaled(shaped.data(), sent.data(), static_cast<float>(amplitude),
-                       sent.size());
-        } else {
-            shaped = burst_shaper(layout, amplitude).shape(sent, 0.0, false);
-        }
+        if (n_frames == 0)
+            throw std::invalid_argument(sounder->survey_fault());
     }
 
     //! The mean of the step's captures, which are then forgotten.
@@ -144,43 +88,16 @@ public:
     {
         if (captures.empty())
             throw std::runtime_error("the step has no capture");
-        stream_matrix mean(radio.n_rx, layout.frame_len);
-        for (const stream_matrix& capture : captures)
-            add_scaled(mean.data(), capture.data(), 1.0F / captures.size(), mean.size());
-        captures.clear();
-        return mean;
+        const std::vector<double> equal(captures.size(), 1.0);
+        return weighted_mean(std::exchange(captures, {}), equal);
     }
 
     added_echo take_difference(const stream_matrix& background, const char* missing)
     {
-        stream_matrix added = take_captures();
+        stream_matrix after = take_captures();
         if (background.empty())
             throw std::runtime_error(missing);
-        add_scaled(added.data(), background.data(), -1.0F, added.size());
-        std::vector<int> lags(radio.n_rx);
-        for (int m = 0; m < radio.n_rx; ++m)
-            lags[m] = coarse_delay(layout, sent, added, m, layout.n_tx);
-        const static_echoes echoes = measure_echoes(layout, sent, added, lags);
-        const static_echoes before = measure_echoes(layout, sent, background, lags);
-        added_echo found;
-        found.beyond_drift = share_beyond_drift(before, echoes, layout.n_tx);
-        for (int path = 0; path < echoes.response.rows(); ++path) {
-            const int lag = lags[path / layout.n_tx];
-            const auto alone = [&](const static_echoes& all) {
-                static_echoes one{ all.step_hz,
-                                   cmatrix::from(1, all.response.cols(),
-                                                 all.response.row(path)),
-                                   { all.noise[path] } };
-                delay_path(one, 0, -lag);
-                return one;
-            };
-            const double delay = strongest_delay(alone(echoes));
-            found.gains.push_back(gains_at(alone(echoes), delay)[0]);
-            found.delays.push_back(lag + delay);
-            found.noise.push_back(echoes.noise[path] / echoes.response.cols());
-            found.background.push_back(gains_at(alone(before), delay)[0]);
-        }
-        return found;
+        return { *sounder, sent, background, std::move(after) };
     }
 
     void check_heard(const added_echo& added,
@@ -188,58 +105,47 @@ public:
                      const char* what,
                      const char* remedy) const
     {
-        if (to_db(std::norm(added.gains[path]) / added.noise[path]) <
-            least_reference_snr_db)
-            throw std::runtime_error(
-                fmt::format("receive channel {} does not hear transmit channel {} "
-                            "through {}, {:.0f} dB "
-                            "above the noise; {}, or raise the transmit gain",
-                            path / layout.n_tx, path % layout.n_tx, what,
-                            least_reference_snr_db, remedy));
+        if (added.snr_db(path) < least_reference_snr_db)
+            throw std::runtime_error(fmt::format(
+                "receive channel {} does not hear transmit channel {} "
+                "through {}, {:.0f} dB above the noise; {}, or raise the transmit gain",
+                path / layout.n_tx, path % layout.n_tx, what, least_reference_snr_db,
+                remedy));
     }
 
     void check_cabled(const added_echo& added, int path) const
     {
         check_heard(added, path, "the cable", "check the cable");
         const double margin_db = to_db(std::norm(added.gains[path])) -
-                                 to_db(std::norm(added.background[path]));
+                                 to_db(std::norm(added.background_gains[path]));
         if (margin_db < least_cable_over_leakage_db)
             throw std::runtime_error(fmt::format(
                 "from transmit channel {} to receive channel {}, the cable is not {:.0f} "
-                "dB "
-                "above what leaked with the antennas off; check it, or attenuate less",
+                "dB above what leaked with the antennas off; check it, or attenuate less",
                 path % layout.n_tx, path / layout.n_tx, least_cable_over_leakage_db));
-    }
-
-    calibration chains_of(const added_echo& added,
-                          const calibration_reference& reference) const
-    {
-        return chains_of_reference(
-            layout, radio, reference,
-            cmatrix::from(radio.n_rx, radio.n_tx, added.gains.data()),
-            rmatrix::from(radio.n_rx, radio.n_tx, added.delays.data()));
     }
 
     //! Once channel 0 was cabled to each channel of the other side, they give all paths.
     void join_single_cables()
     {
-        cmatrix gains(radio.n_rx, radio.n_tx);
-        rmatrix delays(radio.n_rx, radio.n_tx);
+        path_fit paths;
         for (int m = 0; m < radio.n_rx; ++m) {
             for (int n = 0; n < radio.n_tx; ++n) {
                 if (cable_gains(m, 0) == 0.0 || cable_gains(0, n) == 0.0 ||
                     cable_gains(0, 0) == 0.0)
                     return;
-                gains(m, n) = cable_gains(m, 0) * cable_gains(0, n) / cable_gains(0, 0);
-                delays(m, n) =
-                    cable_delays(m, 0) + cable_delays(0, n) - cable_delays(0, 0);
+                paths.gains.push_back(cable_gains(m, 0) * cable_gains(0, n) /
+                                      cable_gains(0, 0));
+                paths.delays.push_back(cable_delays(m, 0) + cable_delays(0, n) -
+                                       cable_delays(0, 0));
             }
         }
-        measured = { chains_of_reference(layout, radio, *cable, gains, delays) };
+        measured = { chains_of_reference(layout, radio, *cable, paths) };
         measured[0].residual_db = to_db(cable_noise);
     }
 
     const frame_layout layout;
+    const std::unique_ptr<channel_sounder> sounder;
     const echo_options radio;
     const std::string device;
     const int n_frames; //!< that are read in each capture
@@ -261,17 +167,10 @@ guided_calibration::guided_calibration(const frame_options& frame,
                                        double freq_hz,
                                        const std::string& device)
 {
-    const frame_layout layout = without_long_gaps(frame);
+    const frame_layout layout(frame);
     const echo_options radio{ arrays, frame.samp_rate, freq_hz };
     radio.validate();
     check_count("the arrays' n_tx", arrays.n_tx, frame.n_tx, frame.n_tx);
-    if (echo_survey_of(layout).n_frames == 0)
-        throw std::invalid_argument(
-            layout.is_wideband()
-                ? "the subcarriers must reach over an eighth of the sample "
-                  "rate to both sides of the carrier, to measure the echoes"
-                : "the frame is too short to measure the echoes of so many "
-                  "transmit channels, which may be 32; raise frame_len");
     d_steps = std::make_unique<steps>(layout, radio, device);
 }
 
@@ -339,7 +238,8 @@ void guided_calibration::take_cable(std::optional<int> tx,
     if (!tx) {
         for (int path = 0; path < n_paths; ++path)
             state.check_cabled(added, path);
-        const calibration chains = state.chains_of(added, cable);
+        const calibration chains =
+            chains_of_reference(state.layout, state.radio, cable, added);
         if (chains.residual_db > -least_cable_over_leakage_db)
             throw std::runtime_error(
                 "the signals do not all come through one combiner and "
@@ -352,14 +252,11 @@ void guided_calibration::take_cable(std::optional<int> tx,
     const int cabled = m * n_tx + n;
     const double power = std::norm(added.gains[cabled]);
     for (int path = 0; path < n_paths; ++path)
-        if (path != cabled &&
-            to_db(std::norm(added.gains[path]) / added.noise[path]) >
-                least_reference_snr_db &&
+        if (path != cabled && added.snr_db(path) > least_reference_snr_db &&
             std::norm(added.gains[path]) > from_db(-least_cable_over_leakage_db) * power)
             throw std::runtime_error(
                 fmt::format("receive channel {} hears transmit channel {}; only transmit "
-                            "channel {} and "
-                            "receive channel {} should be joined",
+                            "channel {} and receive channel {} should be joined",
                             path / n_tx, path % n_tx, n, m));
     state.check_cabled(added, cabled);
     state.cable_gains(m, n) = added.gains[cabled];
@@ -375,7 +272,7 @@ void guided_calibration::take_room()
     stream_matrix room = state.take_captures();
     if (state.cable && !state.measured.empty()) {
         const static_echoes echoes =
-            measure_room(state.layout, state.measured[0], state.sent, room);
+            measure_room(*state.sounder, state.measured[0], state.sent, room);
         // A single cable that stayed on is one path that reads as the reference did.
         const spectrum gains = gains_at(echoes, 0.0);
         const double amplitude = std::sqrt(from_db(state.cable->power_db));
@@ -413,29 +310,27 @@ void guided_calibration::take_reflector(const calibration_reference& place)
         state.check_heard(added, static_cast<int>(path), "the reflector",
                           "aim it, bring it nearer, check the cables");
     const double over_room_db =
-        to_db(inner_product(added.gains.data(), added.gains.data(), n_paths).real()) -
-        to_db(inner_product(added.background.data(), added.background.data(), n_paths)
-                  .real());
+        to_db(energy(added.gains)) - to_db(energy(added.background_gains));
     if (over_room_db < least_reflector_over_room_db ||
         added.beyond_drift < least_share_beyond_drift)
         throw std::runtime_error(
             "the change from the empty room may be the radio's own drift; "
             "aim the reflector, or bring it nearer");
-    const calibration chains = state.chains_of(added, place);
+    const calibration chains =
+        chains_of_reference(state.layout, state.radio, place, added);
     if (chains.residual_db > most_reflector_residual_db)
         throw std::runtime_error(
             "more than the reflector has changed since the empty room was "
             "measured; leave all else in place, and step well away");
     if (!state.measured.empty())
         for (const auto side : { &calibration::tx, &calibration::rx })
-            for (const double rotation_deg :
+            for (const double offset_deg :
                  phase_differences_deg(state.measured[0].*side, chains.*side))
-                if (std::abs(rotation_deg) > most_disagreement_deg)
+                if (std::abs(offset_deg) > most_disagreement_deg)
                     throw std::runtime_error(fmt::format(
                         "this place and the first disagree by {:.0f} degrees of phase; "
-                        "check "
-                        "both angles, their sign, and the order of the antennas",
-                        std::abs(rotation_deg)));
+                        "check both angles, their sign, and the order of the antennas",
+                        std::abs(offset_deg)));
     state.measured.push_back(chains);
 }
 
@@ -448,14 +343,14 @@ calibration guided_calibration::result() const
         chain_change(state.radio.n_rx, state.radio.n_tx)
             .applied_to(mean_of_places(state.measured), state.layout.sps);
     chains.device = state.device;
-    chains.echoes = measure_room(state.layout, chains, state.sent, state.room);
+    chains.echoes = measure_room(*state.sounder, chains, state.sent, state.room);
     chains.validate();
     return chains;
 }
 
 std::string guided_calibration::warning() const
 {
-    return weakness_of(result().echoes, d_steps->radio.n_tx);
+    return weak_echo_warning(result().echoes, d_steps->radio.n_tx);
 }
 
 } // namespace gr::drip

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "calibration/follow/chain_fit.h"
+#include "calibration/fit/chain_fit.h"
 
+#include "calibration/fit/path_fit.h"
+#include "core/linear_algebra.h"
 #include "core/units.h"
 #include "dsp/stream_math.h"
 
@@ -29,7 +31,8 @@ struct path_match {
     }
 };
 
-// Alternating least squares, from the receive channel that matches best.
+// A weighted rank-1 approximation, by alternating least
+// squares from the receive channel that matches best.
 void solve_factors(const std::vector<path_match>& paths, chain_change& change)
 {
     const int n_paths = static_cast<int>(paths.size());
@@ -55,7 +58,7 @@ void solve_factors(const std::vector<path_match>& paths, chain_change& change)
     }
 }
 
-void weigh_change(const std::vector<path_match>& paths, chain_change& change)
+void test_significance(const std::vector<path_match>& paths, chain_change& change)
 {
     const int n_paths = static_cast<int>(paths.size());
     const int n_free = n_paths / change.n_tx() + change.n_tx() - 1;
@@ -70,7 +73,7 @@ void weigh_change(const std::vector<path_match>& paths, chain_change& change)
         unexplained +=
             std::norm(each.match - gain * each.energy) / (each.energy + negligible);
     }
-    change.exceeds_noise = over_noise > chance_limit(n_free);
+    change.exceeds_noise = over_noise > chi_squared_limit(n_free);
     change.exceeds_misfit = explained * (n_paths - n_free) >=
                                 least_change_over_misfit * unexplained * n_free ||
                             n_paths == n_free;
@@ -128,7 +131,7 @@ void step_delays(std::vector<delay_error> errors, chain_change& change)
 
 } // namespace
 
-double chance_limit(int count) { return count + 5.0 * std::sqrt(count) + 5.0; }
+double chi_squared_limit(int count) { return count + 5.0 * std::sqrt(count) + 5.0; }
 
 chain_change::chain_change(int n_rx, int n_tx)
     : factors{ spectrum(n_rx, 1.0), spectrum(n_tx, 1.0) },
@@ -141,11 +144,11 @@ cdouble chain_change::factor(int path) const
     return factors[0][chain_of(0, path)] * factors[1][chain_of(1, path)];
 }
 
-static_echoes chain_change::lined_up(static_echoes echoes) const
+static_echoes chain_change::without_delays(static_echoes echoes) const
 {
     for (int path = 0; path < echoes.response.rows(); ++path)
-        delay_path(echoes, path,
-                   -delays[0][chain_of(0, path)] - delays[1][chain_of(1, path)]);
+        filter_path(echoes, path, 1.0,
+                    -delays[0][chain_of(0, path)] - delays[1][chain_of(1, path)]);
     return echoes;
 }
 
@@ -174,24 +177,21 @@ calibration chain_change::applied_to(calibration chains, int sps) const
     return chains;
 }
 
+calibration chain_change::as_calibration(int sps) const
+{
+    calibration ideal;
+    ideal.rx.resize(factors[0].size());
+    ideal.tx.resize(factors[1].size());
+    return applied_to(ideal, sps);
+}
+
 double common_delay(const static_echoes& saved, const static_echoes& now, double reach)
 {
-    constexpr double step = 0.125;
     static_echoes products = now;
     for (size_t i = 0; i < products.response.size(); ++i)
         products.response.data()[i] *= std::conj(saved.response.data()[i]);
-    double best = 0.0;
-    double most = 0.0;
-    for (int k = 0; k * step <= 2 * reach; ++k) {
-        const spectrum gains = gains_at(products, k * step - reach);
-        const double power =
-            inner_product(gains.data(), gains.data(), gains.size()).real();
-        if (power > most) {
-            most = power;
-            best = k * step - reach;
-        }
-    }
-    return best;
+    return peak_delay([&](double delay) { return energy(gains_at(products, delay)); },
+                      -reach, reach, 0.125);
 }
 
 // Gauss-Newton: a small delay d multiplies the bin at w by 1 - j w d.
@@ -206,7 +206,7 @@ chain_change fit_chains(const static_echoes& saved,
     std::vector<path_match> paths(n_paths);
     std::vector<delay_error> errors(n_paths);
     for (int iteration = 0;; ++iteration) {
-        const static_echoes heard = change.lined_up(now);
+        const static_echoes heard = change.without_delays(now);
         for (int path = 0; path < n_paths; ++path) {
             const cdouble* weights = matched.response.row(path);
             const double own = inner_product(weights, weights, n_bins).real();
@@ -239,7 +239,7 @@ chain_change fit_chains(const static_echoes& saved,
         }
         step_delays(errors, change);
     }
-    weigh_change(paths, change);
+    test_significance(paths, change);
     return change;
 }
 
@@ -253,8 +253,31 @@ fit_factors(const static_echoes& saved, const static_echoes& now, chain_change s
                           energy, energy * saved.noise[path], energy * now.noise[path] });
     }
     solve_factors(paths, start);
-    weigh_change(paths, start);
+    test_significance(paths, start);
     return start;
+}
+
+calibration split_into_chains(const cmatrix& gains, const rmatrix& delays, int sps)
+{
+    const int n_rx = gains.rows();
+    const int n_tx = gains.cols();
+    chain_change split(n_rx, n_tx);
+    std::vector<path_match> paths;
+    for (const cdouble gain : gains)
+        paths.push_back({ gain, 1.0, 0.0, 0.0 });
+    solve_factors(paths, split);
+    double misfit = 0.0;
+    for (int m = 0; m < n_rx; ++m) {
+        for (int n = 0; n < n_tx; ++n) {
+            misfit += std::norm(gains(m, n) - split.factor(m * n_tx + n));
+            split.delays[0][m] += delays(m, n) / n_tx;
+        }
+        for (int n = 0; n < n_tx; ++n)
+            split.delays[1][n] += (delays(m, n) - split.delays[0][m]) / n_rx;
+    }
+    calibration chains = split.as_calibration(sps);
+    chains.residual_db = to_db(misfit / energy(gains));
+    return chains;
 }
 
 } // namespace gr::drip

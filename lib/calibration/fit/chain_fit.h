@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "calibration/measure/echo_spectrum.h"
+#include "calibration/fit/echo_spectrum.h"
 
 #include <array>
 
 // Fits now = D_r saved D_t: each chain multiplies and delays all of its paths alike.
 namespace gr::drip {
 
-//! What a sum of \p count squared errors of unit variance all but never exceeds.
-double chance_limit(int count);
+//! Five deviations above the mean of \p count squared complex errors of unit variance.
+double chi_squared_limit(int count);
 
 //! How the chains have changed. Of each pair, the first is the receive side.
 struct chain_change {
@@ -20,7 +20,7 @@ struct chain_change {
     //! The standard deviation of the worst chain's phase.
     double uncertainty_deg = 0.0;
     bool exceeds_noise = false;
-    bool exceeds_misfit = false; //!< it is more than a change of the room would fake
+    bool exceeds_misfit = false; //!< it explains far more than it leaves unexplained
 
     int n_tx() const { return static_cast<int>(factors[1].size()); }
     int chain_of(int side, int path) const
@@ -29,9 +29,11 @@ struct chain_change {
     }
     cdouble factor(int path) const;
     //! \p echoes without this change's delays.
-    static_echoes lined_up(static_echoes echoes) const;
+    static_echoes without_delays(static_echoes echoes) const;
     //! \p chains after this change, normalised as a calibration's are.
     calibration applied_to(calibration chains, int sps) const;
+    //! Likewise, for ideal chains.
+    calibration as_calibration(int sps) const;
 };
 
 //! The delay common to all paths at which they match best, within \p reach symbols.
@@ -46,5 +48,8 @@ chain_change fit_chains(const static_echoes& saved,
 //! Gains and phases from a single bin. The delays stay those of \p start.
 chain_change
 fit_factors(const static_echoes& saved, const static_echoes& now, chain_change start);
+
+//! Splits gains(m, n) into rx[m] tx[n], and delays(m, n), in symbols, into rx[m] + tx[n].
+calibration split_into_chains(const cmatrix& gains, const rmatrix& delays, int sps);
 
 } // namespace gr::drip
