@@ -11,6 +11,12 @@
 #include <map>
 
 namespace gr::drip {
+namespace {
+
+// From here on the mean is exponential, so that it forgets.
+constexpr int most_reports_averaged = 16;
+
+} // namespace
 
 taps_expander::taps_expander(const frame_options& frame)
     : d_n_tx(frame.n_tx),
@@ -65,41 +71,61 @@ channel_table::channel_table(int n_users,
                              double min_change_db)
     : d_timeout_frames(check_count("timeout_frames", timeout_frames, 2, 1000000000)),
       d_min_change(from_db(check_range("min_change_db", min_change_db, -300.0, 0.0))),
-      d_latest(check_count("n_users", n_users, 1, max_users), row_len),
-      d_published(d_latest),
+      d_mean(check_count("n_users", n_users, 1, max_users), row_len),
+      d_published(d_mean),
+      d_n_averaged(n_users, 1),
       d_silent_frames(n_users, timeout_frames)
 {
 }
 
-void channel_table::report(int user, const std::vector<cdouble>& row)
+void channel_table::report(int user, std::vector<cdouble> row)
 {
-    const int row_len = d_latest.cols();
-    check_count("user", user, 0, d_latest.rows() - 1);
+    const int row_len = d_mean.cols();
+    check_count("user", user, 0, d_mean.rows() - 1);
     check_count("the report's length (n_tx)", static_cast<long long>(row.size()), row_len,
                 row_len);
     check_channel(cmatrix::from(1, row_len, row.data()), row_len);
 
-    // A user's own oscillator turns the whole row, which is no change of the channel.
+    // A user's own oscillator rotates the whole row, which is no change of the channel.
     cdouble overlap = 0.0;
     for (int n = 0; n < row_len; ++n)
         overlap += d_published(user, n) * std::conj(row[n]);
     const cdouble phasor = std::polar(1.0, overlap == 0.0 ? 0.0 : std::arg(overlap));
+    for (cdouble& entry : row)
+        entry *= phasor;
+
+    int& count = d_n_averaged[user];
+    count = has_changed(user, row.data(), d_min_change)
+                ? 1
+                : std::min(count + 1, most_reports_averaged);
+    const double weight = 1.0 / count;
     for (int n = 0; n < row_len; ++n)
-        d_latest(user, n) = phasor * row[n];
+        d_mean(user, n) = (1.0 - weight) * d_mean(user, n) + weight * row[n];
     d_silent_frames[user] = 0;
+}
+
+bool channel_table::has_changed(int user, const cdouble* row, double threshold) const
+{
+    double change = 0.0;
+    double power = 0.0;
+    for (int n = 0; n < d_published.cols(); ++n) {
+        change += std::norm(row[n] - d_published(user, n));
+        power += std::norm(row[n]);
+    }
+    return change > threshold * power;
 }
 
 std::optional<cmatrix> channel_table::tick()
 {
     int n_present = 0;
-    for (int user = 0; user < d_latest.rows(); ++user) {
+    for (int user = 0; user < d_mean.rows(); ++user) {
         d_silent_frames[user] = std::min(d_silent_frames[user] + 1, d_timeout_frames);
         if (d_silent_frames[user] < d_timeout_frames)
             ++n_present;
         else
-            std::fill(d_latest.row(user), d_latest.row(user + 1), 0.0);
+            std::fill(d_mean.row(user), d_mean.row(user + 1), 0.0);
     }
-    if (n_present == d_latest.rows())
+    if (n_present == d_mean.rows())
         d_waited_frames = d_timeout_frames;
     else if (n_present > 0 && d_waited_frames < d_timeout_frames)
         ++d_waited_frames;
@@ -109,18 +135,12 @@ std::optional<cmatrix> channel_table::tick()
 std::optional<cmatrix> channel_table::take_changed()
 {
     bool changed = false;
-    for (int user = 0; user < d_latest.rows(); ++user) {
-        double change = 0.0;
-        double power = 0.0;
-        for (int n = 0; n < d_latest.cols(); ++n) {
-            change += std::norm(d_latest(user, n) - d_published(user, n));
-            power += std::norm(d_latest(user, n));
-        }
-        changed = changed || change > d_min_change * power;
-    }
+    // A mean of n reports has 1/n of their noise, so a change 1/n as large is real.
+    for (int user = 0; user < d_mean.rows() && !changed; ++user)
+        changed = has_changed(user, d_mean.row(user), d_min_change / d_n_averaged[user]);
     if (!changed || d_waited_frames < d_timeout_frames)
         return std::nullopt;
-    d_published = d_latest;
+    d_published = d_mean;
     return d_published;
 }
 

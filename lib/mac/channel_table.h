@@ -29,7 +29,12 @@ private:
     int d_spacing;
 };
 
-//! Keeps H from the rows that users report, each at its own pace.
+/*!
+ * \brief Keeps H from the rows that users report, each at its own pace.
+ *
+ * Reports within min_change_db of the published row are averaged. One beyond it replaces
+ * the average, so a channel that moves is followed without delay.
+ */
 class channel_table
 {
 public:
@@ -37,7 +42,7 @@ public:
     channel_table(int n_users, int row_len, int timeout_frames, double min_change_db);
 
     //! \throws std::invalid_argument on a wrong user, length or value
-    void report(int user, const std::vector<cdouble>& row);
+    void report(int user, std::vector<cdouble> row);
     /*!
      * \brief Call once per frame sent. Returns H when it is worth a new design.
      *
@@ -50,10 +55,14 @@ public:
     std::vector<bool> present() const;
 
 private:
+    //! Whether \p row is further from the published one than this share of its power.
+    bool has_changed(int user, const cdouble* row, double threshold) const;
+
     int d_timeout_frames;
     double d_min_change;
-    cmatrix d_latest;
+    cmatrix d_mean;
     cmatrix d_published;
+    std::vector<int> d_n_averaged; //!< reports in each row of d_mean
     std::vector<int> d_silent_frames;
     int d_waited_frames = 0; //!< since the first report, up to the time-out
 };
