@@ -9,11 +9,6 @@
 
 namespace gr::drip {
 
-//! A user's design function gave nothing that could be sent.
-struct design_failure : std::runtime_error {
-    using std::runtime_error::runtime_error;
-};
-
 //! Calls a user's design function on another thread, so that none can hang a flowgraph.
 class design_call
 {
@@ -24,15 +19,10 @@ public:
     design_call(const design_call&) = delete;
     design_call& operator=(const design_call&) = delete;
 
-    /*!
-     * \return one finite block of \p n_tx by \p block_len for each block of symbols
-     * \throws design_failure otherwise, after ten seconds, or if the flowgraph stops
-     */
+    //! \throws what it throws; std::runtime_error after 10 s, or if the flowgraph stops
     designed_blocks run(const design_function& design,
                         channel_response channel,
-                        std::vector<cmatrix> symbols,
-                        int n_tx,
-                        int block_len);
+                        std::vector<cmatrix> symbols);
     //! Stops waiting for a call that has not returned.
     void abandon();
 

@@ -2,20 +2,14 @@
 #include "mac/precoder.h"
 
 #include "core/linear_algebra.h"
-#include "core/units.h"
 
 #include <gnuradio/drip/constellation.h>
+#include <gnuradio/drip/design_check.h>
 #include <gnuradio/drip/design_methods.h>
-#include <gnuradio/drip/metrics.h>
 
 namespace gr::drip {
 namespace {
 
-// The tolerances that the designer's own blocks have.
-constexpr double peak_tolerance_db = 0.01;
-constexpr double wideband_peak_tolerance_db = 0.3;
-constexpr double similarity_tolerance = 1e-4;
-constexpr double floor_tolerance_db = 0.01;
 constexpr uint32_t trial_seed = 4;
 
 designer_options for_designer(designer_options options)
@@ -93,17 +87,13 @@ designed_blocks precoder::design_baseline(const channel_response& channel,
                : d_zero_forcing.clipped(options, channel, symbols);
 }
 
-designed_blocks precoder::design_otherwise(const channel_response& channel,
-                                           const std::vector<cmatrix>& symbols)
+designed_blocks precoder::call_function(channel_response channel,
+                                        const std::vector<cmatrix>& symbols)
 {
-    const designer_options& options = d_designer.options();
-    if (!has_function())
-        return design_baseline(channel, symbols);
-    const bool is_flat = options.is_wideband() && channel.size() == 1;
-    return d_call.run(d_function,
-                      is_flat ? channel_response(options.subcarriers.size(), channel[0])
-                              : channel,
-                      symbols, options.n_tx, options.block_len);
+    // The function gets a matrix for each subcarrier, even of a flat channel.
+    if (channel.size() < d_designer.options().subcarriers.size())
+        channel.resize(d_designer.options().subcarriers.size(), cmatrix(channel[0]));
+    return d_call.run(d_function, std::move(channel), symbols);
 }
 
 void precoder::design(const stream_matrix& symbols,
@@ -111,8 +101,7 @@ void precoder::design(const stream_matrix& symbols,
                       design_reports& reports,
                       const stream_context& context)
 {
-    const designer_options& options = d_designer.options();
-    const int count = options.symbols_per_block();
+    const int count = d_designer.options().symbols_per_block();
     const int n_blocks = symbols.cols() / count;
     if (uses_designer()) {
         d_designer.design_streams(row_pointers(symbols).data(), antennas, n_blocks,
@@ -132,62 +121,21 @@ void precoder::design(const stream_matrix& symbols,
     for (int block = 0; block < n_blocks; ++block)
         blocks[block] = some_rows(symbols, present, block * count, count);
 
-    const designed_blocks made = design_otherwise(channel, blocks);
+    designed_blocks made;
+    try {
+        made = has_function() ? call_function(channel, blocks)
+                              : design_baseline(channel, blocks);
+        reports = check_design(d_designer, channel, blocks, made);
+    } catch (const std::exception& fault) {
+        const std::string name = has_function() ? "the design function" : d_baseline;
+        throw design_failure(name + " failed: " + fault.what());
+    }
     d_gain = made.gain;
-    reports = {};
-    reports.n_targets = static_cast<int>(d_designer.scene().targets.size());
     for (int block = 0; block < n_blocks; ++block) {
-        measure(channel, blocks[block], made.x[block], reports);
         const cmatrix x = scaled(made.x[block], std::sqrt(made.x[block].size()));
         for (int n = 0; n < x.rows(); ++n)
             std::copy(x.row(n), x.row(n + 1), antennas[n] + block * x.cols());
     }
-}
-
-void precoder::measure(const channel_response& channel,
-                       const cmatrix& symbols,
-                       const cmatrix& x,
-                       design_reports& reports)
-{
-    const designer_options& options = d_designer.options();
-    block_report report;
-    for (int n = 0; n < x.rows(); ++n) {
-        double peak = 0.0;
-        double power = 1e-30;
-        for (int i = 0; i < x.cols(); ++i) {
-            peak = std::max(peak, std::norm(x(n, i)));
-            power += std::norm(x(n, i));
-        }
-        report.papr = std::max<float>(report.papr, peak * x.size());
-        report.antenna_papr =
-            std::max<float>(report.antenna_papr, peak * x.cols() / power);
-        if (options.is_wideband()) {
-            const std::vector<gr_complex> row(x.row(n), x.row(n + 1));
-            report.shaped_papr =
-                std::max<float>(report.shaped_papr,
-                                d_peaks.within_block(row.data(), x.cols()) * x.size());
-        }
-    }
-    report.similarity = similarity(x, d_designer.reference());
-    report.mui =
-        energy(add_scaled(received_symbols(options, channel, x), -d_gain, symbols));
-    report.symbol_energy = d_gain * d_gain * energy(symbols);
-
-    const scene& scene = d_designer.scene();
-    const std::vector<double> sinrs_db =
-        scene.targets.empty() ? std::vector<double>() : sinr_db(options, scene, x);
-    for (size_t target = 0; target < sinrs_db.size(); ++target) {
-        reports.sinr.push_back(static_cast<float>(from_db(sinrs_db[target])));
-        if (sinrs_db[target] < scene.targets[target].min_sinr_db - floor_tolerance_db)
-            report.status = design_status::sinr_relaxed;
-    }
-    if (report.similarity > options.epsilon + similarity_tolerance)
-        report.status = design_status::similarity_relaxed;
-    if (to_db(std::max(report.papr, report.shaped_papr)) >
-        options.papr_db +
-            (options.is_wideband() ? wideband_peak_tolerance_db : peak_tolerance_db))
-        report.status = design_status::peak_relaxed;
-    reports.blocks.push_back(report);
 }
 
 design_forecast precoder::forecast()

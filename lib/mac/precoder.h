@@ -3,11 +3,15 @@
 
 #include "design/baselines/zero_forcing.h"
 #include "design/design_settings.h"
-#include "dsp/peak_finder.h"
 #include "mac/design_call.h"
 #include "phy/frame_sequences.h"
 
 namespace gr::drip {
+
+//! A user's function, or a baseline, gave nothing that could be sent.
+struct design_failure : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
 
 //! What one trial block promises each user, as powers per symbol.
 struct design_forecast {
@@ -49,21 +53,16 @@ public:
     design_forecast forecast();
 
 private:
-    designed_blocks design_otherwise(const channel_response& channel,
-                                     const std::vector<cmatrix>& symbols);
+    designed_blocks call_function(channel_response channel,
+                                  const std::vector<cmatrix>& symbols);
     designed_blocks design_baseline(const channel_response& channel,
                                     const std::vector<cmatrix>& symbols);
-    void measure(const channel_response& channel,
-                 const cmatrix& symbols,
-                 const cmatrix& x,
-                 design_reports& reports);
 
     std::string d_baseline; //!< empty for a designer's method
     drip::designer d_designer;
     zero_forcing d_zero_forcing;
     design_function d_function;
     design_call d_call;
-    peak_finder d_peaks;
     double d_gain = 0.0;
 };
 

@@ -3,6 +3,9 @@
 
 #include "channel_responses.h"
 
+#include <gnuradio/drip/design_check.h>
+#include <gnuradio/drip/metrics.h>
+
 #include <unistd.h>
 
 namespace gr::drip::python {
@@ -37,12 +40,7 @@ designed_blocks blocks_from(const py::object& result)
     const auto gain = dense_array<double>::ensure(pair[1]);
     if (!gain || gain.size() != 1)
         throw std::invalid_argument("gain must be one number");
-    designed_blocks made{ {}, *gain.data() };
-    const py::ssize_t block_size = x.shape(1) * x.shape(2);
-    for (py::ssize_t block = 0; block < x.shape(0); ++block)
-        made.x.push_back(
-            cmatrix::from(x.shape(1), x.shape(2), x.data() + block * block_size));
-    return made;
+    return { response_from(x), *gain.data() };
 }
 
 py::object call(const py::object& function, const py::tuple& arguments)
@@ -74,6 +72,42 @@ std::string one_line(const py::error_already_set& error)
     return py::str("{} ({}, line {})")
         .format(text, frame.attr("filename"), frame.attr("lineno"));
 }
+
+//! Those fields of a design_result that a sweep reads.
+py::dict check_result(const designer_options& options,
+                      const scene& scene,
+                      const py::object& channel,
+                      const py::object& symbols,
+                      const py::object& result)
+{
+    designer limits(options);
+    limits.set_scene(scene);
+    const designed_blocks made = blocks_from(result);
+    const design_reports reports =
+        check_design(limits, response_from(channel), response_from(symbols), made);
+    const auto each = [&reports](auto field) {
+        py::array_t<decltype(field(block_report()))> values(reports.blocks.size());
+        std::transform(reports.blocks.begin(), reports.blocks.end(),
+                       values.mutable_data(), field);
+        return values;
+    };
+    using block = const block_report&;
+    return py::dict(
+        "x"_a = py::array_t<gr_complex>(stacked(made.x)), "gain"_a = made.gain,
+        "feasible"_a = each([](block b) { return b.status == design_status::ok; }),
+        "similarity"_a = each([](block b) { return b.similarity; }),
+        "papr_db"_a = each([](block b) { return error_ratio_db(b.papr, 1.0); }),
+        "antenna_papr_db"_a =
+            each([](block b) { return error_ratio_db(b.antenna_papr, 1.0); }));
+}
+
+void bind_design_check(py::module_& m)
+{
+    m.def("_check_design", &check_result, "options"_a, "scene"_a, "channel"_a,
+          "symbols"_a, "result"_a);
+}
+
+const binding design_check_binding{ stage::classes, bind_design_check };
 
 } // namespace
 

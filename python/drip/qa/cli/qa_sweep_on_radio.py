@@ -10,7 +10,9 @@ import signal
 import subprocess
 import tempfile
 import types
+from dataclasses import replace
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 from command_rig import gr_drip
@@ -18,9 +20,11 @@ from gnuradio import drip, gr_unittest
 from gnuradio.drip.own_design import read_design
 from gnuradio.drip.sweep import experiment, schedule
 from gnuradio.drip.sweep.summary import summarise_measured
+from gnuradio.drip.sweep.trials import Task
 from hypothesis import given, settings, strategies as st
-from long_tests import LONG
+from long_tests import LONG, note
 from releases import FOLDERS, readings
+from scipy import stats
 
 RADIO = "--args type=drip_sim,start_seed=1"
 SHORT = f"sweep testbed {RADIO} --frames 10 --settle-frames 20"
@@ -124,16 +128,18 @@ class qa_measurements(InFolder):
         self.assertEqual(self.record()["designs"], {"mine.py:zero_forcing": MINE})
         self.assertGreater(own["peak_db"], 5)
         self.assertGreater(own["goodput_mbps"], 0)
+        # The intervals must overlap. Those of 95 % fail to by chance in about one run of
+        # 100, so the short form takes those of 99.9 %, by Student's t.
+        widening = 1 if LONG else np.divide(*stats.t.ppf([0.9995, 0.975], trials - 1))
         for name, tolerance in {"goodput_mbps": 0.1, "frame_error_rate": 0.03,
                                 "evm_db": 1, "peak_db": 1,
                                 "sinr_db": sinr_tolerance_db}.items():
             self.assertAlmostEqual(built_in[name], own[name], delta=tolerance, msg=name)
-            if LONG:  # few trials would give intervals that are themselves uncertain
-                figures = [[row[name + end] for end in ("_low", "", "_high")]
-                           for row in (built_in, own)]
-                print(name, np.round(figures, 3).tolist())
-                self.assertLessEqual(max(each[0] for each in figures),
-                                     min(each[2] for each in figures) + 1e-9, name)
+            lower, upper = sorted((built_in, own), key=lambda row: row[name])
+            reach = (lower[f"{name}_high"] - lower[name]
+                     + upper[name] - upper[f"{name}_low"])
+            note(f"{name}: {built_in[name]:.3f} and {own[name]:.3f}, within {reach:.3f}")
+            self.assertLessEqual(upper[name] - lower[name], widening * reach + 1e-9, name)
 
     def test_zero_forcing_measures_alike_as_method_and_as_design(self):
         self.compare_zero_forcing(SHORT, 10 if LONG else 4, sinr_tolerance_db=1)
@@ -238,7 +244,7 @@ class qa_parts(InFolder):
                 ("mine.py:f", "it has zero_forcing, raises"),
                 ("mine.py:one_argument", r"must take \(H, S\)"),
                 ("mine.py:raises", "line 13: IndexError"),
-                ("mine.py:wrong_shape", r"\(16, 2, 64\).*\(16, 4, 64\)"),
+                ("mine.py:wrong_shape", "2 by 64.*4 by 64"),
                 ("mine.py:not_finite", "finite"), ("mine.py:no_gain", "x, gain")):
             self.assertRefused(f"sweep testbed --vary seed=1 --trials 1 --design {name}",
                                cause)
@@ -252,11 +258,14 @@ class qa_parts(InFolder):
         self.assertEqual(read_design("other.py:raises").source, MINE)
 
     def test_the_trials_that_a_release_saved_are_not_run_again(self):
-        release = FOLDERS[0].with_name(drip.version)
-        if not release.exists():
-            self.skipTest("another version's trials are never reused")
-        with contextlib.chdir(shutil.copytree(release / "files", "files")):
-            self.assertIn("Resuming: 2 of 4", readings.command(readings.SWEEP))
+        """If this were the same version: another's trials are never reused."""
+        fingerprint = Task.fingerprint
+        self.enterContext(mock.patch.object(
+            Task, "fingerprint",
+            lambda task: fingerprint(replace(task, version="0.1.0"))))
+        for release in FOLDERS[:2]:  # both call themselves 0.1.0
+            with contextlib.chdir(shutil.copytree(release / "files", release.name)):
+                self.assertIn("Resuming: 2 of 4", readings.command(readings.SWEEP))
 
 
 if __name__ == "__main__":

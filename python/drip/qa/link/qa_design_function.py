@@ -5,10 +5,13 @@ import subprocess
 import sys
 import threading
 import time
+from unittest import mock
 
 import numpy as np
 from gnuradio import blocks, drip, gr, gr_unittest
 from gnuradio.drip.link.testbed import Testbed, running
+from gnuradio.drip.own_design import DesignFile
+from gnuradio.drip.sweep.own_trials import OwnDesigner
 from link_rig import LinkTest, dicts, listen, shaped
 from office_rig import room_frame
 from stream_rig import wait_until
@@ -108,6 +111,41 @@ class qa_design_function(LinkTest):
                 self.assertLessEqual(abs(samples).max(), 1)
                 self.assertGreater(reading.clipped_samples, 1000)
 
+    def test_a_transmitter_and_a_sweep_hold_a_function_to_the_same_limits(self):
+        def check(frame, row, gain, is_feasible):
+            """`row` is each antenna's samples, over the RMS of a block of unit norm."""
+            block = np.tile(row, (frame.n_tx, 1)) / np.sqrt(frame.n_tx * len(row))
+
+            def design(_, symbols):
+                return [block] * len(symbols), gain
+
+            reading = send(frame, 1, design=design)[2]
+            self.assertEqual((reading.design_error, reading.relaxed_blocks),
+                             ("", 0 if is_feasible else reading.blocks))
+            options = drip.designer_options(
+                n_tx=frame.n_tx, block_len=frame.block_len, papr_db=3, epsilon=2,
+                subcarriers=frame.subcarriers or None)
+            with mock.patch.object(DesignFile, "load", return_value=design):
+                swept = OwnDesigner(DesignFile("f", "", "f", ""), options)
+            swept.set_scene(drip.scene())
+            swept.set_channel(CHANNEL)
+            result = swept.design(np.ones((1, 2, options.symbols_per_block)))
+            self.assertEqual((list(result.feasible), result.gain), ([is_feasible], gain))
+            self.assertAlmostEqual(result.papr_db[0], 20 * np.log10(max(abs(row))), 4)
+
+        for name, frame in FRAMES.items():
+            # Energy is no limit, and the gain serves only to report the MUI.
+            for level_db, gain, is_feasible in ((0, 0, True), (2.99, 1, True),
+                                                (3.1, 1, False)):
+                with self.subTest(name, level_db=level_db):
+                    check(frame, np.full(frame.block_len, 10 ** (level_db / 20)), gain,
+                          is_feasible)
+        # This cosine peaks midway between samples, which reach cos(pi / 8) of that.
+        cosine = np.cos(np.pi / 4 * (np.arange(256) + 0.5))
+        for peak_db, is_feasible in ((3.25, True), (3.35, False)):
+            with self.subTest(peak_db=peak_db):
+                check(FRAMES["wideband"], 10 ** (peak_db / 20) * cosine, 1, is_feasible)
+
     def test_a_failure_is_named_and_the_frame_only_sounds(self):
         frame = FRAMES["wideband"]
         good = zero_forcing(frame)
@@ -123,7 +161,8 @@ class qa_design_function(LinkTest):
                                                      (symbols, 1), "2 by 208"),
                               (lambda *given: (good(*given)[0] * np.nan, 1),
                                "finite"), (lambda *given:
-                                           (good(*given)[0], "one"), "gain")):
+                                           (good(*given)[0], "one"), "gain"),
+                              (lambda *given: (good(*given)[0], -1), "gain")):
             with self.subTest(cause):
                 samples, frames, reading = send(frame, 2, design=design)
                 self.assertRegex(reading.design_error, cause)
