@@ -65,8 +65,9 @@ class qa_room_link(LinkTest):
                     f"{name}: {sent['repeats']} repeats in {sent['frames_served']}, "
                     f"channel age {1e3 * sent['channel_age_s']:.1f} ms")
                 self.assertEqual(sent["turns"], 1)
+                # 1 %, rounded up to whole frames: the short form has fewer than 100.
                 self.assertLessEqual(sent["repeats"],
-                                     0.01 * sum(sent["frames_served"]) + 1)
+                                     np.ceil(0.01 * sum(sent["frames_served"])))
 
     def test_two_users_of_a_b210_take_turns(self):
         world, args = on_device("b210", users__count=2, waveform__constellation="auto")

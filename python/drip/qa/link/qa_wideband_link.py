@@ -16,6 +16,7 @@ from office_rig import Office, room_frame
 from wideband_oracle import DATA, measured_responses
 
 SHAPES = ((4, 2, 50e6), (2, 1, 30.72e6), (8, 4, 50e6))  # antennas, users, sample rate
+FRAMES_FOR_1_PERCENT = 101  # the fewest of which one is under 1 %
 
 
 def office(n_tx=4, n_users=2, snr_db=25, speeds_mps=0.0, ppm=2.0, frame=None, seed=1,
@@ -88,12 +89,12 @@ class qa_wideband_link(gr_unittest.TestCase):
                     f"{n_tx} antennas: {good} of {served - 1} frames right the first time"
                 )
                 self.assertEqual(link.transmitter.reading().turns, 1)
-                self.assertTrue(np.all(good >= 0.99 * (served - 1) - 1), (served, good))
+                self.assertTrue(np.all(good >= 0.99 * (served - 1)), (served, good))
 
     def test_users_20_ppm_off_on_a_whole_stream(self):
         with office(ppm=20, continuous=True) as link:
-            lost, _ = link.measure(300 if LONG else 12, settle=4)
-            self.assertLess(max(lost), 0.01 if LONG else 0.1)
+            lost, _ = link.measure(300 if LONG else FRAMES_FOR_1_PERCENT, settle=4)
+            self.assertLess(max(lost), 0.01)
             for user, sign in zip(link.users, (1, -1)):
                 self.assertAlmostEqual(user.reading().carrier_offset_hz, -sign * 116e3,
                                        delta=1e3)
@@ -103,9 +104,9 @@ class qa_wideband_link(gr_unittest.TestCase):
     def test_the_most_robust_mode_works_at_5_db(self):
         with office(snr_db=5, ppm=20, constellation="bpsk", code_rate="1/2",
                     take_turns=False) as link:
-            lost, _ = link.measure(1000 if LONG else 40)
+            lost, _ = link.measure(1000 if LONG else FRAMES_FOR_1_PERCENT)
         note(f"BPSK at rate 1/2 and 5 dB loses {lost}")
-        self.assertLess(max(lost), 0.01 if LONG else 0.06)
+        self.assertLess(max(lost), 0.01)
 
     def test_long_bursts_follow_the_sample_clock(self):
         frame = room_frame(2,

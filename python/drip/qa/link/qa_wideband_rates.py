@@ -200,10 +200,10 @@ class qa_wideband_rates(gr_unittest.TestCase):
     def test_walking_users_keep_the_link_on_the_virtual_radio(self):
         for name in ("auto", "16qam") if LONG else ("auto",):
             with VirtualOffice(25, speed_mps=1, constellation=name) as link:
-                lost, goodputs = link.measure(1000 if LONG else 60, settle=48)
+                lost, goodputs = link.measure(1000 if LONG else 250, settle=48)
                 age_s = link.transmitter.reading().channel_age_s
             note(f"{name}, 1 m/s, {1e3 * age_s:.1f} ms: lost {lost}, {goodputs} Mbit/s")
-            self.assertGreater(min(goodputs), 0.3 if LONG else 0.05)
+            self.assertGreater(min(goodputs), 0.3)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from long_tests import LONG
 
 SPEED_CELL_MPS = 1.58
 FLOOR_DB = 29.0
+CROSSING_FRAMES, COLD_FRAMES = 1000, 40
 
 
 def random_world(seed):
@@ -91,7 +92,7 @@ class qa_closed_loop(LoopTest):
 
     def crossing(self, closed):
         """Per frame, the SINR of what was sent in the true scene; and the summary."""
-        n_frames = 1000 if LONG else 400
+        n_frames = CROSSING_FRAMES if LONG else 400
         rate = 40 / (n_frames * 0.002048)
         mover = dict(angle_deg=-20 - 0.07 * rate, angle_rate_deg_per_s=rate, range_m=900,
                      velocity_mps=12, power_db=-20, min_sinr_db=FLOOR_DB)
@@ -124,9 +125,10 @@ class qa_closed_loop(LoopTest):
 
     def test_a_floor_holds_on_a_crossing_target(self):
         sinr_db, summary = self.crossing(closed=True)
-        # The short run leaves out the cold start, which is a larger share of it.
-        sinr_db = sinr_db if LONG else sinr_db[40:]
-        held = np.mean(sinr_db > FLOOR_DB - 1)
+        # As a share of the long run, in which the cold start weighs less.
+        missed = sinr_db <= FLOOR_DB - 1
+        held = 1 - (missed[:COLD_FRAMES].sum() + missed[COLD_FRAMES:].mean()
+                    * (CROSSING_FRAMES - COLD_FRAMES)) / CROSSING_FRAMES
         n_data = summary["frames"] - summary["transmitter"]["sounding_frames"]
         errors = [n_data - user["frames_ok"] for user in summary["users"]]
         open_held = np.mean(self.crossing(closed=False)[0] > FLOOR_DB - 1)

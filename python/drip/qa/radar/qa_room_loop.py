@@ -86,14 +86,13 @@ class qa_room_loop(LinkTest):
 
         free_db = np.median(sinr_db(drip.no_floor_db, 1 if LONG else 0.7))
         floor_db = round(free_db + 2.5)
-        errors_db = sinr_db(floor_db, 6 if LONG else 1.3) - floor_db
+        errors_db = sinr_db(floor_db, 6 if LONG else 2.5) - floor_db
         held = np.mean(np.abs(errors_db) <= 1)
         self.note(f"a floor of {floor_db} dB, over {free_db:.1f} without: within 1 dB in "
                   f"{held:.1%} of {len(errors_db)}, "
                   f"median {np.median(errors_db):+.2f} dB")
-        # When a scene arrives depends on the scheduler, so the short run asks for less.
         self.assertLess(abs(np.median(errors_db)), 1)
-        self.assertGreaterEqual(held, 0.9 if LONG else 0.5)
+        self.assertGreaterEqual(held, 0.9)
 
     def test_a_beamformer_in_numpy_measures_the_same_sinr(self):
         """On the front end's samples. A flawless radio leaves NumPy nothing to cancel."""
