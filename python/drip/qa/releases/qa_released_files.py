@@ -25,10 +25,13 @@ def differences(now, then, tolerance, where=""):
 
 class qa_released_files(gr_unittest.TestCase):
     def check(self, reading, tolerance=0.0):
-        self.assertTrue(FOLDERS)
+        """In each release that has files for it. The latest has them for all."""
         for release in FOLDERS:
+            values = json.loads((release / "values.json").read_text())
+            if reading.__name__ not in values and release != FOLDERS[-1]:
+                continue
             with self.subTest(release.name):
-                then = json.loads((release / "values.json").read_text())[reading.__name__]
+                then = values[reading.__name__]
                 self.assertTrue(then)
                 now = readings.take(reading, release)
                 self.assertEqual(list(differences(now, then, tolerance)), [])
@@ -38,18 +41,31 @@ class qa_released_files(gr_unittest.TestCase):
 
     def test_calibration(self):
         self.check(readings.calibration)
+        self.check(readings.wideband_calibration)
 
     def test_amplifiers(self):
         self.check(readings.amplifiers, 1e-4)
 
     def test_designed_waveforms(self):
         self.check(readings.designs, 1e-6)
+        self.check(readings.wideband_designs, 1e-6)
 
     def test_recorded_samples_and_tags(self):
         self.check(readings.recording, 1e-6)
+        self.check(readings.wideband_recording, 1e-6)
 
     def test_a_replay_delivers_the_same_bytes(self):
-        self.check(readings.replay, 0.01)
+        for reading in (readings.replay, readings.coded_replay, readings.wideband_replay):
+            self.check(reading, 0.01)
+
+    def test_the_collector_understands_a_users_reports(self):
+        self.check(readings.reports, 1e-5)
+
+    def test_saved_estimates_show_the_same_mover(self):
+        self.check(readings.estimates, 0.05)
+
+    def test_records_and_reports_keep_their_fields(self):
+        self.check(readings.records)
 
     def test_a_sweep_journal(self):
         self.check(readings.journal)

@@ -29,13 +29,15 @@ def still_serves(now, then):
     return now == "writable" if then == "writable" else now is not None
 
 
-def as_released(name):
-    """Today's signatures, with a default of None replaced by the value it stands for."""
-    now = interface.look_up(name)
-    if not name.endswith("radar_receiver.__init__"):
-        return now
-    return [[each.replace("interval_s=None", "interval_s=0.016") for each in signature]
-            for signature in now]
+def as_written_today(name, then):
+    """Two defaults read otherwise, and mean the same: this version, and 16 ms."""
+    if name.endswith("Task.__init__"):
+        old, new = r"version='.*'", f"version='{drip.version}'"
+    elif name.endswith("radar_receiver.__init__"):
+        old, new = r"interval_s=0\.016", "interval_s=None"
+    else:
+        return then
+    return [[re.sub(old, new, each) for each in signature] for signature in then]
 
 
 def output_of(*command):
@@ -52,7 +54,8 @@ class qa_released_interface(gr_unittest.TestCase):
     def test_python_names_and_arguments(self):
         self.assertEqual([f"{name} was {then}, and is {interface.look_up(name)}"
                           for name, then in released("python")
-                          if not still_serves(as_released(name), then)], [])
+                          if not still_serves(interface.look_up(name),
+                                              as_written_today(name, then))], [])
 
     def test_the_radar_receivers_default_interval(self):
         for frame in (None, drip.frame_layout(4, samp_rate=20e6)):
@@ -86,6 +89,15 @@ class qa_released_interface(gr_unittest.TestCase):
                 self.assertEqual(figures[:3], old_figures[:3])
                 assert_allclose(figures, old_figures, atol=1)
                 self.assertLess(evm_db, old_evm_db + 1)  # a better one breaks nothing
+
+    def test_the_example_precoder(self):
+        paths = [path for release in FOLDERS
+                 for path in release.glob("examples/own_precoder.py")]
+        self.assertTrue(paths)
+        for path in paths:
+            summary = json.loads(output_of("gr_drip", "run", "room", "--frames", "30",
+                                           "--json", "--design", f"{path}:null_space"))
+            self.assertGreater(min(user["frames_ok"] for user in summary["users"]), 10)
 
     def test_which_changes_break_a_call(self):
         old = ["a", "b=1", "*", "c=2"]

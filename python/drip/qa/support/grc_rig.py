@@ -16,6 +16,8 @@ from gnuradio import gr_unittest
 
 # A base station waits only 2 s for a user in another process, and then goes on.
 STARVED_USER = r"usrp_source :error: In the last \d+ ms, \d+ overflows occurred"
+# For feedback, and for udp_link's datagrams.
+PORTS = r"(?:(?<=feedback: ')|(?<=feedback='))\d+|\b5200[12]\b"
 
 
 def options_of(flowgraph):
@@ -66,15 +68,14 @@ class GrcTest(gr_unittest.TestCase):
         self.assertNotRegex(said, r"Traceback|:error:|could not be made")
         return done.stdout
 
-    def copy_with_a_free_port(self, path, name):
-        """The examples' feedback port may be in use, by another test or by a real run."""
+    def copy_with_free_ports(self, path, name):
+        """The examples' ports may be in use, by another test or by a real run."""
         copy = self.folder / name
-        copy.write_text(re.sub(r"(feedback(?:: |=)')\d+", rf"\g<1>{free_port()}",
-                               path.read_text()))
+        copy.write_text(re.sub(PORTS, lambda _: str(free_port()), path.read_text()))
         return copy
 
     def compile(self, path):
-        copy = self.copy_with_a_free_port(path, f"copy_of_{path.name}")
+        copy = self.copy_with_free_ports(path, f"copy_of_{path.name}")
         self.call("grcc", "-o", ".", copy)
         return self.folder / f"{options_of(path)['id']}.py"
 
