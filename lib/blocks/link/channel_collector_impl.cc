@@ -5,6 +5,7 @@
 #include "blocks/support/message_guard.h"
 #include "core/checks.h"
 #include "mac/channel_table.h"
+#include "phy/waveform.h"
 
 #include <gnuradio/drip/limits.h>
 #include <gnuradio/io_signature.h>
@@ -113,8 +114,7 @@ channel_collector::sptr channel_collector::for_frame(const frame_options& frame,
                                                      int timeout_frames,
                                                      double min_change_db)
 {
-    frame.validate();
-    if (!frame.is_wideband())
+    if (traits_of(frame_layout(frame)).has_flat_channel)
         return make(n_users, frame.n_tx, timeout_frames, min_change_db);
     constexpr double any_change_db = -300.0;
     const int row_len = frame.n_tx * static_cast<int>(frame.subcarriers.size());
