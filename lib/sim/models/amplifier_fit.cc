@@ -13,7 +13,7 @@ namespace gr::drip {
 namespace {
 
 constexpr int fitted_table_points = 32;
-// The table's curvature is weighed against this share of a point's mean evidence.
+// The weight of the table's curvature penalty, relative to a point's mean data weight.
 constexpr double table_stiffness = 0.1;
 // An oversampled capture says nothing of most frequencies, and plain least squares puts
 // gains of thousands there. This pulls the model towards the one without memory, as a

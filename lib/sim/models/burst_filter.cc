@@ -25,7 +25,7 @@ int fft_len_for(int n_taps)
 
 //! The first sample that is not zero in every row, and the one past the last.
 std::pair<size_t, size_t>
-loud_part(const gr_complex* const* rows, int n_rows, size_t n_samples)
+nonzero_span(const gr_complex* const* rows, int n_rows, size_t n_samples)
 {
     const auto is_silent = [&](size_t i) {
         return std::all_of(rows, rows + n_rows,
@@ -129,7 +129,8 @@ void burst_filter::process(const gr_complex* const* in,
     const double hold =
         std::round(std::max(hold_s * d_shape.samp_rate, least_hold_samples));
     const size_t longest_segment = d_fft_len - d_shape.n_taps + 1;
-    for (auto [first, end] = loud_part(in, d_shape.n_inputs, n_samples); first < end;) {
+    for (auto [first, end] = nonzero_span(in, d_shape.n_inputs, n_samples);
+         first < end;) {
         const double now_s = time_s + static_cast<double>(first) / d_shape.samp_rate;
         double age = std::round((now_s - d_refreshed_s) * d_shape.samp_rate);
         if (age < 0.0 || age >= hold) {

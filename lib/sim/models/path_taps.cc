@@ -7,16 +7,19 @@
 
 namespace gr::drip {
 
+std::vector<float> path_interpolator(double fraction)
+{
+    constexpr double margin = 1e-9; // on a sample, the sinc would be 0 / 0
+    return interpolator_taps(path_half_taps, std::clamp(fraction, margin, 1 - margin));
+}
+
 const std::vector<float>& tabled_interpolator(double fraction)
 {
     constexpr int n_steps = 1024;
     static const auto table = [] {
-        constexpr double off_the_sample = 1e-9; // where the sinc would be 0 / 0
         std::vector<std::vector<float>> rows(n_steps + 1);
         for (int step = 0; step <= n_steps; ++step)
-            rows[step] = interpolator_taps(
-                path_half_taps, std::clamp(static_cast<double>(step) / n_steps,
-                                           off_the_sample, 1 - off_the_sample));
+            rows[step] = path_interpolator(static_cast<double>(step) / n_steps);
         return rows;
     }();
     return table[std::lrint(std::clamp(fraction, 0.0, 1.0) * n_steps)];

@@ -13,7 +13,10 @@ using tap_matrix = matrix<gr_complex>;
 //! The taps that a path between two samples has before and after its own delay.
 constexpr int path_half_taps = 16;
 
-//! interpolator_taps(path_half_taps, fraction) from a table, to 1/2048 of a sample.
+//! The simulator's fractional delay: taps, oldest sample first, that delay by
+//! path_half_taps - 1 + \p fraction, which is from 0 to 1.
+DRIP_API std::vector<float> path_interpolator(double fraction);
+//! path_interpolator from a table, to 1/2048 of a sample.
 DRIP_API const std::vector<float>& tabled_interpolator(double fraction);
 
 //! Adds a path that peaks \p delay taps into the row, unless it would not fit.

@@ -126,7 +126,7 @@ void room_paths::add_wall_echoes(const antennas& from,
                                  tap_matrix& taps) const
 {
     for (const plane_vector image : images_of(from.centre)) {
-        // A mirror's echo falls as one over the whole way, and the legs as one over each.
+        // A specular echo falls as one over the total length, not as one over each leg's.
         const plane_vector foot = (from.centre + image) / 2.0;
         const double distance_m = std::abs(foot - from.centre);
         join(legs_to(foot, from), legs_to(foot, to),

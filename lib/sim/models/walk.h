@@ -26,7 +26,7 @@ public:
     plane_vector velocity(double time_s) const;
 
 private:
-    //! The way with sharp corners at one time.
+    //! The state at one time, on the path before its corners are smoothed.
     struct moment {
         double time_s;
         plane_vector position;

@@ -27,6 +27,7 @@ struct chain_state {
     uint64_t tunings = 0;          //!< each gives the LO a new phase
     bool tuned_on_time = false;    //!< by a timed command
     bool on_antenna_port = true;
+    bool on_combiner_port = false;
     int element = 0; //!< whose cable is plugged in; the array may have no such element
     planted_faults faults;
 
@@ -39,7 +40,7 @@ struct cabling {
     double gain_db = 0.0; //!< on the scale of the scenario's echoes
 };
 
-//! All that the host has set on a modelled device, and that the user has done to the lab.
+//! All that the host has set on the device, and that the user has done to the lab.
 struct conditions {
     enum class occupancy : uint8_t { full, empty, bare };
 

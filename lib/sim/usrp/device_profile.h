@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/drip/scenario.h>
+
 #include <array>
 #include <cstdint>
 #include <string>
@@ -13,7 +15,10 @@ enum direction : uint8_t { tx = 0, rx = 1 };
 
 inline const char* name_of(direction way) { return way == tx ? "tx" : "rx"; }
 
-//! What tells one model of USRP from another. docs/virtual-radio.md gives the sources.
+//! Whose FPGA and driver a device follows. The ideal one never fails for a slow host.
+enum class device_family : uint8_t { ideal, b2xx, rfnoc };
+
+//! What tells one device from another. docs/virtual-radio.md gives the sources.
 struct device_profile {
     struct side {
         std::vector<std::string> ports; //!< the antenna is on the first
@@ -25,14 +30,14 @@ struct device_profile {
         double dc_dbfs;
         double carrier_dbc;
         double image_dbc;
-        double phase_noise_deg; //!< RMS at 6 GHz, and in proportion below
+        double phase_noise_deg; //!< RMS at phase_noise_freq_hz, and in proportion
         double drift_deg;       //!< RMS
         double settling_s;      //!< time constant at a burst's start
     };
 
     std::string name;
     std::string board_name;
-    bool rfnoc; //!< otherwise a B2xx
+    device_family family;
     //! One board's front ends, each as slot and name.
     std::vector<std::pair<std::string, std::string>> front_ends;
     int chains_per_lo;
@@ -46,6 +51,12 @@ struct device_profile {
     std::array<side, 2> sides;
     int fpga_tx_samples; //!< per channel
     flaw_levels flaws;
+    //! What the filters of each direction add to the scenario's delay; 0 is no filter.
+    double latency_samples = 24.0;
+
+    bool is_ideal() const { return family == device_family::ideal; }
+    bool is_b2xx() const { return family == device_family::b2xx; }
+    bool is_rfnoc() const { return family == device_family::rfnoc; }
 
     //! Every ratio of master clock to sample rate, ascending.
     std::vector<int> decimations() const;
@@ -55,8 +66,13 @@ struct device_profile {
 };
 
 //! \throws std::invalid_argument naming the devices that there are
-const device_profile& profile_of(const std::string& name);
+device_profile usrp_profile(const std::string& name);
+//! One board with the scenario's rate, frequency and flaws.
+device_profile ideal_profile(const scenario& played, int n_channels);
 
+//! The ideal radio's receive port that hears the sum of all transmit channels.
+constexpr const char* combiner_port = "CAL";
+constexpr double phase_noise_freq_hz = 6e9;
 constexpr double b2xx_least_clock_hz = 220e3;
 constexpr double b2xx_most_clock_hz = 61.44e6; //!< shared among the channels
 

@@ -8,7 +8,9 @@
 namespace gr::drip::sim {
 namespace {
 
-constexpr int most_modelled_channels = 16;
+constexpr int most_rfnoc_channels = 16;
+constexpr size_t bytes_per_sample = 4;
+constexpr size_t header_bytes = 16;
 constexpr double usb_frame_bytes = 8176;
 constexpr double usb_frames = 16;
 constexpr double ethernet_frame_bytes = 8000;
@@ -32,7 +34,7 @@ flaw_scales read_scales(arguments& args)
 double read_master_clock(arguments& args, const device_profile& profile)
 {
     const std::vector<double>& rates = profile.master_clocks_hz;
-    if (!profile.rfnoc)
+    if (profile.is_b2xx())
         return args.number("master_clock_rate", b2xx_least_clock_hz, b2xx_most_clock_hz,
                            rates.front());
     const double rate_hz = args.number("master_clock_rate", 1, 1e12, rates.front());
@@ -48,33 +50,61 @@ double read_master_clock(arguments& args, const device_profile& profile)
 
 } // namespace
 
-device_settings::device_settings(arguments& args, int n_channels)
-    : profile(&profile_of(args.text("device"))),
-      n_boards(1 + (n_channels - 1) / static_cast<int>(profile->front_ends.size())),
-      master_clock_hz(read_master_clock(args, *profile)),
-      automatic_clock(!profile->rfnoc && !args.has("master_clock_rate")),
-      socket_bytes(static_cast<size_t>(
-          args.number("recv_buff_size", 65536, 1e9, usual_socket_bytes))),
-      scales(read_scales(args)),
-      clock_waits(!args.has("clock") ||
-                  check_choice("clock", args.text("clock"), { "waits", "free" }) == 0),
-      patience_s(args.number("patience", 0, 1e6, 1)),
-      lead_s(args.number("lead", 0, 10, 0)),
-      planted(args.list("plant")),
-      control_path(args.text("control"))
+device_settings::device_settings(arguments& args,
+                                 const scenario& played,
+                                 std::array<int, 2> n_channels)
+    : profile(args.has("device")
+                  ? usrp_profile(args.text("device"))
+                  : ideal_profile(played, std::max(n_channels[tx], n_channels[rx]))),
+      chains_per_board(n_channels),
+      master_clock_hz(profile.master_clocks_hz.front())
 {
-    check_count("on a virtual " + profile->name + ", the larger of array.n_tx and n_rx",
-                n_channels, 1, profile->rfnoc ? most_modelled_channels : 2);
+    if (profile.is_ideal())
+        read_ideal(args);
+    else
+        read_usrp(args, std::max(n_channels[tx], n_channels[rx]));
+}
+
+void device_settings::read_ideal(arguments& args)
+{
+    // These are the flaws that a scenario can give it.
+    scales.dc = scales.carrier = scales.image = scales.phase_noise = scales.drift = 1.0;
+    fault_every = static_cast<int>(args.number("fault_every", 2, 1e9, fault_every));
+    fault_after = static_cast<int>(args.number("fault_after", 1, 1e9, fault_after));
+    faults = args.list("faults");
+    for (const std::string& name : faults)
+        check_choice("each of faults", name, { "late", "underflow", "overflow" });
+}
+
+void device_settings::read_usrp(arguments& args, int n_channels)
+{
+    chains_per_board.fill(static_cast<int>(profile.front_ends.size()));
+    n_boards = 1 + (n_channels - 1) / chains_per_board[tx];
+    master_clock_hz = read_master_clock(args, profile);
+    automatic_clock = profile.is_b2xx() && !args.has("master_clock_rate");
+    socket_samples = static_cast<size_t>(
+                         args.number("recv_buff_size", 65536, 1e9, usual_socket_bytes)) /
+                     bytes_per_sample;
+    scales = read_scales(args);
+    clock_waits = !args.has("clock") ||
+                  check_choice("clock", args.text("clock"), { "waits", "free" }) == 0;
+    patience_s = args.number("patience", 0, 1e6, 1);
+    lead_s = args.number("lead", 0, 10, 0);
+    planted = args.list("plant");
+    control_path = args.text("control");
+    check_count("on a virtual " + profile.name + ", the larger of array.n_tx and n_rx",
+                n_channels, 1, profile.is_rfnoc() ? most_rfnoc_channels : 2);
     for (const direction way : { tx, rx }) {
         const std::string verb = way == tx ? "send" : "recv";
-        frame_bytes[way] = static_cast<size_t>(
+        const auto frame_bytes = static_cast<size_t>(
             args.number(verb + "_frame_size", 512, 16360,
-                        profile->rfnoc ? ethernet_frame_bytes : usb_frame_bytes));
+                        profile.is_rfnoc() ? ethernet_frame_bytes : usb_frame_bytes));
+        packet_samples[way] = (frame_bytes - header_bytes) / bytes_per_sample;
         n_frames[way] = static_cast<size_t>(
             args.number("num_" + verb + "_frames", 1, 4096, usb_frames));
         nominal_gains_db[way] =
             args.number(std::string("nominal_") + name_of(way) + "_gain", -100, 100,
-                        profile->sides[way].nominal_gain_db);
+                        profile.sides[way].nominal_gain_db);
     }
     // A rehearsal may keep the real device's addresses, though nothing is sent to them.
     for (const char* key : { "addr", "second_addr", "mgmt_addr" })

@@ -4,6 +4,8 @@
 #include "core/units.h"
 #include "sim/usrp/impairments.h"
 
+#include <gnuradio/drip/gaussian_noise.h>
+
 #include <utility>
 
 namespace gr::drip::sim {
@@ -45,7 +47,6 @@ constexpr double slope_spread_deg_per_db = 0.5;
 constexpr double b210_jump_gain_db = 34.0;
 constexpr double b210_jump_deg = 177.0;
 
-constexpr double phase_noise_freq_hz = 6e9;
 constexpr double wobble_step_s = 5e-3;
 constexpr double unlocked_wobble_deg = 90.0;
 constexpr double unlocked_cycles_per_sample = 0.013;
@@ -70,16 +71,55 @@ cdouble phasor_at(double cycles_per_sample, int64_t sample)
     return std::polar(1.0, 2 * pi * (cycles - std::floor(cycles)));
 }
 
+//! Gains and delays have a mean of 0, so that the scenario's levels and delay hold.
+std::vector<chain_response>
+draw_chains(int count, const simulation_settings& spread, gaussian_noise& random)
+{
+    const auto uniform = [&](double most) { return most * std::arg(random.next()) / pi; };
+    std::vector<chain_response> chains(count);
+    chain_response mean;
+    for (chain_response& chain : chains) {
+        chain = { uniform(spread.gain_error_db), uniform(spread.phase_error_deg),
+                  uniform(spread.delay_skew_samples) };
+        mean.gain_db += chain.gain_db / count;
+        mean.delay_samples += chain.delay_samples / count;
+    }
+    for (chain_response& chain : chains) {
+        chain.gain_db -= mean.gain_db;
+        chain.delay_samples -= mean.delay_samples;
+    }
+    return chains;
+}
+
 } // namespace
 
 front_ends::front_ends(const settings& options)
-    : d_device(options.device.value()),
-      d_profile(*d_device.profile),
+    : d_device(options.device),
+      d_profile(d_device.profile),
       d_spread(options.world.simulation),
       d_n_elements{ options.world.designer.n_tx, options.world.designer.n_rx },
       d_lab_seed(options.world.seed),
       d_start_seed(options.start_seed + (options.user ? (*options.user + 1ULL) << 56 : 0))
 {
+    if (!d_profile.is_ideal())
+        return;
+    gaussian_noise random(d_start_seed);
+    for (const direction way : { tx, rx })
+        d_ideal_chains[way] = draw_chains(d_n_elements[way], d_spread, random);
+}
+
+//! The scenario's errors are a USRP's cables, and new at each start of the ideal radio.
+chain_response front_ends::cable(direction way, int element, double samp_rate) const
+{
+    if (d_profile.is_ideal())
+        return d_ideal_chains[way][element];
+    const auto drawn = [&](quantity what) {
+        return draw({ d_lab_seed, what, key_of(way, element) });
+    };
+    return { d_spread.gain_error_db * drawn(cable_gain),
+             d_spread.phase_error_deg * drawn(cable_phase),
+             (d_spread.delay_skew_samples + cable_spread_s * samp_rate) *
+                 drawn(cable_delay) };
 }
 
 double front_ends::lo_phase_deg(direction way, int chain, const chain_state& state) const
@@ -99,9 +139,6 @@ chain_response front_ends::response(direction way,
 {
     const chain_state& state = lab.chains[way][chain];
     const uint64_t key = key_of(way, chain);
-    const auto of_cable = [&](quantity what) {
-        return draw({ d_lab_seed, what, key_of(way, state.element) });
-    };
     const auto of_start = [&](quantity what, uint64_t whose) {
         return d_device.scales.restart * draw({ d_start_seed, what, whose });
     };
@@ -112,24 +149,21 @@ chain_response front_ends::response(direction way,
     const double stage = state.gain_db / gain_stage_db;
     const double raised_db = state.gain_db - d_device.nominal_gains_db[way];
 
-    chain_response total;
-    total.gain_db = raised_db + state.faults.gain_db +
-                    d_spread.gain_error_db * of_cable(cable_gain) +
-                    start_spread_db * of_start(start_gain, key) +
-                    stage_spread_db * of_gain(stage_gain, stage);
-    total.phase_deg = lo_phase_deg(way, chain, state) + state.faults.phase_deg +
-                      d_spread.phase_error_deg * of_cable(cable_phase) +
-                      start_spread_deg * of_start(start_phase, key) +
-                      stage_spread_deg * of_gain(stage_phase, stage) +
-                      slope_spread_deg_per_db * raised_db * of_gain(gain_slope, 0);
-    if (!d_profile.rfnoc && way == rx && chain == 1 && state.gain_db >= b210_jump_gain_db)
+    chain_response total = cable(way, state.element, samp_rate);
+    total.gain_db += raised_db + state.faults.gain_db +
+                     start_spread_db * of_start(start_gain, key) +
+                     stage_spread_db * of_gain(stage_gain, stage);
+    total.phase_deg += lo_phase_deg(way, chain, state) + state.faults.phase_deg +
+                       start_spread_deg * of_start(start_phase, key) +
+                       stage_spread_deg * of_gain(stage_phase, stage) +
+                       slope_spread_deg_per_db * raised_db * of_gain(gain_slope, 0);
+    if (d_profile.is_b2xx() && way == rx && chain == 1 &&
+        state.gain_db >= b210_jump_gain_db)
         total.phase_deg += b210_jump_deg * d_device.scales.gain_phase;
     total.phase_deg = std::remainder(total.phase_deg, 360.0);
-    total.delay_samples = latency_samples +
-                          start_spread_samples * of_start(start_delay, way) +
-                          start_skew_s * samp_rate * of_start(start_skew, key) +
-                          (d_spread.delay_skew_samples + cable_spread_s * samp_rate) *
-                              of_cable(cable_delay);
+    total.delay_samples += d_profile.latency_samples +
+                           start_spread_samples * of_start(start_delay, way) +
+                           start_skew_s * samp_rate * of_start(start_skew, key);
     return total;
 }
 
@@ -142,6 +176,8 @@ double front_ends::drift_deg(direction way, int chain, double time_s) const
 
 std::vector<float> front_ends::droop_taps(int decimation) const
 {
+    if (d_device.scales.droop == 0.0)
+        return { 1.0F };
     // 1 - a u - b u^2, with u = 1 - cos(2 pi f), meets the droop at two frequencies.
     const auto point = [&](double freq) {
         const double u = 1 - std::cos(2 * pi * freq);
@@ -191,7 +227,7 @@ void front_ends::oscillate(direction way,
                              phase_noise_freq_hz;
     const double wobble_deg =
         state.faults.lo_unlocked ? unlocked_wobble_deg : state.faults.unstable_deg;
-    multiply_by_knots(run, [&](int64_t knot, double time_s) {
+    const auto at_knot = [&](int64_t knot, double time_s) {
         double deg =
             noise_deg * wander(d_start_seed, phase_noise, lo, static_cast<double>(knot)) +
             drift_deg(way, chain, time_s);
@@ -199,7 +235,12 @@ void front_ends::oscillate(direction way,
             deg += wobble_deg * wander(d_start_seed, phase_wobble, key_of(way, chain),
                                        time_s / wobble_step_s);
         return gr_complex(factor) * std::polar(1.0F, static_cast<float>(to_radians(deg)));
-    });
+    };
+    if (noise_deg > 0.0 || wobble_deg > 0.0 ||
+        d_device.scales.drift * d_profile.flaws.drift_deg > 0.0)
+        multiply_by_knots(run, at_knot);
+    else if (factor != 1.0)
+        scale_samples(run.samples, run.count, factor);
     if (shift == 0.0)
         return;
     cdouble phasor = phasor_at(shift, run.first);
@@ -230,6 +271,8 @@ void front_ends::mix(direction way,
         phasor(image_phase, std::abs(lo) < 0.25
                                 ? scales.image * amplitude_of(d_profile.flaws.image_dbc)
                                 : 0.0));
+    if (spur == 0.0F && image == 0.0F)
+        return;
     if (lo == 0.0)
         return add_image_and_spur(run, image, spur);
     cdouble lo_phasor = phasor_at(lo, run.first);
@@ -244,13 +287,13 @@ void front_ends::settle(int chain, const sample_run& run) const
 {
     const double time_constant =
         d_device.scales.transient * d_profile.flaws.settling_s * run.samp_rate;
-    const double twist = draw({ d_lab_seed, settling_phase, key_of(tx, chain) });
+    const double start_rad = draw({ d_lab_seed, settling_phase, key_of(tx, chain) });
     for (size_t i = 0; i < run.count; ++i) {
         const double age = static_cast<double>(run.first) + static_cast<double>(i) + 0.5;
         if (age >= settled_after * time_constant)
             return;
         const double left = std::exp(-age / time_constant);
-        run.samples[i] *= gr_complex(std::polar(1 - left, twist * left));
+        run.samples[i] *= gr_complex(std::polar(1 - left, start_rad * left));
     }
 }
 
@@ -278,16 +321,24 @@ cmatrix front_ends::coupling(direction way) const
     return coupled;
 }
 
+int front_ends::n_leakage_paths() const
+{
+    return d_profile.is_ideal() ? 1 : static_cast<int>(leakage_delays_s.size());
+}
+
 cmatrix front_ends::leakage() const
 {
-    constexpr auto n_paths = static_cast<int>(leakage_delays_s.size());
+    const int n_paths = n_leakage_paths();
+    gaussian_noise ideal_phases(d_lab_seed, 1);
     cmatrix paths(d_n_elements[rx], n_paths * d_n_elements[tx]);
     for (int m = 0; m < paths.rows(); ++m)
         for (int k = 0; k < paths.cols(); ++k)
             paths(m, k) = std::polar(
                 amplitude_of(d_spread.leakage_db + leakage_paths_db[k % n_paths]) *
                     (k % n_paths == 0 ? 1.0 : d_device.scales.leakage_spread),
-                pi * draw({ d_lab_seed, leakage_phase, key_of(rx, m), key_of(tx, k) }));
+                d_profile.is_ideal() ? std::arg(cdouble(ideal_phases.next()))
+                                     : pi * draw({ d_lab_seed, leakage_phase,
+                                                   key_of(rx, m), key_of(tx, k) }));
     return paths;
 }
 

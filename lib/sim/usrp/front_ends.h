@@ -11,7 +11,7 @@
 namespace gr::drip::sim {
 
 /*!
- * \brief The analogue chains of a modelled device, with their cables and antennas.
+ * \brief The analogue chains of the device, with their cables and antennas.
  *
  * What belongs to the lab is drawn from the scenario's seed, and what a restart changes
  * from the start's. Each value is a function of its seed and of time alone, so samples
@@ -20,9 +20,6 @@ namespace gr::drip::sim {
 class front_ends
 {
 public:
-    //! What the filters of each direction add to the scenario's delay.
-    static constexpr double latency_samples = 24.0;
-
     explicit front_ends(const settings& options);
 
     //! The chain with its cable, without phase noise and drift. The gain is 0 dB at the
@@ -30,10 +27,10 @@ public:
     chain_response
     response(direction way, int chain, const conditions& lab, double samp_rate) const;
     double drift_deg(direction way, int chain, double time_s) const;
-    //! Five symmetric taps with the CIC filter's droop.
+    //! Symmetric taps with the CIC filter's droop.
     std::vector<float> droop_taps(int decimation) const;
 
-    //! Multiplies by \p factor and by what the LO does: noise, drift and any offset.
+    //! Multiplies by \p factor and by the LO's phase noise, drift and frequency offset.
     void oscillate(direction way,
                    int chain,
                    const conditions& lab,
@@ -42,7 +39,7 @@ public:
     //! Adds the image, and the carrier leak or DC. Samples are in full scale.
     void
     mix(direction way, int chain, const conditions& lab, const sample_run& run) const;
-    //! Switches the transmitter on. Here run.first counts from the burst's start.
+    //! Applies the turn-on transient. Here run.first counts from the burst's start.
     void settle(int chain, const sample_run& run) const;
     //! How many of a burst's last samples are still in the filters when sending stops.
     int64_t cut_tail_samples(int decimation) const;
@@ -51,9 +48,11 @@ public:
     cmatrix coupling(direction way) const;
     //! A row for each receive element, and a column for each path of each transmit one.
     cmatrix leakage() const;
+    int n_leakage_paths() const;
     double adc_noise_power() const;
 
 private:
+    chain_response cable(direction way, int element, double samp_rate) const;
     double lo_phase_deg(direction way, int chain, const chain_state& state) const;
     double offset_hz(direction way, int chain, const conditions& lab, double rate) const;
 
@@ -63,6 +62,7 @@ private:
     const std::array<int, 2> d_n_elements;
     const uint64_t d_lab_seed;
     const uint64_t d_start_seed;
+    std::array<std::vector<chain_response>, 2> d_ideal_chains; //!< empty on a USRP
 };
 
 } // namespace gr::drip::sim

@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/usrp/impairments.h"
 
-#include "dsp/fractional_delay.h"
 #include "dsp/stream_kernels.h"
 
 #include <volk/volk.h>
@@ -31,14 +30,8 @@ void scale_samples(gr_complex* samples, size_t n_samples, cdouble factor)
     weighted_sum(&factor, &samples, 1, samples, n_samples);
 }
 
-std::vector<float> taps_between_samples(double fraction)
-{
-    return interpolator_taps(static_cast<int>(delay_line::least_delay),
-                             std::clamp(1.0 - fraction, 1e-6, 1.0 - 1e-6));
-}
-
 delay_line::delay_line(double delay_samples)
-    : d_taps(taps_between_samples(std::ceil(delay_samples) - delay_samples)),
+    : d_taps(path_interpolator(1 + delay_samples - std::ceil(delay_samples))),
       d_history_len(static_cast<size_t>(std::ceil(delay_samples) + least_delay - 1)),
       d_samples(d_history_len)
 {
@@ -49,7 +42,7 @@ void delay_line::reshape(double delay_samples, const std::vector<float>& shape)
     if (std::exchange(d_reshaped_delay, delay_samples) == delay_samples)
         return;
     const double whole = std::ceil(delay_samples);
-    const std::vector<float> plain = taps_between_samples(whole - delay_samples);
+    const std::vector<float> plain = path_interpolator(1 + delay_samples - whole);
     d_taps.assign(plain.size() + shape.size() - 1, 0.0F);
     for (size_t i = 0; i < plain.size(); ++i)
         for (size_t k = 0; k < shape.size(); ++k)

@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/drip/matrix.h>
+#include "sim/models/path_taps.h"
+
 #include <gnuradio/gr_complex.h>
 
 #include <vector>
 
 namespace gr::drip::sim {
 
-//! The RMS, in full scale, that the world takes for unit power at a gain of 0 dB.
+//! The RMS, in full scale, that stands for the scenario's unit power at nominal gain.
 constexpr double nominal_amplitude = 0.25;
 
 //! A 16-bit converter: scales by \p gain, then rounds and saturates I and Q apart.
@@ -20,7 +21,7 @@ void scale_samples(gr_complex* samples, size_t n_samples, cdouble factor);
 class delay_line
 {
 public:
-    static constexpr double least_delay = 16.0;
+    static constexpr double least_delay = path_half_taps;
 
     explicit delay_line(double delay_samples);
     /*!
@@ -39,8 +40,5 @@ private:
     double d_reshaped_delay = 0.0;
     std::vector<gr_complex> d_samples;
 };
-
-//! The taps that give the signal at least_delay - 1 + \p fraction into their window.
-std::vector<float> taps_between_samples(double fraction);
 
 } // namespace gr::drip::sim

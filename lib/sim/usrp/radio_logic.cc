@@ -12,8 +12,6 @@
 namespace gr::drip::sim {
 namespace {
 
-constexpr size_t bytes_per_sample = 4;
-constexpr size_t header_bytes = 16;
 constexpr size_t b2xx_fpga_rx_samples = 8192;
 constexpr int b2xx_first_decimation = 128;
 constexpr double rfnoc_restart_s = 0.05;
@@ -21,22 +19,17 @@ constexpr double b2xx_restart_s = 0.01; // with two channels
 //! Above the scenario's own delay, a placed reflector's, and the filters'.
 constexpr ticks most_delay_samples = 8192;
 
-size_t samples_per_frame(size_t frame_bytes)
-{
-    return (frame_bytes - header_bytes) / bytes_per_sample;
-}
-
 std::shared_ptr<const conditions> first_conditions(const settings& options,
                                                    const device_settings& device)
 {
     auto lab = std::make_shared<conditions>();
     for (auto& chains : lab->chains) {
-        chains.resize(device.n_boards * device.profile->front_ends.size());
+        chains.resize(device.n_boards * device.profile.front_ends.size());
         for (size_t k = 0; k < chains.size(); ++k) {
             chains[k].element = static_cast<int>(k);
             chains[k].lo_hz =
-                std::clamp(options.world.radio.freq_hz, device.profile->least_freq_hz,
-                           device.profile->most_freq_hz);
+                std::clamp(options.world.radio.freq_hz, device.profile.least_freq_hz,
+                           device.profile.most_freq_hz);
         }
     }
     return lab;
@@ -45,18 +38,18 @@ std::shared_ptr<const conditions> first_conditions(const settings& options,
 } // namespace
 
 radio_logic::radio_logic(const settings& options)
-    : time(options.device.value().master_clock_hz,
-           0.5 + 0.49 * draw({ options.start_seed })),
-      transmitter(options.device->profile->rfnoc,
-                  samples_per_frame(options.device->frame_bytes[tx])),
-      receiver(options.device->profile->rfnoc),
-      air(true),
-      automatic_clock(options.device->automatic_clock),
-      d_device(*options.device),
-      d_profile(*d_device.profile),
+    : time(options.device.master_clock_hz, 0.5 + 0.49 * draw({ options.start_seed })),
+      transmitter(options.device.profile.family, options.device.packet_samples[tx]),
+      receiver(options.device.profile.family),
+      air(device_family::rfnoc),
+      injector(options),
+      automatic_clock(options.device.automatic_clock),
+      d_device(options.device),
+      d_profile(d_device.profile),
+      d_max_lead(options.max_lead),
       d_lab(first_conditions(options, d_device))
 {
-    d_decimations.fill(d_profile.rfnoc ? 1 : b2xx_first_decimation);
+    d_decimations.fill(d_profile.is_b2xx() ? b2xx_first_decimation : 1);
     for (const reflector& each : options.world.scene().reflectors())
         d_longest_echo_s =
             std::max(d_longest_echo_s, 2 * each.range_m / speed_of_light_mps);
@@ -81,6 +74,7 @@ void radio_logic::run_until(ticks end)
     const auto annotate = [this](capture& taken) {
         taken.tick_rate = time.tick_rate();
         taken.scene_start_s = d_scene_start_s.value_or(0.0);
+        taken.loss = injector.loss();
         taken.sent = transmitter.played(taken.start - memory());
         const auto is_foreign = [&](const auto& packet) {
             return packet->decimation != taken.decimation;
@@ -148,8 +142,8 @@ void radio_logic::change_when_commanded(const std::function<void(conditions&)>& 
 void radio_logic::check_master_clock(double rate_hz, size_t n_channels) const
 {
     const auto share = static_cast<double>(std::max<size_t>(n_channels, 1));
-    if (!d_profile.rfnoc && (rate_hz >= b2xx_most_clock_hz / share + 1.0 ||
-                             rate_hz <= b2xx_least_clock_hz / share - 1.0))
+    if (d_profile.is_b2xx() && (rate_hz >= b2xx_most_clock_hz / share + 1.0 ||
+                                rate_hz <= b2xx_least_clock_hz / share - 1.0))
         throw uhd::value_error(fmt::format("with {:g} channels a B210's master clock "
                                            "rate must be from {:g} to {:g} MHz, "
                                            "not {:g}",
@@ -160,7 +154,7 @@ void radio_logic::check_master_clock(double rate_hz, size_t n_channels) const
 
 void radio_logic::set_master_clock(double rate_hz)
 {
-    if (d_profile.rfnoc)
+    if (!d_profile.is_b2xx())
         return; // it is fixed when the device is opened
     check_master_clock(rate_hz, std::max(d_stream_channels[tx], d_stream_channels[rx]));
     must_align_cores = true;
@@ -217,14 +211,16 @@ double radio_logic::samp_rate(direction way) const
 
 size_t radio_logic::packet_len(direction way) const
 {
-    return samples_per_frame(d_device.frame_bytes[way]);
+    return d_device.packet_samples[way];
 }
 
 size_t radio_logic::buffer_len(direction way) const
 {
     const size_t in_fpga = way == tx ? d_profile.fpga_tx_samples : b2xx_fpga_rx_samples;
-    if (d_profile.rfnoc)
-        return way == tx ? in_fpga : d_device.socket_bytes / bytes_per_sample;
+    if (d_profile.is_ideal())
+        return way == tx ? in_fpga : d_max_lead;
+    if (d_profile.is_rfnoc())
+        return way == tx ? in_fpga : d_device.socket_samples;
     // A B2xx's channels share the frames of one USB transport.
     return in_fpga + d_device.n_frames[way] * packet_len(way) /
                          std::max<size_t>(d_stream_channels[way], 1);
@@ -232,16 +228,17 @@ size_t radio_logic::buffer_len(direction way) const
 
 void radio_logic::open_stream(direction way, size_t n_channels)
 {
-    if (d_stream_channels[way] > 0)
+    if (d_n_streamers[way] > 0 && !d_profile.is_ideal())
         throw uhd::runtime_error(fmt::format(
             "drip_sim has one {} streamer at a time; let go of the other", name_of(way)));
     if (automatic_clock)
         choose_master_clock(n_channels);
     check_master_clock(time.tick_rate(), n_channels);
-    if (!d_profile.rfnoc && n_channels + d_stream_channels[1 - way] == 3)
+    if (d_profile.is_b2xx() && n_channels + d_stream_channels[1 - way] == 3)
         throw uhd::runtime_error(
             "a B210 cannot stream two channels one way and one channel the other way");
     d_stream_channels[way] = n_channels;
+    ++d_n_streamers[way];
     if (way == tx)
         transmitter.clear();
     else
@@ -252,12 +249,14 @@ void radio_logic::open_stream(direction way, size_t n_channels)
 void radio_logic::update_channel_mode()
 {
     const bool two = d_stream_channels[tx] == 2 || d_stream_channels[rx] == 2;
-    if (!d_profile.rfnoc && std::exchange(d_two_channel_mode, two) != two)
+    if (d_profile.is_b2xx() && std::exchange(d_two_channel_mode, two) != two)
         must_align_cores = true;
 }
 
 void radio_logic::close_stream(direction way)
 {
+    if (--d_n_streamers[way] > 0)
+        return;
     d_stream_channels[way] = 0;
     if (way == rx)
         receiver.reset(0);
@@ -298,6 +297,13 @@ void radio_logic::send(tx_packet packet)
     begin_streaming();
     packet.decimation = d_decimations[tx];
     packet.arrival = time.now();
+    if (d_profile.is_ideal()) {
+        if (packet.starts_burst)
+            transmitter.close_burst();
+        if (!injector.admit(packet, std::max(transmitter.horizon(), time.now()), time))
+            return;
+        receiver.plan_loss(injector.loss());
+    }
     transmitter.push(std::move(packet));
     run_until(time.now());
 }
@@ -306,13 +312,14 @@ capture radio_logic::read(size_t n_samples)
 {
     capture taken = receiver.take(n_samples);
     if (taken.error == uhd::rx_metadata_t::ERROR_CODE_OVERFLOW) {
-        const double pause_s = d_profile.rfnoc             ? rfnoc_restart_s
+        const double pause_s = d_profile.is_rfnoc()        ? rfnoc_restart_s
                                : d_stream_channels[rx] > 1 ? b2xx_restart_s
                                                            : 0.0;
-        // Asking for the time takes a while, which no whole number of samples fills.
-        const double asking = 1.0 + draw({ static_cast<uint64_t>(time.now()) });
+        // Reading the time takes a round trip, so the stream resumes between two samples.
+        const double round_trip_samples =
+            1.0 + draw({ static_cast<uint64_t>(time.now()) });
         receiver.recover(time.now() + time.span(pause_s) +
-                             std::llround(asking * d_decimations[rx]),
+                             std::llround(round_trip_samples * d_decimations[rx]),
                          time.now());
     }
     return taken;

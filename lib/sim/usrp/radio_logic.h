@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "sim/usrp/fault_injector.h"
 #include "sim/usrp/lab_command.h"
-#include "sim/usrp/receive_queue.h"
-#include "sim/usrp/settings.h"
 
 #include <uhd/types/stream_cmd.hpp>
 
@@ -12,9 +11,9 @@
 namespace gr::drip::sim {
 
 /*!
- * \brief What a modelled device and its driver do as time passes and the host commands.
+ * \brief What the device and its driver do as time passes and the host commands.
  *
- * It has no lock and never looks at the wall: modelled_radio decides when time passes.
+ * It has no lock and never reads real time: virtual_radio decides when time passes.
  */
 class radio_logic
 {
@@ -52,6 +51,9 @@ public:
     transmit_queue transmitter;
     receive_queue receiver;
     receive_queue air;
+    fault_injector injector;
+    //! The users' channel as they last heard it, if it fades.
+    std::optional<cmatrix> faded_channel;
 
     std::optional<uhd::time_spec_t> command_time;
     bool automatic_clock;
@@ -77,11 +79,13 @@ private:
 
     const device_settings d_device;
     const device_profile& d_profile;
+    const size_t d_max_lead;
     double d_longest_echo_s = 0.0;
     std::shared_ptr<const conditions> d_lab;
     std::array<double, 2> d_wanted_rates{}; //!< 0 until the host sets one
     std::array<int, 2> d_decimations{};
     std::array<size_t, 2> d_stream_channels{};
+    std::array<int, 2> d_n_streamers{};
     bool d_two_channel_mode = false;
     std::optional<double> d_scene_start_s;
     std::multimap<double, lab_command> d_planned; //!< by device time

@@ -8,7 +8,7 @@ namespace gr::drip::sim {
 namespace {
 
 constexpr size_t command_fifo_len = 32;
-//! Shorter captures grow, or a host that often asks the time would read crumbs.
+//! Shorter captures grow, or a host that often asks the time would read tiny ones.
 constexpr size_t short_capture_len = 2048;
 
 } // namespace
@@ -35,7 +35,11 @@ void receive_queue::reset(size_t depth)
 
 void receive_queue::push(const command& next, ticks now)
 {
-    if (d_commands.size() == command_fifo_len) {
+    // On the ideal radio a timed window is queued. Any other command clears the queue.
+    if (d_ideal &&
+        (!next.time || !next.n_samples || (!is_idle() && !d_commands.front().n_samples)))
+        stop();
+    if (!d_ideal && d_commands.size() == command_fifo_len) {
         ++d_counts.lost_commands; // nothing tells the host that the FIFO is full
         return;
     }
@@ -46,6 +50,8 @@ void receive_queue::push(const command& next, ticks now)
 
 void receive_queue::stop()
 {
+    if (d_ideal)
+        return reset(d_depth);
     if (d_rfnoc) {
         d_commands.clear(); // but reading an earlier overflow will restart the stream
         return;
@@ -64,6 +70,8 @@ void receive_queue::begin_next(ticks now)
         const queued& next = d_commands.front();
         const ticks seen = std::max(now, next.arrival);
         d_command_start = d_next_sample = next.time.value_or(seen);
+        if (d_ideal)
+            d_command_start = d_next_sample = std::max(d_command_start, seen);
         if (d_command_start >= seen)
             return;
         ++d_counts.late_commands;
@@ -110,8 +118,20 @@ void receive_queue::run_until(ticks end,
 {
     while (!d_commands.empty() && d_next_sample < end) {
         queued& running = d_commands.front();
+        if (d_next_sample >= d_loss.start && d_next_sample < d_loss.end) {
+            ++d_counts.overflows;
+            report(uhd::rx_metadata_t::ERROR_CODE_OVERFLOW, d_next_sample);
+            d_next_sample = d_loss.end;
+            if (running.n_samples) {
+                d_commands.pop_front();
+                begin_next(d_next_sample);
+            }
+            continue;
+        }
+        const ticks stop =
+            d_next_sample < d_loss.start ? std::min(end, d_loss.start) : end;
         const uint64_t due =
-            std::min<uint64_t>((end - d_next_sample) / running.decimation,
+            std::min<uint64_t>((stop - d_next_sample) / running.decimation,
                                running.n_samples.value_or(never));
         const size_t count = std::min<uint64_t>(due, d_depth - d_unread);
         const bool is_done = running.n_samples == count;
@@ -130,7 +150,7 @@ void receive_queue::run_until(ticks end,
         } else if (is_done) {
             d_commands.pop_front();
             begin_next(d_next_sample);
-        } else {
+        } else if (stop == end) {
             return;
         }
     }
@@ -155,7 +175,7 @@ void receive_queue::overflow()
 
 void receive_queue::recover(ticks restart, ticks now)
 {
-    if (!d_rfnoc) { // UHD flushes what has come in since
+    if (!d_rfnoc && !d_ideal) { // UHD flushes what has come in since
         d_captures.clear();
         d_unread = 0;
     }
@@ -197,6 +217,13 @@ ticks receive_queue::room_until(size_t most_unread) const
         room -= fitting;
     }
     return never;
+}
+
+ticks receive_queue::oldest_unread() const
+{
+    if (!d_captures.empty())
+        return d_captures.front().start;
+    return is_idle() ? never : d_next_sample;
 }
 
 std::optional<std::pair<ticks, ticks>> receive_queue::window() const

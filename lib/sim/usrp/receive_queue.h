@@ -8,6 +8,12 @@
 
 namespace gr::drip::sim {
 
+//! The samples that an injected overflow loses.
+struct sample_loss {
+    ticks start = 0;
+    ticks end = 0;
+};
+
 /*!
  * \brief Samples that the ADCs have taken, or an error in their place.
  *
@@ -23,6 +29,7 @@ struct capture {
 
     double tick_rate = 1.0;
     double scene_start_s = 0.0; //!< when the scenario's reflectors set off
+    sample_loss loss;           //!< the latest that was planned
     tx_packets sent;
     std::shared_ptr<const conditions> lab;
 
@@ -35,7 +42,8 @@ capture split_off(capture& whole, size_t n_samples);
 /*!
  * \brief The FPGA's queue of receive commands, and the buffers from there to the host.
  *
- * It follows new_rx_control.v on a B2xx, and radio_rx_core.v on RFNoC.
+ * It follows new_rx_control.v on a B2xx, and radio_rx_core.v on RFNoC. The ideal radio
+ * queues any number of commands, and starts a late one at once.
  */
 class receive_queue
 {
@@ -53,7 +61,10 @@ public:
     //! Fills in the clock and the packets that a capture depends on.
     using annotator = std::function<void(capture&)>;
 
-    explicit receive_queue(bool rfnoc) : d_rfnoc(rfnoc) {}
+    explicit receive_queue(device_family family)
+        : d_rfnoc(family == device_family::rfnoc), d_ideal(family == device_family::ideal)
+    {
+    }
 
     //! Forgets all commands and samples. The buffers then hold \p depth samples.
     void reset(size_t depth);
@@ -63,6 +74,7 @@ public:
                    const std::shared_ptr<const conditions>& lab,
                    const annotator& annotate);
     void overflow();
+    void plan_loss(const sample_loss& loss) { d_loss = loss; }
 
     bool is_idle() const { return d_commands.empty(); }
     //! Whether an endless stream has overflowed, and the host has yet to read that far.
@@ -74,6 +86,8 @@ public:
     ticks time_of(size_t n_samples) const;
     //! Until when no more than \p most_unread samples, nor than fit, are waiting.
     ticks room_until(size_t most_unread = SIZE_MAX) const;
+    //! The time of the next sample that the host will read, or never.
+    ticks oldest_unread() const;
     //! The start and end of the running command, if it has an end.
     std::optional<std::pair<ticks, ticks>> window() const;
 
@@ -97,6 +111,8 @@ private:
     void report(uhd::rx_metadata_t::error_code_t error, ticks time);
 
     const bool d_rfnoc;
+    const bool d_ideal;
+    sample_loss d_loss;
     size_t d_depth = 0;
     std::deque<queued> d_commands; //!< the first is running, or waits for its time
     ticks d_command_start = 0;

@@ -51,23 +51,23 @@ int open_air_file(const std::string& path, off_t size)
 } // namespace
 
 //! Wakes waiters in any process. Unlike a condition variable it survives their death.
-struct bell {
-    std::atomic<uint32_t> rings;
+struct futex_event {
+    std::atomic<uint32_t> count;
 
-    void ring()
+    void notify()
     {
-        ++rings;
-        syscall(SYS_futex, &rings, FUTEX_WAKE, INT_MAX, nullptr, nullptr, 0);
+        ++count;
+        syscall(SYS_futex, &count, FUTEX_WAKE, INT_MAX, nullptr, nullptr, 0);
     }
 
     template <typename Condition>
     bool wait(Condition ready, deadline until)
     {
         const timespec nap{ 0, 20000000 };
-        for (uint32_t seen = rings; !ready(); seen = rings) {
+        for (uint32_t seen = count; !ready(); seen = count) {
             if (std::chrono::steady_clock::now() >= until)
                 return false;
-            syscall(SYS_futex, &rings, FUTEX_WAIT, seen, &nap, nullptr, 0);
+            syscall(SYS_futex, &count, FUTEX_WAIT, seen, &nap, nullptr, 0);
         }
         return true;
     }
@@ -85,8 +85,8 @@ struct sample_ring::memory {
     std::atomic<uint64_t> written;
     std::atomic<uint64_t> loss_start;
     std::atomic<uint64_t> loss_end;
-    bell more_samples;
-    bell more_room;
+    futex_event more_samples;
+    futex_event more_room;
     listener listeners[max_users];
     std::atomic<bool> is_silent[longest_ring / page_len];
     alignas(64) gr_complex samples[max_antennas][longest_ring];
@@ -171,7 +171,7 @@ void sample_ring::write_silence(int n_channels, size_t n_samples)
     d_memory->written += n_samples;
 }
 
-void sample_ring::wake_listeners() { d_memory->more_samples.ring(); }
+void sample_ring::wake_listeners() { d_memory->more_samples.notify(); }
 
 void sample_ring::plan_overflow(uint64_t position, uint64_t n_samples)
 {
@@ -191,7 +191,7 @@ uint64_t sample_ring::attach(int listener)
 void sample_ring::detach(int listener)
 {
     d_memory->listeners[listener].process = 0;
-    d_memory->more_room.ring();
+    d_memory->more_room.notify();
 }
 
 size_t sample_ring::wait_for_samples(int listener,
@@ -204,7 +204,7 @@ size_t sample_ring::wait_for_samples(int listener,
     // Waking the writer for a few samples would cost more than making them.
     if (written() < position + least || position - self.position >= d_max_lead / 8) {
         self.position = position;
-        d_memory->more_room.ring();
+        d_memory->more_room.notify();
     }
     d_memory->more_samples.wait([&] { return written() >= position + least; }, until);
     return std::max(written(), position) - position;

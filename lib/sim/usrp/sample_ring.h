@@ -23,7 +23,7 @@ inline deadline deadline_in(double seconds)
  * processes.
  *
  * The writer waits for the slowest listener. That is what makes the virtual clock follow
- * the flowgraph and not the wall. A listener in another process that has not been seen
+ * the flowgraph and not real time. A listener in another process that has not been seen
  * for two seconds is left behind.
  */
 class sample_ring

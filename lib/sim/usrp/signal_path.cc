@@ -8,7 +8,7 @@
 namespace gr::drip::sim {
 namespace {
 
-//! More than the filters of both directions and an amplifier remember.
+//! Exceeds the memory of both directions' filters and an amplifier.
 constexpr int64_t filter_memory_samples = 192;
 constexpr double move_interval_s = 2e-3;
 constexpr double absent_db = -200.0;
@@ -39,21 +39,29 @@ cdouble restart_phasor(const chain_state& state, const capture& taken, ticks sta
 
 } // namespace
 
-delay_line signal_path::chain_filter()
+std::vector<delay_line> signal_path::chain_filters(size_t n_chains) const
 {
-    return delay_line(2 * front_ends::latency_samples - delay_line::least_delay);
+    if (d_latency_samples == 0.0)
+        return {};
+    return { n_chains, delay_line(2 * d_latency_samples - delay_line::least_delay) };
 }
 
-signal_path::signal_path(const settings& options, const capture& first)
+signal_path::signal_path(const settings& options,
+                         const capture& first,
+                         surroundings::listener whose)
     : d_played(at_rate(options.world, first.samp_rate())),
+      d_latency_samples(options.device.profile.latency_samples),
+      d_has_coupling(options.device.scales.coupling > 0.0),
       d_front_ends(options),
       d_droop(d_front_ends.droop_taps(first.decimation)),
-      d_surroundings(options, d_played),
+      d_surroundings(options, d_played, whose),
       d_feeds(d_played.designer.n_tx, step_len),
-      d_radiated(d_played.designer.n_tx, step_len),
       d_decimation(first.decimation),
       d_coupling(d_front_ends.coupling(tx)),
-      d_filters(d_played.designer.n_tx, chain_filter())
+      d_radiated(d_played.designer.n_tx, step_len),
+      d_filters(chain_filters(d_played.designer.n_tx)),
+      d_is_memoryless(d_filters.empty() &&
+                      d_played.amplifier.model != "memory_polynomial")
 {
     if (d_played.amplifier.model != "none")
         d_amplifiers.assign(d_played.designer.n_tx, amplifier(d_played.amplifier));
@@ -80,7 +88,7 @@ void signal_path::move(const capture& taken, int64_t first)
     d_moved_for = taken.lab;
     const double time_s =
         std::max(0.0, static_cast<double>(first) / rate - taken.scene_start_s);
-    // Those that have left keep their places in the list, and so their phases.
+    // Removed reflectors stay in the list at no power, so the rest keep their phases.
     const scene now = d_played.scene(time_s);
     std::vector<reflector> reflectors = now.reflectors();
     for (size_t k = 0; k < reflectors.size(); ++k) {
@@ -97,22 +105,36 @@ void signal_path::move(const capture& taken, int64_t first)
     d_surroundings.move(time_s, std::move(reflectors), contents_of(taken.lab->room));
 }
 
+int64_t signal_path::memory_samples() const
+{
+    return filter_memory_samples +
+           static_cast<int64_t>(d_surroundings.longest_delay_samples());
+}
+
+std::pair<int64_t, int64_t>
+signal_path::in_flight(const capture& taken, int64_t first, int64_t end)
+{
+    std::pair run(end, end);
+    if (!taken.sent.empty())
+        move(taken, first);
+    for (const auto& packet : taken.sent) {
+        const int64_t begin = first_sample_of(packet->start);
+        const int64_t over = begin + packet->samples.cols() + memory_samples();
+        if (over > first && begin < end && begin <= run.second)
+            run = { std::min(run.first, std::max(begin, first)), std::min(over, end) };
+    }
+    return run;
+}
+
 bool signal_path::advance(const capture& taken, int64_t first, size_t count)
 {
-    if (taken.sent.empty())
-        return false;
-    move(taken, first);
-    const int64_t since = first - filter_memory_samples -
-                          static_cast<int64_t>(d_surroundings.longest_delay_samples());
-    const auto is_in_flight = [&](const auto& packet) {
-        const int64_t begin = first_sample_of(packet->start);
-        return begin < first + static_cast<int64_t>(count) &&
-               begin + packet->samples.cols() > since;
-    };
-    if (std::none_of(taken.sent.begin(), taken.sent.end(), is_in_flight))
+    const auto [begin, end] =
+        in_flight(taken, first, first + static_cast<int64_t>(count));
+    if (begin == end)
         return false;
 
-    // After a pause, this much of the past replaces all that the filters remember.
+    // After a pause, running the filters from `since` flushes their old state.
+    const int64_t since = first - memory_samples();
     if (d_position < since) {
         d_surroundings.skip(since - d_position);
         d_position = since;
@@ -132,6 +154,36 @@ int64_t signal_path::cut_of(const tx_packets& sent, const tx_packet& packet) con
     return INT64_MAX;
 }
 
+void signal_path::amplify(int chain, const conditions& lab, const sample_run& run)
+{
+    const cdouble factor = d_front_ends.response(tx, chain, lab, run.samp_rate).factor();
+    d_front_ends.oscillate(tx, chain, lab, factor / nominal_amplitude, run);
+    if (!d_amplifiers.empty())
+        d_amplifiers[chain].process(run.samples, run.samples, run.count);
+}
+
+matrix<gr_complex> signal_path::to_analogue(const capture& taken, const tx_packet& packet)
+{
+    matrix<gr_complex> analogue = packet.samples;
+    for (int row = 0; row < analogue.rows(); ++row) {
+        const int chain = packet.chains[row];
+        const sample_run run{ analogue.row(row), static_cast<size_t>(analogue.cols()),
+                              first_sample_of(packet.start), d_played.radio.samp_rate };
+        convert(run.samples, run.samples, run.count, 1.0);
+        const chain_state& state = taken.lab->chains[tx][chain];
+        if (state.centre_offset_hz != 0.0)
+            scale_samples(run.samples, run.count,
+                          std::conj(restart_phasor(state, taken, packet.burst_start)));
+        d_front_ends.mix(tx, chain, *taken.lab, run);
+        d_front_ends.settle(chain, { run.samples, run.count,
+                                     run.first - first_sample_of(packet.burst_start),
+                                     run.samp_rate });
+        if (d_is_memoryless)
+            amplify(chain, *taken.lab, run);
+    }
+    return analogue;
+}
+
 void signal_path::read_dac(const capture& taken, int chain, const sample_run& run)
 {
     std::fill_n(run.samples, run.count, 0.0F);
@@ -144,18 +196,13 @@ void signal_path::read_dac(const capture& taken, int chain, const sample_run& ru
         const auto row = std::find(packet->chains.begin(), packet->chains.end(), chain);
         if (begin >= end || row == packet->chains.end())
             continue;
-        sample_run part{ run.samples + (begin - run.first),
-                         static_cast<size_t>(end - begin), begin, run.samp_rate };
-        convert(packet->samples.row(static_cast<int>(row - packet->chains.begin())) +
-                    (begin - packet_first),
-                part.samples, part.count, 1.0);
-        const chain_state& state = taken.lab->chains[tx][chain];
-        if (state.centre_offset_hz != 0.0)
-            scale_samples(part.samples, part.count,
-                          std::conj(restart_phasor(state, taken, packet->burst_start)));
-        d_front_ends.mix(tx, chain, *taken.lab, part);
-        part.first -= first_sample_of(packet->burst_start);
-        d_front_ends.settle(chain, part);
+        analogue_packet& analogue = *packet->analogue;
+        const std::lock_guard lock(analogue.mutex);
+        if (std::exchange(analogue.lab, taken.lab) != taken.lab)
+            analogue.samples = to_analogue(taken, *packet);
+        std::copy_n(analogue.samples.row(static_cast<int>(row - packet->chains.begin())) +
+                        (begin - packet_first),
+                    end - begin, run.samples + (begin - run.first));
     }
 }
 
@@ -164,7 +211,8 @@ void signal_path::filter(const capture& taken,
                          double delay_samples,
                          const sample_run& run) const
 {
-    // A burst starts on any tick. It was put on the grid late, and the filter mends that.
+    // A burst starts on any tick, but is stored from the next sample. The filter's delay
+    // is shortened by the difference.
     const auto lateness = [this](const tx_packet& packet) {
         return static_cast<double>(first_sample_of(packet.start) * d_decimation -
                                    packet.start) /
@@ -195,24 +243,24 @@ void signal_path::transmit(const capture& taken, int64_t first, size_t count)
     for (int chain = 0; chain < n_tx; ++chain) {
         const sample_run run{ d_feeds.row(lab.chains[tx][chain].element), count, first,
                               d_played.radio.samp_rate };
-        const chain_response response =
-            d_front_ends.response(tx, chain, lab, run.samp_rate);
         read_dac(taken, chain, run);
-        filter(taken, d_filters[chain], response.delay_samples, run);
-        d_front_ends.oscillate(tx, chain, lab, response.factor() / nominal_amplitude,
-                               run);
-        if (!d_amplifiers.empty())
-            d_amplifiers[chain].process(run.samples, run.samples, count);
+        if (!d_filters.empty())
+            filter(taken, d_filters[chain],
+                   d_front_ends.response(tx, chain, lab, run.samp_rate).delay_samples,
+                   run);
+        if (!d_is_memoryless)
+            amplify(chain, lab, run);
     }
     const auto feeds = row_pointers(d_feeds);
     for (int n = 0; n < n_tx; ++n)
         if (lab.cable)
             std::fill_n(d_radiated.row(n), count, 0.0F);
-        else
+        else if (d_has_coupling)
             weighted_sum(d_coupling.row(n), feeds.data(), n_tx, d_radiated.row(n), count);
-    propagate(lab, count,
-              static_cast<double>(first) / d_played.radio.samp_rate -
-                  taken.scene_start_s);
+    propagate(
+        lab, row_pointers(lab.cable || d_has_coupling ? d_radiated : d_feeds).data(),
+        count,
+        static_cast<double>(first) / d_played.radio.samp_rate - taken.scene_start_s);
     d_position = first + static_cast<int64_t>(count);
 }
 
@@ -220,22 +268,24 @@ radar_path::radar_path(const settings& options,
                        const capture& first,
                        std::vector<int> chains,
                        uint64_t stream)
-    : signal_path(options, first),
+    : signal_path(options, first, surroundings::listener::radar),
       d_chains(std::move(chains)),
       d_rx_coupling(d_front_ends.coupling(rx)),
       d_leakage(d_front_ends.leakage()),
-      d_noise_power(radar_noise_power(d_played)),
-      d_adc_gain(nominal_adc_gain(d_played)),
-      d_rx_filters(d_chains.size(), chain_filter()),
+      d_n_leakage_paths(d_front_ends.n_leakage_paths()),
+      d_replays_noise(options.replays_noise),
+      d_noise_power(radar_noise_power(d_played, options.oversampling)),
+      d_adc_gain(nominal_adc_gain(d_played, options.oversampling)),
+      d_rx_filters(chain_filters(d_chains.size())),
       d_arrivals(d_leakage.rows() + d_leakage.cols(), step_len),
       d_heard(static_cast<int>(d_chains.size()), step_len)
 {
     for (const int chain : d_chains)
         d_noises.emplace_back(options.start_seed, (stream << 8) + chain);
     for (int n = 0; n < d_feeds.rows(); ++n)
-        for (const double delay_s : leakage_delays_s)
+        for (int path = 0; path < d_n_leakage_paths; ++path)
             d_leakage_delays.emplace_back(d_surroundings.options().delay_samples +
-                                          delay_s * first.samp_rate());
+                                          leakage_delays_s[path] * first.samp_rate());
 }
 
 std::vector<cdouble> radar_path::weights_of(int chain, const conditions& lab) const
@@ -245,6 +295,11 @@ std::vector<cdouble> radar_path::weights_of(int chain, const conditions& lab) co
     const int n_rx = d_leakage.rows();
     if (state.element >= n_rx)
         return weights;
+    if (state.on_combiner_port) {
+        for (int k = 0; k < d_leakage.cols(); k += d_n_leakage_paths)
+            weights[n_rx + k] = 1.0;
+        return weights;
+    }
     const bool has_antenna = state.on_antenna_port && !lab.cable;
     if (has_antenna)
         std::copy_n(d_rx_coupling.row(state.element), n_rx, weights.begin());
@@ -258,24 +313,27 @@ std::vector<cdouble> radar_path::weights_of(int chain, const conditions& lab) co
         return weights;
     for (int from = 0; from < d_feeds.rows(); ++from)
         if (lab.cable->ends[tx].value_or(from) == from)
-            weights[n_rx + lab.chains[tx][from].element * leakage_delays_s.size()] +=
+            weights[n_rx + lab.chains[tx][from].element * d_n_leakage_paths] +=
                 std::sqrt(from_db(lab.cable->gain_db));
     return weights;
 }
 
-void radar_path::propagate(const conditions& lab, size_t count, double time_s)
+void radar_path::propagate(const conditions& lab,
+                           const gr_complex* const* radiated,
+                           size_t count,
+                           double time_s)
 {
     const auto arrivals = row_pointers(d_arrivals);
-    d_surroundings.echo(row_pointers(d_radiated).data(), arrivals.data(), count, time_s);
+    d_surroundings.echo(radiated, arrivals.data(), count, time_s);
     for (size_t k = 0; k < d_leakage_delays.size(); ++k)
-        d_leakage_delays[k].process(
-            d_feeds.row(static_cast<int>(k / leakage_delays_s.size())),
-            arrivals[d_leakage.rows() + k], count);
+        d_leakage_delays[k].process(d_feeds.row(static_cast<int>(k) / d_n_leakage_paths),
+                                    arrivals[d_leakage.rows() + k], count);
     for (int port = 0; port < d_heard.rows(); ++port) {
         gr_complex* heard = d_heard.row(port);
         weighted_sum(weights_of(d_chains[port], lab).data(), arrivals.data(),
                      d_arrivals.rows(), heard, count);
-        d_rx_filters[port].process(heard, heard, count);
+        if (!d_rx_filters.empty())
+            d_rx_filters[port].process(heard, heard, count);
     }
 }
 
@@ -289,11 +347,12 @@ void radar_path::receive(const capture& taken, gr_complex* const* out)
     for (size_t port = 0; port < d_chains.size(); ++port) {
         const chain_response response =
             d_front_ends.response(rx, d_chains[port], lab, taken.samp_rate());
-        d_rx_filters[port].reshape(response.delay_samples - past_grid, d_droop);
+        if (!d_rx_filters.empty())
+            d_rx_filters[port].reshape(response.delay_samples - past_grid, d_droop);
         factors.push_back(d_adc_gain * response.factor());
     }
     const bool hears = advance(taken, first, taken.n_samples);
-    if (!hears && d_played.designer.is_wideband())
+    if (!hears && d_replays_noise)
         return play_silence(taken, factors, out);
 
     for (int port = 0; port < d_heard.rows(); ++port) {
@@ -343,34 +402,33 @@ void radar_path::play_silence(const capture& taken,
 }
 
 downlink_path::downlink_path(const settings& options, const capture& first)
-    : signal_path(options, first), d_users(d_played.users.count, step_len)
+    : signal_path(options, first, surroundings::listener::users),
+      d_users(d_played.users.count, step_len)
 {
 }
 
-void downlink_path::propagate(const conditions& /*lab*/, size_t count, double time_s)
+void downlink_path::propagate(const conditions& /*lab*/,
+                              const gr_complex* const* radiated,
+                              size_t count,
+                              double time_s)
 {
-    d_surroundings.reach_users(row_pointers(d_radiated).data(),
-                               row_pointers(d_users).data(), count, time_s);
+    d_surroundings.reach_users(radiated, row_pointers(d_users).data(), count, time_s);
 }
 
 void downlink_path::put_on_air(const capture& taken, sample_ring& air)
 {
-    const int64_t first = taken.start / taken.decimation;
-    size_t n_silent = 0;
-    const auto write_silence = [&] {
-        if (n_silent > 0)
-            air.write_silence(d_users.rows(), std::exchange(n_silent, 0));
-    };
-    for (size_t done = 0; done < taken.n_samples; done += step_len) {
-        const size_t count = std::min(taken.n_samples - done, step_len);
-        if (!advance(taken, first + static_cast<int64_t>(done), count)) {
-            n_silent += count;
-            continue;
-        }
-        write_silence();
-        air.write(row_pointers(d_users).data(), d_users.rows(), count);
+    int64_t first = taken.start / taken.decimation;
+    const int64_t end = first + static_cast<int64_t>(taken.n_samples);
+    while (first < end) {
+        const auto [begin, over] = in_flight(taken, first, end);
+        const size_t count = std::min<size_t>(over - begin, step_len);
+        air.write_silence(d_users.rows(), begin - first);
+        if (count > 0 && advance(taken, begin, count))
+            air.write(row_pointers(d_users).data(), d_users.rows(), count);
+        else
+            air.write_silence(d_users.rows(), count);
+        first = begin + static_cast<int64_t>(count);
     }
-    write_silence();
 }
 
 } // namespace gr::drip::sim

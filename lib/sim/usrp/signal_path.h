@@ -16,8 +16,7 @@ namespace gr::drip::sim {
  * \brief Computes what a capture holds, from the packets that were sent until then.
  *
  * This part goes as far as the transmit antennas. It works on a grid of samples that
- * began when the device was opened, and passes over all times at which nothing that was
- * sent is in flight.
+ * began when the device was opened, and skips all times at which no burst is in flight.
  */
 class signal_path
 {
@@ -30,26 +29,39 @@ public:
     bool suits(const capture& taken) const;
 
 protected:
-    signal_path(const settings& options, const capture& first);
+    signal_path(const settings& options,
+                const capture& first,
+                surroundings::listener whose);
 
+    //! The first run of samples in [first, end) that a burst reaches. It may be empty.
+    std::pair<int64_t, int64_t>
+    in_flight(const capture& taken, int64_t first, int64_t end);
     //! Has propagate() compute \p count samples from \p first. False if they are silent.
     bool advance(const capture& taken, int64_t first, size_t count);
-    virtual void propagate(const conditions& lab, size_t count, double time_s) = 0;
-    //! A line that delays by the device's latency, and by a little more or less.
-    static delay_line chain_filter();
+    virtual void propagate(const conditions& lab,
+                           const gr_complex* const* radiated,
+                           size_t count,
+                           double time_s) = 0;
+    //! Delay lines for \p n_chains, adjustable around the latency; none if that is 0.
+    std::vector<delay_line> chain_filters(size_t n_chains) const;
 
     const scenario d_played; //!< at the device's rate
+    const double d_latency_samples;
+    const bool d_has_coupling;
     const front_ends d_front_ends;
     const std::vector<float> d_droop;
     surroundings d_surroundings;
-    matrix<gr_complex> d_feeds;    //!< at the far end of each element's cable
-    matrix<gr_complex> d_radiated; //!< by each element
+    matrix<gr_complex> d_feeds; //!< at the far end of each element's cable
 
 private:
     void move(const capture& taken, int64_t first);
     void transmit(const capture& taken, int64_t first, size_t count);
     //! The first sample of the packet's burst that does not leave the radio.
     int64_t cut_of(const tx_packets& sent, const tx_packet& packet) const;
+    int64_t memory_samples() const;
+    matrix<gr_complex> to_analogue(const capture& taken, const tx_packet& packet);
+    //! The LO, the gain and the amplifier.
+    void amplify(int chain, const conditions& lab, const sample_run& run);
     void read_dac(const capture& taken, int chain, const sample_run& run);
     void filter(const capture& taken,
                 delay_line& line,
@@ -59,14 +71,16 @@ private:
 
     const int d_decimation;
     const cmatrix d_coupling;
+    matrix<gr_complex> d_radiated; //!< by each element, if that differs from its feed
     std::vector<delay_line> d_filters;
     std::vector<amplifier> d_amplifiers;
+    const bool d_is_memoryless; //!< so that to_analogue() can do the whole chain
     int64_t d_position = 0;
     std::optional<int64_t> d_moved_at;
     std::shared_ptr<const conditions> d_moved_for;
 };
 
-//! On through the room, the leakage or a cable, and the receive chains to the ADCs.
+//! From the transmit antennas through the room, leakage or a cable to the ADCs.
 class radar_path : public signal_path
 {
 public:
@@ -80,7 +94,10 @@ public:
     void receive(const capture& taken, gr_complex* const* out);
 
 private:
-    void propagate(const conditions& lab, size_t count, double time_s) override;
+    void propagate(const conditions& lab,
+                   const gr_complex* const* radiated,
+                   size_t count,
+                   double time_s) override;
     std::vector<cdouble> weights_of(int chain, const conditions& lab) const;
     //! Adds a port's noise, image and DC offset, and rounds.
     void digitise(const capture& taken, int port, cdouble factor, const sample_run& run);
@@ -91,6 +108,8 @@ private:
     const std::vector<int> d_chains;
     const cmatrix d_rx_coupling;
     const cmatrix d_leakage;
+    const int d_n_leakage_paths;
+    const bool d_replays_noise;
     const double d_noise_power;
     const double d_adc_gain;
     //! One for each port, so that its noise does not depend on how calls are cut.
@@ -104,7 +123,7 @@ private:
     std::shared_ptr<const conditions> d_looped_for;
 };
 
-//! On through the users' channel, to their antennas.
+//! From the transmit antennas to the users' antennas.
 class downlink_path : public signal_path
 {
 public:
@@ -112,9 +131,13 @@ public:
 
     //! Writes the capture's samples for each user.
     void put_on_air(const capture& taken, sample_ring& air);
+    const cmatrix& channel() const { return d_surroundings.channel(); }
 
 private:
-    void propagate(const conditions& lab, size_t count, double time_s) override;
+    void propagate(const conditions& lab,
+                   const gr_complex* const* radiated,
+                   size_t count,
+                   double time_s) override;
 
     matrix<gr_complex> d_users;
 };

@@ -26,14 +26,10 @@ echo_options echoes_of(const scenario& played)
 }
 
 //! The polynomial's taps are one sample apart, whatever the rate.
-void warn_of_rescaled_memory(const scenario& played)
+void warn_of_rescaled_memory(const scenario& played, double share)
 {
     const memory_polynomial fitted = read_amplifier(played.amplifier.file).polynomial;
     gr::logger log("drip_sim");
-    const double share =
-        played.designer.is_wideband()
-            ? 1.0 * played.designer.symbols_per_block() / played.designer.block_len
-            : 1.0 / played.radio.sps;
     if (share > 1.05 * fitted.bandwidth_share)
         log.warn("the signal fills {:.0f} % of the sample rate, but the amplifier was "
                  "fitted on {:.0f} %; raise radio.sps, or set amplifier.model to table",
@@ -63,12 +59,13 @@ downlink_channel first_downlink(const scenario& played)
 
 } // namespace
 
-void warn_of_oddities(const scenario& played)
+void warn_of_oddities(const settings& options)
 {
+    const scenario& played = options.world;
     warn_of_silent_users(played.users.matrix);
     if (played.amplifier.model == "memory_polynomial")
-        warn_of_rescaled_memory(played);
-    if (played.designer.is_wideband() && played.users.fade_s > 0.0)
+        warn_of_rescaled_memory(played, options.bandwidth_share);
+    if (options.multipath && played.users.fade_s > 0.0)
         gr::logger("drip_sim")
             .warn(
                 "users.fade_s has no effect: a wideband channel ages by users.speed_mps");
@@ -76,9 +73,15 @@ void warn_of_oddities(const scenario& played)
 
 cmatrix first_channel(const settings& options)
 {
-    if (options.is_wideband())
+    if (options.multipath)
         return options.multipath->impulse(0.0).at_carrier();
     return first_downlink(options.world).channel();
+}
+
+double user_signal_power(const settings& options)
+{
+    return options.multipath ? options.multipath->noise_power(0.0)
+                             : stream_noise_power(first_channel(options), 0.0);
 }
 
 double room_scale_db(const scenario& played)
@@ -86,18 +89,17 @@ double room_scale_db(const scenario& played)
     return played.room.is_set() ? -room_reference_db : 0.0;
 }
 
-double radar_noise_power(const scenario& played)
+double radar_noise_power(const scenario& played, int oversampling)
 {
     if (played.room.is_set())
         return played.room.noise_power(played.radio.samp_rate) *
                from_db(room_scale_db(played));
     // noise_db is for blocks of unit norm, and for what the matched filter lets through.
     return from_db(played.radar.noise_db) * played.designer.n_tx *
-           played.designer.block_len *
-           (played.designer.is_wideband() ? 1 : played.radio.sps);
+           played.designer.block_len * oversampling;
 }
 
-double nominal_adc_gain(const scenario& played)
+double nominal_adc_gain(const scenario& played, int oversampling)
 {
     const int n_tx = played.designer.n_tx;
     if (played.room.is_set())
@@ -106,29 +108,35 @@ double nominal_adc_gain(const scenario& played)
     double returned = from_db(played.simulation.leakage_db);
     for (const reflector& each : played.scene().reflectors())
         returned += from_db(each.power_db);
-    return 0.15 /
-           std::sqrt(n_tx * n_tx * std::max(returned, 1.0) + radar_noise_power(played));
+    return 0.15 / std::sqrt(n_tx * n_tx * std::max(returned, 1.0) +
+                            radar_noise_power(played, oversampling));
 }
 
-surroundings::surroundings(const settings& options, const scenario& played)
-    : d_fade_s(played.users.fade_s),
+surroundings::surroundings(const settings& options,
+                           const scenario& played,
+                           listener whose)
+    : d_listener(whose),
+      d_fade_s(played.users.fade_s),
       d_options(echoes_of(played)),
       d_echoes(d_options, played.seed),
       d_channel(first_channel(options))
 {
-    if (!options.is_wideband()) {
+    if (whose == listener::radar) {
+        if (options.multipath && played.room.is_set())
+            enter_room(played);
+        return;
+    }
+    if (!options.multipath) {
         d_downlink = first_downlink(played);
         return;
     }
-    // Precursors make the users' signal late, which on their own clocks they cannot tell.
+    // Precursors delay the users' signal, which they cannot notice on their own clocks.
     const auto paths = options.multipath;
-    d_multipath.emplace(
+    d_filter.emplace(
         burst_filter::shape{ paths->n_tx(), paths->n_users(), paths->n_taps(),
                              played.radio.samp_rate },
         [paths](double time_s, tap_matrix& taps) { paths->write_taps(time_s, taps); });
     d_longest_tap = paths->n_taps();
-    if (played.room.is_set())
-        enter_room(played);
 }
 
 void surroundings::enter_room(const scenario& played)
@@ -139,14 +147,15 @@ void surroundings::enter_room(const scenario& played)
         room_paths(played.room, d_options.freq_hz, d_options.samp_rate,
                    d_options.delay_samples - whole_delay));
     const auto scale = static_cast<float>(std::sqrt(from_db(room_scale_db(played))));
-    d_room.emplace(burst_filter::shape{ d_options.n_tx, d_options.n_rx, response.n_taps(),
-                                        d_options.samp_rate, whole_delay },
-                   [this, response, scale](double time_s, tap_matrix& taps) {
-                       response.write(time_s, taps, d_heard);
-                       for (gr_complex& tap : taps)
-                           tap *= scale;
-                   });
-    d_longest_tap = std::max<double>(d_longest_tap, whole_delay + response.n_taps());
+    d_filter.emplace(burst_filter::shape{ d_options.n_tx, d_options.n_rx,
+                                          response.n_taps(), d_options.samp_rate,
+                                          whole_delay },
+                     [this, response, scale](double time_s, tap_matrix& taps) {
+                         response.write(time_s, taps, d_heard);
+                         for (gr_complex& tap : taps)
+                             tap *= scale;
+                     });
+    d_longest_tap = whole_delay + response.n_taps();
 }
 
 void surroundings::echo(const gr_complex* const* sent,
@@ -154,9 +163,9 @@ void surroundings::echo(const gr_complex* const* sent,
                         size_t n_samples,
                         double time_s)
 {
-    if (!d_room)
+    if (!d_filter)
         return d_echoes.process(sent, out, n_samples);
-    d_room->process(sent, out, n_samples, time_s);
+    d_filter->process(sent, out, n_samples, time_s);
     if (!d_has_reflectors)
         return;
     if (static_cast<size_t>(d_reflected.cols()) < n_samples)
@@ -171,8 +180,8 @@ void surroundings::reach_users(const gr_complex* const* sent,
                                size_t n_samples,
                                double time_s)
 {
-    if (d_multipath)
-        d_multipath->process(sent, out, n_samples, time_s);
+    if (d_filter)
+        d_filter->process(sent, out, n_samples, time_s);
     else
         mix_streams(d_channel, sent, out, n_samples);
 }
@@ -180,9 +189,8 @@ void surroundings::reach_users(const gr_complex* const* sent,
 void surroundings::skip(uint64_t n_samples)
 {
     d_echoes.skip(n_samples);
-    for (auto* filter : { &d_multipath, &d_room })
-        if (*filter)
-            (*filter)->restart();
+    if (d_filter)
+        d_filter->restart();
 }
 
 void surroundings::move(double time_s,
@@ -199,11 +207,12 @@ void surroundings::move(double time_s,
         each.range_m = std::min(each.range_m, furthest_m);
         d_longest_delay = std::max(d_longest_delay, d_options.echo_delay_samples(each));
     }
-    d_echoes.set_reflectors(reflectors);
+    if (d_listener == listener::radar)
+        d_echoes.set_reflectors(reflectors);
     if (d_fade_s <= 0.0 || !d_downlink)
         return;
 
-    // The channel glides from one fade to the next.
+    // The channel is interpolated linearly between two fades.
     const double fades = time_s / d_fade_s;
     if (fades >= static_cast<double>(d_fades)) {
         d_fades = static_cast<uint64_t>(std::min(fades, 1e18)) + 1;

@@ -13,8 +13,11 @@ namespace gr::drip::sim {
 class surroundings
 {
 public:
+    //! Only echo() serves the radar, and only reach_users() the users.
+    enum class listener : uint8_t { radar, users };
+
     //! \param played the scenario of \p options, at the radio's rate
-    surroundings(const settings& options, const scenario& played);
+    surroundings(const settings& options, const scenario& played, listener whose);
 
     //! Puts \p reflectors in place, and a narrowband channel as it is at \p time_s.
     void move(double time_s,
@@ -45,35 +48,38 @@ public:
 private:
     void enter_room(const scenario& played);
 
+    listener d_listener;
     double d_fade_s;
     echo_options d_options;
     echo_model d_echoes;
-    std::optional<downlink_channel> d_downlink; //!< if narrowband
+    std::optional<downlink_channel> d_downlink; //!< if the users' channel is flat
     cmatrix d_last_fade;
     cmatrix d_channel;
     uint64_t d_fades = 0;
     double d_longest_delay = 0.0;
     bool d_has_reflectors = true;
 
-    std::optional<burst_filter> d_multipath;
-    std::optional<burst_filter> d_room;
+    std::optional<burst_filter> d_filter; //!< the room, or the users' multipath
     room_response::contents d_heard = room_response::contents::all;
     matrix<gr_complex> d_reflected; //!< by the reflectors, beside a room
     double d_longest_tap = 0.0;
 };
 
-//! Logs what in a scenario the virtual radio plays otherwise than its user may think.
-void warn_of_oddities(const scenario& played);
+//! Warns of scenario settings that may not have the effect that the user expects.
+void warn_of_oddities(const settings& options);
 
 //! The users' channel at the start, and at the carrier.
 cmatrix first_channel(const settings& options);
+
+//! A user's signal power, against which users.snr_db sets the noise.
+double user_signal_power(const settings& options);
 
 //! What a room's path gains are raised by, to be on the scale of the scenario's echoes.
 double room_scale_db(const scenario& played);
 
 //! Per sample at a receive antenna, where unit power is sent.
-double radar_noise_power(const scenario& played);
+double radar_noise_power(const scenario& played, int oversampling);
 //! From the scenario's scale to full scale, such that the strongest beam just fits.
-double nominal_adc_gain(const scenario& played);
+double nominal_adc_gain(const scenario& played, int oversampling);
 
 } // namespace gr::drip::sim

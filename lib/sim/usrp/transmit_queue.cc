@@ -12,15 +12,17 @@ constexpr size_t rfnoc_most_events = 100000; // UHD's own queue grows without a 
 
 } // namespace
 
-transmit_queue::transmit_queue(bool rfnoc, size_t packet_len)
-    : d_rfnoc(rfnoc), d_packet_len(packet_len)
+transmit_queue::transmit_queue(device_family family, size_t packet_len)
+    : d_rfnoc(family == device_family::rfnoc),
+      d_reports_each_channel(family != device_family::ideal),
+      d_packet_len(packet_len)
 {
 }
 
 void transmit_queue::push(tx_packet packet)
 {
     d_queued_samples += packet.samples.cols();
-    d_n_channels = packet.chains.size();
+    d_n_channels = d_reports_each_channel ? packet.chains.size() : 1;
     d_expects_more = !packet.ends_burst;
     d_queue.push_back(std::move(packet));
 }
@@ -31,7 +33,16 @@ void transmit_queue::clear()
     d_played.clear();
     d_queued_samples = 0;
     d_busy_until = 0;
-    d_expects_more = d_transmitting = d_owes_ack = d_drops_next = false;
+    d_expects_more = d_transmitting = d_drops_next = false;
+    d_end_event.reset();
+}
+
+void transmit_queue::close_burst()
+{
+    if (d_queue.empty())
+        d_transmitting = d_drops_next = false;
+    else
+        d_queue.back().ends_burst = true;
 }
 
 ticks transmit_queue::next_departure() const
@@ -69,9 +80,9 @@ ticks transmit_queue::horizon() const
 void transmit_queue::run_until(ticks end)
 {
     for (;;) {
-        if (d_owes_ack && d_busy_until <= end) {
-            d_owes_ack = false;
-            post(uhd::async_metadata_t::EVENT_CODE_BURST_ACK, d_busy_until);
+        if (d_end_event && d_busy_until <= end) {
+            post(*d_end_event, d_busy_until);
+            d_end_event.reset();
         }
         if (d_transmitting && d_queue.empty() && d_busy_until < end) {
             d_transmitting = false;
@@ -112,7 +123,10 @@ void transmit_queue::depart(tx_packet packet, ticks time)
     packet.burst_start = d_burst_start;
     d_busy_until = time + packet.duration();
     d_transmitting = !packet.ends_burst;
-    d_owes_ack = packet.ends_burst;
+    d_counts.underflows += packet.underflows ? 1 : 0;
+    if (packet.ends_burst)
+        d_end_event = packet.underflows ? uhd::async_metadata_t::EVENT_CODE_UNDERFLOW
+                                        : uhd::async_metadata_t::EVENT_CODE_BURST_ACK;
     d_played.push_back(std::make_shared<const tx_packet>(std::move(packet)));
 }
 

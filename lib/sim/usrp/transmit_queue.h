@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "sim/usrp/conditions.h"
 #include "sim/usrp/timekeeper.h"
 
 #include <gnuradio/drip/matrix.h>
@@ -9,8 +10,17 @@
 
 #include <deque>
 #include <memory>
+#include <mutex>
 
 namespace gr::drip::sim {
+
+//! A packet behind the memoryless stages of its chains. The radar's and the users' signal
+//! paths share it, so that it is computed once.
+struct analogue_packet {
+    std::mutex mutex;
+    std::shared_ptr<const conditions> lab; //!< for which it was computed
+    matrix<gr_complex> samples;
+};
 
 //! Samples on their way to the DACs, or past them.
 struct tx_packet {
@@ -18,10 +28,13 @@ struct tx_packet {
     std::vector<int> chains;
     int decimation = 1;
     std::optional<ticks> time; //!< that the host asked for
+    bool starts_burst = false;
     bool ends_burst = false;
+    bool underflows = false; //!< an injected underflow ends the burst here
     ticks arrival = 0;
     ticks start = 0;       //!< once played
     ticks burst_start = 0; //!< likewise
+    std::unique_ptr<analogue_packet> analogue = std::make_unique<analogue_packet>();
 
     ticks duration() const { return static_cast<ticks>(samples.cols()) * decimation; }
 };
@@ -48,11 +61,13 @@ public:
         int64_t underflows = 0;
     };
 
-    transmit_queue(bool rfnoc, size_t packet_len);
+    transmit_queue(device_family family, size_t packet_len);
 
     void push(tx_packet packet);
     void run_until(ticks end);
     void clear();
+    //! Ends the open burst, if there is one, with the last packet pushed.
+    void close_burst();
 
     size_t queued_samples() const { return d_queued_samples; }
     //! When the oldest packet leaves the buffer, or never.
@@ -77,6 +92,7 @@ private:
     void post(uhd::async_metadata_t::event_code_t code, ticks time);
 
     const bool d_rfnoc;
+    const bool d_reports_each_channel;
     const size_t d_packet_len;
     std::deque<tx_packet> d_queue;
     size_t d_queued_samples = 0;
@@ -86,7 +102,8 @@ private:
     ticks d_busy_until = 0;
     ticks d_burst_start = 0;
     bool d_transmitting = false;
-    bool d_owes_ack = false;
+    //! To be posted when the burst has ended.
+    std::optional<uhd::async_metadata_t::event_code_t> d_end_event;
     bool d_drops_next = false;
     bool d_burst_was_late = false;
 

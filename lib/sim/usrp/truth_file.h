@@ -5,7 +5,7 @@
 
 namespace gr::drip::sim {
 
-//! Replaces the file `truth` with how a modelled device stands now. Logs a failure.
+//! Replaces the file `truth` with how the device stands now. Logs a failure.
 void write_truth(const settings& options, const radio_logic& radio);
 
 } // namespace gr::drip::sim

@@ -20,44 +20,42 @@ double clock_error_of(const user_settings& users, int user)
     return 1e-6 * ppm[user % ppm.size()];
 }
 
-user_chain::front_end flaws_of(const settings& options, int user)
-{
-    const flawed_mixers mixers(options.world.simulation.flaws, options.start_seed,
-                               flawed_mixers::first_user + user);
-    return [mixers](const sample_run& run) {
-        mixers.oscillate(run);
-        mixers.mix(0, run);
-    };
-}
-
 } // namespace
 
-user_chain::user_chain(const settings& options, int user, front_end device)
+user_chain::user_chain(const settings& options, int user, int chain)
     : d_user(user),
       d_samp_rate(options.world.radio.samp_rate),
-      d_skips_silence(options.is_wideband()),
-      d_front_end(device ? std::move(device) : flaws_of(options, user)),
+      d_chain(chain),
+      d_replays_noise(options.replays_noise),
+      d_front_ends(options),
+      d_nominal_gain_db(options.device.nominal_gains_db[rx]),
       d_clock_error(clock_error_of(options.world.users, user)),
       d_carrier_step(-2 * pi * d_clock_error * options.world.radio.freq_hz / d_samp_rate),
       d_noise(options.start_seed, 16 + user)
 {
     const scenario& played = options.world;
-    const double signal_power = options.is_wideband()
-                                    ? options.multipath->noise_power(0.0)
-                                    : stream_noise_power(first_channel(options), 0.0);
+    const double signal_power = user_signal_power(options);
     // snr_db counts the noise that a matched filter lets through.
-    d_noise_power = (options.is_wideband() ? 1 : played.radio.sps) * signal_power /
-                    from_db(played.users.snr_db);
+    d_noise_power = options.oversampling * signal_power / from_db(played.users.snr_db);
     const double strongest = signal_power * played.designer.n_tx;
     d_adc_gain = 0.1 / std::sqrt(strongest + d_noise_power + 1e-30);
     d_phase = std::arg(d_noise.next());
     d_fraction = 0.5 + 0.49 * std::arg(d_noise.next()) / pi;
 }
 
+void user_chain::set_conditions(conditions lab)
+{
+    d_lab = std::move(lab);
+    const chain_state& state = d_lab.chains[rx][d_chain];
+    d_lab.chains[tx].front() =
+        state; // the air carries no frequency, so assume the user's
+    d_gain_db = state.gain_db - d_nominal_gain_db;
+}
+
 size_t
 user_chain::silent_len(const sample_ring& air, uint64_t position, size_t n_samples) const
 {
-    if (!d_skips_silence)
+    if (!d_replays_noise)
         return 0;
     // A slow clock takes a few more samples of the air than it delivers.
     const size_t slip = n_samples / 8192;
@@ -72,7 +70,7 @@ size_t user_chain::resample(const sample_ring& air,
 {
     const double steady_len = timing_step / (std::abs(d_clock_error) + 1e-9);
     size_t count = std::min(n_samples, static_cast<size_t>(steady_len));
-    if (d_skips_silence) {
+    if (d_replays_noise) {
         const size_t lead_in = air.run_len(true, position, count);
         count = lead_in + air.run_len(false, position + lead_in, count - lead_in);
     }
@@ -85,29 +83,30 @@ size_t user_chain::resample(const sample_ring& air,
     return count;
 }
 
-void user_chain::digitise(gr_complex* samples, size_t n_samples, double gain_db)
+void user_chain::digitise(gr_complex* samples, size_t n_samples)
 {
     d_noise.add(samples, n_samples, d_noise_power);
-    scale_samples(samples, n_samples, d_adc_gain * std::sqrt(from_db(gain_db)));
-    d_front_end({ samples, n_samples, d_n_delivered, d_samp_rate });
+    scale_samples(samples, n_samples, d_adc_gain * std::sqrt(from_db(d_gain_db)));
+    const sample_run run{ samples, n_samples, d_n_delivered, d_samp_rate };
+    const bool has_antenna = d_lab.chains[rx][d_chain].on_antenna_port;
+    d_front_ends.oscillate(rx, d_chain, d_lab, has_antenna ? 1.0 : 0.0, run);
+    d_front_ends.mix(rx, d_chain, d_lab, run);
     convert(samples, samples, n_samples, 1.0);
 }
 
 size_t user_chain::read(const sample_ring& air,
                         uint64_t& position,
                         gr_complex* out,
-                        size_t n_samples,
-                        double gain_db)
+                        size_t n_samples)
 {
     size_t count = silent_len(air, position, n_samples);
     if (count == 0) {
         count = resample(air, position, out, n_samples);
-        digitise(out, count, gain_db);
+        digitise(out, count);
     } else {
-        if (std::exchange(d_looped_gain_db, gain_db) != gain_db)
-            d_loop.record([&](gr_complex* samples, size_t len) {
-                digitise(samples, len, gain_db);
-            });
+        if (std::exchange(d_looped_gain_db, d_gain_db) != d_gain_db)
+            d_loop.record(
+                [&](gr_complex* samples, size_t len) { digitise(samples, len); });
         d_loop.play(d_user, d_n_delivered, out, count);
     }
     d_n_delivered += static_cast<int64_t>(count);

@@ -1,14 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "sim/models/flawed_mixers.h"
+#include "sim/usrp/front_ends.h"
 #include "sim/usrp/noise_loop.h"
 #include "sim/usrp/sample_ring.h"
-#include "sim/usrp/settings.h"
 
 #include <gnuradio/drip/gaussian_noise.h>
-
-#include <functional>
 
 namespace gr::drip::sim {
 
@@ -19,18 +16,14 @@ public:
     //! Samples of the air needed beyond those delivered.
     static constexpr size_t look_ahead = 34;
 
-    //! What a modelled device does to the samples, in full scale.
-    using front_end = std::function<void(const sample_run&)>;
+    //! \param chain of the user's radio
+    user_chain(const settings& options, int user, int chain);
 
-    //! \param device empty has the scenario's flaws in its place
-    user_chain(const settings& options, int user, front_end device);
-
+    //! The gain, port and tuning for the next read().
+    void set_conditions(conditions lab);
     //! Delivers at most \p n_samples from \p position, which it moves on.
-    size_t read(const sample_ring& air,
-                uint64_t& position,
-                gr_complex* out,
-                size_t n_samples,
-                double gain_db);
+    size_t
+    read(const sample_ring& air, uint64_t& position, gr_complex* out, size_t n_samples);
 
 private:
     //! How many of \p n_samples from \p position on hold no signal.
@@ -39,14 +32,18 @@ private:
                     uint64_t position,
                     gr_complex* out,
                     size_t n_samples);
-    void digitise(gr_complex* samples, size_t n_samples, double gain_db);
+    void digitise(gr_complex* samples, size_t n_samples);
 
     int d_user;
     double d_samp_rate;
-    bool d_skips_silence;
-    front_end d_front_end;
-    double d_clock_error;  //!< positive runs fast
-    double d_carrier_step; //!< radians per sample
+    int d_chain;
+    bool d_replays_noise;
+    front_ends d_front_ends;
+    conditions d_lab;
+    double d_nominal_gain_db;
+    double d_gain_db = 0.0; //!< above the nominal
+    double d_clock_error;   //!< positive runs fast
+    double d_carrier_step;  //!< radians per sample
     double d_noise_power = 0.0;
     double d_adc_gain = 1.0;
     gaussian_noise d_noise;

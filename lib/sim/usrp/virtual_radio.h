@@ -11,17 +11,18 @@
 namespace gr::drip::sim {
 
 /*!
- * \brief A modelled device as the host's threads meet it. It decides when time passes.
+ * \brief The device's thread-safe interface to the host. It decides when time passes.
  *
- * No thread runs the clock. Each call first brings the device up to date: to the wall if
- * the clock is free, and otherwise as far as the call needs without making the host late.
+ * No thread runs the clock. Each call first brings the device up to date: to real time
+ * if the clock is free, and otherwise as far as the call needs without making the host
+ * late.
  */
-class modelled_radio
+class virtual_radio
 {
 public:
     //! \param air that users hear; null in a user's own radio
-    modelled_radio(const settings& options, std::shared_ptr<sample_ring> air);
-    ~modelled_radio();
+    virtual_radio(const settings& options, std::shared_ptr<sample_ring> air);
+    ~virtual_radio();
 
     const settings& options() const { return d_options; }
 
@@ -47,6 +48,8 @@ public:
     void end_transmission();
     //! The clock waits for bursts again. A receive command comes just before its burst.
     void expect_transmission();
+    //! Queues \p packet even if the buffer is full.
+    void force(tx_packet packet, const std::optional<uhd::time_spec_t>& time);
     bool next_event(uhd::async_metadata_t& event, deadline until);
 
     //! At most \p n_samples, or an error, with its device time. Empty on a time-out.
@@ -54,6 +57,7 @@ public:
     receive(size_t n_samples, uhd::time_spec_t& time, deadline until, bool is_patient);
     //! As receive(), for what the users hear.
     std::optional<capture> receive_air(size_t n_samples, deadline until);
+    void set_faded_channel(const cmatrix& channel);
 
 private:
     using lock = std::unique_lock<std::mutex>;
@@ -64,18 +68,25 @@ private:
     void record_truth();
     void align_cores(lock& held);
 
+    //! Whether a USRP is not streaming yet, so that time passes as the host sets it up.
     bool is_quiet() const;
     bool awaits_bursts() const;
     ticks end_of_bursts() const;
-    //! Moves a waiting clock towards \p goal. True if only the wall's pace held it back.
+    //! Moves a waiting clock towards \p goal. True if only pacing held it back.
     bool demand(ticks goal, bool at_wall_pace);
+    //! One step of waiting for the clock to reach \p goal. False on a time-out.
+    bool approach(lock& held, ticks goal, deadline until);
+    void enqueue(tx_packet packet, const std::optional<uhd::time_spec_t>& time);
+    //! The host has read from \p queue, which may let the clock go on.
+    void note_read(const receive_queue& queue);
     //! Waits until \p queue has \p n_samples, or all that it will get for now.
     bool fill(lock& held, const receive_queue& queue, size_t n_samples, deadline until);
-    void nap(lock& held, std::condition_variable& bell, ticks goal, deadline until);
+    void nap(lock& held, std::condition_variable& wakeup, ticks goal, deadline until);
 
     const settings d_options;
     const device_settings d_device;
-    const double d_speed; //!< over the wall's, whenever the clock is paced
+    const bool d_is_ideal;
+    const double d_speed; //!< over real time, whenever the clock is paced
     const std::shared_ptr<sample_ring> d_air;
     std::optional<control_file> d_control;
 
@@ -86,13 +97,14 @@ private:
     uint64_t d_recorded_changes = UINT64_MAX;
 
     deadline d_wall_seen = deadline_in(0.0);
-    deadline d_paced_at = d_wall_seen; //!< the wall's time that the clock has used up
+    deadline d_paced_at = d_wall_seen; //!< the real time that the clock has used up
     deadline d_polled_at = d_wall_seen;
     int d_polls_in_a_row = 0;
     bool d_has_read_pulse = false;
     ticks d_awaited = 0; //!< a pulse or a command time, for which the host may sleep
     bool d_has_sent = false;
     bool d_transmitter_rests = false;
+    double d_patience_s; //!< for the next burst
     std::optional<deadline> d_starved_since;
     std::optional<deadline> d_unread_since;
 };

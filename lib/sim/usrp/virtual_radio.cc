@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "sim/usrp/modelled_radio.h"
+#include "sim/usrp/virtual_radio.h"
 
 #include "sim/usrp/truth_file.h"
 
@@ -17,10 +17,14 @@ constexpr double round_trip_s = 103.37e-6;
 constexpr int polls_before_waiting = 4;
 constexpr double longest_nap_s = 0.02;
 constexpr double shortest_nap_s = 1e-4;
-//! A paced clock moves in steps of up to this much of the wall's time.
+//! A paced clock moves in steps of up to this much real time.
 constexpr double pace_step_s = 0.005;
-//! A GNU Radio source that times out sleeps for 0.25 s, so recv() outwaits the patience.
+//! A GNU Radio source that times out sleeps for 0.25 s, so recv() waits longer than the
+//! default patience, or on the ideal radio than that sleep.
 constexpr double patient_recv_s = 1.5;
+constexpr double ideal_recv_s = 0.4;
+//! How long the ideal radio waits for a burst that only a receive command announces.
+constexpr double announced_burst_s = 1.0;
 constexpr double dead_stream_step_s = 0.5;
 //! A window that ends no further past its burst does not wait for the next burst.
 constexpr ticks window_tail_samples = 4096;
@@ -32,12 +36,14 @@ double seconds_since(deadline then)
 
 } // namespace
 
-modelled_radio::modelled_radio(const settings& options, std::shared_ptr<sample_ring> air)
+virtual_radio::virtual_radio(const settings& options, std::shared_ptr<sample_ring> air)
     : d_options(options),
-      d_device(options.device.value()),
+      d_device(options.device),
+      d_is_ideal(d_device.profile.is_ideal()),
       d_speed(options.speed > 0.0 ? options.speed : 1.0),
       d_air(std::move(air)),
-      d_logic(options)
+      d_logic(options),
+      d_patience_s(d_device.patience_s)
 {
     if (options.user)
         return; // the lab's commands and the truth are the base station's
@@ -49,13 +55,13 @@ modelled_radio::modelled_radio(const settings& options, std::shared_ptr<sample_r
     record_truth();
 }
 
-modelled_radio::~modelled_radio()
+virtual_radio::~virtual_radio()
 {
     ++d_logic.revision;
     record_truth();
 }
 
-void modelled_radio::record_truth()
+void virtual_radio::record_truth()
 {
     if (d_options.truth_path.empty() || d_options.user)
         return;
@@ -68,7 +74,7 @@ void modelled_radio::record_truth()
         write_truth(d_options, d_logic);
 }
 
-void modelled_radio::follow_control_file(bool is_opening)
+void virtual_radio::follow_control_file(bool is_opening)
 {
     if (!d_control)
         return;
@@ -87,24 +93,24 @@ void modelled_radio::follow_control_file(bool is_opening)
     }
 }
 
-bool modelled_radio::is_quiet() const
+bool virtual_radio::is_quiet() const
 {
-    return !d_has_sent && d_logic.receiver.is_idle();
+    return !d_is_ideal && !d_has_sent && d_logic.receiver.is_idle();
 }
 
-void modelled_radio::follow_wall()
+void virtual_radio::follow_wall()
 {
     const deadline seen = std::exchange(d_wall_seen, wall::now());
     const double elapsed_s = std::chrono::duration<double>(d_wall_seen - seen).count();
     const timekeeper& time = d_logic.time;
-    // UHD and its users sleep by the wall for pulses and timed commands, at any speed.
+    // UHD and its users sleep in real time for pulses and timed commands, at any speed.
     const ticks slept =
         is_quiet() ? std::min(d_awaited, time.now() + time.span(elapsed_s)) : 0;
     d_logic.run_until(std::max(
         slept, time.now() + (d_device.clock_waits ? 0 : time.span(d_speed * elapsed_s))));
 }
 
-modelled_radio::lock modelled_radio::catch_up()
+virtual_radio::lock virtual_radio::catch_up()
 {
     lock held(d_mutex);
     d_logic.follow_users(d_air && d_air->has_listener());
@@ -116,24 +122,27 @@ modelled_radio::lock modelled_radio::catch_up()
     return held;
 }
 
-bool modelled_radio::awaits_bursts() const
+bool virtual_radio::awaits_bursts() const
 {
-    return d_logic.stream_channels(tx) > 0 && !d_transmitter_rests && !is_quiet();
+    // Dropped bursts do not move the clock, and their host must still receive.
+    return d_logic.stream_channels(tx) > 0 && !d_transmitter_rests && !is_quiet() &&
+           d_logic.injector.late_in_a_row() < 2;
 }
 
-ticks modelled_radio::end_of_bursts() const
+ticks virtual_radio::end_of_bursts() const
 {
     const ticks sent = d_logic.transmitter.horizon();
     if (d_device.lead_s > 0.0)
         return sent - d_logic.time.span(d_device.lead_s);
     const auto window = d_logic.receiver.window();
-    if (window && !d_logic.transmitter.expects_more() && window->first < sent &&
+    if (window && !d_is_ideal && !d_logic.transmitter.expects_more() &&
+        window->first < sent &&
         window->second - sent <= window_tail_samples * d_logic.decimation(rx))
         return std::max(sent, window->second);
     return sent;
 }
 
-bool modelled_radio::demand(ticks goal, bool at_wall_pace)
+bool virtual_radio::demand(ticks goal, bool at_wall_pace)
 {
     const timekeeper& time = d_logic.time;
     if (!d_device.clock_waits || goal == never)
@@ -142,11 +151,15 @@ bool modelled_radio::demand(ticks goal, bool at_wall_pace)
         d_logic.transmitter.queued_samples() + d_logic.packet_len(tx) >
         d_logic.buffer_len(tx);
     // A late host may read nothing more until it has sent its next burst.
-    const bool must_discard = buffer_is_full && d_logic.transmitter.is_behind();
+    const bool must_discard =
+        !d_is_ideal && buffer_is_full && d_logic.transmitter.is_behind();
     goal = std::min({ goal,
                       must_discard ? d_logic.transmitter.next_departure()
                                    : d_logic.receiver.room_until(),
-                      d_logic.air.room_until(d_options.max_lead()) });
+                      d_logic.air.room_until(d_options.max_lead) });
+    if (d_is_ideal) // also between two windows
+        goal = std::min(goal, d_logic.receiver.oldest_unread() +
+                                  static_cast<ticks>(d_options.max_lead));
     if (goal <= time.now())
         return false;
     // Where a stream resumes after an overflow must not depend on how fast the host
@@ -163,15 +176,17 @@ bool modelled_radio::demand(ticks goal, bool at_wall_pace)
                            buffer_is_full ? d_logic.transmitter.next_departure() : 0));
         if (goal <= time.now()) {
             d_starved_since = d_starved_since.value_or(wall::now());
-            d_transmitter_rests = seconds_since(*d_starved_since) >= d_device.patience_s;
+            d_transmitter_rests = seconds_since(*d_starved_since) >= d_patience_s;
             return false;
         }
     }
     if (at_wall_pace || d_options.speed > 0.0) {
-        goal = std::min(goal, time.now() +
-                                  std::max<ticks>(1, time.span(d_speed * pace_step_s)));
+        const double speed =
+            d_is_ideal && at_wall_pace ? std::min(d_speed, 1.0) : d_speed;
+        goal = std::min(goal,
+                        time.now() + std::max<ticks>(1, time.span(speed * pace_step_s)));
         const std::chrono::duration<double> cost(static_cast<double>(goal - time.now()) /
-                                                 time.tick_rate() / d_speed);
+                                                 time.tick_rate() / speed);
         d_paced_at = std::max(d_paced_at, deadline_in(-longest_nap_s));
         const deadline paid =
             d_paced_at + std::chrono::duration_cast<wall::duration>(cost);
@@ -186,10 +201,10 @@ bool modelled_radio::demand(ticks goal, bool at_wall_pace)
     return at_wall_pace || d_options.speed > 0.0;
 }
 
-void modelled_radio::nap(lock& held,
-                         std::condition_variable& bell,
-                         ticks goal,
-                         deadline until)
+void virtual_radio::nap(lock& held,
+                        std::condition_variable& wakeup,
+                        ticks goal,
+                        deadline until)
 {
     // With no goal, only another thread or the control file can help.
     double nap_s = longest_nap_s;
@@ -199,12 +214,12 @@ void modelled_radio::nap(lock& held,
         nap_s = std::clamp(left_s / d_speed, shortest_nap_s,
                            d_device.clock_waits ? pace_step_s : longest_nap_s);
     }
-    bell.wait_until(held, std::min(until, deadline_in(nap_s)));
+    wakeup.wait_until(held, std::min(until, deadline_in(nap_s)));
     held.unlock();
     held = catch_up();
 }
 
-void modelled_radio::tell(const std::function<void(radio_logic&)>& action)
+void virtual_radio::tell(const std::function<void(radio_logic&)>& action)
 {
     lock held = catch_up();
     const double tick_rate = d_logic.time.tick_rate();
@@ -222,7 +237,7 @@ void modelled_radio::tell(const std::function<void(radio_logic&)>& action)
     d_progress.notify_all();
 }
 
-void modelled_radio::align_cores(lock& held)
+void virtual_radio::align_cores(lock& held)
 {
     // As b200_impl::sync_times: if a pulse set the time, the driver waits for another.
     if (!d_logic.time_set_on_pulse)
@@ -238,19 +253,19 @@ void modelled_radio::align_cores(lock& held)
         nap(held, d_progress, seen, deadline_in(pace_step_s));
 }
 
-uhd::time_spec_t modelled_radio::time_now()
+uhd::time_spec_t virtual_radio::time_now()
 {
     const lock held = catch_up();
     const double waited_s = seconds_since(std::exchange(d_polled_at, wall::now()));
     d_polls_in_a_row = std::min(d_polls_in_a_row + 1, polls_before_waiting + 1);
     const bool is_waiting = d_polls_in_a_row > polls_before_waiting;
     const double step_s = is_waiting ? std::min(waited_s, longest_nap_s) : round_trip_s;
-    if (is_waiting || is_quiet())
+    if ((is_waiting && !d_is_ideal) || is_quiet())
         demand(d_logic.time.now() + d_logic.time.span(step_s), false);
     return d_logic.time.time_at(d_logic.time.now());
 }
 
-uhd::time_spec_t modelled_radio::time_of_last_pulse()
+uhd::time_spec_t virtual_radio::time_of_last_pulse()
 {
     const lock held = catch_up();
     const timekeeper& time = d_logic.time;
@@ -267,7 +282,7 @@ uhd::time_spec_t modelled_radio::time_of_last_pulse()
     return time.time_of_last_pulse();
 }
 
-void modelled_radio::set_time(const uhd::time_spec_t& time, bool on_next_pulse)
+void virtual_radio::set_time(const uhd::time_spec_t& time, bool on_next_pulse)
 {
     const lock held = catch_up();
     d_logic.time_set_on_pulse = on_next_pulse;
@@ -280,7 +295,7 @@ void modelled_radio::set_time(const uhd::time_spec_t& time, bool on_next_pulse)
         d_logic.time.set_time(time);
 }
 
-void modelled_radio::set_command_time(const uhd::time_spec_t& time)
+void virtual_radio::set_command_time(const uhd::time_spec_t& time)
 {
     const lock held = catch_up();
     d_logic.command_time.reset();
@@ -290,59 +305,84 @@ void modelled_radio::set_command_time(const uhd::time_spec_t& time)
     d_awaited = std::max(d_awaited, d_logic.time.instant_of(time));
 }
 
-bool modelled_radio::send(tx_packet packet,
-                          const std::optional<uhd::time_spec_t>& time,
-                          deadline until)
+bool virtual_radio::approach(lock& held, ticks goal, deadline until)
+{
+    const ticks before = d_logic.time.now();
+    const bool is_paced = demand(goal, false);
+    if (d_logic.time.now() > before)
+        return true;
+    if (wall::now() >= until)
+        return false;
+    nap(held, d_progress, is_paced ? goal : never, until);
+    return true;
+}
+
+void virtual_radio::enqueue(tx_packet packet, const std::optional<uhd::time_spec_t>& time)
+{
+    if (time)
+        packet.time = d_logic.time.instant_of(*time);
+    d_logic.send(std::move(packet));
+    d_starved_since.reset();
+    if (d_device.clock_waits && !d_is_ideal) // whose sender moves the clock itself
+        d_progress.notify_all();
+    if (d_logic.transmitter.has_event())
+        d_event_posted.notify_all();
+}
+
+bool virtual_radio::send(tx_packet packet,
+                         const std::optional<uhd::time_spec_t>& time,
+                         deadline until)
 {
     lock held = catch_up();
     const transmit_queue& queue = d_logic.transmitter;
     d_has_sent = true;
     d_transmitter_rests = false;
+    d_patience_s = d_device.patience_s;
     d_polls_in_a_row = 0;
     while (d_logic.lab().no_stream ||
-           queue.queued_samples() + packet.samples.cols() > d_logic.buffer_len(tx)) {
-        const ticks before = d_logic.time.now();
-        const bool is_paced = demand(queue.next_departure(), false);
-        if (d_logic.time.now() > before)
-            continue;
-        if (wall::now() >= until)
+           queue.queued_samples() + packet.samples.cols() > d_logic.buffer_len(tx))
+        if (!approach(held, queue.next_departure(), until))
             return false;
-        nap(held, d_progress, is_paced ? queue.next_departure() : never, until);
-    }
-    if (time)
-        packet.time = d_logic.time.instant_of(*time);
-    d_logic.send(std::move(packet));
-    d_starved_since.reset();
-    if (d_device.clock_waits)
-        d_progress.notify_all();
-    if (queue.has_event())
-        d_event_posted.notify_all();
+    enqueue(std::move(packet), time);
+    // The ideal radio adds no latency: it returns when the packet has gone out.
+    while (d_is_ideal && d_logic.time.now() < queue.horizon() &&
+           approach(held, queue.horizon(), until))
+        ;
     return true;
 }
 
-void modelled_radio::end_transmission()
+void virtual_radio::force(tx_packet packet, const std::optional<uhd::time_spec_t>& time)
+{
+    const lock held = catch_up();
+    enqueue(std::move(packet), time);
+}
+
+void virtual_radio::end_transmission()
 {
     const lock held = catch_up();
     d_transmitter_rests = true;
+    if (d_is_ideal)
+        d_logic.transmitter.close_burst();
     ++d_logic.revision;
     record_truth();
     d_progress.notify_all();
 }
 
-void modelled_radio::expect_transmission()
+void virtual_radio::expect_transmission()
 {
     const lock held = catch_up();
-    d_transmitter_rests = false;
+    if (std::exchange(d_transmitter_rests, false) && d_is_ideal)
+        d_patience_s = announced_burst_s;
     d_starved_since.reset();
 }
 
-bool modelled_radio::next_event(uhd::async_metadata_t& event, deadline until)
+bool virtual_radio::next_event(uhd::async_metadata_t& event, deadline until)
 {
     lock held = catch_up();
     transmit_queue& queue = d_logic.transmitter;
     while (!queue.has_event()) {
         const ticks end = queue.horizon() > d_logic.time.now() ? queue.horizon() : never;
-        // With nobody receiving, it is this wait that has the bursts go out.
+        // If nobody receives, this wait must move the clock for the bursts to go out.
         const bool is_paced =
             !d_device.clock_waits || (d_logic.receiver.is_idle() && demand(end, true));
         if (queue.has_event())
@@ -360,16 +400,24 @@ bool modelled_radio::next_event(uhd::async_metadata_t& event, deadline until)
     return true;
 }
 
-bool modelled_radio::fill(lock& held,
-                          const receive_queue& queue,
-                          size_t n_samples,
-                          deadline until)
+void virtual_radio::note_read(const receive_queue& queue)
+{
+    d_unread_since.reset();
+    // Waking the ideal radio's sender for a few samples would cost more than they do.
+    if (d_device.clock_waits && !(d_is_ideal && queue.has(d_options.max_lead / 2)))
+        d_progress.notify_all();
+}
+
+bool virtual_radio::fill(lock& held,
+                         const receive_queue& queue,
+                         size_t n_samples,
+                         deadline until)
 {
     while (!queue.has(n_samples)) {
         const ticks before = d_logic.time.now();
         // An endless stream that nothing holds back would take a whole processor.
-        const bool is_paced =
-            demand(queue.time_of(n_samples), !awaits_bursts() && !queue.window());
+        const bool is_paced = demand(queue.time_of(n_samples),
+                                     !awaits_bursts() && (d_is_ideal || !queue.window()));
         if (d_logic.time.now() > before)
             continue;
         if (wall::now() >= until || (!queue.is_empty() && (!is_paced || queue.is_idle())))
@@ -379,14 +427,14 @@ bool modelled_radio::fill(lock& held,
     return !queue.is_empty();
 }
 
-std::optional<capture> modelled_radio::receive(size_t n_samples,
-                                               uhd::time_spec_t& time,
-                                               deadline until,
-                                               bool is_patient)
+std::optional<capture> virtual_radio::receive(size_t n_samples,
+                                              uhd::time_spec_t& time,
+                                              deadline until,
+                                              bool is_patient)
 {
     lock held = catch_up();
     d_polls_in_a_row = 0;
-    const deadline at_most = deadline_in(patient_recv_s);
+    const deadline at_most = deadline_in(d_is_ideal ? ideal_recv_s : patient_recv_s);
     bool has_some = fill(held, d_logic.receiver, n_samples, until);
     if (!has_some)
         has_some = d_logic.receiver.reveal_late_command(d_logic.time.now());
@@ -399,25 +447,27 @@ std::optional<capture> modelled_radio::receive(size_t n_samples,
         demand(d_logic.time.now() + d_logic.time.span(dead_stream_step_s), false);
     if (!has_some)
         return std::nullopt;
-    d_unread_since.reset();
     capture taken = d_logic.read(n_samples);
     time = d_logic.time.time_at(taken.start);
-    if (d_device.clock_waits)
-        d_progress.notify_all();
+    note_read(d_logic.receiver);
     return taken;
 }
 
-std::optional<capture> modelled_radio::receive_air(size_t n_samples, deadline until)
+std::optional<capture> virtual_radio::receive_air(size_t n_samples, deadline until)
 {
     lock held = catch_up();
     if (!fill(held, d_logic.air, n_samples, until))
         return std::nullopt;
-    if (d_device.clock_waits)
-        d_progress.notify_all();
-    d_unread_since.reset();
     capture taken = d_logic.air.take(n_samples);
+    note_read(d_logic.air);
     d_logic.follow_users(true); // which resumes after an overflow
     return taken;
+}
+
+void virtual_radio::set_faded_channel(const cmatrix& channel)
+{
+    const lock held(d_mutex);
+    d_logic.faded_channel = channel;
 }
 
 } // namespace gr::drip::sim
