@@ -19,6 +19,17 @@ def count(bench, name):
     return bench.truth()["counts"][name]
 
 
+def send_whole(bench, time_s, burst):
+    """Has the sink pass the burst to the device in one call.
+
+    If one channel held further bursts and another not yet, the scheduler would halve its
+    request. The burst would then go in pieces, which make more packets.
+    """
+    goal = bench.sink.nitems_read(0) + burst.shape[1]
+    bench.send(time_s, burst)
+    wait_until(lambda: bench.sink.nitems_read(0) == goal)
+
+
 class qa_virtual_devices(DeviceTest):
     def test_ports_gains_and_clocks(self):
         expected = {"b210": ("RX2", 89.75, 76, 16e6), "x310": ("RX2", 31.5, 37.5, 200e6),
@@ -134,18 +145,16 @@ class qa_virtual_devices(DeviceTest):
     def test_late_bursts(self):
         """RFNoC reports each packet behind the interpolator, and takes real time."""
         # 5000 samples are packets of 2040, or of 1996 that are then 50 times as many.
-        # A host that sends the burst in pieces makes more packets.
-        for device, reports, later_ones in (("b210", range(3, 126), 0),
-                                            ("n310", range(127, 5000), 1)):
+        for device, reports, later_ones in (("b210", 3, 0), ("n310", 126, 1)):
             bench = self.bench(device)
             bench.source.set_start_time(uhd.time_spec(0.01))
-            bench.send(0.02, BURST[:, :10])
-            bench.send(0.015, BURST)
-            bench.send(0.021, BURST[:, :10])  # 1 ms on, while RFNoC still discards
-            bench.let_run(0.05)
             with running(bench):
+                send_whole(bench, 0.02, BURST[:, :10])
+                send_whole(bench, 0.015, BURST)
+                send_whole(bench, 0.021, BURST[:, :10])  # while RFNoC still discards
+                bench.let_run(0.05)
                 wait_until(lambda: len(bench.events("burst_ack")) >= 2 * (3 - later_ones))
-            self.assertIn(bench.events("time_error").count(1), reports)
+            self.assertEqual(bench.events("time_error").count(1), reports + later_ones)
             self.assertEqual(count(bench, "late_bursts"), 1 + later_ones)
 
     def test_a_stall_within_a_burst_underflows(self):
