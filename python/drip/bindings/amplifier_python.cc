@@ -40,19 +40,15 @@ void bind_measured_amplifier(py::module_& m)
         .def_property_readonly("phase_deg", as_array(&amplifier_table::phase_deg));
 
     const memory_polynomial usual;
-    py::class_<memory_polynomial>(m, "memory_polynomial", "Coefficients: taps by order.")
+    DRIP_BIND_STRUCT(m, memory_polynomial, "Coefficients: taps by order.", coefficients,
+                     max_input, max_output, delay_samples, samp_rate, bandwidth_share)
         .def(py::init<cmatrix, double, double, int, double, double>(), "coefficients"_a,
              "max_input"_a = usual.max_input, "max_output"_a = usual.max_output,
              "delay_samples"_a = usual.delay_samples, "samp_rate"_a = usual.samp_rate,
-             "bandwidth_share"_a = usual.bandwidth_share)
-        .def_readonly("coefficients", &memory_polynomial::coefficients)
-        .def_readonly("max_input", &memory_polynomial::max_input)
-        .def_readonly("max_output", &memory_polynomial::max_output)
-        .def_readonly("delay_samples", &memory_polynomial::delay_samples)
-        .def_readonly("samp_rate", &memory_polynomial::samp_rate)
-        .def_readonly("bandwidth_share", &memory_polynomial::bandwidth_share);
+             "bandwidth_share"_a = usual.bandwidth_share);
 
-    py::class_<measured_amplifier>(m, "measured_amplifier", "An amplifier file.")
+    DRIP_BIND_STRUCT(m, measured_amplifier, "An amplifier file.", gain_db, table,
+                     polynomial)
         .def(py::init([](double gain_db, const std::optional<amplifier_table>& table,
                          const std::optional<memory_polynomial>& polynomial) {
                  measured_amplifier made{ gain_db, table.value_or(amplifier_table()),
@@ -61,9 +57,6 @@ void bind_measured_amplifier(py::module_& m)
                  return made;
              }),
              "gain_db"_a = 0.0, "table"_a = py::none(), "polynomial"_a = py::none())
-        .def_readonly("gain_db", &measured_amplifier::gain_db)
-        .def_readonly("table", &measured_amplifier::table)
-        .def_readonly("polynomial", &measured_amplifier::polynomial)
         .def("to_json", [](const measured_amplifier& self) { return to_json(self); });
     m.def(
         "read_amplifier", [](const file_path& path) { return read_amplifier(path); },
@@ -79,12 +72,9 @@ void bind_measured_amplifier(py::module_& m)
 void bind_amplifier_fit(py::module_& m)
 {
     m.attr("max_capture_len") = max_capture_len;
-    py::class_<aligned_captures>(m, "aligned_captures")
+    DRIP_BIND_STRUCT(m, aligned_captures, "", delay_samples, phase_deg, bandwidth_share)
         .def_property_readonly("input", as_array(&aligned_captures::input))
-        .def_property_readonly("output", as_array(&aligned_captures::output))
-        .def_readonly("delay_samples", &aligned_captures::delay_samples)
-        .def_readonly("phase_deg", &aligned_captures::phase_deg)
-        .def_readonly("bandwidth_share", &aligned_captures::bandwidth_share);
+        .def_property_readonly("output", as_array(&aligned_captures::output));
     m.def(
         "align_captures",
         [](const sample_array& input, const sample_array& output) {
@@ -92,12 +82,8 @@ void bind_amplifier_fit(py::module_& m)
         },
         "input"_a, "output"_a, "Takes the delay and the phase out of the output.");
 
-    py::class_<amplifier_fit>(m, "amplifier_fit")
-        .def_readonly("model", &amplifier_fit::model)
-        .def_readonly("n_fitted", &amplifier_fit::n_fitted)
-        .def_readonly("linear_error_db", &amplifier_fit::linear_error_db)
-        .def_readonly("table_error_db", &amplifier_fit::table_error_db)
-        .def_readonly("polynomial_error_db", &amplifier_fit::polynomial_error_db)
+    DRIP_BIND_STRUCT(m, amplifier_fit, "", model, n_fitted, linear_error_db,
+                     table_error_db, polynomial_error_db)
         .def_property_readonly("predicted", as_array(&amplifier_fit::predicted));
     const amplifier_fit_options usual;
     m.def(
@@ -149,16 +135,8 @@ void bind_hpa(py::module_& m)
 
 void bind_aclr(py::module_& m)
 {
-    reading_class<aclr_reading>(m, "aclr_reading")
-        .field("n_samples", &aclr_reading::n_samples)
-        .field("lower_db", &aclr_reading::lower_db)
-        .field("upper_db", &aclr_reading::upper_db)
-        .field("adjacent_db", &aclr_reading::adjacent_db)
-        .field("mean_power_db", &aclr_reading::mean_power_db)
-        .field("peak_db", &aclr_reading::peak_db)
-        .field("levels_db", &aclr_reading::levels_db)
-        .field("ccdf", &aclr_reading::ccdf)
-        .field("spectrum_db", &aclr_reading::spectrum_db);
+    DRIP_BIND_READING(m, aclr_reading, n_samples, lower_db, upper_db, adjacent_db,
+                      mean_power_db, peak_db, levels_db, ccdf, spectrum_db);
     m.def(
         "measure_aclr",
         [](const sample_array& samples, double samp_rate, double bandwidth_hz,

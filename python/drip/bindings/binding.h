@@ -37,6 +37,17 @@ py::array_t<T> to_numpy(const std::vector<T>& values)
     return py::array_t<T>(values.size(), values.data());
 }
 
+//! With three axes, even if there is only one matrix.
+inline py::array_t<cdouble> stack_to_numpy(const std::vector<cmatrix>& matrices)
+{
+    py::array_t<cdouble> array(
+        { static_cast<int>(matrices.size()), matrices[0].rows(), matrices[0].cols() });
+    cdouble* entry = array.mutable_data();
+    for (const cmatrix& each : matrices)
+        entry = std::copy(each.begin(), each.end(), entry);
+    return array;
+}
+
 } // namespace gr::drip::python
 
 namespace pybind11::detail {

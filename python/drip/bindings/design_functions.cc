@@ -11,16 +11,6 @@
 namespace gr::drip::python {
 namespace {
 
-py::array_t<cdouble> stacked(const std::vector<cmatrix>& blocks)
-{
-    py::array_t<cdouble> array(
-        { static_cast<int>(blocks.size()), blocks[0].rows(), blocks[0].cols() });
-    cdouble* entry = array.mutable_data();
-    for (const cmatrix& block : blocks)
-        entry = std::copy(block.begin(), block.end(), entry);
-    return array;
-}
-
 designed_blocks blocks_from(const py::object& result)
 {
     const bool is_sequence =
@@ -93,7 +83,7 @@ py::dict check_result(const designer_options& options,
     };
     using block = const block_report&;
     return py::dict(
-        "x"_a = py::array_t<gr_complex>(stacked(made.x)), "gain"_a = made.gain,
+        "x"_a = py::array_t<gr_complex>(stack_to_numpy(made.x)), "gain"_a = made.gain,
         "feasible"_a = each([](block b) { return b.status == design_status::ok; }),
         "similarity"_a = each([](block b) { return b.similarity; }),
         "papr_db"_a = each([](block b) { return error_ratio_db(b.papr, 1.0); }),
@@ -128,8 +118,8 @@ design_function design_function_from(const py::object& design)
     return [held](const channel_response& channel, const std::vector<cmatrix>& symbols) {
         const py::gil_scoped_acquire locked;
         try {
-            return blocks_from(call(
-                *held, py::make_tuple(response_to_numpy(channel), stacked(symbols))));
+            return blocks_from(call(*held, py::make_tuple(response_to_numpy(channel),
+                                                          stack_to_numpy(symbols))));
         } catch (const py::error_already_set& error) {
             throw std::runtime_error(one_line(error));
         }

@@ -18,13 +18,6 @@ std::vector<cmatrix> taps_from(const py::object& taps)
     return response_from(array);
 }
 
-//! With three axes, even if there is only one matrix.
-py::object stack_to_numpy(const std::vector<cmatrix>& matrices)
-{
-    return response_to_numpy(matrices).attr("reshape")(-1, matrices[0].rows(),
-                                                       matrices[0].cols());
-}
-
 //! Binds make(options, scene, extras...), with downlink_options' fields as keywords.
 template <typename... Extras, typename Class, typename Make, typename... Keywords>
 Class& def_downlink_init(Class&& bound, Make make, const Keywords&... keywords)

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "binding.h"
 #include "reading_class.h"
 
 #include <gnuradio/drip/guided_calibration.h>
@@ -8,23 +7,12 @@
 namespace gr::drip::python {
 namespace {
 
-void bind_calibration(py::module_& m)
+void bind_frontend_values(py::module_& m)
 {
-    py::class_<chain_response>(m, "chain_response")
-        .def_readonly("gain_db", &chain_response::gain_db)
-        .def_readonly("phase_deg", &chain_response::phase_deg)
-        .def_readonly("delay_samples", &chain_response::delay_samples);
-    py::class_<static_echoes>(m, "static_echoes")
-        .def_readonly("step_hz", &static_echoes::step_hz)
-        .def_readonly("response", &static_echoes::response)
-        .def_readonly("noise", &static_echoes::noise);
-    py::class_<calibration>(m, "calibration", "The measured responses of a radio.")
-        .def_readonly("device", &calibration::device)
-        .def_readonly("freq_hz", &calibration::freq_hz)
-        .def_readonly("samp_rate", &calibration::samp_rate)
-        .def_readonly("tx", &calibration::tx)
-        .def_readonly("rx", &calibration::rx)
-        .def_readonly("residual_db", &calibration::residual_db)
+    DRIP_BIND_STRUCT(m, chain_response, "", gain_db, phase_deg, delay_samples);
+    DRIP_BIND_STRUCT(m, static_echoes, "", step_hz, response, noise);
+    DRIP_BIND_STRUCT(m, calibration, "The measured responses of a radio.", device,
+                     freq_hz, samp_rate, tx, rx, residual_db)
         .def_property_readonly("echoes",
                                [](const calibration& self) {
                                    return self.echoes.empty()
@@ -38,6 +26,11 @@ void bind_calibration(py::module_& m)
     m.def(
         "read_calibration", [](const file_path& path) { return read_calibration(path); },
         "path"_a);
+
+    DRIP_BIND_READING(m, frontend_reading, frames, frames_missed, frames_unsent,
+                      frames_clipped, frames_held, echo_checks, corrections,
+                      calibration_warning, overflows, calibrations, failed_calibrations,
+                      calibration_error, rate_error);
 }
 
 void bind_guided_calibration(py::module_& m)
@@ -79,24 +72,6 @@ void bind_guided_calibration(py::module_& m)
             "angle_deg"_a, "range_m"_a, "power_db"_a = 0.0)
         .def("result", &guide::result)
         .def("warning", &guide::warning);
-}
-
-void bind_frontend_reading(py::module_& m)
-{
-    reading_class<frontend_reading>(m, "frontend_reading")
-        .field("frames", &frontend_reading::frames)
-        .field("frames_missed", &frontend_reading::frames_missed)
-        .field("frames_unsent", &frontend_reading::frames_unsent)
-        .field("frames_clipped", &frontend_reading::frames_clipped)
-        .field("frames_held", &frontend_reading::frames_held)
-        .field("echo_checks", &frontend_reading::echo_checks)
-        .field("corrections", &frontend_reading::corrections)
-        .field("calibration_warning", &frontend_reading::calibration_warning)
-        .field("overflows", &frontend_reading::overflows)
-        .field("calibrations", &frontend_reading::calibrations)
-        .field("failed_calibrations", &frontend_reading::failed_calibrations)
-        .field("calibration_error", &frontend_reading::calibration_error)
-        .field("rate_error", &frontend_reading::rate_error);
 }
 
 void bind_radar_frontend(py::module_& m)
@@ -147,10 +122,7 @@ void bind_radar_frontend(py::module_& m)
         .def("reading", &block::reading, without_gil());
 }
 
-const binding frontend_values_binding{ stage::values, [](py::module_& m) {
-                                          bind_calibration(m);
-                                          bind_frontend_reading(m);
-                                      } };
+const binding frontend_values_binding{ stage::values, bind_frontend_values };
 const binding frontend_blocks_binding{ stage::blocks, [](py::module_& m) {
                                           bind_radar_frontend(m);
                                           bind_guided_calibration(m);

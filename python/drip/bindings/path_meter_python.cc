@@ -8,18 +8,11 @@ namespace {
 
 void bind_path_meter(py::module_& m)
 {
-    reading_class<sample_levels>(m, "sample_levels")
-        .field("dc_dbfs", &sample_levels::dc_dbfs)
-        .field("ac_dbfs", &sample_levels::ac_dbfs)
-        .field("peak_dbfs", &sample_levels::peak_dbfs);
+    DRIP_BIND_READING(m, sample_levels, dc_dbfs, ac_dbfs, peak_dbfs);
     m.def("measure_levels", &measure_levels, "samples"_a,
           "The DC, the other power and the peak of each row.");
-    reading_class<path_reading>(m, "path_reading")
-        .field("level_dbfs", &path_reading::level_dbfs)
-        .field("margin_db", &path_reading::margin_db)
-        .field("delay_samples", &path_reading::delay_samples)
-        .field("delay_rms_samples", &path_reading::delay_rms_samples)
-        .field("phase_rms_deg", &path_reading::phase_rms_deg);
+    DRIP_BIND_READING(m, path_reading, level_dbfs, margin_db, delay_samples,
+                      delay_rms_samples, phase_rms_deg);
     py::class_<path_meter>(m, "path_meter",
                            "Measures the path from every transmit to every receive "
                            "channel: send burst(), and add() what came back.")

@@ -9,57 +9,19 @@ namespace {
 
 void bind_radio_values(py::module_& m)
 {
-    reading_class<radio_options>(m, "radio_options")
-        .field("args", &radio_options::args)
-        .field("n_tx", &radio_options::n_tx)
-        .field("n_rx", &radio_options::n_rx)
-        .field("freq_hz", &radio_options::freq_hz)
-        .field("samp_rate", &radio_options::samp_rate)
-        .field("tx_gain_db", &radio_options::tx_gain_db)
-        .field("rx_gain_db", &radio_options::rx_gain_db)
-        .field("clock_source", &radio_options::clock_source)
-        .field("time_source", &radio_options::time_source)
-        .field("tx_subdev", &radio_options::tx_subdev)
-        .field("rx_subdev", &radio_options::rx_subdev)
-        .field("tx_antenna", &radio_options::tx_antenna)
-        .field("rx_antenna", &radio_options::rx_antenna);
-    reading_class<radio_preset>(m, "radio_preset")
-        .field("name", &radio_preset::name)
-        .field("wideband", &radio_preset::wideband)
-        .field("options", &radio_preset::options);
-    reading_class<channel_status>(m, "channel_status")
-        .field("freq_hz", &channel_status::freq_hz)
-        .field("gain_db", &channel_status::gain_db)
-        .field("min_gain_db", &channel_status::min_gain_db)
-        .field("max_gain_db", &channel_status::max_gain_db)
-        .field("antenna", &channel_status::antenna)
-        .field("antennas", &channel_status::antennas)
-        .field("lo_locked", &channel_status::lo_locked);
-    reading_class<radio_status>(m, "radio_status")
-        .field("name", &radio_status::name)
-        .field("is_virtual", &radio_status::is_virtual)
-        .field("clock_runs", &radio_status::clock_runs)
-        .field("n_boards", &radio_status::n_boards)
-        .field("master_clock_hz", &radio_status::master_clock_hz)
-        .field("samp_rate", &radio_status::samp_rate)
-        .field("ref_locked", &radio_status::ref_locked)
-        .field("warnings", &radio_status::warnings)
+    DRIP_BIND_READING(m, radio_options, args, n_tx, n_rx, freq_hz, samp_rate, tx_gain_db,
+                      rx_gain_db, clock_source, time_source, tx_subdev, rx_subdev,
+                      tx_antenna, rx_antenna);
+    DRIP_BIND_READING(m, radio_preset, name, wideband, options);
+    DRIP_BIND_READING(m, channel_status, freq_hz, gain_db, min_gain_db, max_gain_db,
+                      antenna, antennas, lo_locked);
+    DRIP_BIND_READING(m, radio_status, name, is_virtual, clock_runs, n_boards,
+                      master_clock_hz, samp_rate, ref_locked, warnings)
         .def_readonly("tx", &radio_status::tx)
         .def_readonly("rx", &radio_status::rx);
-    reading_class<radio_capture>(m, "radio_capture")
-        .field("samples", &radio_capture::samples)
-        .field("time_s", &radio_capture::time_s)
-        .field("offset_samples", &radio_capture::offset_samples);
-    reading_class<radio_reading>(m, "radio_reading")
-        .field("bursts", &radio_reading::bursts)
-        .field("late_bursts", &radio_reading::late_bursts)
-        .field("underflows", &radio_reading::underflows)
-        .field("skips", &radio_reading::skips)
-        .field("samples", &radio_reading::samples)
-        .field("overflows", &radio_reading::overflows)
-        .field("restarts", &radio_reading::restarts)
-        .field("missed_windows", &radio_reading::missed_windows)
-        .field("error", &radio_reading::error);
+    DRIP_BIND_READING(m, radio_capture, samples, time_s, offset_samples);
+    DRIP_BIND_READING(m, radio_reading, bursts, late_bursts, underflows, skips, samples,
+                      overflows, restarts, missed_windows, error);
     m.def("radio_presets", [] { return radio_presets(); });
     m.def("merge_radio_args", &merge_radio_args, "preset"_a, "extra"_a);
 }

@@ -3,6 +3,23 @@
 
 #include "binding.h"
 
+#include <boost/preprocessor/seq/for_each.hpp>
+#include <boost/preprocessor/stringize.hpp>
+#include <boost/preprocessor/variadic/to_seq.hpp>
+
+// These bind a struct and the fields that are listed, read-only and under their C++
+// names. Each gives the class, for further definitions.
+#define DRIP_BIND_READING(m, Type, ...)                                                  \
+    reading_class<Type>(m, #Type) DRIP_EACH_FIELD(DRIP_READING_FIELD, Type, __VA_ARGS__)
+#define DRIP_BIND_STRUCT(m, Type, doc, ...)                                              \
+    py::class_<Type>(m, #Type, doc) DRIP_EACH_FIELD(DRIP_STRUCT_FIELD, Type, __VA_ARGS__)
+
+#define DRIP_EACH_FIELD(bind, Type, ...)                                                 \
+    BOOST_PP_SEQ_FOR_EACH(bind, Type, BOOST_PP_VARIADIC_TO_SEQ(__VA_ARGS__))
+#define DRIP_READING_FIELD(r, Type, name) .field(BOOST_PP_STRINGIZE(name), &Type::name)
+#define DRIP_STRUCT_FIELD(r, Type, name)                                                 \
+    .def_readonly(BOOST_PP_STRINGIZE(name), &Type::name)
+
 namespace gr::drip::python {
 
 template <typename Reading>

@@ -35,14 +35,8 @@ user_multipath_options multipath_of(const scenario& settings)
 
 void bind_person_state(py::module_& m)
 {
-    reading_class<person_state>(m, "person_state")
-        .field("x_m", &person_state::x_m)
-        .field("y_m", &person_state::y_m)
-        .field("vx_mps", &person_state::vx_mps)
-        .field("vy_mps", &person_state::vy_mps)
-        .field("range_m", &person_state::range_m)
-        .field("angle_deg", &person_state::angle_deg)
-        .field("velocity_mps", &person_state::velocity_mps)
+    DRIP_BIND_READING(m, person_state, x_m, y_m, vx_mps, vy_mps, range_m, angle_deg,
+                      velocity_mps)
         .doc() = "Where a simulated person's torso is: the truth, for scoring only.";
 }
 

@@ -72,26 +72,12 @@ Class& def_radar_init(Class&& bound, Make make, const Keywords&... keywords)
 
 void bind_readings(py::module_& m)
 {
-    reading_class<sinr_reading>(m, "sinr_reading")
-        .field("n_blocks", &sinr_reading::n_blocks)
-        .field("measured_db", &sinr_reading::measured_db)
-        .field("predicted_db", &sinr_reading::predicted_db)
-        .field("detection_probability", &sinr_reading::detection_probability);
-    reading_class<link_reading>(m, "link_reading")
-        .field("n_symbols", &link_reading::n_symbols)
-        .field("evm_db", &link_reading::evm_db)
-        .field("symbol_error_rate", &link_reading::symbol_error_rate)
-        .field("sum_rate", &link_reading::sum_rate)
-        .field("user_evm_db", &link_reading::user_evm_db)
-        .field("user_symbol_errors", &link_reading::user_symbol_errors)
-        .field("user_rates", &link_reading::user_rates);
-    reading_class<papr_reading>(m, "papr_reading")
-        .field("n_blocks", &papr_reading::n_blocks)
-        .field("papr_db", &papr_reading::papr_db)
-        .field("antenna_papr_db", &papr_reading::antenna_papr_db)
-        .field("mean_power_db", &papr_reading::mean_power_db)
-        .field("levels_db", &papr_reading::levels_db)
-        .field("ccdf", &papr_reading::ccdf);
+    DRIP_BIND_READING(m, sinr_reading, n_blocks, measured_db, predicted_db,
+                      detection_probability);
+    DRIP_BIND_READING(m, link_reading, n_symbols, evm_db, symbol_error_rate, sum_rate,
+                      user_evm_db, user_symbol_errors, user_rates);
+    DRIP_BIND_READING(m, papr_reading, n_blocks, papr_db, antenna_papr_db, mean_power_db,
+                      levels_db, ccdf);
 }
 
 void bind_meters(py::module_& m)
