@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The DRIP problem for Ipopt, with analytic and sparse first and second derivatives.
 #include "binding.h"
+#include "core/linear_algebra.h"
+#include "core/units.h"
 
 #include <gnuradio/drip/array.h>
 
@@ -82,25 +84,23 @@ public:
     bool eval_f(Index, const double* v, bool moved, double& value) override
     {
         update(v, moved);
-        value = inner(d_x, times(d_p.cost)) - 2.0 * inner(d_x, d_p.pull);
+        value = real_inner_product(d_x, multiply(d_p.cost, d_x)) -
+                2.0 * real_inner_product(d_x, d_p.pull);
         return true;
     }
 
     bool eval_grad_f(Index, const double* v, bool moved, double* gradient) override
     {
         update(v, moved);
-        cmatrix slope = times(d_p.cost);
-        for (int i = 0; i < d_size; ++i)
-            slope.data()[i] -= d_p.pull.data()[i];
-        pack(slope, 2.0 * d_unit, gradient);
+        pack(add_scaled(multiply(d_p.cost, d_x), -1.0, d_p.pull), 2.0 * d_unit, gradient);
         return true;
     }
 
     bool eval_g(Index, const double* v, bool moved, Index, double* g) override
     {
         update(v, moved);
-        *g++ = inner(d_x, d_x);
-        *g++ = inner(d_x, d_p.reference);
+        *g++ = real_inner_product(d_x, d_x);
+        *g++ = real_inner_product(d_x, d_p.reference);
         g = std::copy(d_margins.begin(), d_margins.end(), g);
         for (int i = 0; i < d_size; ++i, v += 2)
             g[i] = v[0] * v[0] + v[1] * v[1];
@@ -127,7 +127,7 @@ public:
         pack(d_x, 2.0 * d_unit, values);
         pack(d_p.reference, d_unit, values + n);
         for (int q = 0; q < d_floors; ++q)
-            pack(times(d_floor_forms[q]), 2.0 * d_unit, values + (2 + q) * n);
+            pack(multiply(d_floor_forms[q], d_x), 2.0 * d_unit, values + (2 + q) * n);
         pack(d_x, 2.0 / d_unit, values + dense * n);
         return true;
     }
@@ -153,12 +153,9 @@ public:
         if (!values)
             return true;
         update(v, moved);
-        cmatrix form = d_p.cost;
-        for (size_t i = 0; i < form.size(); ++i) {
-            form.data()[i] *= weight;
-            for (int q = 0; q < d_floors; ++q)
-                form.data()[i] += lambda[2 + q] * d_floor_forms[q].data()[i];
-        }
+        cmatrix form = scaled(d_p.cost, weight);
+        for (int q = 0; q < d_floors; ++q)
+            form = add_scaled(std::move(form), lambda[2 + q], d_floor_forms[q]);
         for (int i = 0; i < n; ++i) {
             for (int j = i - i % side; j <= i; ++j) {
                 const cdouble entry = 2.0 / d_size * form(i % side / 2, j % side / 2);
@@ -187,14 +184,6 @@ public:
     }
 
 private:
-    static double inner(const cmatrix& a, const cmatrix& b)
-    {
-        double sum = 0.0;
-        for (size_t i = 0; i < a.size(); ++i)
-            sum += (std::conj(a.data()[i]) * b.data()[i]).real();
-        return sum;
-    }
-
     static void pack(const cmatrix& block, double scale, double* v)
     {
         for (int l = 0; l < block.cols(); ++l)
@@ -202,16 +191,6 @@ private:
                 *v++ = scale * block(n, l).real();
                 *v++ = scale * block(n, l).imag();
             }
-    }
-
-    cmatrix times(const cmatrix& form) const
-    {
-        cmatrix product(d_x.rows(), d_x.cols());
-        for (int n = 0; n < d_x.rows(); ++n)
-            for (int m = 0; m < d_x.rows(); ++m)
-                for (int l = 0; l < d_x.cols(); ++l)
-                    product(n, l) += form(n, m) * d_x(m, l);
-        return product;
     }
 
     void update(const double* v, bool moved)
@@ -224,7 +203,7 @@ private:
         d_margins.clear();
         d_floor_forms.clear();
         for (int q = 0; q < d_floors; ++q) {
-            const double floor = std::pow(10.0, d_p.scene.targets[q].min_sinr_db / 10.0);
+            const double floor = from_db(d_p.scene.targets[q].min_sinr_db);
             d_margins.push_back((1.0 / combiner(q, q).real() - 1.0) / floor);
             d_floor_forms.push_back(floor_form(combiner, q, floor));
         }
@@ -236,8 +215,7 @@ private:
         cmatrix response(d_p.array.n_rx, d_p.array.n_tx);
         const std::vector<reflector> reflectors = d_p.scene.reflectors();
         for (int k = 0; k < combiner.rows(); ++k) {
-            const double power =
-                std::pow(10.0, (reflectors[k].power_db - d_p.scene.noise_db) / 10.0);
+            const double power = from_db(reflectors[k].power_db - d_p.scene.noise_db);
             const cdouble weight =
                 std::sqrt(power / floor) * combiner(k, q) / combiner(q, q);
             const auto rx = d_p.array.rx_steering(reflectors[k].angle_deg);
@@ -246,12 +224,7 @@ private:
                 for (int n = 0; n < response.cols(); ++n)
                     response(r, n) += weight * rx[r] * tx[n];
         }
-        cmatrix form(response.cols(), response.cols());
-        for (int r = 0; r < response.rows(); ++r)
-            for (int n = 0; n < form.rows(); ++n)
-                for (int m = 0; m < form.cols(); ++m)
-                    form(n, m) += std::conj(response(r, n)) * response(r, m);
-        return form;
+        return multiply(adjoint(response), response);
     }
 
     peer_problem d_p;

@@ -5,6 +5,7 @@
 #include "array/plane_wave.h"
 #include "core/checks.h"
 #include "core/linear_algebra.h"
+#include "dsp/stream_math.h"
 
 #include <gnuradio/drip/limits.h>
 
@@ -74,10 +75,7 @@ std::vector<table_row> without_gaps(const std::vector<table_row>& rows, int n_el
 //! By how much \p row as a whole leads \p reference.
 double phase_between(const cdouble* row, const cdouble* reference, int n_elements)
 {
-    cdouble sum = 0.0;
-    for (int n = 0; n < n_elements; ++n)
-        sum += row[n] * std::conj(reference[n]);
-    return std::arg(sum);
+    return std::arg(inner_product(reference, row, n_elements));
 }
 
 //! Turns each row so that its strongest element has no phase.

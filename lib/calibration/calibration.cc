@@ -3,7 +3,6 @@
 
 #include "core/checks.h"
 #include "core/json_file.h"
-#include "core/units.h"
 
 #include <gnuradio/drip/limits.h>
 
@@ -36,8 +35,7 @@ std::vector<chain_response> chains_from_json(const json& file, const std::string
         chains.push_back({ json_number(item, "gain_db", -1e9, 1e9),
                            json_number(item, "phase_deg", -1e9, 1e9),
                            json_number(item, "delay_samples", -1e9, 1e9) });
-    check_count("the number of channels in " + key, static_cast<long long>(chains.size()),
-                1, max_antennas);
+    check_count("the number of channels in " + key, chains.size(), 1, max_antennas);
     return chains;
 }
 
@@ -61,11 +59,9 @@ static_echoes echoes_from_json(const json& object)
 {
     const json& paths = json_list(object, "paths");
     const int n_paths =
-        check_count("the number of paths", static_cast<long long>(paths.size()), 1,
-                    max_antennas * max_antennas);
-    const int n_bins = check_count(
-        "the number of bins", static_cast<long long>(json_list(paths[0], "real").size()),
-        1, most_echo_bins);
+        check_count("the number of paths", paths.size(), 1, max_antennas * max_antennas);
+    const int n_bins = check_count("the number of bins",
+                                   json_list(paths[0], "real").size(), 1, most_echo_bins);
     const auto part = [n_bins](const json& path, const std::string& key, int bin) {
         const json& values = json_list(path, key);
         if (static_cast<int>(values.size()) != n_bins || !values[bin].is_number())
@@ -88,8 +84,7 @@ static_echoes echoes_from_json(const json& object)
 void check_echoes(const static_echoes& echoes, int n_paths)
 {
     check_count("the number of paths", echoes.response.rows(), n_paths, n_paths);
-    check_count("the number of noise values", static_cast<long long>(echoes.noise.size()),
-                n_paths, n_paths);
+    check_count("the number of noise values", echoes.noise.size(), n_paths, n_paths);
     check_count("the number of bins", echoes.response.cols(), 1, most_echo_bins);
     check_range("step_hz", echoes.step_hz, 1e-3, 1e11);
     for (const double noise : echoes.noise)
@@ -124,8 +119,7 @@ std::vector<std::string> calibration::mismatches(const std::string& device_now,
 void calibration::validate() const
 {
     for (const auto* chains : { &tx, &rx }) {
-        check_count("the number of channels", static_cast<long long>(chains->size()), 0,
-                    max_antennas);
+        check_count("the number of channels", chains->size(), 0, max_antennas);
         const double most_gain_db = chains == &tx ? 20.0 : 200.0;
         for (const chain_response& chain : *chains) {
             check_range("gain_db", chain.gain_db, -most_gain_db, most_gain_db);

@@ -18,8 +18,7 @@ void check_subcarriers(const std::vector<int>& subcarriers, int block_len)
     if ((block_len & (block_len - 1)) != 0)
         throw std::invalid_argument("block_len is " + std::to_string(block_len) +
                                     "; with subcarriers it must be a power of two");
-    check_count("the number of subcarriers", static_cast<long long>(subcarriers.size()),
-                1, block_len);
+    check_count("the number of subcarriers", subcarriers.size(), 1, block_len);
     const int half = block_len / 2;
     std::vector<bool> is_taken(block_len);
     for (const int k : subcarriers) {

@@ -10,6 +10,8 @@ set(parsers
   io/recording/sample_format.cc io/recording/sigmf_files.cc
   sim/models/amplifier.cc sim/models/measured_amplifier.cc sim/models/measured_response.cc
   radar/tracking/sensing_controller.cc radar/tracking/tracker.cc
+  radar/tracking/motion_model.cc radar/tracking/polar_motion.cc
+  radar/tracking/walking_motion.cc
   io/scenario/arrays.cc io/scenario/document.cc io/scenario/keys.cc io/scenario/parser.cc
   io/scenario/scenario.cc io/scenario/subcarrier_text.cc io/scenario/values.cc)
 list(TRANSFORM parsers PREPEND ${PROJECT_SOURCE_DIR}/lib/)

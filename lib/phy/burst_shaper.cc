@@ -25,8 +25,8 @@ void burst_shaper::check_chains(const frame_layout& layout,
                                 const std::vector<chain_response>& chains)
 {
     if (!chains.empty())
-        check_count("the calibration's number of transmit channels",
-                    static_cast<long long>(chains.size()), layout.n_tx, layout.n_tx);
+        check_count("the calibration's number of transmit channels", chains.size(),
+                    layout.n_tx, layout.n_tx);
     const double most = traits_of(layout).max_tx_delay_samples;
     for (const chain_response& chain : chains)
         check_range("a transmit channel's delay_samples", chain.delay_samples, -most,

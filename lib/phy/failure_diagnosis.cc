@@ -2,6 +2,7 @@
 #include "phy/failure_diagnosis.h"
 
 #include "dsp/clipping.h"
+#include "dsp/soft_decisions.h"
 #include "dsp/stream_math.h"
 #include "phy/waveform.h"
 
@@ -27,13 +28,10 @@ bool starts_clean(const demodulated_frame& frame)
     constexpr float least_margin = 64.0F; // squared distance of points, over error power
     const constellation& alphabet = constellation_of(frame.header.value().modulation);
     const auto& points = alphabet.points();
-    float closest = 4.0F;
-    for (size_t k = 1; k < points.size(); ++k)
-        closest = std::min(closest, std::norm(points[k] - points[0]));
     float error = 0.0F;
     for (size_t i = 0; i < std::min(start_len, frame.symbols.size()); ++i)
         error += std::norm(frame.symbols[i] - points[alphabet.decide(frame.symbols[i])]);
-    return least_margin * error / start_len < closest;
+    return least_margin * error / start_len < least_distance_squared(alphabet);
 }
 
 } // namespace

@@ -31,11 +31,10 @@ delay_taps parse_paths(const dict_reader& header, const gr_complex* taps, size_t
             throw std::invalid_argument("delays must be whole numbers of samples");
     }
     const int count =
-        check_count("the number of delays", static_cast<long long>(paths.delays.size()),
-                    1, most_reported_delays);
+        check_count("the number of delays", paths.delays.size(), 1, most_reported_delays);
     const int n_tx = header.required_count("n_tx", 1, max_antennas);
-    check_count("the vector's length (n_tx times the delays)",
-                static_cast<long long>(length), n_tx * count, n_tx * count);
+    check_count("the vector's length (n_tx times the delays)", length, n_tx * count,
+                n_tx * count);
     paths.taps = cmatrix::from(n_tx, count, taps);
     check_finite("the vector", paths.taps);
     return paths;
@@ -144,8 +143,7 @@ user_report user_report::parse(const pmt::pmt_t& message)
     if (version == wideband_report_version) {
         report.paths = parse_paths(header, row, length);
     } else {
-        check_count("the vector's length", static_cast<long long>(length), 1,
-                    max_antennas);
+        check_count("the vector's length", length, 1, max_antennas);
         report.channel.assign(row, row + length);
     }
     report.quality = parse_quality(header);

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/scenario/subcarrier_text.h"
-
-#include "core/checks.h"
 #include "io/scenario/values.h"
 
+#include "core/checks.h"
+
 #include <gnuradio/drip/limits.h>
+
+#include <boost/algorithm/string/replace.hpp>
 
 #include <algorithm>
 #include <charconv>
@@ -13,17 +14,6 @@
 
 namespace gr::drip {
 namespace {
-
-void replace_each(std::string& text, const std::string& old, const std::string& fresh)
-{
-    std::string result;
-    size_t done = 0;
-    for (size_t at = text.find(old); at != std::string::npos; at = text.find(old, done)) {
-        result += text.substr(done, at - done) + fresh;
-        done = at + old.size();
-    }
-    text = result + text.substr(done);
-}
 
 //! "5", "-3..7" or "+-1..4".
 std::vector<int> subcarriers_of_word(const std::string& name, const std::string& word)
@@ -63,9 +53,9 @@ std::vector<int> subcarriers_of_word(const std::string& name, const std::string&
 
 std::vector<int> parse_subcarriers(const std::string& name, std::string text)
 {
-    replace_each(text, "\xC2\xB1", "+-");    // the plus-minus sign
-    replace_each(text, "\xE2\x88\x92", "-"); // the minus sign of word processors
-    replace_each(text, ",", " ");
+    boost::replace_all(text, "\xC2\xB1", "+-");    // the plus-minus sign
+    boost::replace_all(text, "\xE2\x88\x92", "-"); // the minus sign of word processors
+    boost::replace_all(text, ",", " ");
     std::istringstream words(text);
     std::vector<int> kept;
     bool is_removing = false;
@@ -84,8 +74,7 @@ std::vector<int> parse_subcarriers(const std::string& name, std::string text)
                 throw std::invalid_argument(name + " is without " + std::to_string(k) +
                                             ", which it does not hold");
         }
-        check_count("the length of " + name, static_cast<long long>(kept.size()), 0,
-                    max_block_len);
+        check_count("the length of " + name, kept.size(), 0, max_block_len);
     }
     if (is_removing && kept.empty())
         throw std::invalid_argument(name + " has no subcarrier left");

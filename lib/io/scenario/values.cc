@@ -3,7 +3,6 @@
 
 #include "core/checks.h"
 #include "io/scenario/document.h"
-#include "io/scenario/subcarrier_text.h"
 
 #include <gnuradio/drip/constellation.h>
 #include <gnuradio/drip/limits.h>

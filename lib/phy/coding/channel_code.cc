@@ -5,7 +5,6 @@
 #include <gnuradio/fec/cc_encoder.h>
 
 #include <algorithm>
-#include <cmath>
 #include <numeric>
 
 namespace gr::drip {

@@ -92,13 +92,11 @@ public:
         check_count("a wideband frame's block_len", frame.block_len,
                     frame_layout::wideband_preamble_period, max_block_len);
         check_subcarriers(frame.subcarriers, frame.block_len);
-        check_count("a wideband frame's number of subcarriers",
-                    static_cast<long long>(frame.subcarriers.size()), least_subcarriers,
-                    frame.block_len);
+        check_count("a wideband frame's number of subcarriers", frame.subcarriers.size(),
+                    least_subcarriers, frame.block_len);
         check_count("the number of subcarriers that are multiples of block_len / 32, on "
                     "which the preamble is sent,",
-                    static_cast<long long>(preamble_tones(frame).size()),
-                    least_preamble_tones, frame.block_len);
+                    preamble_tones(frame).size(), least_preamble_tones, frame.block_len);
         const cyclic_prefix prefix(frame.block_len, frame.prefix);
         check_count("prefix_len less crossfade_len", prefix.guard_len(), least_guard_len,
                     frame.block_len);

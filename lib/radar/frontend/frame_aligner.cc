@@ -43,8 +43,8 @@ void frame_aligner::set_chains(const std::vector<chain_response>& chains)
 {
     const int n_rx = static_cast<int>(d_samples.size());
     if (!chains.empty())
-        check_count("the calibration's number of receive channels",
-                    static_cast<long long>(chains.size()), n_rx, n_rx);
+        check_count("the calibration's number of receive channels", chains.size(), n_rx,
+                    n_rx);
     d_chains = chains;
     d_chains.resize(n_rx);
     d_levels = {};
