@@ -105,7 +105,7 @@ class qa_measurements(InFolder):
         self.assertEqual(order, order[::-1])
 
     def test_gain_lifts_the_snr_and_a_floor_the_sinr(self):
-        rows = self.table(f"{SHORT} --trials 1 --set radar.noise_db=-30 "
+        rows = self.table(f"{SHORT} --frames 40 --trials 1 --set radar.noise_db=-30 "
                           "--vary radio.tx_gain_db=0,4 "
                           "--vary radar.targets.all.min_sinr_db=0,28")
         low, _, high, _ = rows
