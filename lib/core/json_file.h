@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/drip/api.h>
 #include <nlohmann/json.hpp>
 
 #include <string>
@@ -24,6 +25,6 @@ int64_t json_count(const json& object, const std::string& key, int64_t low, int6
 
 std::string read_whole_file(const std::string& path, size_t max_bytes);
 //! Whole or not at all. \throws std::runtime_error naming the file and the cause
-void replace_file(const std::string& path, const std::string& contents);
+DRIP_API void replace_file(const std::string& path, const std::string& contents);
 
 } // namespace gr::drip

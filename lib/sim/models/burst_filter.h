@@ -13,6 +13,10 @@ namespace gr::drip {
  *
  * It works by FFT, and only where an input is not zero. It asks for the channel at the
  * start of a burst, and again each hold_s while that lasts.
+ *
+ * multipath_filter cannot use this FFT: it promises the same bits however the stream is
+ * cut, and fixed segments would hold back output that it owes at once. Its sums in time
+ * cost a product per tap, which is too slow for the many taps of a room.
  */
 class DRIP_API burst_filter
 {

@@ -161,12 +161,12 @@ room_response::room_response(const drip::room& layout,
                         d_static);
 }
 
-void room_response::write(double time_s, tap_matrix& taps, contents heard) const
+void room_response::write(double time_s, tap_matrix& taps, room_contents heard) const
 {
     taps = d_static;
-    if (heard == contents::nothing)
+    if (heard == room_contents::nothing)
         std::fill(taps.begin(), taps.end(), 0.0F);
-    if (heard == contents::all)
+    if (heard == room_contents::all)
         d_paths.add_scattered(d_room.bodies(time_s), d_tx, d_rx,
                               d_room.options().wall_bounces, taps);
 }

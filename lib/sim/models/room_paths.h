@@ -75,12 +75,12 @@ private:
     double d_lead;
 };
 
+enum class room_contents : uint8_t { all, no_people, nothing };
+
 //! What a radar's arrays hear of a room. Only the people are computed anew.
 class DRIP_API room_response
 {
 public:
-    enum class contents : uint8_t { all, no_people, nothing };
-
     room_response(const drip::room& layout,
                   const antenna_array& tx,
                   const antenna_array& rx,
@@ -88,7 +88,9 @@ public:
 
     int n_taps() const { return d_static.cols(); }
     const drip::room& room() const { return d_room; }
-    void write(double time_s, tap_matrix& taps, contents heard = contents::all) const;
+    void write(double time_s,
+               tap_matrix& taps,
+               room_contents heard = room_contents::all) const;
 
 private:
     drip::room d_room;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "sim/models/room_paths.h"
 #include "sim/usrp/device_profile.h"
 
 #include <gnuradio/drip/scene.h>
@@ -42,11 +43,9 @@ struct cabling {
 
 //! All that the host has set on the device, and that the user has done to the lab.
 struct conditions {
-    enum class occupancy : uint8_t { full, empty, bare };
-
     std::array<std::vector<chain_state>, 2> chains;
     std::optional<cabling> cable;
-    occupancy room = occupancy::full;
+    room_contents room = room_contents::all;
     std::optional<reflector> corner;
     bool own_reference = true; //!< each board runs on its internal oscillator
     bool ref_unlocked = false;

@@ -148,7 +148,7 @@ change_of(const std::string& name, command_words& words, const scenario& played)
     if (name == "antennas")
         return [](conditions& lab) { lab.cable.reset(); };
     if (name == "room") {
-        const auto room = static_cast<conditions::occupancy>(check_choice(
+        const auto room = static_cast<room_contents>(check_choice(
             "the room", words.word("full, empty or bare"), { "full", "empty", "bare" }));
         return [room](conditions& lab) { lab.room = room; };
     }

@@ -21,14 +21,6 @@ scenario at_rate(scenario played, double samp_rate)
     return played;
 }
 
-room_response::contents contents_of(conditions::occupancy room)
-{
-    if (room == conditions::occupancy::full)
-        return room_response::contents::all;
-    return room == conditions::occupancy::empty ? room_response::contents::no_people
-                                                : room_response::contents::nothing;
-}
-
 //! The digital oscillator starts anew with each burst or receive command.
 cdouble restart_phasor(const chain_state& state, const capture& taken, ticks start)
 {
@@ -96,13 +88,13 @@ void signal_path::move(const capture& taken, int64_t first)
             k >= now.targets.size() && reflectors[k].velocity_mps == 0.0 &&
             d_played.radar.interferers[k - now.targets.size()].angle_rate_deg_per_s ==
                 0.0;
-        if (taken.lab->room == conditions::occupancy::bare ||
-            (taken.lab->room == conditions::occupancy::empty && !is_fixed))
+        if (taken.lab->room == room_contents::nothing ||
+            (taken.lab->room == room_contents::no_people && !is_fixed))
             reflectors[k].power_db = absent_db;
     }
     if (taken.lab->corner)
         reflectors.push_back(*taken.lab->corner);
-    d_surroundings.move(time_s, std::move(reflectors), contents_of(taken.lab->room));
+    d_surroundings.move(time_s, std::move(reflectors), taken.lab->room);
 }
 
 int64_t signal_path::memory_samples() const

@@ -195,7 +195,7 @@ void surroundings::skip(uint64_t n_samples)
 
 void surroundings::move(double time_s,
                         std::vector<reflector> reflectors,
-                        room_response::contents heard)
+                        room_contents heard)
 {
     d_heard = heard;
     d_has_reflectors = !reflectors.empty();

@@ -22,7 +22,7 @@ public:
     //! Puts \p reflectors in place, and a narrowband channel as it is at \p time_s.
     void move(double time_s,
               std::vector<reflector> reflectors,
-              room_response::contents heard = room_response::contents::all);
+              room_contents heard = room_contents::all);
 
     // From the transmit antennas to the radar's, and to the users'. The first sample is
     // at time_s.
@@ -60,7 +60,7 @@ private:
     bool d_has_reflectors = true;
 
     std::optional<burst_filter> d_filter; //!< the room, or the users' multipath
-    room_response::contents d_heard = room_response::contents::all;
+    room_contents d_heard = room_contents::all;
     matrix<gr_complex> d_reflected; //!< by the reflectors, beside a room
     double d_longest_tap = 0.0;
 };

@@ -1,16 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/usrp/truth_file.h"
 
+#include "core/json_file.h"
 #include "core/units.h"
 #include "sim/usrp/front_ends.h"
 #include "sim/usrp/impairments.h"
 #include "sim/usrp/surroundings.h"
 
 #include <gnuradio/logger.h>
-
-#include <cstdio>
-#include <cstring>
-#include <fstream>
 
 namespace gr::drip::sim {
 namespace {
@@ -82,17 +79,10 @@ std::string truth_text(const settings& options, const radio_logic& radio)
 void write_truth(const settings& options, const radio_logic& radio)
 {
     // Tests read it while the device is open, so they must never find half of it.
-    const std::string draft = options.truth_path + ".part";
     try {
-        std::ofstream file(draft);
-        if (!(file << truth_text(options, radio) << '\n'
-                   << std::flush) ||
-            std::rename(draft.c_str(), options.truth_path.c_str()) != 0)
-            throw std::runtime_error(std::strerror(errno));
+        replace_file(options.truth_path, truth_text(options, radio) + '\n');
     } catch (const std::exception& error) {
-        std::remove(draft.c_str());
-        gr::logger("drip_sim")
-            .error("cannot write {}: {}", options.truth_path, error.what());
+        gr::logger("drip_sim").error("{}", error.what());
     }
 }
 
