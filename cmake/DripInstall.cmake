@@ -27,8 +27,9 @@ install(DIRECTORY docs TYPE DOC REGEX "/docs/(api|conf.py|Doxyfile|__pycache__)$
 install(FILES LICENSE README.md TYPE DOC OPTIONAL)
 
 install(EXPORT gnuradio-drip-targets NAMESPACE gnuradio:: DESTINATION ${config_dir})
+# Released code keeps working, so a project that asks for 0.1 takes any later 0.x.
 write_basic_package_version_file(gnuradio-drip-config-version.cmake
-  COMPATIBILITY SameMinorVersion)
+  COMPATIBILITY SameMajorVersion)
 install(FILES cmake/gnuradio-drip-config.cmake
   ${PROJECT_BINARY_DIR}/gnuradio-drip-config-version.cmake DESTINATION ${config_dir})
 
