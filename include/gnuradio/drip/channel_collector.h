@@ -19,8 +19,8 @@ public:
 
     /*!
      * \param timeout_frames without a report, after which a user counts as silent
-     * \param min_change_db a row must change by this share of its power to be published at
-     *        once. Narrowband reports within it are averaged.
+     * \param min_change_db a row must change by this share of its power to be published
+     * at once. Narrowband reports within it are averaged.
      */
     static sptr
     make(int n_users, int n_tx, int timeout_frames = 250, double min_change_db = -33.0);
