@@ -130,7 +130,7 @@ cmatrix echo_gram(const array_geometry& array, const scene& scene, const cmatrix
     const std::vector<reflector> reflectors = scene.reflectors();
     const cmatrix beams = multiply(transmit_steering(array, reflectors), x);
     const cmatrix in_time = multiply(beams, adjoint(beams));
-    cmatrix gram = receive_coupling(array, reflectors, scene.noise_db);
+    cmatrix gram = receive_coupling(array, reflectors, scene);
     for (int k = 0; k < gram.rows(); ++k)
         for (int j = 0; j < gram.cols(); ++j)
             gram(k, j) *= in_time(j, k);

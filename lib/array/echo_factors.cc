@@ -19,16 +19,21 @@ cmatrix transmit_steering(const array_geometry& array,
 
 cmatrix receive_coupling(const array_geometry& array,
                          const std::vector<reflector>& reflectors,
-                         double noise_db)
+                         const scene& scene)
 {
     cmatrix columns(array.n_rx, static_cast<int>(reflectors.size()));
     for (int k = 0; k < columns.cols(); ++k) {
-        const double amplitude = std::sqrt(from_db(reflectors[k].power_db - noise_db));
+        const double amplitude =
+            std::sqrt(from_db(reflectors[k].power_db - scene.noise_db));
         const auto steering = array.rx_steering(reflectors[k].angle_deg);
         for (int m = 0; m < array.n_rx; ++m)
             columns(m, k) = amplitude * steering[m];
     }
-    return multiply(adjoint(columns), columns);
+    cmatrix coupling = multiply(adjoint(columns), columns);
+    for (int k = 0; scene.resolved && k < coupling.rows(); ++k)
+        for (int j = 0; j < k; ++j)
+            coupling(k, j) = coupling(j, k) = 0.0;
+    return coupling;
 }
 
 } // namespace gr::drip

@@ -14,6 +14,6 @@ cmatrix transmit_steering(const array_geometry& array,
 //! sigma_k sigma_j a_R(k)^H a_R(j) / sigma_r^2
 cmatrix receive_coupling(const array_geometry& array,
                          const std::vector<reflector>& reflectors,
-                         double noise_db);
+                         const scene& scene);
 
 } // namespace gr::drip

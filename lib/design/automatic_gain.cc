@@ -3,13 +3,12 @@
 
 #include "core/checks.h"
 #include "core/units.h"
+#include "design/solver.h"
 
-#include <gnuradio/drip/constellation.h>
 #include <gnuradio/drip/limits.h>
 #include <gnuradio/drip/metrics.h>
 
 #include <array>
-#include <random>
 
 namespace gr::drip {
 namespace {
@@ -27,22 +26,6 @@ double zero_forcing_gain(const thin_svd& svd, int block_len, double weakest)
 }
 
 double amplitude(double backoff_db) { return from_db(-backoff_db / 2.0); }
-
-//! Fixed 16-QAM symbols of unit mean power.
-std::vector<gr_complex> training_symbols(size_t count)
-{
-    static const constellation alphabet("16qam");
-    std::minstd_rand random(7);
-    std::vector<gr_complex> symbols(count);
-    double energy = 0.0;
-    for (gr_complex& symbol : symbols) {
-        symbol = alphabet.points()[(random() >> 8) % 16];
-        energy += std::norm(symbol);
-    }
-    for (gr_complex& symbol : symbols)
-        symbol *= static_cast<float>(std::sqrt(symbols.size() / energy));
-    return symbols;
-}
 
 class rate_predictor
 {

@@ -20,6 +20,7 @@ struct design_settings {
         target.set_epsilon(options.epsilon);
         target.set_gain(options.gain);
         target.set_stop_evm_db(options.stop_evm_db);
+        target.set_max_evm_db(options.max_evm_db);
     }
 };
 

@@ -5,6 +5,7 @@
 #include "core/worker_pool.h"
 #include "design/automatic_gain.h"
 #include "design/certificate.h"
+#include "design/narrowband/reachable_sinr.h"
 #include "design/narrowband/shaping_plan.h"
 
 #include <gnuradio/drip/design_methods.h>
@@ -146,6 +147,7 @@ struct designer::impl {
     designer_options options;
     cmatrix reference;
     channel_response response;
+    channel_tensor tensor;
     drip::scene scene;
     std::optional<drip::band> band;
     cmatrix anchor; //!< kept until papr_db changes
@@ -179,8 +181,30 @@ void designer::set_channel_response(const channel_response& response)
                                     " matrices; without subcarriers it must have one");
     check_channel_response(response, options().symbols_per_block(), options().n_tx);
     d_impl->response = response;
+    d_impl->tensor = channel_tensor(response);
     d_impl->forget();
 }
+
+void designer::set_channel_tensor(const channel_tensor& channel)
+{
+    set_channel_response(channel.matrices());
+}
+
+void designer::set_max_evm_db(std::optional<double> max_evm_db)
+{
+    d_impl->set_option(&designer_options::max_evm_db, max_evm_db);
+    d_impl->forget();
+}
+
+std::vector<double> designer::reachable_sinr_db()
+{
+    const double used_gain = gain();
+    if (scene().targets.empty())
+        return {};
+    return drip::reachable_sinr_db(d_impl->prepared(), scene(), used_gain);
+}
+
+const channel_tensor& designer::tensor() const { return d_impl->tensor; }
 
 void designer::set_scene(const drip::scene& scene)
 {

@@ -59,6 +59,11 @@ void designer_options::validate() const
                                         "subcarriers too, or leave it out");
         check_range("stop_evm_db", *stop_evm_db, -INFINITY, 0.0);
     }
+    if (max_evm_db) {
+        check_range("max_evm_db", *max_evm_db, -100.0, 0.0);
+        check_method("with max_evm_db, method", method, &design_method::is_vectorised);
+        check_choice("with max_evm_db, objective", objective, { "mui" });
+    }
     if (reference.rows() == 0 && reference.cols() == 0)
         return;
     check_shape("reference (n_tx by block_len)", reference, n_tx, block_len);

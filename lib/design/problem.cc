@@ -68,7 +68,7 @@ radar_problem::radar_problem(const array_geometry& array, const scene& scene)
         }
     }
     steering = transmit_steering(array, directions);
-    coupling = receive_coupling(array, directions, scene.noise_db);
+    coupling = receive_coupling(array, directions, scene);
     if (array.tx().is_measured() || array.rx().is_measured())
         move_gains(steering, coupling);
 }

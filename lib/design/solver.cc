@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "design/solver.h"
 
+#include <gnuradio/drip/constellation.h>
+
 #include <algorithm>
+#include <random>
 
 namespace gr::drip {
 
@@ -55,6 +58,21 @@ void append_symbols(const problem& problem,
         for (int p = 0; p < problem.n_users(); ++p)
             for (int l = 0; l < problem.options.block_len; ++l)
                 symbols.push_back(batch.symbol(p, block, l));
+}
+
+std::vector<gr_complex> training_symbols(size_t count)
+{
+    static const constellation alphabet("16qam");
+    std::minstd_rand random(7);
+    std::vector<gr_complex> symbols(count);
+    double energy = 0.0;
+    for (gr_complex& symbol : symbols) {
+        symbol = alphabet.points()[(random() >> 8) % 16];
+        energy += std::norm(symbol);
+    }
+    for (gr_complex& symbol : symbols)
+        symbol *= static_cast<float>(std::sqrt(symbols.size() / energy));
+    return symbols;
 }
 
 void resize_reports(const problem& problem, size_t n_blocks, design_reports& reports)

@@ -63,6 +63,9 @@ void append_symbols(const problem& problem,
                     size_t count,
                     std::vector<gr_complex>& symbols);
 
+//! Fixed 16-QAM symbols of unit mean power, for trial blocks.
+std::vector<gr_complex> training_symbols(size_t count);
+
 void resize_reports(const problem& problem, size_t n_blocks, design_reports& reports);
 
 //! A block whose symbols have more energy than this is treated as infinite.

@@ -3,6 +3,7 @@
 
 #include <gnuradio/drip/api.h>
 #include <gnuradio/drip/array.h>
+#include <gnuradio/drip/channel_tensor.h>
 #include <gnuradio/drip/matrix.h>
 #include <gnuradio/drip/pulse.h>
 #include <gnuradio/drip/scene.h>
@@ -60,6 +61,9 @@ struct DRIP_API designer_options : array_geometry {
     //! A wideband block may stop at this EVM. Empty is -snr_db; -60 or less asks for the
     //! optimum.
     std::optional<double> stop_evm_db = std::nullopt;
+    //! The SINR floors give way, together, before a block's EVM passes this. Empty holds
+    //! them whatever the users lose. It needs the fast method and the mui objective.
+    std::optional<double> max_evm_db = std::nullopt;
 
     bool is_wideband() const { return !subcarriers.empty(); }
     //! Per user: one for each subcarrier, or else for each sample.
@@ -158,11 +162,15 @@ public:
     void set_channel(const cmatrix& channel);
     //! H for each subcarrier, in their order. Without subcarriers there must be just one.
     void set_channel_response(const channel_response& response);
+    //! The same from one flat array. A wideband designer takes it in place, without
+    //! allocating, while the number of users stays the same.
+    void set_channel_tensor(const channel_tensor& channel);
     void set_scene(const drip::scene& scene);
     void set_papr_db(double papr_db);
     void set_epsilon(double epsilon);
     void set_gain(std::optional<double> gain);
     void set_stop_evm_db(std::optional<double> stop_evm_db);
+    void set_max_evm_db(std::optional<double> max_evm_db);
     //! The user SNR that the automatic gain is chosen for.
     void set_snr_db(double snr_db);
 
@@ -171,6 +179,7 @@ public:
     //! Empty until set. Of a channel response, it is the first matrix.
     const cmatrix& channel() const;
     const channel_response& response() const; //!< one matrix if the channel is flat
+    const channel_tensor& tensor() const;     //!< the same, in single precision
     const cmatrix& reference() const;         //!< at unit norm
     //! The g in use. \throws std::logic_error without a channel, as all below do
     double gain();
@@ -179,6 +188,14 @@ public:
      * wideband modes in a deep fade. Unlike gain(), it designs no trial blocks.
      */
     double full_gain();
+    /*!
+     * \brief Per target, how high the floors can rise together, under the other limits.
+     *
+     * All floors move by the same number of dB. max_evm_db is one of the limits, at the
+     * gain in use. A target without a floor has the SINR that this leaves it; if none has
+     * a floor, they rise from equal ones. Fixed trial blocks are designed to find out.
+     */
+    std::vector<double> reachable_sinr_db();
 
     /*!
      * \param symbols (n_blocks, n_users, symbols_per_block), of about unit power

@@ -13,8 +13,8 @@ constexpr double no_floor_db = -200.0;
 /*!
  * \brief A point reflector.
  *
- * The designer reads angle and power only. It takes all reflectors to share one
- * range-Doppler cell, as the paper does.
+ * The designer reads angle and power only. Unless the scene is `resolved`, it takes all
+ * reflectors to share one range-Doppler cell, as the paper does.
  */
 struct reflector {
     double angle_deg = 0.0;    //!< from broadside, positive towards +x
@@ -39,6 +39,8 @@ struct DRIP_API scene {
     //! Noise power per receive sample, sigma_r^2, for blocks of unit norm. On streams of
     //! unit power per antenna the equivalent is n_tx * block_len times as much.
     double noise_db = -40.0;
+    //! The radar tells all reflectors apart by range or speed, so none disturbs another.
+    bool resolved = false;
 
     //! Targets first, then interferers: the order used wherever reflectors are indexed.
     std::vector<reflector> reflectors() const;

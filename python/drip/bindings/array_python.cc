@@ -67,17 +67,18 @@ void bind_scene(py::module_& m)
     py::class_<scene> scenes(m, "scene", "What the radar faces.");
     scenes
         .def(py::init([](std::vector<target> wanted, std::vector<interferer> unwanted,
-                         double noise_db) {
-                 scene made{ std::move(wanted), std::move(unwanted), noise_db };
+                         double noise_db, bool resolved) {
+                 scene made{ std::move(wanted), std::move(unwanted), noise_db, resolved };
                  made.validate();
                  return made;
              }),
              "targets"_a = py::list(), "interferers"_a = py::list(),
-             "noise_db"_a = scene().noise_db)
+             "noise_db"_a = scene().noise_db, "resolved"_a = false)
+        .def_readwrite("resolved", &scene::resolved)
         .def_readwrite("noise_db", &scene::noise_db);
     def_tuple(scenes, "targets", &scene::targets);
     def_tuple(scenes, "interferers", &scene::interferers);
-    repr_fields(scenes, { "targets", "interferers", "noise_db" });
+    repr_fields(scenes, { "targets", "interferers", "noise_db", "resolved" });
 }
 
 using optional_array = std::optional<antenna_array>;

@@ -3,6 +3,7 @@
 
 #include "binding.h"
 
+#include <gnuradio/drip/channel_tensor.h>
 #include <gnuradio/drip/wideband.h>
 
 namespace gr::drip::python {
@@ -25,6 +26,20 @@ inline channel_response response_from(const py::object& channel)
     for (size_t k = 0; k < response.size(); ++k)
         response[k] = cmatrix::from(rows, cols, array.data() + k * rows * cols);
     return response;
+}
+
+//! Empty unless \p channel is a single-precision array with a subcarrier axis.
+inline channel_tensor tensor_from(const py::object& channel)
+{
+    channel_tensor tensor;
+    if (!py::isinstance<py::array_t<gr_complex>>(channel))
+        return tensor;
+    const auto array = dense_array<gr_complex>::ensure(channel);
+    if (array.ndim() == 3) {
+        tensor.resize(array.shape(0), array.shape(1), array.shape(2));
+        std::copy_n(array.data(), tensor.size(), tensor.data());
+    }
+    return tensor;
 }
 
 //! None if it is empty, and without the first axis if it is flat.

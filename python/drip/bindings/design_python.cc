@@ -147,7 +147,7 @@ design_array(shared_designer& self, const dense_array<gr_complex>& symbols, bool
     const gr_complex* values = symbols.data();
     return self.with([&](designer& d) {
         d.gain(); // a missing channel is reported before the shape that it sets
-        const int n_users = d.channel().rows();
+        const int n_users = d.tensor().n_users();
         const int n_tx = d.options().n_tx;
         const int length = d.options().block_len;
         const int count = d.options().symbols_per_block();
@@ -196,8 +196,10 @@ void bind_designer(py::module_& m)
         .def(
             "set_channel",
             [](shared_designer& self, const py::object& channel) {
-                locked_setter (&designer::set_channel_response)(self,
-                                                                response_from(channel));
+                if (const channel_tensor flat = tensor_from(channel); !flat.empty())
+                    return self.with([&](designer& d) { d.set_channel_tensor(flat); });
+                const channel_response response = response_from(channel);
+                self.with([&](designer& d) { d.set_channel_response(response); });
             },
             "channel"_a, "H as (n_users, n_tx), or as (len(subcarriers), n_users, n_tx).")
         .def("set_scene", locked_setter(&designer::set_scene), "scene"_a)
@@ -206,6 +208,11 @@ void bind_designer(py::module_& m)
         .def("set_gain", locked_setter(&designer::set_gain), "gain"_a)
         .def("set_stop_evm_db", locked_setter(&designer::set_stop_evm_db),
              "stop_evm_db"_a)
+        .def("set_max_evm_db", locked_setter(&designer::set_max_evm_db), "max_evm_db"_a)
+        .def("reachable_sinr_db",
+             [](shared_designer& self) {
+                 return to_numpy(locked_getter(&designer::reachable_sinr_db)(self));
+             })
         .def("options", locked_getter(&designer::options))
         .def("scene", locked_getter(&designer::scene))
         .def("channel",

@@ -109,7 +109,8 @@ void bind_designer_options(py::module_& m)
                     int bccd_updates, std::optional<pulse> shaping,
                     const std::optional<antenna_array>& tx_array,
                     const std::optional<antenna_array>& rx_array,
-                    const py::object& subcarriers, std::optional<double> stop_evm_db) {
+                    const py::object& subcarriers, std::optional<double> stop_evm_db,
+                    std::optional<double> max_evm_db) {
                      const std::vector<int> used =
                          subcarriers_from(subcarriers, block_len);
                      options made{ { n_tx, n_rx, tx_spacing, rx_spacing },
@@ -128,7 +129,8 @@ void bind_designer_options(py::module_& m)
                                    bccd_updates,
                                    shaping,
                                    used,
-                                   stop_evm_db };
+                                   stop_evm_db,
+                                   max_evm_db };
                      made.tx_array = tx_array;
                      made.rx_array = rx_array;
                      made.validate();
@@ -145,7 +147,8 @@ void bind_designer_options(py::module_& m)
              "bccd_iterations"_a = defaults.bccd_iterations,
              "bccd_updates"_a = defaults.bccd_updates, "pulse"_a = py::none(),
              "tx_array"_a = py::none(), "rx_array"_a = py::none(),
-             "subcarriers"_a = py::none(), "stop_evm_db"_a = py::none())
+             "subcarriers"_a = py::none(), "stop_evm_db"_a = py::none(),
+             "max_evm_db"_a = py::none())
         .def("__copy__", [](const options& self) { return self; })
         .def_readwrite("block_len", &options::block_len)
         .def_readwrite("papr_db", &options::papr_db)
@@ -163,6 +166,7 @@ void bind_designer_options(py::module_& m)
         .def_readwrite("pulse", &options::pulse)
         .def_readwrite("subcarriers", &options::subcarriers)
         .def_readwrite("stop_evm_db", &options::stop_evm_db)
+        .def_readwrite("max_evm_db", &options::max_evm_db)
         .def_property_readonly("is_wideband", &options::is_wideband)
         .def_property_readonly("symbols_per_block", &options::symbols_per_block);
 }

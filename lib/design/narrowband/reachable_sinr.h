@@ -1,0 +1,12 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "design/problem.h"
+
+namespace gr::drip {
+
+//! designer::reachable_sinr_db() for narrowband blocks, by the fast method.
+std::vector<double>
+reachable_sinr_db(const problem& given, const scene& scene, double gain);
+
+} // namespace gr::drip
