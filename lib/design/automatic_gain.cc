@@ -126,10 +126,7 @@ double choose_gain(const problem& problem, solver& fast)
 
 double gain_despite_fades(const wideband_problem& problem, const wideband_solver& solver)
 {
-    const double knee = 4.0 * problem.faded_share();
-    double power = 0.0;
-    for (const double mode : solver.mode_powers())
-        power += mode >= knee ? 1.0 / mode : mode / (knee * knee);
+    const double power = solver.inverse_power(4.0 * problem.faded_share());
     return power > 0.0 ? problem.channel_scale / std::sqrt(power) : 1.0;
 }
 
@@ -140,7 +137,7 @@ double choose_gain(const wideband_problem& problem, wideband_solver& solver)
     const int count = problem.band.size();
     const int n_users = problem.n_users();
     const double top_gain = gain_despite_fades(problem, solver);
-    const double noise = mean_power(problem.response) / from_db(problem.options.snr_db);
+    const double noise = problem.mean_power / from_db(problem.options.snr_db);
     constexpr int least_symbols = 96;
     const int n_blocks = (least_symbols + count - 1) / count;
     const std::vector<gr_complex> training = training_symbols(n_blocks * n_users * count);

@@ -100,6 +100,7 @@ double support_bound(const cmatrix& direction,
 } // namespace
 
 cost_certificate certify_block(const wideband_problem& problem,
+                               const channel_response& response,
                                const cmatrix& wanted,
                                const cmatrix& x,
                                const relaxed_solution& relaxed)
@@ -107,25 +108,28 @@ cost_certificate certify_block(const wideband_problem& problem,
     const cmatrix spectrum = to_subcarriers(x, problem.band.subcarriers);
     if (!problem.minimises_mui()) {
         const double reach = support_bound(relaxed.goal, problem, relaxed, 1.0);
-        return { energy(x) + 1.0 - 2.0 * real_inner_product(spectrum, relaxed.goal),
+        return { energy(x) + 1.0 -
+                     2.0 *
+                         real_inner_product(problem.band.to_bins(spectrum), relaxed.goal),
                  std::max(2.0 - 2.0 * reach, 0.0) };
     }
     const auto error_of = [&](const cmatrix& sent) {
-        return add_scaled(wanted, -1.0, through_channel(problem.response, sent));
+        return add_scaled(wanted, -1.0, through_channel(response, sent));
     };
     const double cost = energy(error_of(spectrum));
-    const cmatrix residual = error_of(relaxed.x);
+    const cmatrix residual = error_of(problem.band.from_bins(relaxed.x));
     const double size = std::sqrt(energy(residual));
     if (size == 0.0)
         return { cost, 0.0 };
     cmatrix direction(spectrum.rows(), spectrum.cols());
     for (int k = 0; k < direction.cols(); ++k) {
-        const cmatrix& channel = problem.response[k % problem.response.size()];
+        const cmatrix& channel = response[k % response.size()];
         for (int p = 0; p < channel.rows(); ++p)
             for (int n = 0; n < channel.cols(); ++n)
                 direction(n, k) += std::conj(channel(p, n)) * residual(p, k) / size;
     }
-    const double reach = support_bound(direction, problem, relaxed, 1.0 / size);
+    const double reach =
+        support_bound(problem.band.to_bins(direction), problem, relaxed, 1.0 / size);
     const double distance =
         std::max(real_inner_product(residual, wanted) / size - reach, 0.0);
     return { cost, distance * distance };

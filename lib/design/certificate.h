@@ -11,6 +11,7 @@ certify_block(const problem& problem, const cmatrix& wanted, const cmatrix& x);
 
 //! The same for a wideband block; \p relaxed must be the solver's answer to \p wanted.
 cost_certificate certify_block(const wideband_problem& problem,
+                               const channel_response& response,
                                const cmatrix& wanted,
                                const cmatrix& x,
                                const relaxed_solution& relaxed);

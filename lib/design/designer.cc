@@ -7,12 +7,14 @@
 #include "design/certificate.h"
 #include "design/narrowband/reachable_sinr.h"
 #include "design/narrowband/shaping_plan.h"
+#include "design/wideband/wideband_team.h"
 
 #include <gnuradio/drip/design_methods.h>
 
 #include <atomic>
 #include <numeric>
 #include <stdexcept>
+#include <utility>
 
 namespace gr::drip {
 
@@ -47,45 +49,79 @@ struct designer::impl {
         chosen_gain.reset();
     }
 
-    template <typename Value>
-    void set_option(Value designer_options::*field, Value value)
+    //! Wideband solvers follow a new channel, scene or EVM in place.
+    void note_update()
     {
-        designer_options changed = options;
-        changed.*field = value;
-        changed.validate();
-        options = std::move(changed);
+        if (wideband)
+            chosen_gain.reset();
+        else
+            forget();
+    }
+
+    //! Returns whether the value is new.
+    template <typename Value>
+    bool set_option(Value designer_options::*field, Value value)
+    {
+        if (options.*field == value)
+            return false;
+        const Value before = std::exchange(options.*field, value);
+        try {
+            options.validate();
+        } catch (...) {
+            options.*field = before;
+            throw;
+        }
+        if (wideband)
+            wideband->problem.options.*field = value;
+        return true;
+    }
+
+    void note_channel()
+    {
+        if (wideband && wideband->problem.n_users() == tensor.n_users())
+            wideband->note_channel();
+        else
+            wideband.reset();
+        note_update();
+    }
+
+    const channel_response& matrices()
+    {
+        if (response.empty())
+            response = tensor.matrices();
+        return response;
     }
 
     const problem& prepare()
     {
-        if (response.empty())
+        if (tensor.empty())
             throw std::logic_error("there is no channel yet; call set_channel first");
-        solvers.resize(options.threads);
+        if (wideband && !wideband->is_for_chosen_target())
+            forget();
         if (band && !wideband) {
             if (anchor.empty())
                 anchor = find_anchor(options, *band);
-            wideband.emplace(options, *band, response, anchor, scene);
+            wideband.emplace(options, *band, tensor, anchor, scene);
         } else if (!band && !narrowband) {
             designer_options complete = options;
             complete.reference = reference;
-            narrowband.emplace(complete, response[0], scene);
+            narrowband.emplace(complete, matrices()[0], scene);
+            solvers.resize(options.threads);
         }
+        if (wideband)
+            wideband->catch_up(scene);
         return prepared();
     }
 
-    const problem& prepared() const { return band ? *wideband : *narrowband; }
+    const problem& prepared() const { return band ? wideband->problem : *narrowband; }
 
     solver& solver_of(int worker)
     {
+        if (band)
+            return wideband->solver_of(worker);
         if (!solvers[worker])
-            solvers[worker] =
-                band ? make_wideband_solver(*wideband) : make_solver(*narrowband);
+            solvers[worker] = make_solver(*narrowband);
         return *solvers[worker];
-    }
-
-    wideband_solver& first_wideband_solver()
-    {
-        return static_cast<wideband_solver&>(solver_of(0));
     }
 
     double gain()
@@ -94,7 +130,7 @@ struct designer::impl {
         if (options.gain)
             return *options.gain;
         if (!chosen_gain && band)
-            chosen_gain = choose_gain(*wideband, first_wideband_solver());
+            chosen_gain = choose_gain(wideband->problem, wideband->solver_of(0));
         if (!chosen_gain) {
             const bool is_fast = problem.method->make_solver == make_fast_solver &&
                                  options.papr_weight == 0.0;
@@ -146,14 +182,14 @@ struct designer::impl {
 
     designer_options options;
     cmatrix reference;
-    channel_response response;
+    channel_response response; //!< as given; made from the tensor when it is asked for
     channel_tensor tensor;
     drip::scene scene;
     std::optional<drip::band> band;
     cmatrix anchor; //!< kept until papr_db changes
     std::optional<problem> narrowband;
-    std::optional<wideband_problem> wideband;
-    std::vector<std::unique_ptr<solver>> solvers;
+    std::optional<wideband_team> wideband;
+    std::vector<std::unique_ptr<solver>> solvers; //!< narrowband
     std::optional<double> chosen_gain;
     worker_pool pool;
 };
@@ -180,52 +216,46 @@ void designer::set_channel_response(const channel_response& response)
         throw std::invalid_argument("the channel has " + std::to_string(response.size()) +
                                     " matrices; without subcarriers it must have one");
     check_channel_response(response, options().symbols_per_block(), options().n_tx);
-    d_impl->response = response;
     d_impl->tensor = channel_tensor(response);
-    d_impl->forget();
+    d_impl->response = response;
+    d_impl->note_channel();
 }
 
 void designer::set_channel_tensor(const channel_tensor& channel)
 {
-    set_channel_response(channel.matrices());
+    // Under this sum of squares, every entry is within the bounds of check_channel().
+    constexpr double most_plain_energy = 1e30;
+    const bool is_plain = options().is_wideband() && channel.n_tx() == options().n_tx &&
+                          channel.n_subcarriers() == options().symbols_per_block() &&
+                          channel.mean_power() * channel.size() < most_plain_energy;
+    if (!is_plain)
+        return set_channel_response(channel.matrices());
+    d_impl->tensor = channel;
+    d_impl->response.clear();
+    d_impl->note_channel();
 }
-
-void designer::set_max_evm_db(std::optional<double> max_evm_db)
-{
-    d_impl->set_option(&designer_options::max_evm_db, max_evm_db);
-    d_impl->forget();
-}
-
-std::vector<double> designer::reachable_sinr_db()
-{
-    const double used_gain = gain();
-    if (scene().targets.empty())
-        return {};
-    return drip::reachable_sinr_db(d_impl->prepared(), scene(), used_gain);
-}
-
-const channel_tensor& designer::tensor() const { return d_impl->tensor; }
 
 void designer::set_scene(const drip::scene& scene)
 {
     options().check_scene(scene);
     d_impl->scene = scene;
-    d_impl->forget();
+    if (d_impl->wideband)
+        d_impl->wideband->note_scene();
+    d_impl->note_update();
 }
 
 void designer::set_papr_db(double papr_db)
 {
-    const bool is_new = papr_db != options().papr_db;
-    d_impl->set_option(&designer_options::papr_db, papr_db);
-    if (is_new)
-        d_impl->anchor = {};
+    if (!d_impl->set_option(&designer_options::papr_db, papr_db))
+        return;
+    d_impl->anchor = {};
     d_impl->forget();
 }
 
 void designer::set_epsilon(double epsilon)
 {
-    d_impl->set_option(&designer_options::epsilon, epsilon);
-    d_impl->forget();
+    if (d_impl->set_option(&designer_options::epsilon, epsilon))
+        d_impl->forget();
 }
 
 void designer::set_gain(std::optional<double> gain)
@@ -235,22 +265,38 @@ void designer::set_gain(std::optional<double> gain)
 
 void designer::set_stop_evm_db(std::optional<double> stop_evm_db)
 {
-    d_impl->set_option(&designer_options::stop_evm_db, stop_evm_db);
-    d_impl->forget();
+    if (d_impl->set_option(&designer_options::stop_evm_db, stop_evm_db))
+        d_impl->note_update();
+}
+
+void designer::set_max_evm_db(std::optional<double> max_evm_db)
+{
+    if (d_impl->set_option(&designer_options::max_evm_db, max_evm_db))
+        d_impl->note_update();
 }
 
 void designer::set_snr_db(double snr_db)
 {
-    d_impl->set_option(&designer_options::snr_db, snr_db);
-    d_impl->forget();
+    if (d_impl->set_option(&designer_options::snr_db, snr_db))
+        d_impl->note_update();
 }
 
 double designer::full_gain()
 {
     d_impl->prepare();
-    return d_impl->band
-               ? gain_despite_fades(*d_impl->wideband, d_impl->first_wideband_solver())
-               : zf_gain(channel(), options().block_len);
+    std::optional<wideband_team>& wideband = d_impl->wideband;
+    return wideband ? gain_despite_fades(wideband->problem, wideband->solver_of(0))
+                    : zf_gain(channel(), options().block_len);
+}
+
+std::vector<double> designer::reachable_sinr_db()
+{
+    const double used_gain = gain();
+    if (scene().targets.empty())
+        return {};
+    return d_impl->wideband
+               ? d_impl->wideband->reachable_sinr_db(scene(), used_gain)
+               : drip::reachable_sinr_db(d_impl->prepared(), scene(), used_gain);
 }
 
 const cmatrix& designer::channel() const
@@ -261,7 +307,8 @@ const cmatrix& designer::channel() const
 
 const designer_options& designer::options() const { return d_impl->options; }
 const scene& designer::scene() const { return d_impl->scene; }
-const channel_response& designer::response() const { return d_impl->response; }
+const channel_response& designer::response() const { return d_impl->matrices(); }
+const channel_tensor& designer::tensor() const { return d_impl->tensor; }
 const cmatrix& designer::reference() const { return d_impl->reference; }
 double designer::gain() { return d_impl->gain(); }
 
@@ -341,8 +388,8 @@ cost_certificate designer::certify(const cmatrix& symbols, const cmatrix& x)
     if (!d_impl->band)
         return certify_block(problem, wanted, x);
     const std::vector<gr_complex> packed(symbols.begin(), symbols.end());
-    return certify_block(*d_impl->wideband, wanted, x,
-                         d_impl->first_wideband_solver().relax(packed.data(), gain()));
+    return certify_block(d_impl->wideband->problem, response(), wanted, x,
+                         d_impl->wideband->solver_of(0).relax(packed.data(), gain()));
 }
 
 } // namespace gr::drip

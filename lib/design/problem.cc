@@ -38,7 +38,9 @@ void move_gains(cmatrix& steering, cmatrix& coupling)
 } // namespace
 
 radar_problem::radar_problem(const array_geometry& array, const scene& scene)
-    : n_targets(static_cast<int>(scene.targets.size())), array(array)
+    : n_targets(static_cast<int>(scene.targets.size())),
+      is_resolved(scene.resolved),
+      array(array)
 {
     if (n_targets == 0)
         return;

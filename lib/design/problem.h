@@ -27,6 +27,7 @@ struct radar_problem {
     std::vector<std::vector<int>> views;
     std::vector<look> looks; //!< ordered by view, so it starts with the scene's targets
     int n_targets = 0;
+    bool is_resolved = false; //!< as the scene is
 
     radar_problem(const array_geometry& array, const scene& scene);
 

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "core/simd_targets.h"
 #include "core/checks.h"
+#include "design/solver.h"
 
 #include <gnuradio/drip/designer.h>
 
 #include <hwy/highway.h>
 
+#include <atomic>
 #include <cstdlib>
 #include <iostream>
 
@@ -33,6 +35,7 @@ std::vector<int64_t> find_usable_targets()
 }
 
 const std::vector<int64_t> usable_targets = find_usable_targets();
+std::atomic<int64_t> chosen_target{ usable_targets[0] };
 
 } // namespace
 
@@ -48,7 +51,10 @@ std::vector<std::string> simd_targets()
 void set_simd_target(const std::string& name)
 {
     const int index = check_choice("the SIMD target", name, simd_targets());
+    chosen_target = usable_targets[index];
     hwy::GetChosenTarget().Update(usable_targets[index]);
 }
+
+int64_t chosen_simd_target() { return chosen_target; }
 
 } // namespace gr::drip

@@ -79,6 +79,9 @@ public:
     virtual void solve(const block_batch& batch, size_t first, size_t count) = 0;
 };
 
+//! Changes whenever set_simd_target() chooses another.
+int64_t chosen_simd_target();
+
 // The problem must outlive the solver.
 std::unique_ptr<solver> make_solver(const problem& problem);
 std::unique_ptr<solver> make_fast_solver(const problem& problem);

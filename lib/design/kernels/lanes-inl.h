@@ -9,6 +9,7 @@
 #include "design/kernels/multiply_tally.h"
 
 #include <algorithm>
+#include <complex>
 #include <cstring>
 
 #include <hwy/aligned_allocator.h>
@@ -96,6 +97,24 @@ struct complex_lanes {
 };
 using cvec = complex_lanes<vec>;
 
+HWY_INLINE cvec splat(std::complex<float> value)
+{
+    return { splat(value.real()), splat(value.imag()) };
+}
+
+HWY_INLINE std::complex<float> lane_of(const cvec& values, int lane)
+{
+    const auto* parts = reinterpret_cast<const float*>(&values);
+    return { parts[lane], parts[lane + lane_count] };
+}
+
+HWY_INLINE void set_lane(cvec& values, int lane, std::complex<float> value)
+{
+    auto* parts = reinterpret_cast<float*>(&values);
+    parts[lane] = value.real();
+    parts[lane + lane_count] = value.imag();
+}
+
 template <typename V>
 HWY_INLINE complex_lanes<V> operator+(complex_lanes<V> a, complex_lanes<V> b)
 {
@@ -148,6 +167,15 @@ mul_add(complex_lanes<V> a, complex_lanes<V> b, complex_lanes<V> sum)
 {
     return { hn::NegMulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, sum.re)),
              hn::MulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, sum.im)) };
+}
+
+//! conj(a) b + sum
+template <typename V>
+HWY_INLINE complex_lanes<V>
+conjugate_mul_add(complex_lanes<V> a, complex_lanes<V> b, complex_lanes<V> sum)
+{
+    return { hn::MulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, sum.re)),
+             hn::NegMulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, sum.im)) };
 }
 
 //! Re(conj(a) b) + sum

@@ -21,6 +21,8 @@ public:
     {
     }
 
+    void set(int row, int col, gr_complex value) { d_values(row, col) = value; }
+
     void apply(const cvec* in, cvec* out) const { run<false>(d_cols, in, out); }
     void apply_to_first(int cols, const cvec* in, cvec* out) const
     {

@@ -14,7 +14,6 @@ namespace {
 constexpr double rough_overshoot_db = 3.1;
 constexpr double coarse_overshoot_db = 0.7;
 constexpr double fine_overshoot_db = 0.17;
-//! One radix-4 butterfly of the widest vectors.
 constexpr int least_grid_points = 64;
 
 } // namespace
@@ -40,6 +39,8 @@ double peak_grid::limit_db(int point) const
 
 band::band(const designer_options& options, const cmatrix& whole_reference)
     : subcarriers(options.subcarriers),
+      lowest(*std::min_element(subcarriers.begin(), subcarriers.end())),
+      span(*std::max_element(subcarriers.begin(), subcarriers.end()) - lowest + 1),
       rough(peak_grid::within(rough_overshoot_db, options.block_len, subcarriers)),
       coarse(peak_grid::within(coarse_overshoot_db, options.block_len, subcarriers)),
       fine(peak_grid::within(fine_overshoot_db, options.block_len, subcarriers)),
@@ -50,9 +51,29 @@ band::band(const designer_options& options, const cmatrix& whole_reference)
 {
     check_range("the share of the reference's energy that lies on the subcarriers",
                 reference_norm * reference_norm, 0.01, 1.0);
-    reference = normalised(reference);
+    for (const int k : subcarriers)
+        bins.push_back(k - lowest);
+    reference = to_bins(normalised(reference));
     for (int i = 0; i < fine.n_points; ++i)
         roots[i] = std::polar(1.0, 2.0 * pi * i / fine.n_points);
+}
+
+cmatrix band::to_bins(const cmatrix& spectrum) const
+{
+    cmatrix spread(spectrum.rows(), span);
+    for (int n = 0; n < spectrum.rows(); ++n)
+        for (int i = 0; i < size(); ++i)
+            spread(n, bins[i]) = spectrum(n, i);
+    return spread;
+}
+
+cmatrix band::from_bins(const cmatrix& spectrum) const
+{
+    cmatrix packed(spectrum.rows(), size());
+    for (int n = 0; n < spectrum.rows(); ++n)
+        for (int i = 0; i < size(); ++i)
+            packed(n, i) = spectrum(n, bins[i]);
+    return packed;
 }
 
 // On the unit sphere |x - x0|^2 = 2 - 2 Re<x, x0>, and x has nothing off the subcarriers.

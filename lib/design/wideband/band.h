@@ -8,9 +8,6 @@ namespace gr::drip {
 //! How far the interpolated signal of a wideband block may rise over papr_db.
 constexpr double interpolation_allowance_db = 0.3;
 
-//! The fine grid has this many when every subcarrier is used.
-constexpr int most_points_per_sample = 8;
-
 /*!
  * \brief Equally spaced instants, the samples among them, at which the peak is limited.
  *
@@ -30,26 +27,38 @@ struct peak_grid {
     double limit_db(int point) const;
 };
 
-//! What a wideband designer derives from its subcarriers and its reference.
+/*!
+ * \brief What a wideband designer derives from its subcarriers and its reference.
+ *
+ * Its spectra have a column for each bin from the lowest subcarrier to the highest, as
+ * the FFT needs them, with zeros in the gaps.
+ */
 struct band {
     //! \param reference in time, at unit norm
     band(const designer_options& options, const cmatrix& reference);
 
     int size() const { return static_cast<int>(subcarriers.size()); }
-    //! exp(j 2 pi turns / n), for an n that divides the fine grid's points.
+    //! exp(j 2 pi power / n), for an n that divides the fine grid's points.
     gr_complex root(int power, int n) const
     {
         return roots[static_cast<size_t>(power * (fine.n_points / n)) &
                      (roots.size() - 1)];
     }
 
+    //! Between a column per subcarrier, in the user's order, and a column per bin.
+    cmatrix to_bins(const cmatrix& spectrum) const;
+    cmatrix from_bins(const cmatrix& spectrum) const;
+
     //! A distance to the whole reference, as one to its part on the subcarriers.
     double distance_within(double distance) const;
     double distance_overall(double distance_within) const;
 
     std::vector<int> subcarriers;
-    peak_grid rough;  //!< for the first steps, whose peaks are far too high anyway
-    peak_grid coarse; //!< quicker, at the price of a lower limit
+    int lowest;            //!< the subcarrier in bin 0
+    int span;              //!< the number of bins
+    std::vector<int> bins; //!< of each subcarrier
+    peak_grid rough;       //!< for the first steps, whose peaks are far too high anyway
+    peak_grid coarse;      //!< quicker, at the price of a lower limit
     peak_grid fine;
     //! The fine grid with the whole allowance: every block that keeps the promise is in
     //! it.

@@ -1,113 +1,367 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#if defined(DRIP_DESIGN_SIMD_BAND_FLOORS_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef DRIP_DESIGN_SIMD_BAND_FLOORS_INL_H
-#undef DRIP_DESIGN_SIMD_BAND_FLOORS_INL_H
+#if defined(DRIP_DESIGN_WIDEBAND_BAND_FLOORS_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef DRIP_DESIGN_WIDEBAND_BAND_FLOORS_INL_H
+#undef DRIP_DESIGN_WIDEBAND_BAND_FLOORS_INL_H
 #else
-#define DRIP_DESIGN_SIMD_BAND_FLOORS_INL_H
+#define DRIP_DESIGN_WIDEBAND_BAND_FLOORS_INL_H
 #endif
 
-#include "design/kernels/floors-inl.h"
+#include "design/wideband/beam_space-inl.h"
 #include "design/wideband/channel_modes-inl.h"
+#include "design/wideband/floor_programme.h"
+#include "design/wideband/search_plans.h"
+
+#include <gnuradio/drip/limits.h>
+
+#include <utility>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
 
 /*!
- * \brief The push that makes a wideband block's proximal step meet the SINR floors.
+ * \brief The SINR floors of a wideband block, and the push that meets them.
  *
- * The step resists a push differently on each subcarrier. The corrector is told the mean,
- * and so only estimates how its multipliers should change; where they settle is exact.
+ * A floor's level is log(SINR / floor) / 2, and its gradient is A^H S B for a small
+ * matrix S. So the push of all floors together is one small matrix times the beams,
+ * however many there are. Only a working set of the worst looks has multipliers, and in a
+ * crowded scene their gradients and the choice of them are renewed less often. That
+ * bounds the work per step.
  */
 class alignas(64) band_floors
 {
 public:
-    //! \param modes null if the cost resists no direction
-    band_floors(const wideband_problem& problem,
-                const layout& layout,
-                const channel_modes* modes,
-                double aim)
-        : corrector(problem.radar,
-                    problem.limits,
-                    cmatrix(problem.options.n_tx, 0),
-                    layout,
-                    aim),
-          d_modes(modes),
-          d_n_subcarriers(layout.block_len),
-          d_overlap(multiply(problem.radar.steering, adjoint(problem.radar.steering))),
-          d_mode_size(modes ? modes->size() : 0),
-          d_mode_beams(d_overlap.rows() * d_mode_size),
-          d_push(static_cast<size_t>(problem.options.n_tx) * layout.cols)
+    band_floors(const radar_problem& radar, int cols)
+        : d_radar(radar),
+          d_beams(radar.steering, cols),
+          d_rank(d_beams.rank()),
+          d_meter(radar, multiply(radar.steering, adjoint(d_beams.basis()))),
+          d_sinrs(batches_for(radar.looks.size()) * double_lanes),
+          d_slopes(batches_for(capacity) * d_rank * d_rank),
+          d_responses(d_slopes.size()),
+          d_row(d_rank),
+          d_metric(d_rank, d_rank),
+          d_square(d_rank, d_rank)
     {
-        const cmatrix& steering = problem.radar.steering;
-        for (int k = 0; modes && k < steering.rows(); ++k) {
-            for (size_t i = 0; i < d_push.size(); ++i) {
-                const gr_complex weight(steering(k, static_cast<int>(i / layout.cols)));
-                d_push[i] = { splat(weight.real()), splat(-weight.imag()) };
+        const int n_looks = static_cast<int>(radar.looks.size());
+        for (int look = 0; look < static_cast<int>(d_sinrs.size()); ++look) {
+            if (look % double_lanes == 0)
+                d_all.push_back(d_meter.make_batch());
+            d_meter.put_look(std::min(look, n_looks - 1), look % double_lanes,
+                             d_all.back());
+            if (look < n_looks && radar.looks[look].floor > 0.0)
+                d_floored.push_back(look);
+        }
+        d_programme.size = std::min<int>(d_floored.size(), capacity);
+        for (size_t i = 0; i < batches_for(d_programme.size); ++i)
+            d_working.push_back(d_meter.make_batch());
+        d_looks.fill(-1);
+
+        // As for the widest vectors, so that all instruction sets take the same steps.
+        const auto period = [&](size_t n_looks) {
+            constexpr size_t work_per_step = 6000;
+            return 1 + int((n_looks + 7) / 8 * d_meter.work_per_batch() / work_per_step);
+        };
+        d_steps_per_choice = period(n_looks);
+        d_steps_per_gradient = period(d_programme.size);
+
+        for (int n = 0; n < d_rank; ++n)
+            d_square(n, n) = 1.0 / radar.steering.cols();
+        d_meter.set_covariance(d_square);
+        choose_looks();
+        d_first_looks = d_looks;
+    }
+
+    bool has_floors() const { return !d_floored.empty(); }
+
+    //! Begins a block.
+    void restart()
+    {
+        d_programme.multipliers.fill(0.0);
+        for (int i = 0; i < d_programme.size; ++i)
+            set_look(i, d_first_looks[i]);
+        d_steps = 0;
+        d_is_strained = false;
+    }
+
+    //! All below is of this x.
+    void take(const cvec* x)
+    {
+        d_beams.take(x);
+        d_is_factored = false;
+        d_n_measured = 0;
+    }
+
+    double sinr(int look)
+    {
+        for (; d_n_measured <= look; d_n_measured += double_lanes)
+            hn::StoreU(factored().sinr(d_all[d_n_measured / double_lanes]), doubles,
+                       &d_sinrs[d_n_measured]);
+        return d_sinrs[look];
+    }
+
+    //! The least SINR / floor, or the first one found that is under \p too_low.
+    double margin(double too_low = 0.0)
+    {
+        double least = INFINITY;
+        for (size_t i = 0; i < d_floored.size() && least >= too_low; ++i)
+            least = std::min(least, margin_of(d_floored[i]));
+        return least;
+    }
+
+    //! Whether floors may bind. In a crowded scene it asks only the working set.
+    bool may_bind(double least_margin)
+    {
+        if (d_steps_per_choice == 1)
+            return margin(least_margin) < least_margin;
+        linearise();
+        return *std::min_element(&d_levels[0], &d_levels[0] + d_programme.size) <
+               0.5 * std::log(least_margin);
+    }
+
+    //! A floor outside the working set has been missed.
+    void choose_looks_soon() { d_steps = d_steps_per_choice * d_steps_per_gradient; }
+
+    /*!
+     * \brief Moves the multipliers so that the step, taken again, would meet the floors.
+     *
+     * The step resists a push differently on each subcarrier. This knows only the mean,
+     * yield (I - resistance mean V V^H), so it estimates how the multipliers should
+     * change. Where they settle is exact.
+     */
+    void update(const channel_modes& modes,
+                double yield,
+                double resistance,
+                double aim,
+                double budget)
+    {
+        const bool chooses = d_floored.size() > capacity &&
+                             d_steps % d_steps_per_choice == 0 &&
+                             (d_steps > 0 || d_steps_per_choice == 1);
+        if (chooses)
+            choose_looks();
+        if (chooses || d_steps % d_steps_per_gradient == 0)
+            linearise();
+        else
+            extrapolate_levels();
+        ++d_steps;
+        build_hessian(modes, yield, resistance);
+        for (int i = 0; i < d_programme.size; ++i)
+            d_programme.shortfalls[i] = aim - d_levels[i];
+        d_is_strained = d_programme.solve(budget);
+    }
+
+    //! input += the whole push, or only the last update's change of it
+    void add_push(cvec* input) { add_gradients(d_programme.multipliers, input); }
+    void add_change(cvec* input) { add_gradients(d_programme.change, input); }
+
+    //! The sum of the multipliers, which are in units of the penalty.
+    double weight() const { return d_programme.spent(); }
+    //! Whether the last update wanted more than its budget.
+    bool is_strained() const { return d_is_strained; }
+
+    void rescale(double factor)
+    {
+        for (double& multiplier : d_programme.multipliers)
+            multiplier *= factor;
+    }
+
+private:
+    static constexpr int capacity = floor_programme::capacity;
+
+    static size_t batches_for(size_t n_looks)
+    {
+        return (n_looks + double_lanes - 1) / double_lanes;
+    }
+
+    double margin_of(int look) { return sinr(look) / d_radar.looks[look].floor; }
+
+    look_meter& factored()
+    {
+        if (!std::exchange(d_is_factored, true))
+            d_meter.set_covariance(d_beams.covariance());
+        return d_meter;
+    }
+
+    void set_look(int place, int look)
+    {
+        if (std::exchange(d_looks[place], look) != look)
+            d_meter.put_look(look, place % double_lanes, d_working[place / double_lanes]);
+    }
+
+    //! Keeps the looks that push. Of the others, it takes the worst.
+    void choose_looks()
+    {
+        // Neighbouring looks of one target are alike, so a third one ranks lower.
+        constexpr double crowding = 1.5;
+        std::array<int, max_reflectors> per_target{};
+        d_ranks.assign(d_radar.looks.size(), INFINITY);
+        for (const int look : d_floored)
+            d_ranks[look] = margin_of(look);
+        const auto claim = [&](int look) {
+            d_ranks[look] = INFINITY;
+            const int target = d_radar.looks[look].target;
+            if (++per_target[target] >= 2)
+                for (const int other : d_floored)
+                    if (d_radar.looks[other].target == target)
+                        d_ranks[other] *= crowding;
+        };
+        for (int i = 0; i < d_programme.size; ++i)
+            if (d_programme.multipliers[i] > 0.0)
+                claim(d_looks[i]);
+        for (int i = 0; i < d_programme.size; ++i)
+            if (d_programme.multipliers[i] == 0.0) {
+                const int look =
+                    std::min_element(d_ranks.begin(), d_ranks.end()) - d_ranks.begin();
+                set_look(i, look);
+                claim(look);
             }
-            modes->from_antennas(d_push.data(), &d_mode_beams[k * d_mode_size]);
+    }
+
+    void linearise()
+    {
+        const int size = d_rank * d_rank;
+        for (size_t b = 0; b < d_working.size(); ++b) {
+            const dvec sinrs = factored().sinr(d_working[b]);
+            hn::StoreU(sinrs, doubles, &d_levels[b * double_lanes]);
+            cdvec* slope = &d_slopes[b * size];
+            d_meter.gradient(d_working[b], slope);
+            const dvec to_level = wide(1.0) / sinrs;
+            for (int i = 0; i < size; ++i)
+                slope[i] = to_level * slope[i];
+            hn::StoreU(trace_with(b, d_beams.covariance()), doubles,
+                       &d_traces[b * double_lanes]);
+        }
+        for (int i = 0; i < d_programme.size; ++i)
+            d_levels[i] = 0.5 * std::log(d_levels[i] / d_radar.looks[d_looks[i]].floor);
+    }
+
+    void extrapolate_levels()
+    {
+        for (size_t b = 0; b < d_working.size(); ++b) {
+            const dvec trace = trace_with(b, d_beams.covariance());
+            const dvec rise =
+                wide(0.5) * (trace - hn::LoadU(doubles, &d_traces[b * double_lanes]));
+            hn::StoreU(trace, doubles, &d_traces[b * double_lanes]);
+            hn::StoreU(hn::LoadU(doubles, &d_levels[b * double_lanes]) + rise, doubles,
+                       &d_levels[b * double_lanes]);
         }
     }
 
-    void restart()
+    //! Re tr(S square) for each S of a batch.
+    dvec trace_with(size_t batch, const cmatrix& square) const
     {
-        corrector.restart();
-        d_push.clear();
-        d_stiffness = 0.0;
+        const cdvec* slope = &d_slopes[batch * square.size()];
+        dvec sum = wide(0.0);
+        for (size_t i = 0; i < square.size(); ++i)
+            sum = dot_add(slope[i], wide(square.data()[i]), sum);
+        return sum;
     }
 
-    const cvec* push() const { return d_push.data(); }
-
-    //! Follows a penalty that has become 1 / \p factor times as large.
-    void rescale(float factor)
+    // Re tr(S_i N S_j R) for the metric N, less each gradient's part along x: the step is
+    // scaled back to the sphere. Near the most that can be had, that is nearly all of it.
+    void build_hessian(const channel_modes& modes, double yield, double resistance)
     {
-        corrector.rescale(factor);
-        for (size_t i = 0; i < d_push.size(); ++i)
-            d_push[i] = splat(factor) * d_push[i];
+        const cmatrix& covariance = d_beams.covariance();
+        const cmatrix& projector = modes.mean_projector();
+        d_beams.restrict(projector, d_metric);
+        double heard_elsewhere = 0.0;
+        for (int n = 0; n < projector.rows(); ++n)
+            heard_elsewhere +=
+                projector(n, n).real() - (n < d_rank ? d_metric(n, n).real() : 0);
+        for (int n = 0; n < d_rank; ++n)
+            for (int m = 0; m < d_rank; ++m)
+                d_metric(n, m) = yield * (double(n == m) - resistance * d_metric(n, m));
+        beam_space::multiply_into(d_metric, covariance, d_square);
+        double power = 0.0;
+        double radial_norm = 0.0;
+        for (int n = 0; n < d_rank; ++n) {
+            power += covariance(n, n).real();
+            radial_norm += d_square(n, n).real();
+        }
+        if (const int others = projector.rows() - d_rank; others > 0)
+            radial_norm += std::max(1.0 - power, 0.0) * yield *
+                           (1.0 - resistance * heard_elsewhere / others);
+
+        floor_programme::vector radial{};
+        const int size = d_rank * d_rank;
+        for (size_t b = 0; b < d_working.size(); ++b) {
+            hn::StoreU(trace_with(b, d_square), doubles, &radial[b * double_lanes]);
+            find_responses(&d_slopes[b * size], &d_responses[b * size]);
+        }
+        for (int j = 0; j < d_programme.size; ++j) {
+            for (int i = 0; i < size; ++i)
+                d_square.data()[i] =
+                    element(&d_responses[j / double_lanes * size + i], j % double_lanes);
+            floor_programme::vector& row = d_programme.hessian[j];
+            for (size_t b = 0; b < d_working.size(); ++b)
+                hn::StoreU(trace_with(b, d_square), doubles, &row[b * double_lanes]);
+            row[j] = row[j] * (1.0 + floor_tuning.radial) + 1e-12;
+            const double along = radial[j] / (radial_norm + 1e-300);
+            for (int i = 0; i < d_programme.size; ++i)
+                row[i] -= along * radial[i];
+        }
     }
 
-    //! \p meter must hold the measurement of the step that the last push gave.
-    void update(radar_meter& meter, double stiffness, double power_pressure)
+    //! N S R
+    void find_responses(const cdvec* slope, cdvec* response)
     {
-        constexpr double stale_ratio = 1.25;
-        if (stiffness > stale_ratio * d_stiffness ||
-            d_stiffness > stale_ratio * stiffness)
-            average_metric(stiffness);
-        corrector.renew_push(meter, scaled(d_metric, 1.0 / power_pressure),
-                             d_push.data());
-    }
-
-    floor_corrector corrector;
-
-private:
-    //! A (I - V diag(sigma^2 / (sigma^2 + stiffness)) V^H) A^H, over all subcarriers.
-    void average_metric(double stiffness)
-    {
-        d_stiffness = stiffness;
-        d_metric = d_overlap;
-        for (int k = 0; d_modes && k < d_metric.rows(); ++k)
-            for (int j = 0; j <= k; ++j) {
-                const cvec* left = &d_mode_beams[k * d_mode_size];
-                const cvec* right = &d_mode_beams[j * d_mode_size];
-                cvec sum(splat(0), splat(0));
-                for (size_t i = 0; i < d_mode_size; ++i) {
-                    const vec power = d_modes->sigmas()[i] * d_modes->sigmas()[i];
-                    sum = mul_add(power / (power + splat(stiffness)),
-                                  conjugate_times(left[i], right[i]), sum);
-                }
-                d_metric(k, j) -=
-                    cdouble(sum_of(sum.re), sum_of(sum.im)) / double(d_n_subcarriers);
-                d_metric(j, k) = std::conj(d_metric(k, j));
+        const cmatrix& covariance = d_beams.covariance();
+        for (int n = 0; n < d_rank; ++n) {
+            for (int j = 0; j < d_rank; ++j) {
+                cdvec sum = wide(cdouble());
+                for (int m = 0; m < d_rank; ++m)
+                    sum = mul_add(wide(d_metric(n, m)), slope[m * d_rank + j], sum);
+                d_row[j] = sum;
             }
+            for (int j = 0; j < d_rank; ++j) {
+                cdvec sum = wide(cdouble());
+                for (int m = 0; m < d_rank; ++m)
+                    sum = mul_add(d_row[m], wide(covariance(m, j)), sum);
+                *response++ = sum;
+            }
+        }
     }
 
-    const channel_modes* d_modes;
-    int d_n_subcarriers;
-    cmatrix d_overlap; //!< A A^H
+    void add_gradients(const floor_programme::vector& weights, cvec* input)
+    {
+        const int size = d_rank * d_rank;
+        std::fill(d_square.begin(), d_square.end(), 0.0);
+        for (int j = 0; j < d_programme.size; ++j)
+            for (int i = 0; weights[j] != 0.0 && i < size; ++i)
+                d_square.data()[i] +=
+                    weights[j] *
+                    element(&d_slopes[j / double_lanes * size + i], j % double_lanes);
+        d_beams.add_mixed(d_square, input);
+    }
+
+    floor_programme d_programme;
+    const radar_problem& d_radar;
+    beam_space d_beams;
+    int d_rank;
+    look_meter d_meter;
+    std::vector<look_meter::batch> d_all;
+    std::vector<int> d_floored; //!< the looks that have a floor
+    std::vector<double> d_sinrs;
+    int d_n_measured = 0;
+    bool d_is_factored = true;
+
+    // The working set.
+    std::array<int, capacity> d_looks{};
+    std::array<int, capacity> d_first_looks{}; //!< the worst under an isotropic block
+    std::vector<look_meter::batch> d_working;
+    floor_programme::vector d_levels{};
+    floor_programme::vector d_traces{}; //!< tr(S R), for the R that the levels are of
+    lane_array<cdvec> d_slopes;         //!< S
+    lane_array<cdvec> d_responses;
+    int d_steps = 0;
+    int d_steps_per_choice = 1;
+    int d_steps_per_gradient = 1;
+    bool d_is_strained = false;
+
+    lane_array<cdvec> d_row;
+    std::vector<double> d_ranks;
     cmatrix d_metric;
-    double d_stiffness = 0.0; //!< that the metric is for
-    size_t d_mode_size;
-    lane_array<cvec> d_mode_beams; //!< V^H A^H, by direction
-    lane_array<cvec> d_push;
+    cmatrix d_square;
 };
 
 } // namespace gr::drip::HWY_NAMESPACE

@@ -16,9 +16,10 @@ namespace gr::drip::HWY_NAMESPACE {
  *
  * The X that minimises cost + penalty |X - V|^2 under those two limits is
  *
- *     (H^H H + stiffness)^-1 (H^H g S + penalty V + pull X0)
+ *     (H^H H + ridge)^-1 (H^H g S + penalty V + nu X0)
  *
- * for two scalars, and that is diagonal in each subcarrier's modes. zf_distance is linear
+ * where nu is the multiplier of similarity, and the ridge is the penalty plus that of
+ * power. That is diagonal in each subcarrier's modes. zf_distance is linear
  * on the sphere: it has no modes, and its goal takes the place of H^H g S.
  * A step is observe(V), balance(penalty) once or more, then write(V, X).
  */
@@ -27,42 +28,31 @@ class band_objective
 public:
     band_objective(const wideband_problem& problem,
                    const layout& layout,
-                   const channel_modes& modes,
-                   const cvec* reference)
-        : d_modes(modes),
-          d_reference(reference),
+                   const channel_modes& modes)
+        : d_problem(problem),
+          d_modes(modes),
+          d_reference(modes.reference()),
+          d_of_reference(modes.of_reference()),
           d_size(static_cast<size_t>(problem.options.n_tx) * layout.cols),
           d_n_modes(problem.minimises_mui() ? modes.size() : 0),
           d_epsilon(problem.limits.epsilon),
-          d_faded_power(problem.faded_share()),
           d_wanted(modes.size()),
-          d_of_reference(modes.size()),
           d_of_input(modes.size()),
           d_of_x(modes.size()),
           d_terms(d_n_modes),
           d_goal(is_linear() ? d_size : 0)
     {
-        modes.from_antennas(reference, d_of_reference.data());
-        int n_heard = 0;
-        double log_sum = 0.0;
-        const auto* sigmas = reinterpret_cast<const float*>(modes.sigmas());
-        for (size_t i = 0; i < d_n_modes * lane_count; ++i)
-            if (sigmas[i] > 0.0F) {
-                ++n_heard;
-                log_sum += 2.0F * std::log(std::max(sigmas[i], 0.01F));
-            }
-        d_typical_curvature = n_heard > 0 ? std::exp(log_sum / n_heard) : 1.0;
-        d_has_null_space = n_heard < problem.options.n_tx * problem.band.size();
-        d_unheard.reference = std::max(
-            1.0 - overlap(d_of_reference.data(), d_of_reference.data(), d_n_modes), 0.0);
     }
 
     bool is_linear() const { return d_n_modes == 0; }
     //! The geometric mean of sigma^2.
-    double typical_curvature() const { return d_typical_curvature; }
-    double stiffness() const { return d_stiffness; }
-    //! Stiffness over penalty: above 1 where power is short, below 1 where it is spare.
-    double power_pressure() const { return d_stiffness / d_penalty; }
+    double typical_curvature() const
+    {
+        return is_linear() ? 1.0 : d_modes.typical_curvature();
+    }
+    double ridge() const { return d_ridge; }
+    //! The ridge over penalty: above 1 where power is short, below 1 where it is spare.
+    double power_pressure() const { return d_ridge / d_penalty; }
     //! The norm of the cost's gradient, halved, at the last balance().
     double slope() const { return d_slope; }
     //! On the unit ball the power's multiplier cannot be negative.
@@ -76,7 +66,7 @@ public:
         d_modes.from_users(symbols, d_wanted.data());
         for (size_t i = 0; i < d_wanted.size(); ++i)
             d_wanted[i] = splat(amplitude) * d_wanted[i];
-        d_stiffness = d_penalty = 1.0;
+        d_ridge = d_penalty = 1.0;
         if (is_linear())
             force_zeros();
     }
@@ -89,7 +79,7 @@ public:
         for (size_t i = 0; i < d_size; ++i)
             d_goal[i] = power > 1e-30 ? to_unit * goal[i] : d_reference[i];
         d_goal_along = overlap(d_goal.data(), d_reference, d_size);
-        d_stiffness = d_penalty = 1.0;
+        d_ridge = d_penalty = 1.0;
     }
 
     void observe(const cvec* input)
@@ -101,11 +91,11 @@ public:
             return;
         }
         d_modes.from_antennas(input, d_of_input.data());
-        add_sums(d_of_input.data(), d_of_reference.data(), d_n_modes, -1.0);
+        add_sums(d_of_input.data(), d_of_reference, d_n_modes, -1.0);
         d_unheard.input = std::max(d_unheard.input, 0.0);
     }
 
-    //! Finds stiffness and pull, and returns the cost of the X that they give.
+    //! Finds ridge and nu, and returns the cost of the X that they give.
     double balance(double penalty, bool is_rough)
     {
         const vec* sigmas = d_modes.sigmas();
@@ -117,23 +107,22 @@ public:
             d_terms[i] = { sigmas[i] * sigmas[i], dot(drive, drive),
                            dot(drive, reference), dot(reference, reference) };
         }
-        d_stiffness *= penalty / d_penalty;
+        d_ridge *= penalty / d_penalty;
         d_penalty = penalty;
-        find_stiffness(is_rough);
+        find_ridge(is_rough);
         if (is_linear()) {
             d_slope = 1.0;
-            const double along =
-                1.0 + penalty * d_input_along_goal + d_pull * d_goal_along;
-            return std::max(2.0 - 2.0 * along / d_stiffness, 0.0);
+            const double along = 1.0 + penalty * d_input_along_goal + d_nu * d_goal_along;
+            return std::max(2.0 - 2.0 * along / d_ridge, 0.0);
         }
 
-        const vec stiffness = splat(d_stiffness);
-        const vec pull = splat(d_pull);
+        const vec ridge = splat(d_ridge);
+        const vec nu = splat(d_nu);
         vec cost = splat(0);
         vec slope = splat(0);
         for (size_t i = 0; i < d_n_modes; ++i) {
-            const cvec x = (splat(1) / (d_terms[i].curvature + stiffness)) *
-                           mul_add(pull, d_of_reference[i], d_of_x[i]);
+            const cvec x = (splat(1) / (d_terms[i].curvature + ridge)) *
+                           mul_add(nu, d_of_reference[i], d_of_x[i]);
             const cvec error = mul_add(hn::Neg(sigmas[i]), x, d_wanted[i]);
             const vec power = dot(error, error);
             d_of_x[i] = x;
@@ -148,17 +137,16 @@ public:
     //! kept that from the sphere, it misses the limits slightly.
     void write(const cvec* HWY_RESTRICT input, cvec* HWY_RESTRICT x)
     {
-        const double to_x = d_has_null_space ? 1.0 / d_stiffness : 0.0;
+        const double to_x = has_null_space() ? 1.0 / d_ridge : 0.0;
         const vec of_input = splat(d_penalty * to_x);
-        const vec of_reference = splat(d_pull * to_x);
+        const vec of_reference = splat(d_nu * to_x);
         const blend unheard{ of_input, of_reference, input, d_reference };
         if (is_linear()) {
             for (size_t i = 0; i < d_size; ++i)
                 x[i] = mul_add(splat(to_x), d_goal[i], unheard(i));
             return;
         }
-        const blend in_modes{ of_input, of_reference, d_of_input.data(),
-                              d_of_reference.data() };
+        const blend in_modes{ of_input, of_reference, d_of_input.data(), d_of_reference };
         for (size_t i = 0; i < d_n_modes; ++i)
             d_of_x[i] = d_of_x[i] - in_modes(i);
         d_modes.to_antennas(d_of_x.data(), unheard, x);
@@ -200,17 +188,19 @@ private:
         vec reference; //!< |X0|^2
     };
 
-    //! Those terms, summed over all modes with a weight of (sigma^2 + stiffness)^-n.
+    //! Those terms, summed over all modes with a weight of (sigma^2 + ridge)^-n.
     struct moment {
         double drive;
         double along;
         double reference;
 
-        double power(double pull) const
+        double power(double nu) const
         {
-            return drive + pull * (2.0 * along + pull * reference);
+            return drive + nu * (2.0 * along + nu * reference);
         }
     };
+
+    bool has_null_space() const { return is_linear() || d_modes.has_null_space(); }
 
     //! Both of observe()'s sums in one pass, in runs short enough for single precision.
     void add_sums(const cvec* input, const cvec* reference, size_t size, double sign)
@@ -232,9 +222,10 @@ private:
     //! goal = pinv(H) S, without the modes in a deep fade.
     void force_zeros()
     {
+        const float faded_power = d_problem.faded_share() + 1e-30F;
         for (size_t i = 0; i < d_of_x.size(); ++i) {
             const vec sigma = d_modes.sigmas()[i];
-            const mask is_clear = sigma * sigma > splat(d_faded_power + 1e-30F);
+            const mask is_clear = sigma * sigma > splat(faded_power);
             d_of_x[i] = hn::IfThenElseZero(is_clear, splat(1) / sigma) * d_wanted[i];
         }
         d_modes.to_antennas(d_of_x.data(), channel_modes::silence(), d_goal.data());
@@ -244,14 +235,14 @@ private:
     //! For n = 1, 2 and 3. The first has no drive, which nothing needs.
     std::array<moment, 3> moments() const
     {
-        const vec stiffness = splat(d_stiffness);
+        const vec ridge = splat(d_ridge);
         const vec zero = splat(0);
         vec along1 = zero, reference1 = zero;
         vec drive2 = zero, along2 = zero, reference2 = zero;
         vec drive3 = zero, along3 = zero, reference3 = zero;
         for (size_t i = 0; i < d_n_modes; ++i) {
             const mode_terms& terms = d_terms[i];
-            const vec first = splat(1) / (terms.curvature + stiffness);
+            const vec first = splat(1) / (terms.curvature + ridge);
             const vec second = first * first;
             const vec third = second * first;
             along1 = hn::MulAdd(first, terms.along, along1);
@@ -270,14 +261,15 @@ private:
         };
         // All that no user hears acts as one more mode, with sigma = 0.
         moment unheard{ d_penalty * d_penalty * d_unheard.input,
-                        d_penalty * d_unheard.along, d_unheard.reference };
+                        d_penalty * d_unheard.along,
+                        is_linear() ? 1.0 : d_modes.unheard_reference() };
         if (is_linear()) {
             unheard.drive += 1.0 + 2.0 * d_penalty * d_input_along_goal;
             unheard.along += d_goal_along;
         }
-        double weight = d_has_null_space ? 1.0 : 0.0;
+        double weight = has_null_space() ? 1.0 : 0.0;
         for (moment& sum : sums) {
-            weight /= d_stiffness;
+            weight /= d_ridge;
             sum.drive += weight * unheard.drive;
             sum.along += weight * unheard.along;
             sum.reference += weight * unheard.reference;
@@ -285,72 +277,68 @@ private:
         return sums;
     }
 
-    // The pull follows from the stiffness in closed form. The power then falls as the
-    // stiffness grows, and 1 / |X| is nearly linear in it, as in a trust-region step.
-    void find_stiffness(bool is_rough)
+    // nu follows from the ridge in closed form. The power then falls as the
+    // ridge grows, and 1 / |X| is nearly linear in it, as in a trust-region step.
+    void find_ridge(bool is_rough)
     {
         constexpr int max_passes = 16;
         constexpr double least_pressure = 0.02;
         const double tolerance = is_rough ? 0.06 * std::min(d_epsilon * d_epsilon, 1.0)
                                           : std::clamp(2e-5 * d_epsilon, 4e-7, 2e-5);
         const double least_along = 1.0 - d_epsilon * d_epsilon / 2.0;
-        const double softest = d_penalty * (d_may_fall_short ? 1.0 : least_pressure);
+        const double least_ridge = d_penalty * (d_may_fall_short ? 1.0 : least_pressure);
         double low = 0.0;
         double high = INFINITY;
-        d_stiffness = std::max(d_stiffness, softest);
+        d_ridge = std::max(d_ridge, least_ridge);
         for (int pass = 1;; ++pass) {
             const auto [first, second, third] = moments();
-            d_pull =
-                std::max((least_along - first.along) / (first.reference + 1e-30), 0.0);
-            const double power = second.power(d_pull);
+            d_nu = std::max((least_along - first.along) / (first.reference + 1e-30), 0.0);
+            const double power = second.power(d_nu);
             const bool is_balanced = std::abs(power - 1.0) <= tolerance;
             if (is_balanced || pass == max_passes ||
-                (power < 1.0 && d_stiffness == softest))
+                (power < 1.0 && d_ridge == least_ridge))
                 return;
-            (power > 1.0 ? low : high) = d_stiffness;
+            (power > 1.0 ? low : high) = d_ridge;
 
-            double decline = third.power(d_pull); // of the power, halved
-            double fixed = 0.0;                   // the power along X0
-            if (d_pull > 0.0) {
-                const double coupling = second.along + d_pull * second.reference;
+            double decline = third.power(d_nu); // of the power, halved
+            double fixed = 0.0;                 // the power along X0
+            if (d_nu > 0.0) {
+                const double coupling = second.along + d_nu * second.reference;
                 decline -= coupling * coupling / first.reference;
                 fixed = least_along * least_along;
             }
             const double free = power - fixed;
             double next =
-                d_stiffness + free / decline * (std::sqrt(free / (1.0 - fixed)) - 1.0);
-            if (next <= softest && low == 0.0 && power < 1.0)
-                next = softest;
+                d_ridge + free / decline * (std::sqrt(free / (1.0 - fixed)) - 1.0);
+            if (next <= least_ridge && low == 0.0 && power < 1.0)
+                next = least_ridge;
             else if (!(next > low && next < high))
                 next = std::isinf(high) ? 4.0 * low
-                                        : std::sqrt(std::max(low, softest) * high);
-            d_stiffness = next;
+                                        : std::sqrt(std::max(low, least_ridge) * high);
+            d_ridge = next;
         }
     }
 
+    const wideband_problem& d_problem;
     const channel_modes& d_modes;
     const cvec* d_reference;
+    const cvec* d_of_reference;
     size_t d_size;
     size_t d_n_modes; //!< in vectors
     double d_epsilon;
-    float d_faded_power;
-    double d_typical_curvature;
-    bool d_has_null_space;
     bool d_may_fall_short = false;
     double d_penalty = 1.0;
-    double d_stiffness = 1.0;
-    double d_pull = 0.0;
+    double d_ridge = 1.0;
+    double d_nu = 0.0;
     double d_slope = 0.0;
     double d_goal_along = 0.0;
     double d_input_along_goal = 0.0;
-    //! |V|^2, Re<V, X0> and |X0|^2 outside the modes.
+    //! |V|^2 and Re<V, X0> outside the modes.
     struct {
         double input = 0.0;
         double along = 0.0;
-        double reference = 0.0;
     } d_unheard;
-    lane_array<cvec> d_wanted;       //!< U^H g S
-    lane_array<cvec> d_of_reference; //!< V^H X0
+    lane_array<cvec> d_wanted; //!< U^H g S
     lane_array<cvec> d_of_input;
     lane_array<cvec> d_of_x;
     lane_array<mode_terms> d_terms;

@@ -11,47 +11,49 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
 
-/*!
- * \brief A few steps that seek any block within the limits and the allowed EVM.
- *
- * Clipping far under the limit, and overshooting the clipped signal, flattens the
- * envelope several times sooner than splitting converges. The cost is first held
- * low, so that the null space takes the change, and then at what is allowed.
- */
-struct sprint_plan {
-    int n_steps; //!< at most
-    clip_step first;
-    float backoff_decay; //!< from one step to the next
+struct allowed_cost {
+    double enough;          //!< a block may stop here
+    double most = INFINITY; //!< the floors give way before it passes this
 };
-// One for each grid, in turn. The numbers come from a search for the fewest steps, over
-// several sizes and over measured and Rayleigh channels.
-constexpr sprint_plan rough_sprint{ 4, { 5.7F, 0.95F, 1.1F, 0.55F }, 0.32F };
-constexpr sprint_plan coarse_sprint{ 5, { 0.75F, 0.9F, 2.5F, 0.68F }, 0.56F };
-constexpr sprint_plan fine_sprint{ 6, { 0.3F, 1.9F, 1.2F, 0.65F }, 0.9F };
 
 //! Takes one wideband block from its symbols to samples within every limit.
 class band_search
 {
 public:
-    explicit band_search(band_workspace& work)
-        : d_work(work), d_pace(work.problem.is_thorough() ? thorough : brisk)
-    {
-    }
+    explicit band_search(band_workspace& work) : d_work(work) {}
 
-    //! \param enough the cost at which the block may stop
-    void run(double enough)
+    void run(const allowed_cost& allowed)
     {
-        if (!start_and_sprint(enough) && !converge() && !land(d_pace.backoff_db))
-            d_work.send_blend();
-    }
-
-    //! For comparing gains: a block that a sprint does not finish is not refined.
-    void run_briefly(double enough)
-    {
-        if (d_work.problem.is_thorough() || d_work.cost.is_linear())
-            return run(enough);
-        if (start_and_sprint(enough))
+        d_pace = d_work.problem.is_thorough() ? thorough : brisk;
+        const bool is_limited = std::isfinite(allowed.most) && d_work.has_floors();
+        if (!is_quick()) {
+            start({ allowed.enough });
+            d_work.bind_floors_under(1.0);
+            finish_slowly();
+            if (!is_limited || !d_work.floors_bind() ||
+                d_work.costs_at_most(allowed.most))
+                return;
+        } else if (run_quickly(allowed)) {
             return;
+        } else if (!is_limited || !d_work.floors_bind()) {
+            return finish_slowly();
+        }
+        if (!is_quick() && run_quickly(allowed))
+            return;
+        // The limit on the cost leaves the floors no room.
+        if (!run_quickly(allowed, false))
+            finish_slowly();
+    }
+
+    //! For comparing gains: a block that the quick stages do not finish is not refined.
+    void run_briefly(const allowed_cost& allowed)
+    {
+        if (!is_quick())
+            return run(allowed);
+        d_pace = brisk;
+        if (run_quickly(allowed))
+            return;
+        d_work.sender.use_grid(d_work.problem.band.fine);
         d_work.change_penalty(2.0 * good_penalty());
         if (!land(2.0F * d_pace.backoff_db))
             d_work.send_blend();
@@ -63,7 +65,7 @@ public:
         constexpr int n_steps = 1500;
         constexpr int steps_per_penalty = 20;
         d_work.cost.allow_less_power(true);
-        start();
+        start({ 0.0 });
         d_work.sender.use_grid(d_work.problem.band.promised);
         d_work.change_penalty(good_penalty());
         for (int step = 1; step <= n_steps; ++step) {
@@ -87,63 +89,133 @@ private:
     static constexpr double max_penalty = band_workspace::max_penalty;
     static constexpr float over_relaxation = 1.7F;
 
-    void start()
+    bool is_quick() const
     {
-        constexpr double negligible_penalty = 3e-4;
-        d_work.start(negligible_penalty * d_work.cost.typical_curvature());
+        return !d_work.problem.is_thorough() && !d_work.cost.is_linear();
     }
 
-    //! Returns whether it has sent the block. If not, the fine grid is in use.
-    bool start_and_sprint(double enough)
+    void start(const allowed_cost& allowed, bool heeds_floors = true)
+    {
+        constexpr double negligible_penalty = 3e-4;
+        band_workspace& work = d_work;
+        work.start(negligible_penalty * work.cost.typical_curvature());
+        work.floor_budget = floor_tuning.budget;
+        // A deep fade, or too little power, leaves an error that no step removes.
+        d_enough = allowed.enough +
+                   (is_quick() && work.value > allowed.enough ? work.value : 0.0);
+        d_most = allowed.most;
+        d_heeds_floors = heeds_floors && work.value < d_most;
+        if (work.value < d_most)
+            d_enough = std::min(d_enough, d_most);
+        work.fill_power();
+    }
+
+    //! Returns whether it has sent the block.
+    bool run_quickly(const allowed_cost& allowed, bool heeds_floors = true)
     {
         band_workspace& work = d_work;
         const band& band = work.problem.band;
-        const bool sprints = !work.problem.is_thorough() && !work.cost.is_linear();
-        start();
-        // A deep fade, or too little power, leaves an error that no step removes.
-        d_enough = enough + (sprints && work.value > enough ? work.value : 0.0);
-        work.fill_power();
-        work.expect_floors();
-        if (sprints) {
-            flatten();
-            if (sprint(band.coarse, coarse_sprint) || sprint(band.fine, fine_sprint))
+        start(allowed, heeds_floors);
+        if (!d_heeds_floors || !work.bind_floors_under(1.02)) {
+            flatten(plan_without_floors);
+            if (!run_stage(band.coarse, plan_without_floors.coarse) &&
+                !run_stage(band.fine, plan_without_floors.fine))
+                return false;
+            if (!d_heeds_floors || work.meets_floors())
                 return true;
+            work.bind_floors();
+            work.floors().choose_looks_soon();
+        } else {
+            flatten(plan_with_floors);
         }
-        work.sender.use_grid(band.fine);
-        return false;
+        return run_stage(band.coarse, plan_with_floors.coarse) ||
+               run_stage(band.fine, plan_with_floors.fine);
+    }
+
+    void finish_slowly()
+    {
+        d_work.sender.use_grid(d_work.problem.band.fine);
+        d_work.floor_budget = 2.0;
+        if (!converge() && !land(d_pace.backoff_db))
+            d_work.send_blend();
     }
 
     //! The first steps, which hold the cost low and cannot end the search.
-    void flatten()
+    void flatten(const search_plan& plan)
     {
-        constexpr double free_penalty = 0.045;
-        d_work.sender.use_grid(d_work.problem.band.rough);
-        d_work.change_penalty(free_penalty * d_work.cost.typical_curvature());
-        clip_step clip = rough_sprint.first;
-        for (int step = 0; step < rough_sprint.n_steps; ++step) {
-            d_work.send_or_clip(false, clip, false);
-            d_work.solve_spectrum(0.0, step + 1 < rough_sprint.n_steps);
-            clip.backoff_db *= rough_sprint.backoff_decay;
+        band_workspace& work = d_work;
+        work.sender.use_grid(work.problem.band.rough);
+        d_least_penalty = plan.first_penalty * work.cost.typical_curvature();
+        work.change_penalty(d_least_penalty);
+        clip_step clip = plan.rough.first;
+        double weight = plan.rough.floor_weight;
+        for (int step = 0; work.floors_bind() && step < int(floor_tuning.pre_steps);
+             ++step) {
+            work.skip_clip();
+            solve_with_floors(weight, 0.0, true);
+        }
+        for (int step = 0; step < plan.rough.n_steps; ++step) {
+            const bool is_rough = step + 1 < plan.rough.n_steps;
+            work.send_or_clip(false, clip, false);
+            if (work.floors_bind())
+                solve_with_floors(weight, 0.0, is_rough);
+            else
+                work.solve_spectrum({}, is_rough);
+            clip.backoff_db *= plan.rough.backoff_decay;
+            weight *= plan.rough.weight_decay;
         }
     }
 
-    bool sprint(const peak_grid& grid, const sprint_plan& plan)
+    bool run_stage(const peak_grid& grid, const stage_plan& plan)
     {
         band_workspace& work = d_work;
         work.sender.use_grid(grid);
         clip_step clip = plan.first;
+        double weight = plan.floor_weight;
         for (int step = 0; step < plan.n_steps; ++step) {
-            const bool may_stop = work.costs_at_most(d_enough) &&
-                                  (!work.floors_bind() || work.meets_floors());
-            if (work.send_or_clip(may_stop, clip, false)) {
-                if (work.floors_bind() || work.meets_floors())
-                    return true;
-                work.send_or_clip(false, clip, false);
-            }
-            work.solve_spectrum(d_enough);
+            const bool may_stop = !work.floors_bind()
+                                      ? work.costs_at_most(d_enough)
+                                      : work.costs_at_most(d_most) &&
+                                            (floors_give_way() || work.meets_floors());
+            if (work.send_or_clip(may_stop, clip, false))
+                return true;
+            if (work.floors_bind())
+                solve_with_floors(weight, floor_tuning.stop * d_enough, false);
+            else
+                work.solve_spectrum({ d_enough, d_enough });
             clip.backoff_db *= plan.backoff_decay;
+            weight *= plan.weight_decay;
         }
         return false;
+    }
+
+    bool floors_give_way() const
+    {
+        return d_work.floors_are_strained() &&
+               (d_work.value > 0.8 * d_most || d_work.penalty >= max_penalty);
+    }
+
+    // The floors' multipliers set the penalty: the more the floors ask, the less the cost
+    // may count, or the steps would never settle.
+    void solve_with_floors(double weight, double spend, bool is_rough)
+    {
+        band_workspace& work = d_work;
+        const double growth =
+            work.floors_are_strained()
+                ? floor_tuning.growth
+                : std::clamp<double>(work.floor_weight() / weight,
+                                     1.0 / floor_tuning.shrink, floor_tuning.growth);
+        const double to_spend = 0.95 * spend / (work.value + 1e-30);
+        const double to_most = 0.95 * d_most / (work.value + 1e-30);
+        const double factor =
+            std::min(std::max(growth, std::min(to_spend, 20.0)), to_most);
+        const bool is_held = to_most < growth || work.penalty >= max_penalty;
+        work.floor_budget =
+            (is_held ? floor_tuning.memory : floor_tuning.budget) * weight;
+        work.change_penalty(std::clamp(work.penalty * factor,
+                                       std::min(d_least_penalty, work.penalty * to_most),
+                                       max_penalty));
+        work.solve_spectrum({ 0.0, d_most }, is_rough);
     }
 
     //! Splitting converges fastest near the geometric mean of the two curvatures: the
@@ -167,11 +239,11 @@ private:
         work.change_penalty(good_penalty());
         d_least_penalty = 0.0;
         d_last_value = INFINITY;
-        d_last_margin = 0.0F;
+        d_last_margin = 0.0;
         for (int step = 1; step <= d_pace.max_steps; ++step) {
             const bool looks = step % d_pace.window == 0;
             const bool is_enough = work.costs_at_most(d_enough);
-            const bool floors_met = (looks || is_enough) && work.meets_floors();
+            const bool floors_met = (looks || is_enough) && check_floors();
             if (looks && has_settled(floors_met))
                 return false;
             const double penalty =
@@ -180,6 +252,18 @@ private:
                 return true;
         }
         return false;
+    }
+
+    //! Whether x meets the floors. From the first miss on, the steps heed them.
+    bool check_floors()
+    {
+        if (!d_heeds_floors || !d_work.has_floors())
+            return true;
+        d_work.make_exact();
+        d_margin = d_work.floors().margin();
+        if (d_margin < 1.0)
+            d_work.bind_floors();
+        return d_margin >= 1.0;
     }
 
     bool is_steady() const
@@ -203,10 +287,10 @@ private:
         if (to_db(work.sender.peak) > d_pace.near_db)
             return false;
         if (floors_are_hopeless())
-            return std::abs(work.margin - d_last_margin) <=
-                   0.1 * d_pace.tolerance * work.margin;
+            return std::abs(d_margin - d_last_margin) <=
+                   0.1 * d_pace.tolerance * d_margin;
         return is_steady() && !work.floors_are_strained() &&
-               (floors_met || work.margin > near_margin);
+               (floors_met || d_margin > near_margin);
     }
 
     double adapt_penalty(int n_looks)
@@ -221,8 +305,8 @@ private:
         else if (circles || is_steady())
             d_least_penalty = 1.5 * work.penalty;
         d_last_value = work.value;
-        d_last_margin = work.margin;
-        const double power_price = work.cost.stiffness() - work.penalty;
+        d_last_margin = d_margin;
+        const double power_price = work.cost.ridge() - work.penalty;
         const double good =
             std::clamp(good_penalty(), 0.5 * work.penalty, 2.0 * work.penalty);
         return std::min(std::max({ good, power_price, d_least_penalty }), max_penalty);
@@ -240,9 +324,8 @@ private:
         const bool is_hopeless = floors_are_hopeless();
         for (int step = 0; step < max_steps; ++step) {
             if (step >= patient_steps)
-                work.weaken_floors(0.75);
-            const bool may_stop =
-                work.meets_floors() || is_hopeless || step >= patient_steps;
+                work.floor_budget *= 0.75;
+            const bool may_stop = check_floors() || is_hopeless || step >= patient_steps;
             if (take_step(may_stop, backoff_db,
                           std::min(growth * work.penalty, max_penalty)))
                 return true;
@@ -261,16 +344,19 @@ private:
         if (d_work.send_or_clip(may_stop, { backoff_db, relaxation, kept, kept }, true))
             return true;
         d_work.change_penalty(next_penalty);
-        d_work.solve_spectrum();
+        d_work.solve_spectrum({});
         return false;
     }
 
     band_workspace& d_work;
-    pace d_pace;
+    pace d_pace = brisk;
     double d_enough = 0.0;
+    double d_most = INFINITY;
+    bool d_heeds_floors = true;
+    double d_margin = 0.0; //!< the worst SINR over its floor, when last measured
     double d_least_penalty = 0.0;
     double d_last_value = 0.0; //!< at the last look, as is the margin
-    float d_last_margin = 0.0F;
+    double d_last_margin = 0.0;
 };
 
 } // namespace gr::drip::HWY_NAMESPACE

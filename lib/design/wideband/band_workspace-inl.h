@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#if defined(DRIP_DESIGN_SIMD_BAND_WORKSPACE_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef DRIP_DESIGN_SIMD_BAND_WORKSPACE_INL_H
-#undef DRIP_DESIGN_SIMD_BAND_WORKSPACE_INL_H
+#if defined(DRIP_DESIGN_WIDEBAND_BAND_WORKSPACE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef DRIP_DESIGN_WIDEBAND_BAND_WORKSPACE_INL_H
+#undef DRIP_DESIGN_WIDEBAND_BAND_WORKSPACE_INL_H
 #else
-#define DRIP_DESIGN_SIMD_BAND_WORKSPACE_INL_H
+#define DRIP_DESIGN_WIDEBAND_BAND_WORKSPACE_INL_H
 #endif
 
 #include "design/kernels/projector-inl.h"
-#include "design/kernels/screen-inl.h"
 #include "design/wideband/band_floors-inl.h"
 #include "design/wideband/band_objective-inl.h"
 #include "design/wideband/grid_sender-inl.h"
@@ -24,38 +23,44 @@ namespace gr::drip::HWY_NAMESPACE {
 class alignas(64) band_workspace
 {
 public:
-    explicit band_workspace(const wideband_problem& problem)
+    band_workspace(const wideband_problem& problem, const channel_modes& modes)
         : problem(problem),
-          layout(problem.band.size(), true),
-          modes(problem, layout),
-          limits(problem, layout),
-          cost(problem, layout, modes, limits.reference()),
-          meter(problem.radar, layout),
+          layout(problem.band.span, true),
+          modes(modes),
+          cost(problem, layout, modes),
           x(static_cast<size_t>(problem.options.n_tx) * layout.cols),
           sender(problem, layout.cols),
+          d_limits(problem, layout),
           d_multipliers(problem.limits.power_groups),
-          d_screen(problem.radar, layout),
           d_anchor(layout.spread(problem.anchor)),
           // A trace that spare power can grow from. The dither keeps x out of exact nulls
           // and symmetries, which have no slope.
-          d_start(
-              layout.spread(add_scaled(scaled(problem.limits.reference, 1e-3),
-                                       1e-4,
-                                       dither(problem.options.n_tx, layout.block_len)))),
+          d_start(layout.spread(add_scaled(
+              scaled(problem.limits.reference, 1e-3),
+              1e-4,
+              problem.band.to_bins(dither(problem.options.n_tx, problem.band.size()))))),
           d_input(x.size()),
-          d_pushed(x.size()),
+          d_scratch(x.size()),
           d_antenna_boosts(problem.limits.power_groups > 1 ? problem.options.n_tx : 0)
     {
+        follow_scene(problem.radar);
     }
 
-    //! Starts from zero forcing. Spare power is left for the steps to place.
+    void follow_scene(const radar_problem& radar)
+    {
+        d_floors = radar.n_targets > 0 ? std::make_unique<band_floors>(radar, layout.cols)
+                                       : nullptr;
+    }
+
+    //! Starts from zero forcing, with no floors. Spare power is left for the steps to
+    //! place.
     void start(double first_penalty)
     {
         d_floors_bind = false;
         std::fill(d_antenna_boosts.begin(), d_antenna_boosts.end(), 0.0F);
         penalty = first_penalty;
         d_input.copy_from(d_start.data());
-        take_proximal_step(0.0, true);
+        take_proximal_step({}, true);
     }
 
     //! Scales x to unit norm.
@@ -65,12 +70,13 @@ public:
         const vec to_unit = splat(1.0 / std::sqrt(power + 1e-30));
         for (size_t i = 0; i < x.size(); ++i)
             x[i] = to_unit * x[i];
+        note_new_x(false);
     }
 
     void start_at(const cvec* spectrum, bool is_exact = true)
     {
         x.copy_from(spectrum);
-        d_is_exact = is_exact;
+        note_new_x(is_exact);
     }
     const cvec* anchor() const { return d_anchor.data(); }
 
@@ -82,6 +88,8 @@ public:
             make_exact();
         return sender.send_or_clip(x.data(), may_stop, step, finds_peak, d_input.data());
     }
+
+    void skip_clip() { d_input.copy_from(x.data()); }
 
     bool send() { return sender.send(x.data()); }
 
@@ -105,28 +113,43 @@ public:
         send();
     }
 
+    //! The multipliers, which are kept in units of the penalty, stay what they are.
     void change_penalty(double wanted)
     {
         const auto factor = static_cast<float>(penalty / wanted);
         if (d_floors_bind)
-            d_floors->rescale(factor);
+            d_floors->rescale(
+                std::min<double>(factor, floor_budget / (d_floors->weight() + 1e-30)));
         for (float& boost : d_antenna_boosts)
             boost *= factor;
         penalty = wanted;
     }
 
-    //! The cost's side of a step. With a \p budget, the penalty moves to spend that much.
-    //! A rough one may miss the sphere by a few per cent.
-    void solve_spectrum(double budget = 0.0, bool is_rough = false)
+    //! What a step may cost. The penalty moves to keep within it.
+    struct cost_range {
+        double spend = 0.0;     //!< a lower cost gains nothing
+        double most = INFINITY; //!< at least as much
+    };
+
+    //! The cost's side of a step. A rough one may miss the sphere by a few per cent.
+    void solve_spectrum(const cost_range& range, bool is_rough = false)
     {
         const bool per_antenna = !d_antenna_boosts.empty() && !cost.allows_less_power();
         if (per_antenna)
             boost_antennas();
-        take_proximal_step(budget, is_rough);
         if (d_floors_bind) {
-            meter.measure(x.data());
-            d_floors->update(meter, cost.stiffness(), cost.power_pressure());
-            take_proximal_step(0.0);
+            floors().add_push(d_input.data());
+            take_proximal_step(range, is_rough);
+            const double curvature = cost.is_linear() ? 0.0 : cost.typical_curvature();
+            // Aiming a little high makes x cross a floor rather than creep to it.
+            floors().update(modes, floor_tuning.gain / cost.power_pressure(),
+                            curvature / (curvature + cost.ridge()),
+                            problem.is_thorough() ? 3e-4 : floor_tuning.aim,
+                            floor_budget);
+            d_floors->add_change(d_input.data());
+            take_proximal_step({ 0.0, range.most }, is_rough);
+        } else {
+            take_proximal_step(range, is_rough);
         }
         if (per_antenna)
             even_antennas();
@@ -135,23 +158,24 @@ public:
     //! Rounding, or a step that could not reach the sphere, is mended by the projector.
     void make_exact()
     {
-        if (d_is_exact)
+        if (std::exchange(d_is_exact, true))
             return;
-        d_is_exact = true;
-        vec power = splat(0);
-        vec distance = splat(0);
+        dot_sum power;
+        dot_sum distance;
         for (size_t i = 0; i < x.size(); ++i) {
-            const cvec offset = x[i] - limits.reference()[i];
-            power += dot(x[i], x[i]);
-            distance += dot(offset, offset);
+            const cvec offset = x[i] - modes.reference()[i];
+            power.add(x[i], x[i]);
+            distance.add(offset, offset);
         }
         const double tolerance = projector::final_tolerance;
-        if (d_antenna_boosts.empty() && std::abs(sum_of(power) - 1.0) <= tolerance &&
-            std::sqrt(sum_of(distance)) <= problem.limits.epsilon + tolerance / 2.0)
+        if (d_antenna_boosts.empty() &&
+            std::abs(sum_of(power.value()) - 1.0) <= tolerance &&
+            std::sqrt(sum_of(distance.value())) <=
+                problem.limits.epsilon + tolerance / 2.0)
             return;
-        d_pushed.copy_from(x.data());
-        if (std::isfinite(sum_of(power)))
-            project(d_pushed.data());
+        d_scratch.copy_from(x.data());
+        if (std::isfinite(sum_of(power.value())))
+            project_scratch();
         else
             start_at(anchor());
         if (!cost.is_linear())
@@ -165,46 +189,43 @@ public:
         return value <= most;
     }
 
-    //! Whether x meets the floors. From the first miss on, the steps heed them.
+    bool has_targets() const { return d_floors != nullptr; }
+    bool has_floors() const { return d_floors && d_floors->has_floors(); }
+
+    //! The floors, as they see the present x. There must be targets.
+    band_floors& floors()
+    {
+        if (!std::exchange(d_is_measured, true))
+            d_floors->take(x.data());
+        return *d_floors;
+    }
+
     bool meets_floors()
     {
         make_exact();
-        return expect_floors();
+        return !has_floors() || floors().margin(floor_tolerance) >= floor_tolerance;
     }
 
-    //! The same for an x that may still be off the sphere.
-    bool expect_floors()
+    //! From now on the steps heed the floors.
+    void bind_floors()
     {
-        if (!d_floors_bind && d_screen.all_clear(x.data(), all_lanes()))
-            return true;
-        meter.measure(x.data());
-        margin = hn::GetLane(meter.worst_margin());
-        const bool met = margin >= 1.0F;
-        if (!met && !d_floors_bind)
-            start_floors();
-        return met;
+        if (!std::exchange(d_floors_bind, true))
+            d_floors->restart();
+    }
+
+    //! Binds them if x, which may be off the sphere, has less than this margin.
+    bool bind_floors_under(double margin)
+    {
+        if (has_floors()) {
+            d_floors->restart();
+            d_floors_bind = floors().may_bind(margin);
+        }
+        return d_floors_bind;
     }
 
     bool floors_bind() const { return d_floors_bind; }
-    bool floors_are_strained() const
-    {
-        return d_floors_bind && any(d_floors->corrector.strained());
-    }
-
-    void weaken_floors(double factor)
-    {
-        if (d_floors_bind)
-            d_floors->corrector.shrink_budget(factor);
-    }
-
-    //! Whether the block as sent meets the floors. With \p measure, the meter follows.
-    bool met_floors(bool measure)
-    {
-        if (!measure && d_screen.all_clear(x.data(), all_lanes()))
-            return true;
-        meter.measure(x.data());
-        return hn::GetLane(meter.worst_margin()) >= floor_tolerance;
-    }
+    bool floors_are_strained() const { return d_floors_bind && d_floors->is_strained(); }
+    double floor_weight() const { return d_floors_bind ? d_floors->weight() : 0.0; }
 
     static constexpr double min_penalty = 1e-5;
     //! Here the cost no longer counts against the limits.
@@ -212,35 +233,19 @@ public:
 
     const wideband_problem& problem;
     HWY_NAMESPACE::layout layout;
-    channel_modes modes;
-    projector limits;
+    const channel_modes& modes;
     band_objective cost;
-    radar_meter meter;
     lane_array<cvec> x;
     grid_sender sender;
     double penalty = 1.0;
-    double value = 0.0;  //!< the cost of x
-    float margin = 0.0F; //!< the worst SINR over its floor, when last measured
+    double value = 0.0;        //!< the cost of x
+    double floor_budget = 0.0; //!< the most that the floors' multipliers may sum to
 
 private:
-    void start_floors()
+    void note_new_x(bool is_exact)
     {
-        // A little over 1, so that x crosses a floor rather than creeps to it.
-        const double aim = problem.is_thorough() ? 1.0003 : 1.004;
-        if (!d_floors)
-            d_floors = std::make_unique<band_floors>(
-                problem, layout, cost.is_linear() ? nullptr : &modes, aim);
-        d_floors->restart();
-        d_floors_bind = true;
-    }
-
-    const cvec* pushed_input()
-    {
-        if (!d_floors_bind)
-            return d_input.data();
-        for (size_t i = 0; i < x.size(); ++i)
-            d_pushed[i] = d_input[i] + d_floors->push()[i];
-        return d_pushed.data();
+        d_is_exact = is_exact;
+        d_is_measured = false;
     }
 
     //! The cost grows about in proportion to the penalty.
@@ -253,36 +258,42 @@ private:
                              min_penalty, max_penalty);
     }
 
-    void take_proximal_step(double budget, bool is_rough = false)
+    void take_proximal_step(const cost_range& range, bool is_rough)
     {
         constexpr int max_retries = 3;
-        const cvec* input = pushed_input();
-        cost.observe(input);
-        if (budget > 0.0)
-            aim_under(budget);
+        cost.observe(d_input.data());
+        if (range.spend > 0.0)
+            aim_under(range.spend);
         value = cost.balance(penalty, is_rough);
-        for (int retry = 0; budget > 0.0 && value > budget && retry < max_retries;
-             ++retry) {
-            aim_under(budget);
+        for (int retry = 0; value > range.most && retry < max_retries; ++retry) {
+            aim_under(range.most);
             value = cost.balance(penalty, is_rough);
         }
-        cost.write(input, x.data());
-        d_is_exact = false;
+        cost.write(d_input.data(), x.data());
+        note_new_x(false);
     }
 
-    void project(const cvec* from)
+    void project_scratch()
     {
-        limits.start_at_identity(d_multipliers, all_lanes());
-        limits.finish(from, x.data(), d_multipliers, all_lanes(), false);
-        d_is_exact = true;
+        // Where the nearest point is not unique, the projector may choose one with power
+        // in the gaps. Without that power it is unique.
+        for (int pass = 0; pass < 2; ++pass) {
+            d_limits.start_at_identity(d_multipliers, all_lanes());
+            d_limits.finish(d_scratch.data(), x.data(), d_multipliers, all_lanes(),
+                            false);
+            if (sender.clear_gaps(x.data()) < 1e-12F)
+                break;
+            d_scratch.copy_from(x.data());
+        }
+        note_new_x(true);
     }
 
     void blend(float anchor_share)
     {
         for (size_t i = 0; i < x.size(); ++i)
-            d_pushed[i] =
+            d_scratch[i] =
                 mul_add(splat(anchor_share), d_anchor[i] - d_input[i], d_input[i]);
-        project(d_pushed.data());
+        project_scratch();
     }
 
     // Equal power on every antenna has a multiplier for each, found by dual ascent.
@@ -308,15 +319,16 @@ private:
         make_exact();
     }
 
+    projector d_limits;
     multipliers d_multipliers;
-    floor_screen d_screen;
     lane_array<cvec> d_anchor;
     lane_array<cvec> d_start;
     lane_array<cvec> d_input; //!< the peak limit's answer, on the subcarriers
-    lane_array<cvec> d_pushed;
+    lane_array<cvec> d_scratch;
     std::vector<float> d_antenna_boosts;
-    std::unique_ptr<band_floors> d_floors; //!< made when a floor first binds
+    std::unique_ptr<band_floors> d_floors; //!< null without targets
     bool d_is_exact = false;
+    bool d_is_measured = false; //!< whether the floors have taken the present x
     bool d_floors_bind = false;
 };
 

@@ -16,38 +16,50 @@ namespace gr::drip::HWY_NAMESPACE {
  * \brief H = U diag(sigma) V^H on every subcarrier, with a subcarrier in each lane.
  *
  * There is a mode per user. One that the channel lacks has zeros for sigma and in V.
+ * All threads read one of these, which follows each new channel in place.
  */
 class channel_modes
 {
 public:
-    channel_modes(const wideband_problem& problem, const layout& layout)
-        : d_count(problem.n_users()),
+    explicit channel_modes(const wideband_problem& problem)
+        : d_problem(problem),
+          d_count(problem.n_users()),
           d_n_tx(problem.options.n_tx),
-          d_cols(layout.cols),
+          d_cols(layout(problem.band.span, true).cols),
           d_width(d_n_tx + d_count),
           d_rows(static_cast<size_t>(d_cols) * d_count * d_width),
-          d_sigmas(static_cast<size_t>(d_count) * d_cols)
+          d_sigmas(static_cast<size_t>(d_count) * d_cols),
+          d_reference(layout(problem.band.span, true).spread(problem.limits.reference)),
+          d_of_reference(d_sigmas.size()),
+          d_mean_projector(d_n_tx, d_n_tx)
     {
-        for (int k = 0; k < problem.band.size(); ++k) {
-            const cmatrix& channel = problem.response[k % problem.response.size()];
-            for (int p = 0; p < d_count; ++p) {
-                auto* real = reinterpret_cast<float*>(row(k / lane_count, p));
-                real += k % lane_count;
-                for (int n = 0; n < d_n_tx; ++n, real += 2 * lane_count) {
-                    const gr_complex entry(channel(p, n) / problem.channel_scale);
-                    real[0] = entry.real();
-                    real[lane_count] = entry.imag();
-                }
-                real[2 * lane_count * p] = 1.0F;
-            }
-        }
+        follow_channel();
+    }
+
+    void follow_channel()
+    {
+        load_channel();
         for (int c = 0; c < d_cols; ++c)
             decompose(c);
+        from_antennas(d_reference.data(), d_of_reference.data());
+        d_unheard_reference = std::max(
+            1.0 - overlap(d_of_reference.data(), d_of_reference.data(), size()), 0.0);
+        average_modes();
     }
 
     int count() const { return d_count; }
     size_t size() const { return d_sigmas.size(); } //!< of a signal in the modes
     const vec* sigmas() const { return d_sigmas.data(); }
+    //! The geometric mean of sigma^2, to a few per cent.
+    double typical_curvature() const { return d_typical_curvature; }
+    bool has_null_space() const { return d_has_null_space; }
+    //! The mean of V V^H over the subcarriers.
+    const cmatrix& mean_projector() const { return d_mean_projector; }
+
+    const cvec* reference() const { return d_reference.data(); }       //!< X0
+    const cvec* of_reference() const { return d_of_reference.data(); } //!< V^H X0
+    //! The power of X0 outside the modes.
+    double unheard_reference() const { return d_unheard_reference; }
 
     //! out = V^H in
     void from_antennas(const cvec* in, cvec* out) const { apply(0, d_n_tx, in, out); }
@@ -76,6 +88,55 @@ private:
     cvec* row(int col, int mode)
     {
         return &d_rows[(static_cast<size_t>(col) * d_count + mode) * d_width];
+    }
+
+    //! Sets the rows to [H | I].
+    void load_channel()
+    {
+        const channel_tensor& tensor = d_problem.tensor;
+        // The square root twice, since a weak channel's scale has no inverse as a float.
+        const auto to_unit = static_cast<float>(1.0 / std::sqrt(d_problem.channel_scale));
+        d_rows.clear();
+        for (int k = 0; k < d_problem.band.size(); ++k) {
+            const int bin = d_problem.band.bins[k];
+            const gr_complex* entry = tensor.row(tensor.n_subcarriers() > 1 ? k : 0, 0);
+            for (int p = 0; p < d_count; ++p) {
+                cvec* entries = row(bin / lane_count, p);
+                for (int n = 0; n < d_n_tx; ++n)
+                    set_lane(entries[n], bin % lane_count, *entry++ * to_unit * to_unit);
+                set_lane(entries[d_n_tx + p], bin % lane_count, 1.0F);
+            }
+        }
+    }
+
+    void average_modes()
+    {
+        constexpr hn::RebindToSigned<decltype(floats)> integers;
+        vec heard = splat(0);
+        vec log_sum = splat(0);
+        for (size_t i = 0; i < size(); ++i) {
+            // A float's bits, read as an integer, are its logarithm to within 0.04.
+            const auto bits = hn::BitCast(integers, hn::Max(d_sigmas[i], splat(0.01F)));
+            const vec log2 =
+                hn::MulSub(hn::ConvertTo(floats, bits), splat(0x1p-23F), splat(126.943F));
+            heard += hn::IfThenElseZero(d_sigmas[i] > splat(0), splat(1));
+            log_sum += hn::IfThenElseZero(d_sigmas[i] > splat(0), log2);
+        }
+        const int n_subcarriers = d_problem.band.size();
+        const float n_heard = sum_of(heard);
+        d_typical_curvature =
+            n_heard > 0 ? std::exp2(2 * sum_of(log_sum) / n_heard) : 1.0;
+        d_has_null_space = n_heard < static_cast<float>(d_n_tx * n_subcarriers);
+
+        for (int n = 0; n < d_n_tx; ++n)
+            for (int m = 0; m <= n; ++m) {
+                cvec sum(splat(0), splat(0));
+                for (size_t i = 0; i < d_rows.size(); i += d_width)
+                    sum = conjugate_mul_add(d_rows[i + n], d_rows[i + m], sum);
+                d_mean_projector(n, m) =
+                    cdouble(sum_of(sum.re), sum_of(sum.im)) / double(n_subcarriers);
+                d_mean_projector(m, n) = std::conj(d_mean_projector(n, m));
+            }
     }
 
     // One-sided Jacobi: rotating the rows of [H | I] until those of H are orthogonal
@@ -210,20 +271,19 @@ private:
         }
     }
 
-    static HWY_INLINE cvec conjugate_mul_add(const cvec& a,
-                                             const cvec& b,
-                                             const cvec& sum)
-    {
-        return { dot_add(a, b, sum.re),
-                 hn::NegMulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, sum.im)) };
-    }
-
+    const wideband_problem& d_problem;
     int d_count;
     int d_n_tx;
     int d_cols;
     int d_width;
     lane_array<cvec> d_rows; //!< [V^H | U^H], by column of lanes, then by mode
     lane_array<vec> d_sigmas;
+    lane_array<cvec> d_reference;
+    lane_array<cvec> d_of_reference;
+    cmatrix d_mean_projector;
+    double d_unheard_reference = 0.0;
+    double d_typical_curvature = 1.0;
+    bool d_has_null_space = true;
 };
 
 } // namespace gr::drip::HWY_NAMESPACE

@@ -1,115 +1,141 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#if defined(DRIP_DESIGN_SIMD_GRID_CLIPPER_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef DRIP_DESIGN_SIMD_GRID_CLIPPER_INL_H
-#undef DRIP_DESIGN_SIMD_GRID_CLIPPER_INL_H
+#if defined(DRIP_DESIGN_WIDEBAND_GRID_CLIPPER_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef DRIP_DESIGN_WIDEBAND_GRID_CLIPPER_INL_H
+#undef DRIP_DESIGN_WIDEBAND_GRID_CLIPPER_INL_H
 #else
-#define DRIP_DESIGN_SIMD_GRID_CLIPPER_INL_H
+#define DRIP_DESIGN_WIDEBAND_GRID_CLIPPER_INL_H
 #endif
 
 #include "core/units.h"
 #include "design/wideband/interpolator-inl.h"
+#include "design/wideband/search_plans.h"
 #include "design/wideband/wideband_problem.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
 
-/*!
- * \brief The peak limit's side of one splitting step, for a signal t on the grid.
- *
- *     z = relaxation t + state;  x = clip(z);  u = z - x
- *     answer = x - reflection u;  state = memory u + (1 - relaxation) x
- *
- * With a reflection and a memory of 1 this is Douglas-Rachford splitting, and u is the
- * limit's multiplier over the penalty.
- */
-struct clip_step {
-    float backoff_db; //!< how far under the limit to clip
-    float relaxation;
-    float reflection;
-    float memory;
-};
-
-//! The peak limit of a wideband block on one grid, one antenna at a time.
+//! The peak limit of a wideband block on one grid.
 class grid_clipper
 {
 public:
     grid_clipper(const wideband_problem& problem, const peak_grid& grid)
-        : d_grid(grid),
+        : d_band(problem.band),
+          d_grid(grid),
           d_interpolator(problem.band, grid),
           d_size(d_interpolator.size()),
-          d_period(std::max(grid.points_per_sample / lane_count, 1)),
-          d_limits(d_period),
-          d_levels(d_period),
-          d_inverse_powers(d_period),
-          d_points(d_size),
-          d_state(static_cast<size_t>(problem.options.n_tx) * d_size)
+          d_limits(d_size / tile_len),
+          d_inverse_powers(d_limits.size()),
+          d_points(static_cast<size_t>(problem.options.n_tx) * d_size),
+          d_state(d_points.size()),
+          d_silence(tile_len),
+          d_phases_in_time(problem.options.n_tx)
     {
         // A block's power may fall this short, which would raise its PAPR.
         constexpr float power_slack = 1e-4F;
-        for (int point = 0; point < d_period * lane_count; ++point) {
+        for (int i = 0; i < d_size; ++i) {
+            const int point = d_interpolator.point(i - i % tile_len, i % tile_len);
             const float power = from_db(problem.options.papr_db + grid.limit_db(point)) /
                                 problem.options.n_tx;
-            reinterpret_cast<float*>(d_limits.data())[point] = std::sqrt(power);
-            reinterpret_cast<float*>(d_inverse_powers.data())[point] =
+            reinterpret_cast<float*>(d_limits.data())[i] = std::sqrt(power);
+            reinterpret_cast<float*>(d_inverse_powers.data())[i] =
                 (1.0F + power_slack) / power;
+            if (point != interpolator::no_point && point % grid.points_per_sample == 0)
+                d_samples.push_back(
+                    { i - i % tile_len, i % tile_len, point / grid.points_per_sample });
         }
     }
 
-    //! Takes an antenna's spectrum.
-    void load(const cvec* spectrum) { d_interpolator.to_grid(spectrum, d_points.data()); }
-
-    //! The loaded antenna's highest power over the limit.
-    HWY_NOINLINE float peak() const
+    /*!
+     * Returns an antenna's highest power over the limit, or stops at the first phase
+     * that is over \p enough. The next clip() of that antenna reuses the points.
+     */
+    float find_peak(int antenna, const cvec* spectrum, float enough)
     {
-        const cvec* HWY_RESTRICT points = d_points.data();
-        vec worst = splat(0);
-        for (int phase = 0; phase < d_period; ++phase) {
-            vec peak = splat(0);
-            for (int i = phase; i < d_size; i += d_period)
-                peak = hn::Max(peak, dot(points[i], points[i]));
-            worst = hn::Max(worst, peak * d_inverse_powers[phase]);
+        const int len = d_interpolator.phase_len();
+        float peak = 0.0F;
+        int& phase = d_phases_in_time[antenna];
+        for (phase = 0; phase < d_interpolator.n_phases() && !(peak > enough); ++phase) {
+            const cvec* tiles = d_interpolator.to_tiles(spectrum, phase);
+            vec worst = splat(0);
+            for (int i = 0, at = phase * len; i < len; i += tile_len, at += tile_len)
+                worst = hn::Max(worst, d_inverse_powers[at / tile_len] *
+                                           keep_tile(tiles + i, points_of(antenna) + at));
+            peak = std::max(peak, hn::GetLane(hn::MaxOfLanes(floats, worst)));
         }
-        return hn::GetLane(hn::MaxOfLanes(floats, worst));
+        return peak;
     }
 
-    //! Writes the loaded antenna's samples, times \p scale. Returns their highest power.
-    HWY_NOINLINE float write_samples(float scale, gr_complex* out, size_t step) const
+    //! The spectrum changes, so the points of find_peak() are stale.
+    void forget_points()
     {
-        const int spacing = d_grid.points_per_sample;
-        const int per_vector = std::max(lane_count / spacing, 1);
+        std::fill(d_phases_in_time.begin(), d_phases_in_time.end(), 0);
+    }
+
+    //! After a whole find_peak(): writes the antenna's samples, times \p scale. Returns
+    //! their highest power.
+    HWY_NOINLINE float
+    write_samples(int antenna, float scale, gr_complex* out, size_t step)
+    {
+        const size_t spacing =
+            d_grid.n_points / d_grid.points_per_sample / tile_len * step;
+        cvec scaled[tile_len];
         vec peak = splat(0);
-        for (int m = 0; m < d_size; m += d_period) {
-            const cvec scaled = splat(scale) * d_points[m];
-            peak = hn::Max(peak, dot(scaled, scaled));
-            const auto* parts = reinterpret_cast<const float*>(&scaled);
-            for (int i = 0; i < per_vector; ++i, out += step, parts += spacing)
-                *out = { parts[0], parts[lane_count] };
-        }
-        const lane_values peaks(peak);
         float highest = 0.0F;
-        for (int lane = 0; lane < lane_count; lane += spacing)
-            highest = std::max(highest, peaks.at[lane]);
+        int tile_start = -1;
+        for (const sample_place& place : d_samples) {
+            if (place.tile_start != tile_start) {
+                tile_start = place.tile_start;
+                peak = splat(0);
+                for (int m = 0; m < tile_len; ++m) {
+                    scaled[m] = splat(scale * d_band.root(d_band.lowest * m, tile_len)) *
+                                points_of(antenna)[tile_start + m];
+                    peak = hn::Max(peak, dot(scaled[m], scaled[m]));
+                }
+            }
+            highest = std::max(highest, lane_values(peak).at[place.lane]);
+            gr_complex* sample = out + place.sample * step;
+            HWY_UNROLL(16)
+            for (int m = 0; m < tile_len; ++m, sample += spacing)
+                *sample = lane_of(scaled[m], place.lane);
+        }
         return highest;
     }
 
     /*!
-     * Takes the step for an antenna, whose \p spectrum is null if it is the loaded one.
-     * A \p fresh step starts from z = t.
+     * Takes the step for an antenna. A \p fresh step starts from z = t. The \p answer is
+     * the least-squares fit on all bins of the span, the unused ones too.
      */
-    HWY_NOINLINE void clip(int antenna,
-                           const cvec* spectrum,
-                           const clip_step& step,
-                           bool fresh,
-                           cvec* answer)
+    void clip(int antenna, const cvec* spectrum, clip_step step, bool fresh, cvec* answer)
     {
-        const vec backoff = splat(std::exp(step.backoff_db * -nepers_per_db));
-        for (int phase = 0; phase < d_period; ++phase)
-            d_levels[phase] = backoff * d_limits[phase];
-        cvec* state = &d_state[static_cast<size_t>(antenna) * d_size];
-        if (fresh)
-            clip_with(clipping<true>(*this, step, state), spectrum, answer);
-        else
-            clip_with(clipping<false>(*this, step, state), spectrum, answer);
+        const float to_fit = 1.0F / d_grid.n_points;
+        clipping change{ splat(fresh ? 1.0F : step.relaxation),
+                         splat(to_fit * (1.0F + step.reflection)),
+                         splat(to_fit * -step.reflection),
+                         splat(1.0F - step.relaxation - step.memory),
+                         splat(step.memory) };
+        if (step.backoff_db != d_backoff_db) {
+            d_backoff_db = step.backoff_db;
+            d_backoff = std::exp(d_backoff_db * -nepers_per_db);
+        }
+        clear(answer);
+        const int len = d_interpolator.phase_len();
+        cvec* tiles = d_interpolator.tiles();
+        for (int phase = 0, at = 0; phase < d_interpolator.n_phases(); ++phase) {
+            const bool is_in_time = phase < d_phases_in_time[antenna];
+            if (!is_in_time)
+                d_interpolator.to_tiles(spectrum, phase);
+            for (int i = 0; i < len; i += tile_len, at += tile_len) {
+                change.level = splat(d_backoff) * d_limits[at / tile_len];
+                change.state = state_of(antenna) + at;
+                change.earlier = fresh ? d_silence.data() : change.state;
+                if (is_in_time)
+                    clip_tile<true>(change, points_of(antenna) + at, tiles + i);
+                else
+                    clip_tile<false>(change, tiles + i, tiles + i);
+            }
+            d_interpolator.add_tiles(phase, answer);
+        }
+        d_phases_in_time[antenna] = 0;
     }
 
     /*!
@@ -118,76 +144,110 @@ public:
      */
     double multiplier(int antenna, cvec* force)
     {
-        d_points.copy_from(&d_state[static_cast<size_t>(antenna) * d_size]);
-        const auto* values = reinterpret_cast<const float*>(d_points.data());
-        const auto* limits = reinterpret_cast<const float*>(d_limits.data());
+        const cvec* state = state_of(antenna);
+        const int len = d_interpolator.phase_len();
         double support = 0.0;
-        for (int point = 0; point < d_grid.n_points; ++point) {
-            const float* real = values + 2 * point - point % lane_count;
-            support += std::abs(cdouble(real[0], real[lane_count])) *
-                       limits[point % (d_period * lane_count)];
+        clear(force);
+        for (int at = 0; at < d_size; at += tile_len) {
+            cvec scaled[tile_len];
+            for (int m = 0; m < tile_len; ++m) {
+                scaled[m] = splat(1.0F / d_grid.n_points) * state[at + m];
+                support +=
+                    sum_of(d_limits[at / tile_len] * hn::Sqrt(dot(scaled[m], scaled[m])));
+            }
+            interpolator::start_tile(in_order{ scaled },
+                                     d_interpolator.tiles() + at % len);
+            if ((at + tile_len) % len == 0)
+                d_interpolator.add_tiles(at / len, force);
         }
-        d_interpolator.round_trip<true>(
-            nullptr, d_points.data(), [](ptrdiff_t, cvec&) {}, force);
-        return support / d_grid.n_points;
+        return support;
     }
 
 private:
+    static constexpr int tile_len = interpolator::tile_len;
     static constexpr float nepers_per_db = 0.11512925F;
 
-    // x = kept z, so the answer and the state are both z times a real number.
-    template <bool Fresh>
+    struct sample_place {
+        int tile_start;
+        int lane;
+        int sample; //!< in the tile's first vector
+    };
+
+    // The clipped z is z times a real number, and so are the answer and the state.
     struct clipping {
-        HWY_INLINE
-        clipping(const grid_clipper& clipper, const clip_step& step, cvec* state)
-            : relaxation(splat(step.relaxation)),
-              answer_slope(splat(1.0F + step.reflection)),
-              answer_base(splat(-step.reflection)),
-              state_slope(splat(1.0F - step.relaxation - step.memory)),
-              state_base(splat(step.memory)),
-              levels(clipper.d_levels.data()),
-              last_phase(lane_count >= most_points_per_sample ? 0 : clipper.d_period - 1),
-              state(state)
-        {
-        }
-
-        HWY_INLINE void operator()(ptrdiff_t m, cvec& t) const
-        {
-            const cvec z = Fresh ? t : mul_add(relaxation, t, state[m]);
-            const vec reach = inverse_sqrt<true>(dot_add(z, z, splat(1e-30F)));
-            const vec kept = hn::Min(levels[m & last_phase] * reach, splat(1));
-            t = hn::MulAdd(answer_slope, kept, answer_base) * z;
-            state[m] = hn::MulAdd(state_slope, kept, state_base) * z;
-        }
-
         vec relaxation;
         vec answer_slope;
         vec answer_base;
         vec state_slope;
         vec state_base;
-        const vec* levels;
-        ptrdiff_t last_phase;
+        vec level = splat(0);
+        const cvec* earlier = nullptr;
+        cvec* state = nullptr;
+    };
+
+    struct clipped_points {
+        HWY_INLINE cvec operator()(int m) const
+        {
+            const cvec z = mul_add(change.relaxation, points[m], earlier[m]);
+            const vec reach = inverse_sqrt<true>(dot_add(z, z, splat(1e-30F)));
+            const vec kept = hn::Min(change.level * reach, splat(1));
+            state[m] = hn::MulAdd(change.state_slope, kept, change.state_base) * z;
+            return hn::MulAdd(change.answer_slope, kept, change.answer_base) * z;
+        }
+
+        const clipping& change;
+        const cvec* points;
+        const cvec* earlier;
         cvec* state;
     };
 
-    template <typename Change>
-    HWY_INLINE void clip_with(const Change& change, const cvec* spectrum, cvec* answer)
+    template <bool InTime>
+    static HWY_NOINLINE void clip_tile(const clipping& change, const cvec* in, cvec* out)
     {
-        if (spectrum)
-            d_interpolator.round_trip<false>(spectrum, d_points.data(), change, answer);
-        else
-            d_interpolator.round_trip<true>(spectrum, d_points.data(), change, answer);
+        cvec points[tile_len];
+        if (!InTime)
+            interpolator::finish_tile(in, points);
+        interpolator::start_tile(
+            clipped_points{ change, InTime ? in : points, change.earlier, change.state },
+            out);
     }
 
+    //! Returns the highest power in each lane.
+    static HWY_NOINLINE vec keep_tile(const cvec* tile, cvec* kept)
+    {
+        cvec points[tile_len];
+        interpolator::finish_tile(tile, points);
+        vec peak = splat(0);
+        HWY_UNROLL(16)
+        for (int m = 0; m < tile_len; ++m) {
+            kept[m] = points[m];
+            peak = hn::Max(peak, dot(points[m], points[m]));
+        }
+        return peak;
+    }
+
+    void clear(cvec* spectrum) const
+    {
+        for (int bin = 0; bin < d_band.span; bin += lane_count)
+            *spectrum++ = { splat(0), splat(0) };
+    }
+
+    cvec* points_of(size_t antenna) { return &d_points[antenna * d_size]; }
+    cvec* state_of(size_t antenna) { return &d_state[antenna * d_size]; }
+
+    const band& d_band;
     peak_grid d_grid;
     interpolator d_interpolator;
     int d_size;
-    int d_period; //!< in vectors, of the pattern of limits
-    lane_array<vec> d_limits;
-    lane_array<vec> d_levels; //!< of the step in hand
+    lane_array<vec> d_limits; //!< per tile
     lane_array<vec> d_inverse_powers;
     lane_array<cvec> d_points;
     lane_array<cvec> d_state;
+    lane_array<cvec> d_silence;
+    std::vector<int> d_phases_in_time; //!< per antenna: those that d_points holds
+    std::vector<sample_place> d_samples;
+    float d_backoff_db = 0.0F;
+    float d_backoff = 1.0F;
 };
 
 } // namespace gr::drip::HWY_NAMESPACE

@@ -24,8 +24,29 @@ class grid_sender
 {
 public:
     grid_sender(const wideband_problem& problem, int cols)
-        : sample_peaks(problem.options.n_tx), d_problem(problem), d_cols(cols)
+        : sample_peaks(problem.options.n_tx),
+          d_problem(problem),
+          d_cols(cols),
+          d_in_use(cols)
     {
+        for (const int bin : problem.band.bins)
+            reinterpret_cast<float*>(d_in_use.data())[bin] = 1.0F;
+        for (int col = 0; col < cols; ++col)
+            if (sum_of(d_in_use[col]) < lane_count)
+                d_cols_with_gaps.push_back(col);
+    }
+
+    //! Zeroes the bins that carry no subcarrier. Returns the power that they had.
+    float clear_gaps(cvec* spectrum) const
+    {
+        dot_sum lost;
+        for (int n = 0; n < d_problem.options.n_tx; ++n, spectrum += d_cols)
+            for (const int col : d_cols_with_gaps) {
+                const cvec kept = d_in_use[col] * spectrum[col];
+                lost.add(spectrum[col] - kept, spectrum[col]);
+                spectrum[col] = kept;
+            }
+        return sum_of(lost.value());
     }
 
     //! Chooses the grid, and forgets the peaks' multipliers.
@@ -51,26 +72,15 @@ public:
                       bool finds_peak,
                       cvec* answer)
     {
-        const int n_tx = d_problem.options.n_tx;
-        int n_sent = 0;
-        peak = 0.0F;
-        for (int n = 0; n < n_tx; ++n) {
-            const cvec* spectrum = &x[n * d_cols];
-            const bool looks = finds_peak || (may_stop && peak <= 1.0F);
-            if (looks) {
-                d_clipper->load(spectrum);
-                peak = std::max(peak, d_clipper->peak());
-            }
-            if (may_stop && peak <= 1.0F)
-                write_antenna(n_sent++);
-            else
-                d_clipper->clip(n, looks ? nullptr : spectrum, step, d_is_fresh,
-                                &answer[n * d_cols]);
-        }
-        if (n_sent == n_tx)
+        if (may_stop || finds_peak)
+            find_peak(x, finds_peak ? INFINITY : 1.0F);
+        if (may_stop && peak <= 1.0F) {
+            write_samples();
             return true;
-        for (int n = 0; n < n_sent; ++n)
+        }
+        for (int n = 0; n < d_problem.options.n_tx; ++n)
             d_clipper->clip(n, &x[n * d_cols], step, d_is_fresh, &answer[n * d_cols]);
+        clear_gaps(answer);
         d_is_fresh = false;
         return false;
     }
@@ -78,12 +88,8 @@ public:
     //! Sends x whatever its peaks. Returns whether they are within the limit.
     bool send(const cvec* x)
     {
-        peak = 0.0F;
-        for (int n = 0; n < d_problem.options.n_tx; ++n) {
-            d_clipper->load(&x[n * d_cols]);
-            peak = std::max(peak, d_clipper->peak());
-            write_antenna(n);
-        }
+        find_peak(x, INFINITY);
+        write_samples();
         return peak <= 1.0F;
     }
 
@@ -92,21 +98,32 @@ public:
     float peak = 0.0F; //!< over the limit, of the x that was last sent or clipped
 
 private:
-    void write_antenna(int n)
+    void find_peak(const cvec* x, float enough)
     {
-        if (!sink.batch)
-            return;
+        peak = 0.0F;
+        for (int n = 0; n < d_problem.options.n_tx && !(peak > enough); ++n)
+            peak = std::max(peak, d_clipper->find_peak(n, &x[n * d_cols], enough));
+    }
+
+    void write_samples()
+    {
         // Rounded inwards, so that single precision never lifts a sample over the limit.
-        const float scale = sink.batch->output_scale;
         const float to_samples = (1.0F - 2e-6F) / std::sqrt(d_problem.options.block_len);
-        sample_peaks[n] = d_clipper->write_samples(scale * to_samples,
-                                                   &sink.batch->sample(n, sink.block, 0),
-                                                   sink.batch->antenna_step) /
-                          (scale * scale);
+        for (int n = 0; sink.batch && n < d_problem.options.n_tx; ++n) {
+            const float scale = sink.batch->output_scale;
+            sample_peaks[n] =
+                d_clipper->write_samples(n, scale * to_samples,
+                                         &sink.batch->sample(n, sink.block, 0),
+                                         sink.batch->antenna_step) /
+                (scale * scale);
+        }
+        d_clipper->forget_points();
     }
 
     const wideband_problem& d_problem;
     ptrdiff_t d_cols;
+    lane_array<vec> d_in_use; //!< 1 in the bins of the subcarriers
+    std::vector<int> d_cols_with_gaps;
     //! Each is made when it is first needed.
     std::map<const peak_grid*, std::unique_ptr<grid_clipper>> d_clippers;
     grid_clipper* d_clipper = nullptr;

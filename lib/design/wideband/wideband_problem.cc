@@ -34,20 +34,25 @@ cmatrix nearest_tone(const cmatrix& reference)
 
 wideband_problem::wideband_problem(const designer_options& options,
                                    const drip::band& band,
-                                   const channel_response& response,
+                                   const channel_tensor& tensor,
                                    const cmatrix& anchor,
                                    const scene& scene)
-    : problem(options, response[0], band.reference, scene),
+    : problem(options, cmatrix(tensor.n_users(), options.n_tx), band.reference, scene),
       band(band),
-      response(response),
+      tensor(tensor),
       anchor(anchor)
 {
-    const double mode_power = mean_power(response) * std::max(n_users(), options.n_tx);
-    channel_scale = mode_power > 0.0 ? std::sqrt(mode_power) : 1.0;
-
+    follow_channel();
     const double closest = std::sqrt(energy(add_scaled(anchor, -1.0, band.reference)));
     similarity_reachable = band.distance_overall(closest) <= options.epsilon + 2e-5;
     limits.epsilon = std::max(band.distance_within(options.epsilon), closest);
+}
+
+void wideband_problem::follow_channel()
+{
+    mean_power = tensor.mean_power();
+    const double mode_power = mean_power * std::max(n_users(), options.n_tx);
+    channel_scale = mode_power > 0.0 ? std::sqrt(mode_power) : 1.0;
 }
 
 double wideband_problem::stop_ratio() const
@@ -68,7 +73,8 @@ cmatrix find_anchor(designer_options options, const band& band)
     options.objective = "zf_distance";
     options.epsilon = 2.0;
     options.stop_evm_db = lowest_stop_db;
-    const channel_response unused{ cmatrix(1, options.n_tx) };
+    options.max_evm_db.reset();
+    const channel_tensor unused({ cmatrix(1, options.n_tx) });
     const wideband_problem search(options, band, unused, nearest_tone(band.reference),
                                   {});
     return make_wideband_solver(search)->nearest_to_reference();

@@ -7,18 +7,22 @@
 namespace gr::drip {
 
 /*!
- * \brief A problem whose signals have a column per subcarrier.
+ * \brief A problem whose signals are spectra on a band.
  *
  * By Parseval's theorem power, similarity and the floors keep their form, so the base
- * holds them as it does for samples. The peak limit is not among its limits.
+ * holds them as it does for samples. The peak limit is not among its limits, and the
+ * base's channel has only the shape of one.
  */
 struct wideband_problem : problem {
-    //! \param anchor see below. The band and the response must outlive the problem.
+    //! \param anchor see below. The band and the channel must outlive the problem.
     wideband_problem(const designer_options& options,
                      const drip::band& band,
-                     const channel_response& response,
+                     const channel_tensor& tensor,
                      const cmatrix& anchor,
                      const scene& scene);
+
+    //! Call when the tensor has new entries, for as many users as before.
+    void follow_channel();
 
     //! The share of |gS|^2 under which MUI is not worth reducing.
     double stop_ratio() const;
@@ -28,10 +32,12 @@ struct wideband_problem : problem {
     double faded_share() const;
 
     const drip::band& band;
-    const channel_response& response;
+    const channel_tensor& tensor;
     //! A spectrum within all limits but the floors, on which any block can fall back.
     cmatrix anchor;
-    double channel_scale; //!< the root mean square of the singular values; 1 if that is 0
+    double mean_power = 0.0; //!< of the tensor's entries
+    //! The root mean square of the singular values; 1 if that is 0.
+    double channel_scale = 1.0;
 };
 
 //! The spectrum nearest the reference that keeps the peak limit. No channel changes it.

@@ -18,15 +18,22 @@ namespace gr::drip::HWY_NAMESPACE {
 class alignas(64) band_solver : public wideband_solver
 {
 public:
-    explicit band_solver(const wideband_problem& problem)
+    band_solver(const wideband_problem& problem, std::shared_ptr<channel_modes> modes)
         : d_problem(problem),
-          d_work(problem),
+          d_modes(std::move(modes)),
+          d_work(problem, *d_modes),
           d_search(d_work),
-          d_transfer(d_work.layout),
-          d_symbols(d_work.modes.size()),
-          d_stop_ratio(problem.stop_ratio())
+          d_symbols(d_modes->size())
     {
     }
+
+    std::unique_ptr<wideband_solver> sibling() const override
+    {
+        return std::make_unique<band_solver>(d_problem, d_modes);
+    }
+
+    void follow_channel() override { d_modes->follow_channel(); }
+    void follow_scene(const radar_problem& radar) override { d_work.follow_scene(radar); }
 
     void solve(const block_batch& batch, size_t first, size_t count) override
     {
@@ -35,38 +42,43 @@ public:
                                        batch.symbol_stride, batch.symbol_step },
                                      block, batch.gain);
             d_work.sender.sink = { &batch, block };
-            if (usable && has_room())
-                d_search.run(enough());
-            else
-                send_anchor();
-            const bool measures = !batch.reports->status_only;
-            const design_status status = d_problem.status(d_work.met_floors(measures));
+            search(usable);
+            const design_status status = d_problem.status(d_work.meets_floors());
             batch.reports->blocks[block].status =
                 usable ? status : design_status::bad_input;
-            if (measures)
+            if (!batch.reports->status_only)
                 report(batch, block);
         }
         d_work.sender.sink = {};
     }
 
-    std::vector<float> mode_powers() const override
+    double inverse_power(double knee) const override
     {
-        const auto* sigmas = reinterpret_cast<const float*>(d_work.modes.sigmas());
-        std::vector<float> powers(d_work.modes.size() * lane_count);
-        for (size_t i = 0; i < powers.size(); ++i)
-            powers[i] = sigmas[i] * sigmas[i];
-        return powers;
+        vec sum = splat(0);
+        for (size_t i = 0; i < d_modes->size(); ++i) {
+            const vec power = d_modes->sigmas()[i] * d_modes->sigmas()[i];
+            const vec limited = hn::Max(power, splat(std::max(knee, 1e-15)));
+            sum += power / (limited * limited);
+        }
+        return sum_of(sum);
+    }
+
+    double try_floors(const gr_complex* symbols, double gain, float* sinr) override
+    {
+        load_packed(symbols, gain);
+        search(true);
+        read_sinrs(sinr);
+        return d_work.floors().margin();
     }
 
     std::vector<double> try_gain(const gr_complex* symbols, double gain) override
     {
         load_packed(symbols, gain);
         if (has_room())
-            d_search.run_briefly(enough());
+            d_search.run_briefly(allowed());
         else
             d_work.start_at(d_work.anchor());
-        d_work.modes.to_users(d_work.cost.errors(d_work.x.data(), boost()),
-                              d_symbols.data());
+        d_modes->to_users(d_work.cost.errors(d_work.x.data(), boost()), d_symbols.data());
         std::vector<double> errors(d_problem.n_users());
         for (size_t p = 0; p < errors.size(); ++p) {
             const cvec* row = &d_symbols[p * d_work.layout.cols];
@@ -78,11 +90,11 @@ public:
     cmatrix nearest_to_reference() override
     {
         d_work.sender.use_grid(d_problem.band.fine);
-        d_work.cost.aim_at(d_work.limits.reference());
-        d_work.start_at(d_work.limits.reference(), false);
+        d_work.cost.aim_at(d_modes->reference());
+        d_work.start_at(d_modes->reference(), false);
         d_work.make_exact();
         if (!d_work.send())
-            d_search.run(negligible_cost);
+            d_search.run({ negligible_cost });
         return spectrum(d_work.x.data());
     }
 
@@ -95,6 +107,7 @@ public:
         for (int n = 0; n < d_problem.options.n_tx; ++n)
             support +=
                 d_work.sender.clipper().multiplier(n, &force[n * d_work.layout.cols]);
+        d_work.sender.clear_gaps(force.data());
         const bool is_linear = d_work.cost.is_linear();
         const double scale = d_work.penalty * (is_linear ? 1.0 : channel_power());
         return { spectrum(d_work.x.data()), scaled(spectrum(force.data()), scale),
@@ -111,8 +124,15 @@ private:
     //! Returns false, and takes zeros, if the symbols are not finite.
     bool load(const sample_rows<const gr_complex>& rows, size_t block, double gain)
     {
-        d_transfer.select(&block, 1);
-        d_transfer.gather(rows, d_symbols.data());
+        const std::vector<int>& bins = d_problem.band.bins;
+        for (int p = 0; p < rows.count; ++p) {
+            const gr_complex* symbol = rows.starts[p] + block * rows.stride;
+            cvec* row = &d_symbols[p * d_work.layout.cols];
+            for (const unsigned bin : bins) {
+                set_lane(row[bin / lane_count], bin % lane_count, *symbol);
+                symbol += rows.step;
+            }
+        }
         d_energy = overlap(d_symbols.data(), d_symbols.data(), d_symbols.size());
         const bool usable = d_energy <= max_symbol_energy;
         if (!usable) {
@@ -144,11 +164,28 @@ private:
         return d_problem.similarity_reachable && d_problem.limits.epsilon > least_epsilon;
     }
 
-    double enough() const
+    void search(bool is_usable)
+    {
+        if (is_usable && has_room())
+            d_search.run(allowed());
+        else
+            send_anchor();
+    }
+
+    allowed_cost allowed() const
     {
         const double signal =
             d_work.cost.is_linear() ? 0.0 : d_solved_amplitude * d_solved_amplitude;
-        return d_stop_ratio * signal + negligible_cost;
+        const std::optional<double> most_db = d_problem.options.max_evm_db;
+        // A little under, so that rounding never lifts the reported EVM over it.
+        return { d_problem.stop_ratio() * signal + negligible_cost,
+                 most_db ? 0.999 * from_db(*most_db) * signal : INFINITY };
+    }
+
+    void read_sinrs(float* sinr)
+    {
+        for (int q = 0; q < d_problem.radar.n_targets; ++q)
+            sinr[q] = static_cast<float>(d_work.floors().sinr(q));
     }
 
     //! |gS| over what the search took it to be.
@@ -192,7 +229,7 @@ private:
             antenna_papr = std::max(antenna_papr,
                                     d_work.sender.sample_peaks[n] * length / row_power);
             for (int c = 0; c < cols; ++c) {
-                const cvec offset = row[c] - d_work.limits.reference()[n * cols + c];
+                const cvec offset = row[c] - d_modes->reference()[n * cols + c];
                 distance += dot(offset, offset);
             }
         }
@@ -203,18 +240,14 @@ private:
         report.mui = d_amplitude < max_reported_amplitude
                          ? d_work.cost.mui(d_work.x.data(), boost()) * channel_power()
                          : report.symbol_energy;
-        const int n_targets = d_problem.radar.n_targets;
-        for (int q = 0; q < n_targets; ++q)
-            batch.reports->sinr[block * n_targets + q] =
-                hn::GetLane(d_work.meter.sinr(q));
+        read_sinrs(batch.reports->sinr.data() + block * d_problem.radar.n_targets);
     }
 
     const wideband_problem& d_problem;
+    std::shared_ptr<channel_modes> d_modes;
     band_workspace d_work;
     band_search d_search;
-    row_transfer d_transfer;
     lane_array<cvec> d_symbols;
-    double d_stop_ratio;
     double d_energy = 0.0;           //!< of the loaded symbols
     double d_amplitude = 0.0;        //!< |gS|, over the channel's scale
     double d_solved_amplitude = 0.0; //!< what the search takes it to be

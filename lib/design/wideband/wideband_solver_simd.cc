@@ -16,7 +16,7 @@ namespace gr::drip::HWY_NAMESPACE {
 
 wideband_solver* new_wideband_solver(const wideband_problem& problem)
 {
-    return new band_solver(problem);
+    return new band_solver(problem, std::make_shared<channel_modes>(problem));
 }
 
 } // namespace gr::drip::HWY_NAMESPACE
