@@ -63,8 +63,9 @@ public:
     //! This many bursts are missing.
     void skip(int64_t n_bursts);
     /*!
-     * Searches the latest interval_bursts bursts, and learns the room from them. The
-     * report is not valid if half are missing. Movers come first, then static echoes.
+     * Searches the latest interval_bursts bursts, and learns the room from them. Only
+     * every n-th need be there, down to 8 in all. The report is not valid if half of
+     * those are missing. Movers come first, then static echoes.
      * Its noise_db is that of one channel estimate, and sinr_db is that of one burst.
      */
     detection_report search();
@@ -77,6 +78,8 @@ public:
     //! The latest interval without the static room. It has no beampattern.
     radar_picture picture() const;
 
+    //! The unambiguous speed follows the rate of the bursts in the latest valid search.
+    //! Faster movers are reported at their alias.
     const detector_coverage& coverage() const;
     void set_false_alarm_probability(double probability);
 

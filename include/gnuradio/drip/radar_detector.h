@@ -13,15 +13,20 @@ namespace gr::drip {
 struct detector_reading {
     uint64_t intervals = 0;         //!< searched
     uint64_t dropped_intervals = 0; //!< that came while the search was busy
-    uint64_t broken_intervals = 0;  //!< cut by a gap, silent, or not finite
+    uint64_t broken_intervals = 0;  //!< in or cut by a gap, silent, or not finite
     uint64_t detections = 0;
+    uint64_t thinned_intervals = 0; //!< searched at a frame step above 1
+    // The worst of any searched interval; coverage() has the latest.
+    int largest_frame_step = 1;
+    double least_unambiguous_speed_mps = 0.0;
 };
 
 /*!
  * \brief Searches each coherent interval for reflectors, and publishes `detections`.
  *
- * Inputs are the n_rx received, then the n_tx sent streams. docs/sensing.md lists the
- * message's keys.
+ * Inputs are the n_rx received, then the n_tx sent streams. Intervals that cannot be
+ * searched are published too, so that tracks age. A front end's `skipped` messages let
+ * that go on while no frame comes. docs/sensing.md lists the messages' keys.
  */
 class DRIP_API radar_detector : virtual public gr::sync_block
 {
@@ -59,6 +64,7 @@ public:
     //! Forgets what earlier intervals have taught it, as after a change of gain.
     virtual void reset() = 0;
     virtual void set_false_alarm_probability(double probability) = 0;
+    //! That of the latest interval searched.
     virtual detector_coverage coverage() const = 0;
     virtual detector_reading reading() const = 0;
 };

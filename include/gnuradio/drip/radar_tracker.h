@@ -14,6 +14,7 @@ struct tracker_reading {
     double noise_db = 0.0;
     std::string phase;
     std::vector<track> tracks;
+    uint64_t missed_intervals = 0; //!< not searched, so that the tracks coasted
 };
 
 /*!

@@ -45,6 +45,10 @@ struct detector_coverage {
     double min_angle_deg = -90.0;
     double max_angle_deg = 90.0;
     double angle_cell_deg = 0.0; //!< 0 from the narrowband detector
+
+    //! Above 1, only one frame in this many came. That lowers a wideband detector's
+    //! unambiguous speed, and widens a narrowband detector's speed cell.
+    int frame_step = 1;
 };
 
 //! A reflector in one interval.

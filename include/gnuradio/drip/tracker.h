@@ -63,6 +63,9 @@ struct interval_info {
     double min_angle_deg = -90.0;
     double max_angle_deg = 90.0;
     double angle_cell_deg = 0.0; //!< 0 if unknown
+    //! Above 1, a speed may be the alias of one beyond unambiguous_speed_mps.
+    int frame_step = 1;
+    double unambiguous_speed_mps = 0.0; //!< 0 if unknown
 };
 
 DRIP_API interval_info interval_of(const detector_coverage& coverage,
@@ -84,6 +87,9 @@ public:
      */
     std::vector<track> update(const std::vector<detection>& detections,
                               const interval_info& interval);
+    //! For intervals that could not be searched, of which \p latest is the last. Each is
+    //! a miss for every track. \return as update()
+    std::vector<track> coast(const interval_info& latest, int n_intervals = 1);
     //! Drops all tracks. Their ids are not used again.
     void clear();
     //! The confirmed tracks, in the order of their ids.
@@ -96,6 +102,8 @@ public:
 private:
     struct hypothesis;
 
+    double predict(const interval_info& interval);
+    std::vector<track> settle(const interval_info& interval, bool was_searched);
     std::vector<int> associate(const std::vector<detection>& detections,
                                const interval_info& interval) const;
     std::vector<int> hosts_of_hidden(const std::vector<detection>& detections,

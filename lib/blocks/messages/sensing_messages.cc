@@ -64,6 +64,23 @@ void write_spectra(dict_writer& dict, const std::vector<Record>& records, int n_
         .value("micro_doppler_db", pmt::init_f32vector(rows.size(), rows));
 }
 
+void write_rate_fields(dict_writer& dict, const detections_message& found)
+{
+    dict.count("frame_step", found.interval.frame_step)
+        .number("unambiguous_speed_mps", found.interval.unambiguous_speed_mps)
+        .count("missed_intervals", found.missed_intervals);
+}
+
+void read_rate_fields(const dict_reader& dict, detections_message& parsed)
+{
+    if (dict.find("frame_step"))
+        parsed.interval.frame_step = dict.required_count("frame_step", 1, INT32_MAX);
+    parsed.interval.unambiguous_speed_mps =
+        dict.number("unambiguous_speed_mps").value_or(0.0);
+    if (dict.find("missed_intervals"))
+        parsed.missed_intervals = dict.required_count("missed_intervals", 0, INT32_MAX);
+}
+
 std::vector<double>
 read_column(const dict_reader& dict, const std::string& key, int count)
 {
@@ -126,6 +143,7 @@ pmt::pmt_t detections_message::message() const
                      values_of(detections, &detection::scene_offset_db));
         write_spectra(dict, detections, n_speeds);
     }
+    write_rate_fields(dict, *this);
     if (picture)
         dict.value("maps", *picture);
     return dict.number("noise_db", noise_db).count("sounding", sounding).dict();
@@ -141,6 +159,7 @@ detections_message detections_message::parse(const pmt::pmt_t& message)
         check_range("noise_db", dict.required_number("noise_db"), -200, 100);
     parsed.sounding = dict.number("sounding").value_or(0.0) != 0.0;
     parsed.picture = dict.find("maps");
+    read_rate_fields(dict, parsed);
 
     const std::vector<double> none;
     const int count =
@@ -159,6 +178,21 @@ detections_message detections_message::parse(const pmt::pmt_t& message)
     if (dict.find("n_speeds"))
         read_wideband_fields(dict, parsed);
     return parsed;
+}
+
+pmt::pmt_t skipped_message::message() const
+{
+    return dict_writer().count("frame", frame).count("items", items).dict();
+}
+
+skipped_message skipped_message::parse(const pmt::pmt_t& message)
+{
+    constexpr double largest = 0x1p53; // whole numbers are exact up to here
+    const dict_reader dict(message);
+    return { static_cast<int64_t>(
+                 check_range("frame", dict.required_number("frame"), 0.0, largest)),
+             static_cast<uint64_t>(
+                 check_range("items", dict.required_number("items"), 0.0, largest)) };
 }
 
 pmt::pmt_t make_picture_message(const radar_picture& picture,
@@ -197,6 +231,7 @@ dict_writer write_tracks(const std::vector<track>& tracks,
         dict.number("max_speed_mps",
                     (found.n_speeds - 1) / 2.0 * found.interval.speed_cell_mps);
     }
+    write_rate_fields(dict, found);
     return dict.numbers("ids", values_of(tracks, &track::id))
         .numbers("is_target", is_target)
         .numbers("pinned", values_of(tracks, &track::pinned))

@@ -17,6 +17,7 @@ inline pmt::pmt_t tracks() { return pmt::intern("tracks"); }
 inline pmt::pmt_t picture() { return pmt::intern("picture"); }
 inline pmt::pmt_t pin() { return pmt::intern("pin"); }
 inline pmt::pmt_t estimates() { return pmt::intern("estimates"); }
+inline pmt::pmt_t skipped() { return pmt::intern("skipped"); }
 } // namespace ports
 
 struct detections_message {
@@ -26,8 +27,19 @@ struct detections_message {
     bool sounding = false;             //!< the interval held no DRIP block
     std::optional<pmt::pmt_t> picture; //!< a dict, passed on to the screens
     int n_speeds = 0; //!< of each micro-Doppler spectrum; 0 if there are none
+    //! Above 0, nothing was searched in this many intervals, of which this is the last.
+    int missed_intervals = 0;
 
     static detections_message parse(const pmt::pmt_t& message);
+    pmt::pmt_t message() const;
+};
+
+//! From a front end: it has put out `items` so far, and has no more up to this frame.
+struct skipped_message {
+    int64_t frame = 0;
+    uint64_t items = 0;
+
+    static skipped_message parse(const pmt::pmt_t& message);
     pmt::pmt_t message() const;
 };
 

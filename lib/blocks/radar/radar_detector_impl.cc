@@ -4,11 +4,13 @@
 #include "blocks/messages/link_messages.h"
 #include "blocks/messages/sensing_messages.h"
 #include "blocks/radar/stream_detector.h"
+#include "blocks/support/message_guard.h"
 #include "blocks/support/picture_clock.h"
 #include "blocks/support/stream_ports.h"
 #include "radar/wideband/wideband_radar.h"
 
 #include <mutex>
+#include <utility>
 
 namespace gr::drip {
 
@@ -27,15 +29,24 @@ public:
           d_received(n_rx, vector_ports),
           d_sent(d_received.next(n_tx)),
           d_pictures(picture_rate_hz),
-          d_detector(make_detector(*this))
+          d_detector(make_detector(*this)),
+          d_coverage(d_detector->coverage())
     {
+        d_reading.least_unambiguous_speed_mps = d_coverage.unambiguous_speed_mps;
         message_port_register_out(ports::detections());
+        d_guard.listen(*this, d_logger, ports::skipped(),
+                       [this](const pmt::pmt_t& message) {
+                           d_skipped = skipped_message::parse(message);
+                           pass_skipped_frames(nitems_read(0));
+                       });
     }
 
     ~radar_detector_impl() override { d_detector->stop(); }
 
     bool start() override
     {
+        d_guard.start(*this);
+        d_skipped.reset();
         d_detector->start();
         return sync_block::start();
     }
@@ -53,7 +64,11 @@ public:
         d_detector->set_false_alarm_probability(probability);
     }
 
-    detector_coverage coverage() const override { return d_detector->coverage(); }
+    detector_coverage coverage() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_coverage;
+    }
 
     detector_reading reading() const override
     {
@@ -70,7 +85,7 @@ public:
         get_tags_in_window(tags, 0, 0, count, tag_keys::frame());
         split_at_tags(
             tags, nitems_read(0), count,
-            [this](const pmt::pmt_t& tag) { d_detector->begin_frame(frame_of_tag(tag)); },
+            [this](const pmt::pmt_t& tag) { begin_frame(tag); },
             [&](size_t first, size_t len) {
                 const stream_detector::buffer next = d_detector->next_buffer();
                 const int taken = std::min(static_cast<int>(len), next.len);
@@ -78,40 +93,89 @@ public:
                 d_sent.read_rows(input_items, first, taken, next.sent.data());
                 d_detector->commit(taken);
             });
+        pass_skipped_frames(nitems_read(0) + count);
         return count;
     }
 
 private:
-    static std::optional<frame_info> frame_of_tag(const pmt::pmt_t& tag)
+    void begin_frame(const pmt::pmt_t& tag)
     {
+        std::optional<frame_info> frame;
         try {
-            return parse_frame_tag(tag);
+            frame = parse_frame_tag(tag);
+            if (dict_reader(tag).find("after_calibration"))
+                d_detector->excuse_gap();
         } catch (const std::invalid_argument&) {
-            return std::nullopt;
+            frame.reset();
         }
+        d_detector->begin_frame(frame);
+    }
+
+    //! The message may overtake the frames before it, or be overtaken by later ones.
+    void pass_skipped_frames(uint64_t items_read)
+    {
+        if (!d_skipped || d_skipped->items > items_read)
+            return;
+        if (d_skipped->items == items_read)
+            d_detector->pass_to(d_skipped->frame);
+        d_skipped.reset();
     }
 
     void on_result(const stream_detector::result& searched) override
     {
         const detection_report& report = searched.report;
-        if (report.valid) {
-            const detector_coverage& covered = d_detector->coverage();
-            detections_message found{ interval_of(covered, searched.time_s,
-                                                  searched.duration_s),
-                                      report.detections,
-                                      report.noise_db,
-                                      searched.sounding,
-                                      std::nullopt,
-                                      searched.n_speeds };
-            if (d_pictures.is_due()) {
-                const auto [picture, papr] = searched.draw();
-                found.picture = make_picture_message(picture, covered, papr);
-            }
-            message_port_pub(ports::detections(), found.message());
+        if (!report.valid) {
+            on_missed(1, searched.time_s);
+            return;
+        }
+        const detector_coverage& covered = searched.coverage;
+        detections_message found{ interval_of(covered, searched.time_s,
+                                              searched.duration_s),
+                                  {},
+                                  report.noise_db,
+                                  searched.sounding,
+                                  std::nullopt,
+                                  searched.n_speeds };
+        d_empty_message = found;
+        found.detections = report.detections;
+        if (d_pictures.is_due()) {
+            const auto [picture, papr] = searched.draw();
+            found.picture = make_picture_message(picture, covered, papr);
+        }
+        message_port_pub(ports::detections(), found.message());
+
+        const std::lock_guard lock(d_mutex);
+        ++d_reading.intervals;
+        d_reading.detections += report.detections.size();
+        d_coverage = covered;
+        if (covered.frame_step > 1)
+            count_thinned_interval();
+    }
+
+    void count_thinned_interval()
+    {
+        if (d_reading.thinned_intervals++ == 0)
+            d_logger->warn("only one frame in {} reaches the radar, so speeds are "
+                           "unambiguous to {:.3g} m/s, in cells of {:.3g} m/s",
+                           d_coverage.frame_step, d_coverage.unambiguous_speed_mps,
+                           d_coverage.speed_cell_mps);
+        d_reading.largest_frame_step =
+            std::max(d_reading.largest_frame_step, d_coverage.frame_step);
+        d_reading.least_unambiguous_speed_mps = std::min(
+            d_reading.least_unambiguous_speed_mps, d_coverage.unambiguous_speed_mps);
+    }
+
+    void on_missed(int64_t n_intervals, double time_s) override
+    {
+        // Before the first search there is no track to age.
+        if (d_empty_message) {
+            d_empty_message->interval.time_s = time_s;
+            d_empty_message->missed_intervals =
+                static_cast<int>(std::min<int64_t>(n_intervals, INT32_MAX));
+            message_port_pub(ports::detections(), d_empty_message->message());
         }
         const std::lock_guard lock(d_mutex);
-        ++(report.valid ? d_reading.intervals : d_reading.broken_intervals);
-        d_reading.detections += report.detections.size();
+        d_reading.broken_intervals += n_intervals;
     }
 
     void count(uint64_t detector_reading::*counter) override
@@ -137,9 +201,13 @@ private:
     const array_ports d_received;
     const array_ports d_sent;
     picture_clock d_pictures;
+    message_guard d_guard;
+    std::optional<skipped_message> d_skipped;
+    std::optional<detections_message> d_empty_message; //!< the latest, without its echoes
+    const std::unique_ptr<stream_detector> d_detector;
     mutable std::mutex d_mutex;
     detector_reading d_reading;
-    const std::unique_ptr<stream_detector> d_detector;
+    detector_coverage d_coverage;
 };
 
 radar_detector::sptr radar_detector::make(const detector_options& options,

@@ -2,6 +2,7 @@
 #include "blocks/radar/radar_frontend_impl.h"
 
 #include "blocks/messages/link_messages.h"
+#include "blocks/messages/sensing_messages.h"
 #include "calibration/measure/calibration_estimator.h"
 #include "core/checks.h"
 #include "core/row_pointers.h"
@@ -84,6 +85,7 @@ radar_frontend_impl::radar_frontend_impl(const frame_layout& layout,
     d_sent.reserve(*this, layout.sent_len());
     message_port_register_out(ports::calibration());
     message_port_register_out(ports::command());
+    message_port_register_out(ports::skipped());
     d_guard.listen(*this, d_logger, ports::calibrate(),
                    [this](const pmt::pmt_t&) { d_sequence.request(); });
 }
@@ -319,13 +321,15 @@ void radar_frontend_impl::check_rate(int count)
 void radar_frontend_impl::begin_output(aligned_frame frame)
 {
     const int64_t number = frame.info.number;
-    const pmt::pmt_t tag =
+    dict_writer fields =
         write_frame_tag(frame.info)
             .count("length", d_layout.sent_len())
             .number("time_s", static_cast<double>(number) * d_layout.frame_s())
             .count("gap",
-                   std::max<int64_t>(0, number - d_last_frame.value_or(number) - 1))
-            .dict();
+                   std::max<int64_t>(0, number - d_last_frame.value_or(number) - 1));
+    if (std::exchange(d_has_paused, false) && d_last_frame)
+        fields.count("after_calibration", 1);
+    const pmt::pmt_t tag = fields.dict();
     for (int port = 0; port < d_sent.end_port(); ++port)
         add_item_tag(port, nitems_written(port), tag_keys::frame(), tag);
     d_last_frame = number;
@@ -356,12 +360,18 @@ int radar_frontend_impl::general_work(int noutput_items,
     take_sent(static_cast<const gr_complex*>(input_items.back()), ninput_items.back());
     if (d_outgoing_left == 0) {
         take_received(input_items, d_received.available(ninput_items));
+        const std::optional<int64_t> before = d_aligner.latest_frame();
         if (auto frame = d_aligner.next()) {
             if (frame->info.kind == frame_kind::calibration)
                 step_calibration(std::move(*frame));
             else if (may_pass(*frame))
                 begin_output(std::move(*frame));
+            d_has_paused = d_outgoing_left == 0;
         }
+        if (const auto latest = d_aligner.latest_frame();
+            latest && latest != before && d_outgoing_left == 0 && !d_has_paused)
+            message_port_pub(ports::skipped(),
+                             skipped_message{ *latest, nitems_written(0) }.message());
         const std::lock_guard lock(d_mutex);
         d_reading.frames += d_outgoing_left > 0;
         d_reading.frames_missed = d_aligner.frames_missed();

@@ -72,6 +72,7 @@ private:
     aligned_frame d_outgoing;
     int d_outgoing_left = 0;
     std::optional<int64_t> d_last_frame;
+    bool d_has_paused = false; //!< for a calibration, since that frame
 
     mutable std::mutex d_mutex;
     drip::calibration d_calibration;

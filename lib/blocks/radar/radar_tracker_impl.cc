@@ -103,11 +103,14 @@ private:
     void on_detections(const detections_message& found)
     {
         const std::lock_guard lock(d_mutex);
+        const bool was_searched = found.missed_intervals == 0;
         const std::vector<track> lost =
-            d_tracker.update(found.detections, found.interval);
+            was_searched ? d_tracker.update(found.detections, found.interval)
+                         : d_tracker.coast(found.interval, found.missed_intervals);
         const std::vector<track> tracks = d_tracker.tracks();
         carry_out(d_controller.update(tracks, lost, found.noise_db, found.interval));
-        ++d_reading.intervals;
+        d_reading.intervals += was_searched;
+        d_reading.missed_intervals += found.missed_intervals;
         d_reading.lost_tracks += lost.size();
         d_reading.time_s = found.interval.time_s;
         d_reading.noise_db = found.noise_db;

@@ -15,6 +15,7 @@ class stream_detector
 public:
     struct result {
         detection_report report;
+        detector_coverage coverage;
         double time_s; //!< of the interval's middle
         double duration_s;
         bool sounding; //!< the interval held no DRIP block
@@ -23,12 +24,14 @@ public:
         std::function<std::pair<radar_picture, papr_reading>()> draw;
     };
 
-    //! The block. Any of the detector's threads may call it.
+    //! The block. Any of the detector's threads may call it, with results in their order.
     class listener
     {
     public:
         virtual ~listener() = default;
         virtual void on_result(const result& searched) = 0;
+        //! Intervals that could not be searched. \param time_s of the last one's middle
+        virtual void on_missed(int64_t n_intervals, double time_s) = 0;
         virtual void count(uint64_t detector_reading::*counter) = 0;
         virtual void on_fault(const std::exception& fault) = 0;
         //! \param channel a row per path, and a column per subcarrier
@@ -56,11 +59,16 @@ public:
     virtual buffer next_buffer() = 0;
     //! That many samples are now in the buffer.
     virtual void commit(int count) = 0;
+    //! No more samples will come up to the end of this frame.
+    virtual void pass_to(int64_t frame) = 0;
+    //! The gap before the next frame was made on purpose, and is to age no track.
+    virtual void excuse_gap() = 0;
+    //! Before the start. Later, each result has its own.
+    virtual const detector_coverage& coverage() const = 0;
 
     // From any thread.
     virtual void reset() = 0;
     virtual void set_false_alarm_probability(double probability) = 0;
-    virtual const detector_coverage& coverage() const = 0;
 };
 
 // The arguments are those of radar_detector::make and make_wideband, already validated.

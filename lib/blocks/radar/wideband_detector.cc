@@ -20,7 +20,15 @@ public:
         : d_block(block),
           d_layout(layout),
           d_duration_s(options.interval_bursts * layout.frame_s()),
-          d_radar(layout, options, use_data),
+          d_radar(layout,
+                  options,
+                  use_data,
+                  { [this](const detection_report& report, double time_s) {
+                       on_report(report, time_s);
+                   },
+                    [&block](int64_t count, double time_s) {
+                        block.on_missed(count, time_s);
+                    } }),
           d_measures_papr(measure_papr),
           d_papr(layout.n_tx, layout.block_len, layout.block_prefix().prefix_len()),
           d_received(options.n_rx, layout.sent_len()),
@@ -56,6 +64,18 @@ public:
         }
     }
 
+    void pass_to(int64_t frame) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_radar.pass_to(frame);
+    }
+
+    void excuse_gap() override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_radar.excuse_gap();
+    }
+
     void reset() override
     {
         const std::lock_guard lock(d_mutex);
@@ -80,14 +100,17 @@ private:
         if (d_measures_papr && frame.kind == frame_kind::data)
             d_papr.add(row_pointers(d_sent, d_layout.body_start).data(),
                        d_layout.body_len);
-        const auto on_report = [this](const detection_report& report, double time_s) {
-            const auto speeds_to_a_side = static_cast<int>(
-                std::lround(coverage().max_speed_mps / coverage().speed_cell_mps));
-            d_block.on_result({ report, time_s, d_duration_s, !d_radar.has_drip_blocks(),
-                                2 * speeds_to_a_side + 1, [this] { return draw(); } });
-        };
-        if (d_radar.add(frame, d_received, d_sent, on_report))
+        if (d_radar.add(frame, d_received, d_sent))
             d_block.on_estimate(d_radar.channel(), d_layout, frame.number);
+    }
+
+    void on_report(const detection_report& report, double time_s)
+    {
+        const auto speeds_to_a_side = static_cast<int>(
+            std::lround(coverage().max_speed_mps / coverage().speed_cell_mps));
+        d_block.on_result({ report, coverage(), time_s, d_duration_s,
+                            !d_radar.has_drip_blocks(), 2 * speeds_to_a_side + 1,
+                            [this] { return draw(); } });
     }
 
     //! The PAPR is of the bursts since the last picture.

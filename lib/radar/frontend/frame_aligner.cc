@@ -247,6 +247,7 @@ std::optional<aligned_frame> frame_aligner::next()
     while (!d_waiting.empty() && d_end && samples_wanted() == 0) {
         aligned_frame frame = std::move(d_waiting.front());
         d_waiting.pop_front();
+        d_latest_frame = frame.info.number;
         if (*d_end - needed(frame.info).first >
             static_cast<int64_t>(d_samples[0].size())) {
             ++d_missed;

@@ -56,6 +56,8 @@ public:
 
     //! The next frame that was both sent and received whole.
     std::optional<aligned_frame> next();
+    //! The number of the latest frame that next() returned or passed over.
+    std::optional<int64_t> latest_frame() const { return d_latest_frame; }
     //! Takes back a frame's memory, which is still in the cache, for spare_rows().
     void recycle(aligned_frame frame);
     //! With any values.
@@ -91,6 +93,7 @@ private:
     std::vector<stream_matrix> d_spares;
     //! Recent energies of the pilots and of the tail, for data and sounding frames.
     std::array<std::array<std::deque<double>, 2>, 2> d_levels;
+    std::optional<int64_t> d_latest_frame;
     uint64_t d_missed = 0;
     uint64_t d_unsent = 0;
     uint64_t d_clipped = 0;

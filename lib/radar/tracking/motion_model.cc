@@ -61,11 +61,25 @@ double motion_model::position_distance(const detection& seen,
                          seen.range_std_m, gate_margin_m(interval.range_cell_m));
 }
 
+double motion_model::unfolded_speed_mps(const detection& seen,
+                                        const interval_info& interval) const
+{
+    if (interval.frame_step <= 1)
+        return seen.velocity_mps;
+    const double error = std::remainder(seen.velocity_mps - range.rate,
+                                        2 * interval.unambiguous_speed_mps);
+    const bool is_expected =
+        gate_distance(error, range.rate_variance, seen.velocity_std_mps,
+                      interval.speed_cell_mps) < 1.0;
+    return is_expected ? range.rate + error : seen.velocity_mps;
+}
+
 double motion_model::speed_distance(const detection& seen,
                                     const interval_info& interval) const
 {
-    return gate_distance(seen.velocity_mps - range.rate, range.rate_variance,
-                         seen.velocity_std_mps, interval.speed_cell_mps);
+    return gate_distance(unfolded_speed_mps(seen, interval) - range.rate,
+                         range.rate_variance, seen.velocity_std_mps,
+                         interval.speed_cell_mps);
 }
 
 void motion_model::allow_manoeuvre()

@@ -36,6 +36,8 @@ public:
     // Squared distances from the prediction, which are 1 at the edge of the gate.
     double position_distance(const detection& seen, const interval_info& interval) const;
     double speed_distance(const detection& seen, const interval_info& interval) const;
+    //! The alias of the speed seen that lies within the gate, or else that speed itself.
+    double unfolded_speed_mps(const detection& seen, const interval_info& interval) const;
     //! From the prediction to \p seen, the short way round.
     double angle_error_deg(const detection& seen) const
     {

@@ -31,6 +31,10 @@ constexpr double merged_std_factor = 3.0;
 constexpr double least_score = -2.0;
 constexpr double most_score = 20.0;
 constexpr double confirmed_image_cost = 0.4;
+// The change of range over this time tells a person's speed from its aliases.
+constexpr double range_memory_s = 0.3;
+constexpr double least_range_slip_sigmas = 4.0;
+constexpr double fastest_person_mps = 6.0;
 
 //! At high SNR the errors of the model outweigh those of the noise.
 detection with_model_errors(detection seen, const interval_info& interval)
@@ -51,6 +55,8 @@ void check_update(const std::vector<detection>& detections, const interval_info&
     check_range("min_angle_deg", interval.min_angle_deg, -360.0, 360.0);
     check_range("max_angle_deg", interval.max_angle_deg, interval.min_angle_deg, 360.0);
     check_range("angle_cell_deg", interval.angle_cell_deg, 0.0, 360.0);
+    check_range("unambiguous_speed_mps", interval.unambiguous_speed_mps,
+                interval.frame_step > 1 ? 1e-15 : 0.0, 1e20);
     scene{ {}, { detections.begin(), detections.end() } }.validate();
     for (const detection& seen : detections) {
         check_range("angle_deg", seen.angle_deg, interval.min_angle_deg,
@@ -72,9 +78,12 @@ struct tracker::hypothesis {
     double hiding_allowed_s = 0.0;
     //! Its hits, less those that a nearer person's image in a wall would explain.
     double score = 0.0;
+    //! The range seen reckoned_s ago, moved on by the track's speed alone.
+    double reckoned_range_m;
+    double reckoned_s = 0.0;
 
     hypothesis(const detection& seen, const tracker_options& options)
-        : motion(motion_model::make(options, seen))
+        : motion(motion_model::make(options, seen)), reckoned_range_m(seen.range_m)
     {
         state.power_db = seen.power_db;
         state.scene_offset_db = seen.scene_offset_db;
@@ -90,8 +99,45 @@ struct tracker::hypothesis {
         state.misses = 0;
     }
 
-    void observe(const detection& seen, const interval_info& interval)
+    void note_misses(int count)
     {
+        state.misses += count;
+        state.micro_doppler_db.clear();
+    }
+
+    void predict(double dt)
+    {
+        reckoned_range_m += motion->range.rate * dt;
+        reckoned_s += dt;
+        state.power_db += motion->predict(dt);
+    }
+
+    //! A track that has taken an alias for its speed slips in range by their difference.
+    void resolve_alias(const detection& seen, const interval_info& interval)
+    {
+        const double slip_m = seen.range_m - reckoned_range_m;
+        if (interval.frame_step > 1 && reckoned_s > 0.0 &&
+            std::abs(slip_m) > least_range_slip_sigmas * seen.range_std_m) {
+            const double span_mps = 2 * interval.unambiguous_speed_mps;
+            const double error_mps =
+                span_mps * std::round(slip_m / reckoned_s / span_mps);
+            if (error_mps != 0.0 &&
+                std::abs(motion->range.rate + error_mps) < fastest_person_mps) {
+                motion->range.rate += error_mps;
+                motion->range.value = reckoned_range_m = seen.range_m;
+            }
+        }
+        if (reckoned_s > range_memory_s) {
+            reckoned_range_m +=
+                (1.0 - range_memory_s / reckoned_s) * (seen.range_m - reckoned_range_m);
+            reckoned_s = range_memory_s;
+        }
+    }
+
+    void observe(detection seen, const interval_info& interval)
+    {
+        resolve_alias(seen, interval);
+        seen.velocity_mps = motion->unfolded_speed_mps(seen, interval);
         if (motion->speed_distance(seen, interval) >= 1.0)
             motion->allow_manoeuvre();
         motion->observe(seen);
@@ -109,7 +155,7 @@ struct tracker::hypothesis {
                std::abs(sines) < merging_cells * to_radians(interval.angle_cell_deg) &&
                std::abs(seen.range_m - motion->range.value) <
                    merging_cells * interval.range_cell_m &&
-               std::abs(seen.velocity_mps - motion->range.rate) <
+               std::abs(motion->unfolded_speed_mps(seen, interval) - motion->range.rate) <
                    merging_speed_cells * interval.speed_cell_mps;
     }
 };
@@ -123,7 +169,9 @@ interval_of(const detector_coverage& coverage, double time_s, double duration_s)
              coverage.speed_cell_mps,
              coverage.min_angle_deg,
              coverage.max_angle_deg,
-             coverage.angle_cell_deg };
+             coverage.angle_cell_deg,
+             coverage.frame_step,
+             coverage.unambiguous_speed_mps };
 }
 
 tracker_options tracker_options::for_room()
@@ -274,15 +322,22 @@ void tracker::classify(hypothesis& each) const
                          : track_kind::clutter;
 }
 
-std::vector<track> tracker::update(const std::vector<detection>& detections,
-                                   const interval_info& interval)
+//! \return the time that the tracks were moved on by
+double tracker::predict(const interval_info& interval)
 {
-    check_update(detections, interval);
     const double elapsed_s = interval.time_s - std::exchange(d_time_s, interval.time_s);
     const double dt =
         elapsed_s < 0.0 ? interval.duration_s : std::min(elapsed_s, longest_coast_s);
     for (hypothesis& each : d_hypotheses)
-        each.state.power_db += each.motion->predict(dt);
+        each.predict(dt);
+    return dt;
+}
+
+std::vector<track> tracker::update(const std::vector<detection>& detections,
+                                   const interval_info& interval)
+{
+    check_update(detections, interval);
+    const double dt = predict(interval);
     std::vector<detection> seen(detections.size());
     std::transform(
         detections.begin(), detections.end(), seen.begin(),
@@ -292,12 +347,10 @@ std::vector<track> tracker::update(const std::vector<detection>& detections,
     const std::vector<int> hosts = hosts_of_hidden(seen, chosen, interval);
     for (size_t h = 0; h < chosen.size(); ++h) {
         hypothesis& each = d_hypotheses[h];
-        if (hosts[h] >= 0) {
+        if (hosts[h] >= 0)
             each.hiding_allowed_s -= dt;
-        } else if (chosen[h] < 0) {
-            ++each.state.misses;
-            each.state.micro_doppler_db.clear();
-        }
+        else if (chosen[h] < 0)
+            each.note_misses(1);
     }
     for (int d = 0; d < static_cast<int>(seen.size()); ++d) {
         std::vector<size_t> members;
@@ -305,6 +358,8 @@ std::vector<track> tracker::update(const std::vector<detection>& detections,
             if (chosen[h] == d || hosts[h] == d)
                 members.push_back(h);
         if (members.size() > 1) {
+            seen[d].velocity_mps =
+                d_hypotheses[members[0]].motion->unfolded_speed_mps(seen[d], interval);
             observe_merged(seen[d], members);
         } else if (members.size() == 1) {
             hypothesis& each = d_hypotheses[members[0]];
@@ -317,7 +372,22 @@ std::vector<track> tracker::update(const std::vector<detection>& detections,
             weigh_hit(d_hypotheses.back(), seen[d], interval);
         }
     }
+    return settle(interval, true);
+}
 
+std::vector<track> tracker::coast(const interval_info& latest, int n_intervals)
+{
+    check_update({}, latest);
+    check_count("n_intervals", n_intervals, 1, INT32_MAX);
+    predict(latest);
+    for (hypothesis& each : d_hypotheses)
+        each.note_misses(std::min(n_intervals, d_options.misses_to_drop));
+    return settle(latest, false);
+}
+
+//! Confirms and drops tracks. A static or tentative one goes early only after a search.
+std::vector<track> tracker::settle(const interval_info& interval, bool was_searched)
+{
     std::vector<track> lost;
     std::vector<hypothesis> kept;
     for (hypothesis& each : d_hypotheses) {
@@ -327,9 +397,9 @@ std::vector<track> tracker::update(const std::vector<detection>& detections,
         if (state.id == 0 && each.score >= d_options.hits_to_confirm)
             state.id = d_next_id++;
         const bool was_an_image = state.id != 0 && each.score <= 0;
-        const int allowed_misses = state.is_static ? 0
-                                   : state.id == 0 ? 1
-                                                   : d_options.misses_to_drop - 1;
+        int allowed_misses = d_options.misses_to_drop - 1;
+        if (was_searched && (state.is_static || state.id == 0))
+            allowed_misses = state.is_static ? 0 : 1;
         if (!was_an_image && state.misses <= allowed_misses)
             kept.push_back(std::move(each));
         else if (state.id != 0 && !state.is_static)

@@ -12,7 +12,8 @@ constexpr double main_lobe_share = 1.3;
 constexpr double limb_speed_mps = 2.5; // against the torso
 constexpr double limb_share = 0.35;
 constexpr double far_speed_share = 0.03;
-constexpr size_t most_bodies = 64; // bounces and changes of the room included
+constexpr double hann_scalloping = 1.4; // an alias may peak between two bins
+constexpr size_t most_bodies = 64;      // bounces and changes of the room included
 constexpr double least_overlap_of_a_part = 0.7;
 // A part that lies between two bodies' limbs, or beside an array's errors, seems to stand
 // apart. This raises the fit's allowance for errors.
@@ -48,33 +49,52 @@ bool body_finder::is_part_of(const fitted_point& point, const torso& body) const
     return !point.is_bounce() && d_fit.overlap(point, body) > least_overlap_of_a_part;
 }
 
+//! What a body and its aliases may show, by the bins that lie between it and the torso.
+std::vector<double> body_finder::shares_by_speed() const
+{
+    const auto own_share = [this](int bins) {
+        return bins <= main_lobe_bins                      ? main_lobe_share
+               : bins * d_speed_cell_mps <= limb_speed_mps ? limb_share
+                                                           : far_speed_share;
+    };
+    std::vector<double> shares(2 * d_search.fastest_searched_bin() + 1);
+    for (int bins = 0; bins < static_cast<int>(shares.size()); ++bins) {
+        shares[bins] = own_share(bins);
+        for (const doppler_alias& alias : d_search.aliases()) {
+            const int apart = std::abs(bins - alias.bins);
+            shares[bins] = std::max(
+                shares[bins], std::min(hann_scalloping * alias.share, 1.0) *
+                                  own_share(std::min(apart, d_search.n_bins() - apart)));
+        }
+    }
+    return shares;
+}
+
+//! At its own speed.
 double body_finder::spill(const torso& from, const torso& to) const
 {
-    const int bins = std::abs(from.bin - to.bin);
-    const double in_speed = bins <= main_lobe_bins                      ? main_lobe_share
-                            : bins * d_speed_cell_mps <= limb_speed_mps ? limb_share
-                                                                        : far_speed_share;
     // A weak part of a bounce may have been fitted as a direct echo, at any of its lobes.
     const double overlap = d_fit.overlap(from, to);
     const double in_place = from.is_bounce() ? overlap : overlap * overlap;
-    return from.energy * in_speed *
-           (in_place + error_margin * d_fit.error_share(from, to.range));
+    return from.energy * (in_place + error_margin * d_fit.error_share(from, to.range));
 }
 
 std::vector<torso> body_finder::find() const
 {
     std::vector<torso> points;
-    for (int bin = -d_search.fastest_bin(); bin <= d_search.fastest_bin(); ++bin)
+    const int fastest = d_search.fastest_searched_bin();
+    for (int bin = -fastest; bin <= fastest; ++bin)
         for (const fitted_point& point : d_search.bin(bin).points)
             points.push_back({ point, bin });
     std::sort(points.begin(), points.end(),
               [](const torso& a, const torso& b) { return a.energy > b.energy; });
 
+    const std::vector<double> shares = shares_by_speed();
     std::vector<torso> bodies;
     for (const torso& point : points) {
         double explained = 0.0;
         for (const torso& body : bodies)
-            explained += spill(body, point);
+            explained += shares[std::abs(body.bin - point.bin)] * spill(body, point);
         if (point.energy > explained && bodies.size() < most_bodies)
             bodies.push_back(point);
     }
@@ -162,12 +182,17 @@ detection body_finder::describe(const torso& body) const
     detection found = locate(body, energy, disturbance);
     // Exact for one tone under a Hann window.
     const double offset = 2 * (faster - slower) / (slower + 2 * peak + faster + 1e-30);
-    found.velocity_mps = (body.bin + std::clamp(offset, -1.0, 1.0)) * d_speed_cell_mps;
+    double bins = body.bin + std::clamp(offset, -1.0, 1.0);
+    if (d_search.frame_step() > 1)
+        bins = std::remainder(bins, 2 * d_search.unambiguous_bins());
+    found.velocity_mps = bins * d_speed_cell_mps;
     found.snr_db = to_db(energy / noise);
     found.sinr_db = to_db(energy / noise * d_search.noise_gain());
-    for (int bin = -d_search.fastest_bin(); bin <= d_search.fastest_bin(); ++bin)
-        found.micro_doppler_db.push_back(
-            static_cast<float>(to_db(energy_in_bin(body, bin) / noise)));
+    found.micro_doppler_db.resize(2 * d_search.fastest_bin() + 1);
+    const int fastest = d_search.fastest_searched_bin();
+    for (int bin = -fastest; bin <= fastest; ++bin)
+        found.micro_doppler_db[d_search.fastest_bin() + bin] =
+            static_cast<float>(to_db(energy_in_bin(body, bin) / noise));
     return found;
 }
 

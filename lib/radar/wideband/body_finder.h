@@ -34,6 +34,7 @@ public:
     detection locate(const fitted_point& point, double energy, double disturbance) const;
 
 private:
+    std::vector<double> shares_by_speed() const;
     double spill(const torso& from, const torso& to) const;
     gr_complex amplitude_in(const doppler_bin& values, const torso& body) const;
     double energy_in_bin(const torso& body, int bin) const;

@@ -88,6 +88,11 @@ struct cube_detector::impl {
         check_range("the product of antennas, range cells and bursts in an interval",
                     1.0 * angles.n_paths() * ranges.n_modes() * options.interval_bursts,
                     0.0, largest_cube_values);
+        update_coverage();
+    }
+
+    void update_coverage()
+    {
         const double cell_mps = speed_cell_of(options);
         coverage = { ranges.cell_m(),
                      cell_mps,
@@ -95,12 +100,13 @@ struct cube_detector::impl {
                      cell_mps * doppler.fastest_bin(),
                      ranges.unambiguous_range_m(),
                      ranges.unambiguous_range_m(),
-                     cell_mps * options.interval_bursts / 2,
+                     cell_mps * doppler.unambiguous_bins(),
                      static_cast<size_t>(fit.n_rows()) * angles.n_beams() *
-                         (2 * doppler.fastest_bin() + 1),
+                         (2 * doppler.fastest_searched_bin() + 1),
                      angles.min_angle_deg(),
                      angles.max_angle_deg(),
-                     angles.cell_deg() };
+                     angles.cell_deg(),
+                     doppler.frame_step() };
     }
 
     void push(snapshot burst)
@@ -287,6 +293,7 @@ detection_report cube_detector::search()
     self.has_bins = self.doppler.transform(self.bursts);
     if (!self.has_bins)
         return {};
+    self.update_coverage();
     // Bin 0 is the bursts' mean. The first interval's is all that is known of the room.
     if (self.searches == 0) {
         self.learn(self.doppler.bin(0).values, 1.0);

@@ -15,6 +15,7 @@ radar_picture draw_cube(const range_axis& ranges,
                                                   ranges.cell_m())) +
                        1;
     const int fastest = doppler.fastest_bin();
+    const int searched = doppler.fastest_searched_bin();
     const auto over_noise_db = [&](float energy) {
         return static_cast<float>(to_db(energy / doppler.usual_noise()));
     };
@@ -25,7 +26,7 @@ radar_picture draw_cube(const range_axis& ranges,
     for (int row = 0; row < n_rows; ++row) {
         const int range = ranges.index_of(ranges.max_range_m() * row / (n_rows - 1));
         std::vector<float> by_beam(beams.size());
-        for (int bin = -fastest; bin <= fastest; ++bin) {
+        for (int bin = -searched; bin <= searched; ++bin) {
             angles.match_beams(fit.paths_at(doppler.bin(bin).values, range).data(),
                                beams.data());
             float highest = 0.0F;

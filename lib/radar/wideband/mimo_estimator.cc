@@ -57,11 +57,11 @@ void mimo_estimator::transform_received(const stream_matrix& received)
     }
 }
 
-void mimo_estimator::solve()
+void mimo_estimator::solve(bool compare_with_last)
 {
     stream_matrix channel = least_squares_channel(d_received, d_sent, d_n_rx,
                                                   d_layout.n_tx, d_n_fitted_blocks);
-    if (!d_channel.empty())
+    if (compare_with_last)
         d_wander.compare(d_channel, channel);
     d_channel = std::move(channel);
 }
@@ -88,7 +88,9 @@ void mimo_estimator::learn(const stream_matrix& received, const stream_matrix& s
     d_noise_power += (d_bursts == 0 ? 1.0 : share) * (noise_power - d_noise_power);
 }
 
-bool mimo_estimator::estimate(const stream_matrix& received, const stream_matrix& sent)
+bool mimo_estimator::estimate(const stream_matrix& received,
+                              const stream_matrix& sent,
+                              bool follows_gap)
 {
     if (!is_usable(received) || !is_usable(sent))
         return false;
@@ -98,10 +100,14 @@ bool mimo_estimator::estimate(const stream_matrix& received, const stream_matrix
                              d_transform.samples());
         d_transform.to_subcarriers(d_sent.row(row));
     }
-    // Without an earlier channel, a first pass gives one to measure the phase against.
-    for (int passes = d_channel.empty() ? 2 : 1; passes > 0; --passes) {
+    // The phase is measured against the last channel. If there is none, a first pass
+    // gives one. So too after a gap, in which movers' echoes have turned so far that they
+    // would pass for phase noise, and leave ghosts at their own speed.
+    const int n_passes = d_channel.empty() || follows_gap ? 2 : 1;
+    const int compared_pass = d_channel.empty() ? 1 : 0;
+    for (int pass = 0; pass < n_passes; ++pass) {
         transform_received(received);
-        solve();
+        solve(pass == compared_pass);
     }
     if (!is_usable(d_channel)) {
         interrupt();

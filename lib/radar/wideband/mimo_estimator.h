@@ -20,7 +20,8 @@ public:
 
     //! Rows of sent_len() samples. False, and nothing is learnt, if either side is silent
     //! or not finite.
-    bool estimate(const stream_matrix& received, const stream_matrix& sent);
+    bool
+    estimate(const stream_matrix& received, const stream_matrix& sent, bool follows_gap);
     //! The next burst may be unlike the last.
     void interrupt() { d_channel = {}; }
     //! The radio may have changed, so it is learnt as fast as at the start.
@@ -35,7 +36,7 @@ public:
 
 private:
     void transform_received(const stream_matrix& received);
-    void solve();
+    void solve(bool compare_with_last);
     void learn(const stream_matrix& received, const stream_matrix& sent);
 
     const frame_layout d_layout;

@@ -17,10 +17,13 @@ cube_options cube_options_of(const frame_layout& layout, cube_options options)
 
 wideband_radar::wideband_radar(const frame_layout& layout,
                                const cube_options& options,
-                               bool use_data)
+                               bool use_data,
+                               handlers listener)
     : d_layout(layout),
       d_n_rx(options.n_rx),
       d_interval_bursts(options.interval_bursts),
+      d_hop(options.interval_bursts / 2),
+      d_listener(std::move(listener)),
       d_detector(options),
       d_estimator(layout, options.n_rx, use_data),
       d_meter(layout, options)
@@ -33,6 +36,7 @@ void wideband_radar::restart()
     d_detector.forget();
     d_meter.forget();
     d_last_number.reset();
+    d_next_report.reset();
     d_knows_room = false;
 }
 
@@ -55,22 +59,45 @@ detection_report wideband_radar::search()
     return report;
 }
 
+double wideband_radar::middle_s(int64_t last_frame) const
+{
+    return (static_cast<double>(last_frame) - (d_interval_bursts - 1) / 2.0) *
+           d_layout.frame_s();
+}
+
+void wideband_radar::miss_reports_to(int64_t number)
+{
+    if (!d_next_report || number < *d_next_report)
+        return;
+    const int64_t count = (number - *d_next_report) / d_hop + 1;
+    *d_next_report += count * d_hop;
+    d_listener.on_missed(count, middle_s(*d_next_report - d_hop));
+}
+
+void wideband_radar::pass_to(int64_t number)
+{
+    // After a shorter gap, the next burst still brings the search that is due.
+    if (d_last_number && number - *d_last_number >= d_hop)
+        miss_reports_to(number);
+}
+
 bool wideband_radar::add(const frame_info& frame,
                          const stream_matrix& received,
-                         const stream_matrix& sent,
-                         const report_handler& on_report)
+                         const stream_matrix& sent)
 {
     if (d_last_number && frame.number <= *d_last_number)
         restart();
     const int64_t missing = d_last_number ? frame.number - *d_last_number - 1 : 0;
-    if (!d_last_number || missing >= d_interval_bursts / 2) {
+    if (!d_last_number || missing >= d_hop) {
         d_next_search = frame.number + d_interval_bursts - 1;
         d_estimator.interrupt();
     }
+    if (!d_next_report)
+        d_next_report = d_next_search;
     d_detector.skip(missing);
     d_last_number = frame.number;
 
-    const bool is_usable = d_estimator.estimate(received, sent);
+    const bool is_usable = d_estimator.estimate(received, sent, missing > 0);
     if (is_usable) {
         d_detector.add(d_estimator.channel());
         // Before the first search, one burst stands for the room, with all its noise.
@@ -84,11 +111,13 @@ bool wideband_radar::add(const frame_info& frame,
                               ? 0
                               : std::min(d_bursts_since_data + 1, d_interval_bursts);
     if (frame.number >= d_next_search) {
-        d_next_search = frame.number + d_interval_bursts / 2;
-        const double middle =
-            static_cast<double>(frame.number) - (d_interval_bursts - 1) / 2.0;
-        on_report(search(), middle * d_layout.frame_s());
+        d_next_search = frame.number + d_hop;
+        if (const detection_report report = search(); report.valid) {
+            d_next_report = d_next_search;
+            d_listener.on_report(report, middle_s(frame.number));
+        }
     }
+    miss_reports_to(frame.number);
     return is_usable;
 }
 

@@ -170,12 +170,17 @@ void bind_sensing_values(py::module_& m)
         .field("n_cells", &detector_coverage::n_cells)
         .field("min_angle_deg", &detector_coverage::min_angle_deg)
         .field("max_angle_deg", &detector_coverage::max_angle_deg)
-        .field("angle_cell_deg", &detector_coverage::angle_cell_deg);
+        .field("angle_cell_deg", &detector_coverage::angle_cell_deg)
+        .field("frame_step", &detector_coverage::frame_step);
     reading_class<detector_reading>(m, "detector_reading")
         .field("intervals", &detector_reading::intervals)
         .field("dropped_intervals", &detector_reading::dropped_intervals)
         .field("broken_intervals", &detector_reading::broken_intervals)
-        .field("detections", &detector_reading::detections);
+        .field("detections", &detector_reading::detections)
+        .field("thinned_intervals", &detector_reading::thinned_intervals)
+        .field("largest_frame_step", &detector_reading::largest_frame_step)
+        .field("least_unambiguous_speed_mps",
+               &detector_reading::least_unambiguous_speed_mps);
     reading_class<tracker_reading>(m, "tracker_reading")
         .field("intervals", &tracker_reading::intervals)
         .field("soundings", &tracker_reading::soundings)
@@ -183,6 +188,7 @@ void bind_sensing_values(py::module_& m)
         .field("time_s", &tracker_reading::time_s)
         .field("noise_db", &tracker_reading::noise_db)
         .field("phase", &tracker_reading::phase)
+        .field("missed_intervals", &tracker_reading::missed_intervals)
         .def_property_readonly("tracks",
                                [](const tracker_reading& self) { return self.tracks; });
 }
@@ -261,6 +267,16 @@ void bind_tracker(py::module_& m)
             "detections"_a, "coverage"_a, "time_s"_a, "duration_s"_a,
             "Takes one interval, whose middle is time_s, and returns the confirmed "
             "tracks.")
+        .def(
+            "coast",
+            [](tracker& self, const detector_coverage& coverage, double time_s,
+               double duration_s, int n_intervals) {
+                self.coast(interval_of(coverage, time_s, duration_s), n_intervals);
+                return self.tracks();
+            },
+            "coverage"_a, "time_s"_a, "duration_s"_a, "n_intervals"_a = 1,
+            "As update, for intervals that could not be searched; time_s is the last "
+            "one's.")
         .def("tracks", &tracker::tracks);
 }
 

@@ -169,10 +169,18 @@ def lines(summary: dict[str, Any]) -> Iterator[str]:
     yield (f"Sensing: {sensing['intervals']} intervals, {sensing['dropped_intervals']} "
            f"skipped, {sensing['soundings']} soundings, {sensing['lost_tracks']} tracks "
            "lost")
-    yield ("  searched {max_range_m:.0f} m and {max_speed_mps:.0f} m/s in cells of "
+    speed_mps = min(sensing["max_speed_mps"], sensing["unambiguous_speed_mps"])
+    yield ("  searched {max_range_m:.0f} m and {0:.0f} m/s in cells of "
            "{range_cell_m:.3g} m and {speed_cell_mps:.3g} m/s; unambiguous to "
            "{unambiguous_range_m:.0f} m and {unambiguous_speed_mps:.0f} m/s"
-           ).format(**sensing)
+           ).format(speed_mps, **sensing)
+    if sensing["thinned_intervals"]:
+        yield ("  in {thinned_intervals} intervals as few as one frame in "
+               "{largest_frame_step} came; speeds were unambiguous to "
+               "{least_unambiguous_speed_mps:.1f} m/s at worst").format(**sensing)
+    if sensing["broken_intervals"]:
+        yield (f"  {sensing['broken_intervals']} intervals could not be searched, for "
+               "lack of frames")
     for track in summary["tracks"]:
         yield ("  {id:>2} {kind:<7} {angle_deg:+6.1f} deg {range_m:7.1f} m "
                "{velocity_mps:+6.1f} m/s   power {power_db:5.1f} dB   "

@@ -50,6 +50,12 @@ def movers(report):
     return [each for each in report.detections if not each.is_static]
 
 
+def thinned(cube, steps):
+    """Keeps the bursts that lie these steps apart, in turn."""
+    kept = np.cumsum([0, *np.resize(steps, len(cube))])
+    return np.where(np.isin(range(len(cube)), kept)[:, None, None, None], cube, np.nan)
+
+
 def follow(room, seconds, change=lambda cube: cube):
     """What the tracker reports each half interval, in the form of `tracks` messages."""
     radar = detector(room.tx_positions, room.rx_positions)
@@ -234,6 +240,84 @@ class qa_people(gr_unittest.TestCase):
             score.add(follow(room, 1.5), room.truth)
         self.assertGreater(score.good_share, 0.95, score)
         self.assertLess(score.false_per_report, 0.5, score)
+
+
+class qa_frame_steps(gr_unittest.TestCase):
+    def test_a_point_is_found_once_at_its_speed_or_its_alias(self):
+        for step in (2, 3, 4, 5, 8):
+            limit_mps = WAVELENGTH * RATE_HZ / step / 4
+            for share in (-0.98, -0.5, 0.4, 0.97, 1.4):
+                with self.subTest(step=step, share=share):
+                    radar, cube = detector(), point(9, 20, share * limit_mps)
+                    report = radar.detect(thinned(cube + background(1), step))
+                    found, = movers(report)
+                    self.assertAlmostEqual(found.velocity_mps / limit_mps,
+                                           (share + 1) % 2 - 1, delta=0.01)
+                    np.testing.assert_allclose(
+                        [found.range_m, found.angle_deg, found.power_db], [9, 20, 0],
+                        atol=0.4)
+                    self.assertAlmostEqual(report.noise_db, 20 * np.log10(0.3), delta=1.5)
+                    self.assertEqual(radar.coverage().frame_step, step)
+                    self.assertAlmostEqual(radar.coverage().unambiguous_speed_mps,
+                                           limit_mps)
+
+    def test_uneven_steps_leave_no_ghost_and_hide_nobody(self):
+        rng = np.random.default_rng(2)
+        cube = 10 * point(4, -20, 1.1) + point(14, 25, -0.7) + background(2)
+        for steps in ([1, 2], [2, 3], [1, 1, 3], [1] * 30 + [3] * 12, [3] * 10 + [2] * 17,
+                      [2] * 12 + [9], *rng.integers(1, 4, (6, 64))):
+            with self.subTest(steps=steps[:30]):
+                found = movers(detector().detect(thinned(cube, steps)))
+                np.testing.assert_allclose(
+                    [(each.range_m, each.angle_deg / 5, each.velocity_mps * 3)
+                     for each in found], [(4, -4, 3.3), (14, 5, -2.1)], atol=0.3)
+
+    def test_fewer_than_eight_bursts_are_not_searched(self):
+        self.assertFalse(detector().detect(thinned(background(1), 9)).valid)
+
+    def test_false_alarms_stay_under_the_setting(self):
+        for step in (2, 3, 8):
+            radar = detector(false_alarm_probability=1e-4, room_rejection_db=200)
+            found = sum(len(movers(radar.detect(thinned(background(seed), step))))
+                        for seed in range(20))
+            self.assertLess(found, 20 * radar.coverage().n_cells * 1e-4)
+
+    def test_people_keep_their_ids_while_the_step_changes(self):
+        steps = [1] * 300 + [2] * 150 + [3] * 100 + [2, 3, 3, 2, 4] * 20 + [1] * 300
+        room, score = Room.random(2, 3), Score()
+        ids = score.add(follow(room, 3, lambda cube: thinned(cube, steps)), room.truth)
+        self.assertEqual([len(set(each)) for each in ids.values()], [1, 1, 1])
+        self.assertEqual((score.reports, score.false), (38, 0))
+        self.assertGreater(score.good_share, 0.95, score)
+
+    def test_random_rooms(self):
+        for steps in (2, 3, 5, 8, np.random.default_rng(1).integers(1, 5, 999)):
+            score = Score()
+            for seed in range(30) if LONG else [1]:
+                room = Room.random(seed, 1.5)
+                score.add(follow(room, 1.5, lambda cube: thinned(cube, steps)),
+                          room.truth)
+            if LONG:
+                print(f"steps of {np.unique(steps)}: {score}")
+            self.assertGreater(score.good_share, 0.9, score)
+            self.assertLess(score.false_per_report, 0.1, score)
+
+    def test_a_runner_beyond_the_unambiguous_speed_gets_the_true_one(self):
+        """One frame in 3 allows 2.15 m/s, so 3 m/s is detected as -1.3."""
+        room, score = Room(3, [Person(polar(5, 10), [(2, *polar(3, 10))],
+                                      np.random.default_rng(1))]), Score()
+        score.add(follow(room, 1.5, lambda cube: thinned(cube, 3)), room.truth)
+        self.assertEqual((score.good_share, score.false), (1, 0), score)
+
+    def test_a_track_coasts_and_is_lost_after_its_usual_misses(self):
+        radar, tracker = detector(), drip.tracker(in_room=True)
+        for i in range(3):
+            cube = point(9 + 0.128 * i, 0, 1, first=64 * i) + background(i)
+            tracker.update(movers(radar.detect(cube)), radar.coverage(), 0.128 * i, 0.128)
+        coasting, = tracker.coast(radar.coverage(), 1.256, 0.128, n_intervals=7)
+        self.assertEqual(coasting.misses, 7)
+        self.assertAlmostEqual(coasting.range_m, 10.256, delta=0.1)
+        self.assertEqual(tracker.coast(radar.coverage(), 1.32, 0.128), [])
 
 
 if __name__ == "__main__":
