@@ -63,6 +63,7 @@ void designer_options::validate() const
         check_range("max_evm_db", *max_evm_db, -100.0, 0.0);
         check_method("with max_evm_db, method", method, &design_method::is_vectorised);
         check_choice("with max_evm_db, objective", objective, { "mui" });
+        check_range("with max_evm_db, papr_weight", papr_weight, 0.0, 0.0);
     }
     if (reference.rows() == 0 && reference.cols() == 0)
         return;

@@ -52,6 +52,13 @@ HWY_INLINE vec rough_inverse(vec value)
 #endif
 }
 
+//! 1 / value, to nearly all 24 bits. It is quicker than a division.
+HWY_INLINE vec inverse(vec value)
+{
+    const vec estimate = rough_inverse(value);
+    return hn::MulAdd(hn::NegMulAdd(value, estimate, splat(1)), estimate, estimate);
+}
+
 //! numerator / sqrt(value), to 12 bits or more if Rough, else to nearly all 24.
 template <bool Rough = false>
 HWY_INLINE vec inverse_sqrt(vec value, float numerator = 1.0F)
@@ -96,6 +103,20 @@ struct complex_lanes {
     mutable V im;
 };
 using cvec = complex_lanes<vec>;
+
+//! GCC would otherwise read a value from memory again for each use, and loads are what
+//! these loops are short of.
+HWY_INLINE cvec load_once(const cvec& stored)
+{
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX2
+    auto re = stored.re.raw;
+    auto im = stored.im.raw;
+    asm("" : "+v"(re), "+v"(im));
+    return { vec{ re }, vec{ im } };
+#else
+    return stored;
+#endif
+}
 
 HWY_INLINE cvec splat(std::complex<float> value)
 {
@@ -229,20 +250,20 @@ inline double overlap(const cvec* a, const cvec* b, size_t size)
     return total;
 }
 
-//! A zeroed, aligned array of vectors, with a spare one for loops that read ahead.
+//! A zeroed, aligned array of vectors, with spare ones for loops that run ahead.
 template <typename T>
 class lane_array
 {
 public:
-    explicit lane_array(size_t size = 0)
-        : d_size(size), d_bytes(hwy::AllocateAligned<uint8_t>((size + 1) * sizeof(T)))
+    explicit lane_array(size_t size = 0, size_t spare = 1)
+        : d_size(size), d_bytes(hwy::AllocateAligned<uint8_t>((size + spare) * sizeof(T)))
     {
         if (!d_bytes)
             throw std::bad_alloc();
-        clear();
+        std::memset(d_bytes.get(), 0, (size + spare) * sizeof(T));
     }
 
-    void clear() { std::memset(d_bytes.get(), 0, (d_size + 1) * sizeof(T)); }
+    void clear() { std::memset(d_bytes.get(), 0, d_size * sizeof(T)); }
     void copy_from(const T* other)
     {
         std::memcpy(d_bytes.get(), static_cast<const void*>(other), d_size * sizeof(T));

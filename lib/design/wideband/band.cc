@@ -27,14 +27,16 @@ peak_grid peak_grid::within(double most_overshoot_db,
     for (int points = std::max(block_len, least_grid_points);; points *= 2) {
         const double overshoot_db = -2.0 * to_db(std::cos(pi * half_width / points));
         if (overshoot_db <= most_overshoot_db)
-            return { points, points / block_len, overshoot_db };
+            return { points, block_len, overshoot_db };
     }
 }
 
-double peak_grid::limit_db(int point) const
+peak_grid::peak_grid(int n_points, int block_len, double overshoot_db)
+    : n_points(n_points),
+      points_per_sample(n_points / block_len),
+      sample_limit(from_db(std::min(interpolation_allowance_db - overshoot_db, 0.0))),
+      between_limit(from_db(interpolation_allowance_db - overshoot_db))
 {
-    const double between_db = interpolation_allowance_db - overshoot_db;
-    return point % points_per_sample == 0 ? std::min(between_db, 0.0) : between_db;
 }
 
 band::band(const designer_options& options, const cmatrix& whole_reference)
@@ -44,7 +46,7 @@ band::band(const designer_options& options, const cmatrix& whole_reference)
       rough(peak_grid::within(rough_overshoot_db, options.block_len, subcarriers)),
       coarse(peak_grid::within(coarse_overshoot_db, options.block_len, subcarriers)),
       fine(peak_grid::within(fine_overshoot_db, options.block_len, subcarriers)),
-      promised{ fine.n_points, fine.points_per_sample, 0.0 },
+      promised(fine.n_points, options.block_len, 0.0),
       roots(fine.n_points),
       reference(to_subcarriers(whole_reference, subcarriers)),
       reference_norm(std::min(std::sqrt(energy(reference)), 1.0))

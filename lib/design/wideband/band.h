@@ -17,14 +17,16 @@ constexpr double interpolation_allowance_db = 0.3;
 struct peak_grid {
     int n_points = 0;
     int points_per_sample = 0;
-    double overshoot_db = 0.0; //!< that bound
+    //! The limits on a point's power, over papr_db.
+    double sample_limit = 1.0;
+    double between_limit = 1.0;
+
+    //! \param overshoot_db how far the signal may peak over the grid's points
+    peak_grid(int n_points, int block_len, double overshoot_db);
 
     //! The grid with the fewest points whose bound is at most \p most_overshoot_db.
     static peak_grid
     within(double most_overshoot_db, int block_len, const std::vector<int>& subcarriers);
-
-    //! The limit on a point's power, in dB over papr_db.
-    double limit_db(int point) const;
 };
 
 /*!

@@ -9,7 +9,6 @@
 #include "design/wideband/beam_space-inl.h"
 #include "design/wideband/channel_modes-inl.h"
 #include "design/wideband/floor_programme.h"
-#include "design/wideband/search_plans.h"
 
 #include <gnuradio/drip/limits.h>
 
@@ -17,6 +16,14 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
+
+//! Where a block would send its power if only the floors counted.
+struct best_beams {
+    cmatrix directions; //!< orthonormal columns that span all antennas
+    //! Per direction: the share of the SINR that is lost per unit of power sent there.
+    std::vector<double> losses;
+    double slack; //!< the share that may be lost; negative if the floors are out of reach
+};
 
 /*!
  * \brief The SINR floors of a wideband block, and the push that meets them.
@@ -39,6 +46,7 @@ public:
           d_slopes(batches_for(capacity) * d_rank * d_rank),
           d_responses(d_slopes.size()),
           d_row(d_rank),
+          d_covariance(d_rank, d_rank),
           d_metric(d_rank, d_rank),
           d_square(d_rank, d_rank)
     {
@@ -64,14 +72,64 @@ public:
         d_steps_per_choice = period(n_looks);
         d_steps_per_gradient = period(d_programme.size);
 
-        for (int n = 0; n < d_rank; ++n)
-            d_square(n, n) = 1.0 / radar.steering.cols();
-        d_meter.set_covariance(d_square);
+        take_isotropic();
         choose_looks();
         d_first_looks = d_looks;
+        d_isotropic_margin = margin();
     }
 
     bool has_floors() const { return !d_floored.empty(); }
+
+    //! Then a block need not look at them until it is finished.
+    bool are_far_from_binding() const { return d_isotropic_margin > 4.0; }
+
+    //! Raises the worst margin by steps on the covariance alone. Later blocks may start
+    //! from its multipliers.
+    best_beams find_best_beams(const channel_modes& modes)
+    {
+        constexpr int n_steps = 24;
+        constexpr double step_size = 2.0;
+        constexpr double out_of_reach = 1e3;
+        restart();
+        take_isotropic();
+        for (int step = 0; step < n_steps; ++step) {
+            if (step % 4 == 0)
+                choose_looks_soon();
+            update(modes, 1.0, 0.0, out_of_reach, step_size);
+            cmatrix move = combine(d_programme.multipliers);
+            for (int n = 0; n < d_rank; ++n)
+                move(n, n) += 1.0;
+            d_covariance = multiply(multiply(move, d_covariance), move);
+            double power = 1e-300;
+            for (int n = 0; n < d_rank; ++n)
+                power += d_covariance(n, n).real();
+            d_covariance = scaled(d_covariance, 1.0 / power);
+            note_new_covariance(true);
+        }
+        rescale(1.0 / step_size);
+        d_best_looks = d_looks;
+        d_best_multipliers = d_programme.multipliers;
+        const cmatrix& basis = d_beams.basis();
+        const eigensystem gains = hermitian_eigensystem(
+            multiply(adjoint(basis), multiply(combine(d_best_multipliers), basis)));
+        best_beams best{ gains.vectors, {}, 1.0 - 1.0 / margin() };
+        for (const double gain : gains.values)
+            best.losses.push_back(gains.values.back() - gain);
+        return best;
+    }
+
+    //! Begins a block at the best beams' multipliers, scaled to sum to \p weight. There
+    //! must have been a take().
+    void restart_at_best(double weight)
+    {
+        restart();
+        for (int i = 0; i < d_programme.size; ++i)
+            set_look(i, d_best_looks[i]);
+        d_programme.multipliers = d_best_multipliers;
+        rescale(weight);
+        linearise();
+        d_steps = 1;
+    }
 
     //! Begins a block.
     void restart()
@@ -87,8 +145,7 @@ public:
     void take(const cvec* x)
     {
         d_beams.take(x);
-        d_is_factored = false;
-        d_n_measured = 0;
+        note_new_covariance(false);
     }
 
     double sinr(int look)
@@ -99,27 +156,35 @@ public:
         return d_sinrs[look];
     }
 
-    //! The least SINR / floor, or the first one found that is under \p too_low.
-    double margin(double too_low = 0.0)
+    //! The least SINR / floor.
+    double margin()
     {
         double least = INFINITY;
-        for (size_t i = 0; i < d_floored.size() && least >= too_low; ++i)
-            least = std::min(least, margin_of(d_floored[i]));
+        for (const int look : d_floored)
+            least = std::min(least, margin_of(look));
         return least;
+    }
+
+    bool are_met(double least_margin)
+    {
+        for (const int look : d_floored)
+            if (!(margin_of(look) >= least_margin)) {
+                if (std::find(d_looks.begin(), d_looks.end(), look) == d_looks.end())
+                    choose_looks_soon();
+                return false;
+            }
+        return true;
     }
 
     //! Whether floors may bind. In a crowded scene it asks only the working set.
     bool may_bind(double least_margin)
     {
         if (d_steps_per_choice == 1)
-            return margin(least_margin) < least_margin;
+            return margin() < least_margin;
         linearise();
         return *std::min_element(&d_levels[0], &d_levels[0] + d_programme.size) <
                0.5 * std::log(least_margin);
     }
-
-    //! A floor outside the working set has been missed.
-    void choose_looks_soon() { d_steps = d_steps_per_choice * d_steps_per_gradient; }
 
     /*!
      * \brief Moves the multipliers so that the step, taken again, would meet the floors.
@@ -150,9 +215,17 @@ public:
         d_is_strained = d_programme.solve(budget);
     }
 
-    //! input += the whole push, or only the last update's change of it
-    void add_push(cvec* input) { add_gradients(d_programme.multipliers, input); }
-    void add_change(cvec* input) { add_gradients(d_programme.change, input); }
+    //! input += \p scale times the whole push
+    void add_push(double scale, cvec* input)
+    {
+        d_beams.add_mixed(combine(d_programme.multipliers), scale, input);
+    }
+
+    //! input += the last update's change of the push
+    void add_change(cvec* input)
+    {
+        d_beams.add_mixed(combine(d_programme.change), 1.0, input);
+    }
 
     //! The sum of the multipliers, which are in units of the penalty.
     double weight() const { return d_programme.spent(); }
@@ -173,12 +246,36 @@ private:
         return (n_looks + double_lanes - 1) / double_lanes;
     }
 
+    void choose_looks_soon() { d_steps = d_steps_per_choice * d_steps_per_gradient; }
+
     double margin_of(int look) { return sinr(look) / d_radar.looks[look].floor; }
+
+    void note_new_covariance(bool is_known)
+    {
+        d_has_covariance = is_known;
+        d_is_factored = false;
+        d_n_measured = 0;
+    }
+
+    void take_isotropic()
+    {
+        for (int n = 0; n < d_rank; ++n)
+            for (int m = 0; m < d_rank; ++m)
+                d_covariance(n, m) = double(n == m) / d_radar.steering.cols();
+        note_new_covariance(true);
+    }
+
+    const cmatrix& covariance()
+    {
+        if (!std::exchange(d_has_covariance, true))
+            d_beams.find_covariance(d_covariance);
+        return d_covariance;
+    }
 
     look_meter& factored()
     {
         if (!std::exchange(d_is_factored, true))
-            d_meter.set_covariance(d_beams.covariance());
+            d_meter.set_covariance(covariance());
         return d_meter;
     }
 
@@ -228,8 +325,7 @@ private:
             const dvec to_level = wide(1.0) / sinrs;
             for (int i = 0; i < size; ++i)
                 slope[i] = to_level * slope[i];
-            hn::StoreU(trace_with(b, d_beams.covariance()), doubles,
-                       &d_traces[b * double_lanes]);
+            hn::StoreU(trace_with(b, covariance()), doubles, &d_traces[b * double_lanes]);
         }
         for (int i = 0; i < d_programme.size; ++i)
             d_levels[i] = 0.5 * std::log(d_levels[i] / d_radar.looks[d_looks[i]].floor);
@@ -238,7 +334,7 @@ private:
     void extrapolate_levels()
     {
         for (size_t b = 0; b < d_working.size(); ++b) {
-            const dvec trace = trace_with(b, d_beams.covariance());
+            const dvec trace = trace_with(b, covariance());
             const dvec rise =
                 wide(0.5) * (trace - hn::LoadU(doubles, &d_traces[b * double_lanes]));
             hn::StoreU(trace, doubles, &d_traces[b * double_lanes]);
@@ -261,7 +357,8 @@ private:
     // scaled back to the sphere. Near the most that can be had, that is nearly all of it.
     void build_hessian(const channel_modes& modes, double yield, double resistance)
     {
-        const cmatrix& covariance = d_beams.covariance();
+        const cmatrix& covariance = this->covariance();
+        constexpr double damping = 0.01; // floors that are alike share their push
         const cmatrix& projector = modes.mean_projector();
         d_beams.restrict(projector, d_metric);
         double heard_elsewhere = 0.0;
@@ -295,7 +392,7 @@ private:
             floor_programme::vector& row = d_programme.hessian[j];
             for (size_t b = 0; b < d_working.size(); ++b)
                 hn::StoreU(trace_with(b, d_square), doubles, &row[b * double_lanes]);
-            row[j] = row[j] * (1.0 + floor_tuning.radial) + 1e-12;
+            row[j] = row[j] * (1.0 + damping) + 1e-12;
             const double along = radial[j] / (radial_norm + 1e-300);
             for (int i = 0; i < d_programme.size; ++i)
                 row[i] -= along * radial[i];
@@ -305,7 +402,7 @@ private:
     //! N S R
     void find_responses(const cdvec* slope, cdvec* response)
     {
-        const cmatrix& covariance = d_beams.covariance();
+        const cmatrix& covariance = this->covariance();
         for (int n = 0; n < d_rank; ++n) {
             for (int j = 0; j < d_rank; ++j) {
                 cdvec sum = wide(cdouble());
@@ -322,7 +419,8 @@ private:
         }
     }
 
-    void add_gradients(const floor_programme::vector& weights, cvec* input)
+    //! The weighted sum of the working set's S.
+    const cmatrix& combine(const floor_programme::vector& weights)
     {
         const int size = d_rank * d_rank;
         std::fill(d_square.begin(), d_square.end(), 0.0);
@@ -331,7 +429,7 @@ private:
                 d_square.data()[i] +=
                     weights[j] *
                     element(&d_slopes[j / double_lanes * size + i], j % double_lanes);
-        d_beams.add_mixed(d_square, input);
+        return d_square;
     }
 
     floor_programme d_programme;
@@ -342,12 +440,16 @@ private:
     std::vector<look_meter::batch> d_all;
     std::vector<int> d_floored; //!< the looks that have a floor
     std::vector<double> d_sinrs;
+    double d_isotropic_margin = 0.0;
     int d_n_measured = 0;
-    bool d_is_factored = true;
+    bool d_has_covariance = false;
+    bool d_is_factored = false;
 
     // The working set.
     std::array<int, capacity> d_looks{};
     std::array<int, capacity> d_first_looks{}; //!< the worst under an isotropic block
+    std::array<int, capacity> d_best_looks{};
+    floor_programme::vector d_best_multipliers{};
     std::vector<look_meter::batch> d_working;
     floor_programme::vector d_levels{};
     floor_programme::vector d_traces{}; //!< tr(S R), for the R that the levels are of
@@ -360,6 +462,7 @@ private:
 
     lane_array<cdvec> d_row;
     std::vector<double> d_ranks;
+    cmatrix d_covariance;
     cmatrix d_metric;
     cmatrix d_square;
 };

@@ -38,7 +38,8 @@ public:
           d_epsilon(problem.limits.epsilon),
           d_wanted(modes.size()),
           d_of_input(modes.size()),
-          d_of_x(modes.size()),
+          d_scratch(modes.size()),
+          d_drives(d_n_modes),
           d_terms(d_n_modes),
           d_goal(is_linear() ? d_size : 0)
     {
@@ -53,11 +54,10 @@ public:
     double ridge() const { return d_ridge; }
     //! The ridge over penalty: above 1 where power is short, below 1 where it is spare.
     double power_pressure() const { return d_ridge / d_penalty; }
-    //! The norm of the cost's gradient, halved, at the last balance().
-    double slope() const { return d_slope; }
     //! On the unit ball the power's multiplier cannot be negative.
     void allow_less_power(bool allowed) { d_may_fall_short = allowed; }
     bool allows_less_power() const { return d_may_fall_short; }
+    const cvec* wanted() const { return d_wanted.data(); } //!< U^H g S
     const cvec* goal() const { return d_goal.data(); } //!< of zf_distance, at unit norm
 
     //! Takes a block: g S is \p amplitude times \p symbols.
@@ -66,10 +66,12 @@ public:
         d_modes.from_users(symbols, d_wanted.data());
         for (size_t i = 0; i < d_wanted.size(); ++i)
             d_wanted[i] = splat(amplitude) * d_wanted[i];
-        d_ridge = d_penalty = 1.0;
         if (is_linear())
             force_zeros();
     }
+
+    //! Begins a search, which then depends on no earlier one.
+    void restart() { d_ridge = d_penalty = 1.0; }
 
     //! For zf_distance: a goal at any scale. Zero stands for the reference.
     void aim_at(const cvec* goal)
@@ -79,58 +81,52 @@ public:
         for (size_t i = 0; i < d_size; ++i)
             d_goal[i] = power > 1e-30 ? to_unit * goal[i] : d_reference[i];
         d_goal_along = overlap(d_goal.data(), d_reference, d_size);
-        d_ridge = d_penalty = 1.0;
     }
 
     void observe(const cvec* input)
     {
-        d_unheard.input = d_unheard.along = 0.0;
-        add_sums(input, d_reference, d_size, 1.0);
+        d_unheard = sums_of(input);
         if (is_linear()) {
             d_input_along_goal = overlap(input, d_goal.data(), d_size);
             return;
         }
         d_modes.from_antennas(input, d_of_input.data());
-        add_sums(d_of_input.data(), d_of_reference, d_n_modes, -1.0);
-        d_unheard.input = std::max(d_unheard.input, 0.0);
+        const double heard = overlap(d_of_input.data(), d_of_input.data(), d_n_modes);
+        d_unheard.input = std::max(d_unheard.input - heard, 0.0);
     }
 
-    //! Finds ridge and nu, and returns the cost of the X that they give.
-    double balance(double penalty, bool is_rough)
+    //! Finds the ridge and nu. Rough ones may miss the sphere by a few per cent.
+    void balance(double penalty, bool is_rough)
     {
-        const vec* sigmas = d_modes.sigmas();
-        for (size_t i = 0; i < d_n_modes; ++i) {
-            const cvec drive =
-                mul_add(sigmas[i], d_wanted[i], splat(penalty) * d_of_input[i]);
-            const cvec& reference = d_of_reference[i];
-            d_of_x[i] = drive;
-            d_terms[i] = { sigmas[i] * sigmas[i], dot(drive, drive),
-                           dot(drive, reference), dot(reference, reference) };
+        const vec* HWY_RESTRICT sigmas = d_modes.sigmas();
+        const cvec* HWY_RESTRICT wanted = d_wanted.data();
+        const cvec* HWY_RESTRICT input = d_of_input.data();
+        cvec* HWY_RESTRICT drives = d_drives.data();
+        mode_terms* HWY_RESTRICT terms = d_terms.data();
+        const vec of_input = splat(penalty);
+        for (size_t i = 0, end = d_n_modes; i < end; ++i) {
+            const cvec drive = mul_add(sigmas[i], wanted[i], of_input * input[i]);
+            drives[i] = drive;
+            terms[i] = { dot(drive, drive), dot(drive, d_of_reference[i]) };
         }
         d_ridge *= penalty / d_penalty;
         d_penalty = penalty;
         find_ridge(is_rough);
-        if (is_linear()) {
-            d_slope = 1.0;
-            const double along = 1.0 + penalty * d_input_along_goal + d_nu * d_goal_along;
-            return std::max(2.0 - 2.0 * along / d_ridge, 0.0);
-        }
+    }
 
-        const vec ridge = splat(d_ridge);
-        const vec nu = splat(d_nu);
-        vec cost = splat(0);
-        vec slope = splat(0);
-        for (size_t i = 0; i < d_n_modes; ++i) {
-            const cvec x = (splat(1) / (d_terms[i].curvature + ridge)) *
-                           mul_add(nu, d_of_reference[i], d_of_x[i]);
-            const cvec error = mul_add(hn::Neg(sigmas[i]), x, d_wanted[i]);
-            const vec power = dot(error, error);
-            d_of_x[i] = x;
-            cost += power;
-            slope = hn::MulAdd(d_terms[i].curvature, power, slope);
-        }
-        d_slope = std::sqrt(sum_of(slope));
-        return sum_of(cost);
+    //! Of the X of the last balance().
+    double value() const
+    {
+        if (!is_linear())
+            return errors_weighted_by<false>();
+        const double along = 1.0 + d_penalty * d_input_along_goal + d_nu * d_goal_along;
+        return std::max(2.0 - 2.0 * along / d_ridge, 0.0);
+    }
+
+    //! The norm of the cost's gradient there, halved.
+    double slope() const
+    {
+        return is_linear() ? 1.0 : std::sqrt(errors_weighted_by<true>());
     }
 
     //! Writes the X of the last balance(). Where rounding, or too much spare power,
@@ -140,31 +136,36 @@ public:
         const double to_x = has_null_space() ? 1.0 / d_ridge : 0.0;
         const vec of_input = splat(d_penalty * to_x);
         const vec of_reference = splat(d_nu * to_x);
-        const blend unheard{ of_input, of_reference, input, d_reference };
         if (is_linear()) {
+            const blend rest{ of_input, of_reference, input, d_reference };
             for (size_t i = 0; i < d_size; ++i)
-                x[i] = mul_add(splat(to_x), d_goal[i], unheard(i));
+                x[i] = mul_add(splat(to_x), d_goal[i], rest(i));
             return;
         }
-        const blend in_modes{ of_input, of_reference, d_of_input.data(), d_of_reference };
-        for (size_t i = 0; i < d_n_modes; ++i)
-            d_of_x[i] = d_of_x[i] - in_modes(i);
-        d_modes.to_antennas(d_of_x.data(), unheard, x);
+        const vec ridge = splat(d_ridge);
+        const vec nu = splat(d_nu);
+        cvec* HWY_RESTRICT change = d_scratch.data();
+        for (size_t i = 0, end = d_n_modes; i < end; ++i)
+            change[i] = mul_add(hn::Neg(of_input), d_of_input[i], in_mode(i, ridge, nu));
+        d_modes.to_antennas(
+            change, blend{ of_input, of_reference, input, d_modes.unheard_reference() },
+            x);
     }
 
     //! U^H (H X - g S), with g S taken \p boost times as large.
     const cvec* errors(const cvec* x, float boost = 1.0F)
     {
-        d_modes.from_antennas(x, d_of_x.data());
-        for (size_t i = 0; i < d_of_x.size(); ++i)
-            d_of_x[i] = d_modes.sigmas()[i] * d_of_x[i] - splat(boost) * d_wanted[i];
-        return d_of_x.data();
+        d_modes.from_antennas(x, d_scratch.data());
+        for (size_t i = 0; i < d_scratch.size(); ++i)
+            d_scratch[i] =
+                d_modes.sigmas()[i] * d_scratch[i] - splat(boost) * d_wanted[i];
+        return d_scratch.data();
     }
 
     double mui(const cvec* x, float boost = 1.0F)
     {
         const cvec* error = errors(x, boost);
-        return overlap(error, error, d_of_x.size());
+        return overlap(error, error, d_scratch.size());
     }
 
 private:
@@ -182,13 +183,12 @@ private:
 
     //! Of one mode, with y = H^H g S + penalty V.
     struct mode_terms {
-        vec curvature; //!< sigma^2
-        vec drive;     //!< |y|^2
-        vec along;     //!< Re<y, X0>
-        vec reference; //!< |X0|^2
+        vec drive; //!< |y|^2
+        vec along; //!< Re<y, X0>
     };
 
-    //! Those terms, summed over all modes with a weight of (sigma^2 + ridge)^-n.
+    //! Those terms and |X0|^2, summed over all modes with a weight of (sigma^2 +
+    //! ridge)^-n.
     struct moment {
         double drive;
         double along;
@@ -202,37 +202,67 @@ private:
 
     bool has_null_space() const { return is_linear() || d_modes.has_null_space(); }
 
-    //! Both of observe()'s sums in one pass, in runs short enough for single precision.
-    void add_sums(const cvec* input, const cvec* reference, size_t size, double sign)
+    //! |V|^2 and Re<V, X0>, outside the modes.
+    struct unheard_sums {
+        double input = 0.0;
+        double along = 0.0;
+    };
+
+    //! The first is still of the whole. In runs short enough for single precision.
+    unheard_sums sums_of(const cvec* input) const
     {
         constexpr size_t run_length = 256;
-        for (size_t first = 0; first < size; first += run_length) {
-            vec power = splat(0);
-            vec along = splat(0);
-            for (size_t i = first, end = std::min(size, first + run_length); i < end;
+        const cvec* reference = is_linear() ? d_reference : d_modes.unheard_reference();
+        unheard_sums sums;
+        for (size_t first = 0; first < d_size; first += run_length) {
+            dot_sum power;
+            dot_sum along;
+            for (size_t i = first, end = std::min(d_size, first + run_length); i < end;
                  ++i) {
-                power += dot(input[i], input[i]);
-                along += dot(input[i], reference[i]);
+                const cvec value = load_once(input[i]);
+                power.add(value, value);
+                along.add(value, reference[i]);
             }
-            d_unheard.input += sign * sum_of(power);
-            d_unheard.along += sign * sum_of(along);
+            sums.input += sum_of(power.value());
+            sums.along += sum_of(along.value());
         }
+        return sums;
+    }
+
+    HWY_INLINE cvec in_mode(size_t i, vec ridge, vec nu) const
+    {
+        return inverse(d_modes.powers()[i].curvature + ridge) *
+               mul_add(nu, d_of_reference[i], d_drives[i]);
+    }
+
+    template <bool Curvature>
+    double errors_weighted_by() const
+    {
+        const vec ridge = splat(d_ridge);
+        const vec nu = splat(d_nu);
+        dot_sum sum;
+        for (size_t i = 0; i < d_n_modes; ++i) {
+            const cvec error = d_wanted[i] - d_modes.sigmas()[i] * in_mode(i, ridge, nu);
+            sum.add(Curvature ? d_modes.powers()[i].curvature * error : error, error);
+        }
+        return sum_of(sum.value());
     }
 
     //! goal = pinv(H) S, without the modes in a deep fade.
     void force_zeros()
     {
         const float faded_power = d_problem.faded_share() + 1e-30F;
-        for (size_t i = 0; i < d_of_x.size(); ++i) {
+        for (size_t i = 0; i < d_scratch.size(); ++i) {
             const vec sigma = d_modes.sigmas()[i];
             const mask is_clear = sigma * sigma > splat(faded_power);
-            d_of_x[i] = hn::IfThenElseZero(is_clear, splat(1) / sigma) * d_wanted[i];
+            d_scratch[i] = hn::IfThenElseZero(is_clear, splat(1) / sigma) * d_wanted[i];
         }
-        d_modes.to_antennas(d_of_x.data(), channel_modes::silence(), d_goal.data());
+        d_modes.to_antennas(d_scratch.data(), channel_modes::silence(), d_goal.data());
         aim_at(d_goal.data());
     }
 
     //! For n = 1, 2 and 3. The first has no drive, which nothing needs.
+    template <bool IsRough>
     std::array<moment, 3> moments() const
     {
         const vec ridge = splat(d_ridge);
@@ -242,17 +272,19 @@ private:
         vec drive3 = zero, along3 = zero, reference3 = zero;
         for (size_t i = 0; i < d_n_modes; ++i) {
             const mode_terms& terms = d_terms[i];
-            const vec first = splat(1) / (terms.curvature + ridge);
+            const channel_modes::mode_power& mode = d_modes.powers()[i];
+            const vec first = IsRough ? rough_inverse(mode.curvature + ridge)
+                                      : inverse(mode.curvature + ridge);
             const vec second = first * first;
             const vec third = second * first;
             along1 = hn::MulAdd(first, terms.along, along1);
-            reference1 = hn::MulAdd(first, terms.reference, reference1);
+            reference1 = hn::MulAdd(first, mode.reference, reference1);
             drive2 = hn::MulAdd(second, terms.drive, drive2);
             along2 = hn::MulAdd(second, terms.along, along2);
-            reference2 = hn::MulAdd(second, terms.reference, reference2);
+            reference2 = hn::MulAdd(second, mode.reference, reference2);
             drive3 = hn::MulAdd(third, terms.drive, drive3);
             along3 = hn::MulAdd(third, terms.along, along3);
-            reference3 = hn::MulAdd(third, terms.reference, reference3);
+            reference3 = hn::MulAdd(third, mode.reference, reference3);
         }
         std::array<moment, 3> sums = {
             { { 0.0, sum_of(along1), sum_of(reference1) },
@@ -262,7 +294,7 @@ private:
         // All that no user hears acts as one more mode, with sigma = 0.
         moment unheard{ d_penalty * d_penalty * d_unheard.input,
                         d_penalty * d_unheard.along,
-                        is_linear() ? 1.0 : d_modes.unheard_reference() };
+                        is_linear() ? 1.0 : d_modes.unheard_power() };
         if (is_linear()) {
             unheard.drive += 1.0 + 2.0 * d_penalty * d_input_along_goal;
             unheard.along += d_goal_along;
@@ -291,7 +323,8 @@ private:
         double high = INFINITY;
         d_ridge = std::max(d_ridge, least_ridge);
         for (int pass = 1;; ++pass) {
-            const auto [first, second, third] = moments();
+            const auto [first, second, third] =
+                is_rough ? moments<true>() : moments<false>();
             d_nu = std::max((least_along - first.along) / (first.reference + 1e-30), 0.0);
             const double power = second.power(d_nu);
             const bool is_balanced = std::abs(power - 1.0) <= tolerance;
@@ -301,15 +334,24 @@ private:
             (power > 1.0 ? low : high) = d_ridge;
 
             double decline = third.power(d_nu); // of the power, halved
-            double fixed = 0.0;                 // the power along X0
+            double nu_per_ridge = 0.0;
+            double fixed = 0.0; // the power along X0
             if (d_nu > 0.0) {
                 const double coupling = second.along + d_nu * second.reference;
-                decline -= coupling * coupling / first.reference;
+                nu_per_ridge = coupling / first.reference;
+                decline -= coupling * nu_per_ridge;
                 fixed = least_along * least_along;
             }
             const double free = power - fixed;
             double next =
                 d_ridge + free / decline * (std::sqrt(free / (1.0 - fixed)) - 1.0);
+            // The error of a Newton step is about the square of its size.
+            const double step = next - d_ridge;
+            if (step * step < 0.5 * tolerance * d_ridge * d_ridge && next > least_ridge) {
+                d_nu = std::max(d_nu + nu_per_ridge * step, 0.0);
+                d_ridge = next;
+                return;
+            }
             if (next <= least_ridge && low == 0.0 && power < 1.0)
                 next = least_ridge;
             else if (!(next > low && next < high))
@@ -330,17 +372,13 @@ private:
     double d_penalty = 1.0;
     double d_ridge = 1.0;
     double d_nu = 0.0;
-    double d_slope = 0.0;
     double d_goal_along = 0.0;
     double d_input_along_goal = 0.0;
-    //! |V|^2 and Re<V, X0> outside the modes.
-    struct {
-        double input = 0.0;
-        double along = 0.0;
-    } d_unheard;
+    unheard_sums d_unheard;
     lane_array<cvec> d_wanted; //!< U^H g S
     lane_array<cvec> d_of_input;
-    lane_array<cvec> d_of_x;
+    lane_array<cvec> d_scratch;
+    lane_array<cvec> d_drives; //!< y
     lane_array<mode_terms> d_terms;
     lane_array<cvec> d_goal;
 };

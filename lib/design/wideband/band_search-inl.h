@@ -6,56 +6,49 @@
 #define DRIP_DESIGN_SIMD_BAND_SEARCH_INL_H
 #endif
 
-#include "design/wideband/band_workspace-inl.h"
+#include "design/wideband/quick_search-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
 
-struct allowed_cost {
-    double enough;          //!< a block may stop here
-    double most = INFINITY; //!< the floors give way before it passes this
-};
-
-//! Takes one wideband block from its symbols to samples within every limit.
+//! Takes one wideband block from its symbols to samples within every limit: by the quick
+//! search where that suffices, and otherwise by splitting until it converges.
 class band_search
 {
 public:
-    explicit band_search(band_workspace& work) : d_work(work) {}
+    explicit band_search(band_workspace& work) : d_work(work), d_quick(work) {}
 
     void run(const allowed_cost& allowed)
     {
-        d_pace = d_work.problem.is_thorough() ? thorough : brisk;
-        const bool is_limited = std::isfinite(allowed.most) && d_work.has_floors();
-        if (!is_quick()) {
-            start({ allowed.enough });
-            d_work.bind_floors_under(1.0);
-            finish_slowly();
-            if (!is_limited || !d_work.floors_bind() ||
-                d_work.costs_at_most(allowed.most))
+        band_workspace& work = d_work;
+        d_pace = work.problem.is_thorough() ? thorough : brisk;
+        const bool may_give_way = std::isfinite(allowed.most);
+        if (!suits_quick_search()) {
+            work.start();
+            work.bind_floors_under(1.0);
+            finish(allowed.enough);
+            if (!may_give_way || !work.floors_bind() || work.costs_at_most(allowed.most))
                 return;
-        } else if (run_quickly(allowed)) {
-            return;
-        } else if (!is_limited || !d_work.floors_bind()) {
-            return finish_slowly();
         }
-        if (!is_quick() && run_quickly(allowed))
+        if (d_quick.run(allowed, true))
             return;
-        // The limit on the cost leaves the floors no room.
-        if (!run_quickly(allowed, false))
-            finish_slowly();
+        // The limit on the cost has left the floors no room.
+        if (may_give_way && work.floors_bind() && d_quick.run(allowed, false))
+            return;
+        work.heeds_floors = work.heeds_floors && !may_give_way;
+        finish(d_quick.enough());
     }
 
-    //! For comparing gains: a block that the quick stages do not finish is not refined.
+    //! For comparing gains: a block that the quick search does not finish is not refined.
     void run_briefly(const allowed_cost& allowed)
     {
-        if (!is_quick())
+        if (!suits_quick_search())
             return run(allowed);
-        d_pace = brisk;
-        if (run_quickly(allowed))
+        if (d_quick.run(allowed, true))
             return;
-        d_work.sender.use_grid(d_work.problem.band.fine);
+        begin_splitting();
         d_work.change_penalty(2.0 * good_penalty());
-        if (!land(2.0F * d_pace.backoff_db))
+        if (!land(2.0F * brisk.backoff_db))
             d_work.send_blend();
     }
 
@@ -65,8 +58,8 @@ public:
         constexpr int n_steps = 1500;
         constexpr int steps_per_penalty = 20;
         d_work.cost.allow_less_power(true);
-        start({ 0.0 });
-        d_work.sender.use_grid(d_work.problem.band.promised);
+        d_work.start();
+        d_work.use_grid(d_work.problem.band.promised);
         d_work.change_penalty(good_penalty());
         for (int step = 1; step <= n_steps; ++step) {
             const bool adapts = step % steps_per_penalty == 0 && step < n_steps / 2;
@@ -89,133 +82,26 @@ private:
     static constexpr double max_penalty = band_workspace::max_penalty;
     static constexpr float over_relaxation = 1.7F;
 
-    bool is_quick() const
+    bool suits_quick_search() const
     {
         return !d_work.problem.is_thorough() && !d_work.cost.is_linear();
     }
 
-    void start(const allowed_cost& allowed, bool heeds_floors = true)
+    void begin_splitting()
     {
-        constexpr double negligible_penalty = 3e-4;
-        band_workspace& work = d_work;
-        work.start(negligible_penalty * work.cost.typical_curvature());
-        work.floor_budget = floor_tuning.budget;
-        // A deep fade, or too little power, leaves an error that no step removes.
-        d_enough = allowed.enough +
-                   (is_quick() && work.value > allowed.enough ? work.value : 0.0);
-        d_most = allowed.most;
-        d_heeds_floors = heeds_floors && work.value < d_most;
-        if (work.value < d_most)
-            d_enough = std::min(d_enough, d_most);
-        work.fill_power();
+        // With more, the power swings from one target to another.
+        constexpr double floor_budget = 0.6;
+        d_work.use_grid(d_work.problem.band.fine);
+        d_work.floor_budget = floor_budget;
+        d_work.pushes_along_input = false;
     }
 
-    //! Returns whether it has sent the block.
-    bool run_quickly(const allowed_cost& allowed, bool heeds_floors = true)
+    void finish(double enough)
     {
-        band_workspace& work = d_work;
-        const band& band = work.problem.band;
-        start(allowed, heeds_floors);
-        if (!d_heeds_floors || !work.bind_floors_under(1.02)) {
-            flatten(plan_without_floors);
-            if (!run_stage(band.coarse, plan_without_floors.coarse) &&
-                !run_stage(band.fine, plan_without_floors.fine))
-                return false;
-            if (!d_heeds_floors || work.meets_floors())
-                return true;
-            work.bind_floors();
-            work.floors().choose_looks_soon();
-        } else {
-            flatten(plan_with_floors);
-        }
-        return run_stage(band.coarse, plan_with_floors.coarse) ||
-               run_stage(band.fine, plan_with_floors.fine);
-    }
-
-    void finish_slowly()
-    {
-        d_work.sender.use_grid(d_work.problem.band.fine);
-        d_work.floor_budget = 2.0;
+        d_enough = enough;
+        begin_splitting();
         if (!converge() && !land(d_pace.backoff_db))
             d_work.send_blend();
-    }
-
-    //! The first steps, which hold the cost low and cannot end the search.
-    void flatten(const search_plan& plan)
-    {
-        band_workspace& work = d_work;
-        work.sender.use_grid(work.problem.band.rough);
-        d_least_penalty = plan.first_penalty * work.cost.typical_curvature();
-        work.change_penalty(d_least_penalty);
-        clip_step clip = plan.rough.first;
-        double weight = plan.rough.floor_weight;
-        for (int step = 0; work.floors_bind() && step < int(floor_tuning.pre_steps);
-             ++step) {
-            work.skip_clip();
-            solve_with_floors(weight, 0.0, true);
-        }
-        for (int step = 0; step < plan.rough.n_steps; ++step) {
-            const bool is_rough = step + 1 < plan.rough.n_steps;
-            work.send_or_clip(false, clip, false);
-            if (work.floors_bind())
-                solve_with_floors(weight, 0.0, is_rough);
-            else
-                work.solve_spectrum({}, is_rough);
-            clip.backoff_db *= plan.rough.backoff_decay;
-            weight *= plan.rough.weight_decay;
-        }
-    }
-
-    bool run_stage(const peak_grid& grid, const stage_plan& plan)
-    {
-        band_workspace& work = d_work;
-        work.sender.use_grid(grid);
-        clip_step clip = plan.first;
-        double weight = plan.floor_weight;
-        for (int step = 0; step < plan.n_steps; ++step) {
-            const bool may_stop = !work.floors_bind()
-                                      ? work.costs_at_most(d_enough)
-                                      : work.costs_at_most(d_most) &&
-                                            (floors_give_way() || work.meets_floors());
-            if (work.send_or_clip(may_stop, clip, false))
-                return true;
-            if (work.floors_bind())
-                solve_with_floors(weight, floor_tuning.stop * d_enough, false);
-            else
-                work.solve_spectrum({ d_enough, d_enough });
-            clip.backoff_db *= plan.backoff_decay;
-            weight *= plan.weight_decay;
-        }
-        return false;
-    }
-
-    bool floors_give_way() const
-    {
-        return d_work.floors_are_strained() &&
-               (d_work.value > 0.8 * d_most || d_work.penalty >= max_penalty);
-    }
-
-    // The floors' multipliers set the penalty: the more the floors ask, the less the cost
-    // may count, or the steps would never settle.
-    void solve_with_floors(double weight, double spend, bool is_rough)
-    {
-        band_workspace& work = d_work;
-        const double growth =
-            work.floors_are_strained()
-                ? floor_tuning.growth
-                : std::clamp<double>(work.floor_weight() / weight,
-                                     1.0 / floor_tuning.shrink, floor_tuning.growth);
-        const double to_spend = 0.95 * spend / (work.value + 1e-30);
-        const double to_most = 0.95 * d_most / (work.value + 1e-30);
-        const double factor =
-            std::min(std::max(growth, std::min(to_spend, 20.0)), to_most);
-        const bool is_held = to_most < growth || work.penalty >= max_penalty;
-        work.floor_budget =
-            (is_held ? floor_tuning.memory : floor_tuning.budget) * weight;
-        work.change_penalty(std::clamp(work.penalty * factor,
-                                       std::min(d_least_penalty, work.penalty * to_most),
-                                       max_penalty));
-        work.solve_spectrum({ 0.0, d_most }, is_rough);
     }
 
     //! Splitting converges fastest near the geometric mean of the two curvatures: the
@@ -239,12 +125,13 @@ private:
         work.change_penalty(good_penalty());
         d_least_penalty = 0.0;
         d_last_value = INFINITY;
-        d_last_margin = 0.0;
+        d_margin = d_last_margin = 0.0;
         for (int step = 1; step <= d_pace.max_steps; ++step) {
             const bool looks = step % d_pace.window == 0;
             const bool is_enough = work.costs_at_most(d_enough);
             const bool floors_met = (looks || is_enough) && check_floors();
-            if (looks && has_settled(floors_met))
+            if (looks && (has_settled(floors_met) ||
+                          (floors_are_hopeless() && step > d_pace.max_steps / 3)))
                 return false;
             const double penalty =
                 looks ? adapt_penalty(step / d_pace.window) : work.penalty;
@@ -257,7 +144,7 @@ private:
     //! Whether x meets the floors. From the first miss on, the steps heed them.
     bool check_floors()
     {
-        if (!d_heeds_floors || !d_work.has_floors())
+        if (!d_work.heeds_floors || !d_work.has_floors())
             return true;
         d_work.make_exact();
         d_margin = d_work.floors().margin();
@@ -349,10 +236,9 @@ private:
     }
 
     band_workspace& d_work;
+    quick_search d_quick;
     pace d_pace = brisk;
     double d_enough = 0.0;
-    double d_most = INFINITY;
-    bool d_heeds_floors = true;
     double d_margin = 0.0; //!< the worst SINR over its floor, when last measured
     double d_least_penalty = 0.0;
     double d_last_value = 0.0; //!< at the last look, as is the margin

@@ -7,8 +7,8 @@
 #endif
 
 #include "design/kernels/projector-inl.h"
-#include "design/wideband/band_floors-inl.h"
 #include "design/wideband/band_objective-inl.h"
+#include "design/wideband/beam_precoder-inl.h"
 #include "design/wideband/grid_sender-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -28,7 +28,7 @@ public:
           layout(problem.band.span, true),
           modes(modes),
           cost(problem, layout, modes),
-          x(static_cast<size_t>(problem.options.n_tx) * layout.cols),
+          x(static_cast<size_t>(problem.options.n_tx) * layout.cols, spare_len()),
           sender(problem, layout.cols),
           d_limits(problem, layout),
           d_multipliers(problem.limits.power_groups),
@@ -39,38 +39,61 @@ public:
               scaled(problem.limits.reference, 1e-3),
               1e-4,
               problem.band.to_bins(dither(problem.options.n_tx, problem.band.size()))))),
-          d_input(x.size()),
+          d_input(x.size(), spare_len()),
           d_scratch(x.size()),
           d_antenna_boosts(problem.limits.power_groups > 1 ? problem.options.n_tx : 0)
     {
         follow_scene(problem.radar);
     }
 
+    //! Of a spectrum that goes through the interpolator.
+    size_t spare_len() const { return interpolator::phase_len_for(layout.cols); }
+
     void follow_scene(const radar_problem& radar)
     {
         d_floors = radar.n_targets > 0 ? std::make_unique<band_floors>(radar, layout.cols)
                                        : nullptr;
+        d_precoder.reset();
     }
 
     //! Starts from zero forcing, with no floors. Spare power is left for the steps to
     //! place.
-    void start(double first_penalty)
+    void start()
     {
+        constexpr double negligible_penalty = 3e-4;
         d_floors_bind = false;
-        std::fill(d_antenna_boosts.begin(), d_antenna_boosts.end(), 0.0F);
-        penalty = first_penalty;
+        restart(negligible_penalty * cost.typical_curvature());
         d_input.copy_from(d_start.data());
         take_proximal_step({}, true);
+        value = cost.value();
+        fill_power();
     }
 
-    //! Scales x to unit norm.
-    void fill_power()
+    //! Returns the sum of the floors' multipliers at the start, if they will bind.
+    std::optional<double> floors_price(double signal, double most_cost)
     {
-        const double power = overlap(x.data(), x.data(), x.size());
-        const vec to_unit = splat(1.0 / std::sqrt(power + 1e-30));
-        for (size_t i = 0; i < x.size(); ++i)
-            x[i] = to_unit * x[i];
-        note_new_x(false);
+        if (!has_floors() || d_floors->are_far_from_binding())
+            return std::nullopt;
+        if (!d_precoder) {
+            d_precoder = std::make_unique<beam_precoder>(
+                modes, d_floors->find_best_beams(modes), layout.cols);
+            d_is_measured = false;
+        }
+        if (!d_precoder->fit({ modes.version(), signal, most_cost }))
+            return std::nullopt;
+        return d_precoder->price();
+    }
+
+    //! After floors_price() has given one.
+    void start_on_beams(double first_penalty, double weight)
+    {
+        restart(first_penalty);
+        x.copy_from(d_start.data());
+        d_precoder->apply(cost.wanted(), x.data());
+        fill_power();
+        floors().restart_at_best(weight);
+        d_floors_bind = true;
+        value = 0.0;
     }
 
     void start_at(const cvec* spectrum, bool is_exact = true)
@@ -80,6 +103,13 @@ public:
     }
     const cvec* anchor() const { return d_anchor.data(); }
 
+    //! See grid_clipper::use_grids().
+    void use_grids(const peak_grid& clipped, const peak_grid& tested)
+    {
+        sender.clipper().use_grids(clipped, tested);
+    }
+    void use_grid(const peak_grid& grid) { use_grids(grid, grid); }
+
     //! See grid_sender. The peak limit's answer is the input of the next
     //! solve_spectrum().
     bool send_or_clip(bool may_stop, const clip_step& step, bool finds_peak)
@@ -88,8 +118,6 @@ public:
             make_exact();
         return sender.send_or_clip(x.data(), may_stop, step, finds_peak, d_input.data());
     }
-
-    void skip_clip() { d_input.copy_from(x.data()); }
 
     bool send() { return sender.send(x.data()); }
 
@@ -125,6 +153,15 @@ public:
         penalty = wanted;
     }
 
+    //! The factor on the penalty that brings the cost just under \p budget. The cost
+    //! grows about in proportion to it.
+    double change_to_spend(double budget, double most = 20.0) const
+    {
+        constexpr double aimed_share = 0.95;
+        constexpr double least = 0.05;
+        return std::clamp(aimed_share * budget / (value + 1e-30), least, most);
+    }
+
     //! What a step may cost. The penalty moves to keep within it.
     struct cost_range {
         double spend = 0.0;     //!< a lower cost gains nothing
@@ -132,24 +169,30 @@ public:
     };
 
     //! The cost's side of a step. A rough one may miss the sphere by a few per cent.
-    void solve_spectrum(const cost_range& range, bool is_rough = false)
+    void solve_spectrum(const cost_range& range,
+                        bool is_rough = false,
+                        floor_step step = floor_step::corrected)
     {
         const bool per_antenna = !d_antenna_boosts.empty() && !cost.allows_less_power();
         if (per_antenna)
             boost_antennas();
-        if (d_floors_bind) {
-            floors().add_push(d_input.data());
-            take_proximal_step(range, is_rough);
+        if (d_floors_bind)
+            push_input();
+        take_proximal_step(range,
+                           is_rough && (!d_floors_bind || step == floor_step::held));
+        if (d_floors_bind && step != floor_step::held) {
+            constexpr double thorough_aim = 3e-4;
             const double curvature = cost.is_linear() ? 0.0 : cost.typical_curvature();
-            // Aiming a little high makes x cross a floor rather than creep to it.
-            floors().update(modes, floor_tuning.gain / cost.power_pressure(),
+            const double gain =
+                step == floor_step::updated ? floor_plan::update_gain : 1.0;
+            floors().update(modes, 1.0 / (gain * cost.power_pressure()),
                             curvature / (curvature + cost.ridge()),
-                            problem.is_thorough() ? 3e-4 : floor_tuning.aim,
+                            problem.is_thorough() ? thorough_aim : floor_plan::aim,
                             floor_budget);
-            d_floors->add_change(d_input.data());
-            take_proximal_step({ 0.0, range.most }, is_rough);
-        } else {
-            take_proximal_step(range, is_rough);
+            if (step == floor_step::corrected) {
+                d_floors->add_change(d_input.data());
+                take_proximal_step({ 0.0, range.most }, is_rough);
+            }
         }
         if (per_antenna)
             even_antennas();
@@ -200,10 +243,10 @@ public:
         return *d_floors;
     }
 
-    bool meets_floors()
+    bool meets_floors(double margin)
     {
         make_exact();
-        return !has_floors() || floors().margin(floor_tolerance) >= floor_tolerance;
+        return !has_floors() || floors().are_met(margin);
     }
 
     //! From now on the steps heed the floors.
@@ -216,7 +259,7 @@ public:
     //! Binds them if x, which may be off the sphere, has less than this margin.
     bool bind_floors_under(double margin)
     {
-        if (has_floors()) {
+        if (has_floors() && !d_floors->are_far_from_binding()) {
             d_floors->restart();
             d_floors_bind = floors().may_bind(margin);
         }
@@ -225,7 +268,11 @@ public:
 
     bool floors_bind() const { return d_floors_bind; }
     bool floors_are_strained() const { return d_floors_bind && d_floors->is_strained(); }
-    double floor_weight() const { return d_floors_bind ? d_floors->weight() : 0.0; }
+    //! Even without users, similarity or a peak limit.
+    bool floors_are_out_of_reach() const
+    {
+        return d_precoder && d_precoder->slack() < 0.0;
+    }
 
     static constexpr double min_penalty = 1e-5;
     //! Here the cost no longer counts against the limits.
@@ -237,25 +284,53 @@ public:
     band_objective cost;
     lane_array<cvec> x;
     grid_sender sender;
+    bool heeds_floors = true; //!< if not, they never bind
+    //! The floors' gradients are then taken at the clipped signal rather than at x. That
+    //! passes the clipping on in the floors' beams, so it is quicker, but not exact.
+    bool pushes_along_input = false;
     double penalty = 1.0;
-    double value = 0.0;        //!< the cost of x
+    double value = 0.0;        //!< the cost of x; a rough step without a limit leaves it
     double floor_budget = 0.0; //!< the most that the floors' multipliers may sum to
 
 private:
+    void restart(double first_penalty)
+    {
+        std::fill(d_antenna_boosts.begin(), d_antenna_boosts.end(), 0.0F);
+        cost.restart();
+        heeds_floors = true;
+        penalty = first_penalty;
+    }
+
+    //! Scales x to unit norm.
+    void fill_power()
+    {
+        const double power = overlap(x.data(), x.data(), x.size());
+        const vec to_unit = splat(1.0 / std::sqrt(power + 1e-30));
+        for (size_t i = 0; i < x.size(); ++i)
+            x[i] = to_unit * x[i];
+        note_new_x(false);
+    }
+
+    void push_input()
+    {
+        if (!pushes_along_input)
+            return floors().add_push(1.0, d_input.data());
+        constexpr double least_gain = 0.1;
+        const double gain = overlap(x.data(), d_input.data(), x.size());
+        d_floors->take(d_input.data());
+        d_is_measured = false;
+        d_floors->add_push(1.0 / std::max(gain, least_gain), d_input.data());
+    }
+
     void note_new_x(bool is_exact)
     {
         d_is_exact = is_exact;
         d_is_measured = false;
     }
 
-    //! The cost grows about in proportion to the penalty.
     void aim_under(double budget)
     {
-        constexpr double aimed_share = 0.95;
-        constexpr double most_change = 20.0;
-        const double change = aimed_share * budget / (value + 1e-30);
-        penalty = std::clamp(penalty * std::clamp(change, 1.0 / most_change, most_change),
-                             min_penalty, max_penalty);
+        penalty = std::clamp(penalty * change_to_spend(budget), min_penalty, max_penalty);
     }
 
     void take_proximal_step(const cost_range& range, bool is_rough)
@@ -264,10 +339,13 @@ private:
         cost.observe(d_input.data());
         if (range.spend > 0.0)
             aim_under(range.spend);
-        value = cost.balance(penalty, is_rough);
+        cost.balance(penalty, is_rough);
+        if (!is_rough || std::isfinite(range.most))
+            value = cost.value();
         for (int retry = 0; value > range.most && retry < max_retries; ++retry) {
             aim_under(range.most);
-            value = cost.balance(penalty, is_rough);
+            cost.balance(penalty, is_rough);
+            value = cost.value();
         }
         cost.write(d_input.data(), x.data());
         note_new_x(false);
@@ -326,7 +404,8 @@ private:
     lane_array<cvec> d_input; //!< the peak limit's answer, on the subcarriers
     lane_array<cvec> d_scratch;
     std::vector<float> d_antenna_boosts;
-    std::unique_ptr<band_floors> d_floors; //!< null without targets
+    std::unique_ptr<band_floors> d_floors;     //!< null without targets
+    std::unique_ptr<beam_precoder> d_precoder; //!< made when floors may first bind
     bool d_is_exact = false;
     bool d_is_measured = false; //!< whether the floors have taken the present x
     bool d_floors_bind = false;

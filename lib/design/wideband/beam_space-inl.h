@@ -24,15 +24,12 @@ public:
           d_to_antennas(cmatrix(d_basis.cols(), rank()), cols),
           d_beams(static_cast<size_t>(rank()) * cols),
           d_wide(d_beams.size() * parts),
-          d_covariance(rank(), rank()),
           d_half_way(rank(), d_basis.cols())
     {
     }
 
     int rank() const { return d_basis.rows(); }
     const cmatrix& basis() const { return d_basis; } //!< A
-    //! B B^H, of the last take().
-    const cmatrix& covariance() const { return d_covariance; }
 
     void take(const cvec* x)
     {
@@ -40,6 +37,11 @@ public:
             d_beams.copy_from(x);
         else
             d_to_beams.apply(x, d_beams.data());
+    }
+
+    //! B B^H
+    void find_covariance(cmatrix& covariance)
+    {
         const auto* narrow = reinterpret_cast<const float*>(d_beams.data());
         for (size_t i = 0; i < d_beams.size(); ++i, narrow += 2 * lane_count)
             for (int part = 0; part < parts; ++part)
@@ -57,21 +59,21 @@ public:
                     sum = mul_add(b[i].re, a[i], sum);
                     crossed = mul_add(b[i].im, a[i], crossed);
                 }
-                d_covariance(n, m) = { sum_of(sum.re + crossed.im),
-                                       m == n ? 0.0 : sum_of(sum.im - crossed.re) };
-                d_covariance(m, n) = std::conj(d_covariance(n, m));
+                covariance(n, m) = { sum_of(sum.re + crossed.im),
+                                     m == n ? 0.0 : sum_of(sum.im - crossed.re) };
+                covariance(m, n) = std::conj(covariance(n, m));
             }
     }
 
-    //! signal += A^H mixing B
-    void add_mixed(const cmatrix& mixing, cvec* signal)
+    //! signal += scale A^H mixing B
+    void add_mixed(const cmatrix& mixing, double scale, cvec* signal)
     {
         for (int n = 0; n < d_basis.cols(); ++n)
             for (int j = 0; j < rank(); ++j) {
                 cdouble sum = d_is_whole ? mixing(n, j) : 0.0;
                 for (int m = 0; !d_is_whole && m < rank(); ++m)
                     sum += std::conj(d_basis(m, n)) * mixing(m, j);
-                d_to_antennas.set(n, j, gr_complex(sum));
+                d_to_antennas.set(n, j, gr_complex(scale * sum));
             }
         d_to_antennas.accumulate(d_beams.data(), signal);
     }
@@ -140,7 +142,6 @@ private:
     mixer d_to_antennas;
     lane_array<cvec> d_beams;
     lane_array<cdvec> d_wide;
-    cmatrix d_covariance;
     cmatrix d_half_way;
 };
 

@@ -31,6 +31,8 @@ public:
           d_sigmas(static_cast<size_t>(d_count) * d_cols),
           d_reference(layout(problem.band.span, true).spread(problem.limits.reference)),
           d_of_reference(d_sigmas.size()),
+          d_unheard_reference(d_reference.size()),
+          d_powers(d_sigmas.size()),
           d_mean_projector(d_n_tx, d_n_tx)
     {
         follow_channel();
@@ -42,11 +44,20 @@ public:
         for (int c = 0; c < d_cols; ++c)
             decompose(c);
         from_antennas(d_reference.data(), d_of_reference.data());
-        d_unheard_reference = std::max(
-            1.0 - overlap(d_of_reference.data(), d_of_reference.data(), size()), 0.0);
+        to_antennas(d_of_reference.data(), silence(), d_unheard_reference.data());
+        for (size_t i = 0; i < d_reference.size(); ++i)
+            d_unheard_reference[i] = d_reference[i] - d_unheard_reference[i];
+        d_unheard_power =
+            overlap(unheard_reference(), unheard_reference(), d_reference.size());
+        for (size_t i = 0; i < size(); ++i)
+            d_powers[i] = { d_sigmas[i] * d_sigmas[i],
+                            dot(d_of_reference[i], d_of_reference[i]) };
         average_modes();
+        ++d_version;
     }
 
+    uint64_t version() const { return d_version; } //!< counts the channels
+    int n_subcarriers() const { return d_problem.band.size(); }
     int count() const { return d_count; }
     size_t size() const { return d_sigmas.size(); } //!< of a signal in the modes
     const vec* sigmas() const { return d_sigmas.data(); }
@@ -58,8 +69,15 @@ public:
 
     const cvec* reference() const { return d_reference.data(); }       //!< X0
     const cvec* of_reference() const { return d_of_reference.data(); } //!< V^H X0
-    //! The power of X0 outside the modes.
-    double unheard_reference() const { return d_unheard_reference; }
+    //! The part of X0 outside the modes, and its power.
+    const cvec* unheard_reference() const { return d_unheard_reference.data(); }
+    double unheard_power() const { return d_unheard_power; }
+
+    struct mode_power {
+        vec curvature; //!< sigma^2
+        vec reference; //!< |V^H X0|^2
+    };
+    const mode_power* powers() const { return d_powers.data(); }
 
     //! out = V^H in
     void from_antennas(const cvec* in, cvec* out) const { apply(0, d_n_tx, in, out); }
@@ -75,6 +93,15 @@ public:
     void to_users(const cvec* in, cvec* out) const
     {
         apply_adjoint(d_n_tx, d_count, in, silence(), out);
+    }
+
+    //! Writes one column of V diag(sigma) as a spectrum.
+    void write_mode(int mode, cvec* out) const
+    {
+        for (int n = 0; n < d_n_tx; ++n)
+            for (int c = 0; c < d_cols; ++c)
+                *out++ = d_sigmas[mode * d_cols + c] *
+                         conjugate(d_rows[(c * d_count + mode) * d_width + n]);
     }
 
     struct silence {
@@ -222,9 +249,10 @@ private:
             cvec next_sum = sum;
             const cvec* value = in + c;
             for (int n = 0; n < length; ++n, value += cols) {
-                sum = mul_add(weights[n], *value, sum);
+                const cvec entry = load_once(*value);
+                sum = mul_add(load_once(weights[n]), entry, sum);
                 if (Modes == 2)
-                    next_sum = mul_add(weights[width + n], *value, next_sum);
+                    next_sum = mul_add(load_once(weights[width + n]), entry, next_sum);
             }
             out[mode * cols + c] = sum;
             if (Modes == 2)
@@ -263,9 +291,10 @@ private:
             const cvec value = in[mode * cols + c];
             const cvec next_value = in[(mode + Modes - 1) * cols + c];
             for (ptrdiff_t n = 0, i = c; n < length; ++n, i += cols) {
-                cvec sum = conjugate_mul_add(weights[n], value, base(i));
+                cvec sum = conjugate_mul_add(load_once(weights[n]), value, base(i));
                 if (Modes == 2)
-                    sum = conjugate_mul_add(weights[width + n], next_value, sum);
+                    sum =
+                        conjugate_mul_add(load_once(weights[width + n]), next_value, sum);
                 out[i] = sum;
             }
         }
@@ -280,10 +309,13 @@ private:
     lane_array<vec> d_sigmas;
     lane_array<cvec> d_reference;
     lane_array<cvec> d_of_reference;
+    lane_array<cvec> d_unheard_reference;
+    lane_array<mode_power> d_powers;
     cmatrix d_mean_projector;
-    double d_unheard_reference = 0.0;
+    double d_unheard_power = 0.0;
     double d_typical_curvature = 1.0;
     bool d_has_null_space = true;
+    uint64_t d_version = 0;
 };
 
 } // namespace gr::drip::HWY_NAMESPACE

@@ -13,112 +13,135 @@ namespace gr::drip::HWY_NAMESPACE {
 
 // The parts of an FFT that stay in registers. All loops here unroll.
 
-//! cos(2 pi step / 16)
+//! cos(2 pi step / 16), for steps from -8 to 8.
 constexpr float cosine_of(int step)
 {
-    constexpr float quadrant[] = { 1.0F, 0.92387953F, 0.70710678F, 0.38268343F, 0.0F };
-    const int folded = step < 0 ? -step : step;
-    return folded <= 4 ? quadrant[folded] : -quadrant[8 - folded];
+    const int size = step < 0 ? -step : step;
+    const int acute = size <= 4 ? size : 8 - size;
+    return (size <= 4 ? 1.0F : -1.0F) * (acute == 0   ? 1.0F
+                                         : acute == 1 ? 0.92387953F
+                                         : acute == 2 ? 0.70710678F
+                                         : acute == 3 ? 0.38268343F
+                                                      : 0.0F);
 }
 
-//! The last pass of a radix-2 FFT of \p Size points, from butterfly \p Index on.
-template <int Size, bool ToTime, int Index = 0>
-HWY_INLINE void butterflies(cvec* values)
+//! a, b = a + w b, a - w b, for w = exp(j 2 pi step / 16), or its conjugate.
+template <bool ToTime>
+HWY_INLINE void butterfly(int step, cvec& a, cvec& b)
 {
-    constexpr int step = 16 * Index / Size;
-    const cvec a = values[Index];
-    const cvec b = values[Index + Size / 2];
-    cvec& sum = values[Index];
-    cvec& gap = values[Index + Size / 2];
-    if constexpr (step == 0) {
-        sum = a + b;
-        gap = a - b;
-    } else if constexpr (step == 4) {
-        (ToTime ? sum : gap) = cvec(a.re - b.im, a.im + b.re);
-        (ToTime ? gap : sum) = cvec(a.re + b.im, a.im - b.re);
+    const cvec old_a = a;
+    if (step == 0) {
+        a = old_a + b;
+        b = old_a - b;
+    } else if (step == 4) {
+        const cvec leading(a.re - b.im, a.im + b.re);
+        const cvec lagging(a.re + b.im, a.im - b.re);
+        a = ToTime ? leading : lagging;
+        b = ToTime ? lagging : leading;
     } else {
-        // With the cosine factored out of the twiddle, a butterfly is six multiply-adds.
-        constexpr float cosine = cosine_of(step);
-        const vec tangent = splat((ToTime ? 1 : -1) * cosine_of(4 - step) / cosine);
+        // With the cosine factored out of w, a butterfly is six multiply-adds.
+        const vec cosine = splat(cosine_of(step));
+        const vec tangent =
+            splat((ToTime ? 1 : -1) * cosine_of(4 - step) / cosine_of(step));
         const cvec rotated(hn::NegMulAdd(tangent, b.im, b.re),
                            hn::MulAdd(tangent, b.re, b.im));
-        sum = mul_add(splat(cosine), rotated, a);
-        gap = { hn::NegMulAdd(splat(cosine), rotated.re, a.re),
-                hn::NegMulAdd(splat(cosine), rotated.im, a.im) };
+        a = mul_add(cosine, rotated, old_a);
+        b = { hn::NegMulAdd(cosine, rotated.re, old_a.re),
+              hn::NegMulAdd(cosine, rotated.im, old_a.im) };
     }
-    if constexpr (Index + 1 < Size / 2)
-        butterflies<Size, ToTime, Index + 1>(values);
 }
 
-//! The unnormalised DFT of source(0) to source(Size - 1) in every lane, up to 16 points.
-template <int Size, bool ToTime, int First = 0, int Stride = 1, typename Source>
-HWY_INLINE void small_fft(const Source& source, cvec* out)
+//! The DFT of values[i] w^i, for that w, and for 1, 2 or 4 values.
+template <int Radix, bool ToTime>
+HWY_INLINE void small_dft([[maybe_unused]] cvec* values, [[maybe_unused]] int step = 0)
 {
-    if constexpr (Size == 1) {
-        out[0] = source(First);
-    } else {
-        small_fft<Size / 2, ToTime, First, 2 * Stride>(source, out);
-        small_fft<Size / 2, ToTime, First + Stride, 2 * Stride>(source, out + Size / 2);
-        butterflies<Size, ToTime>(out);
+    if constexpr (Radix == 2) {
+        butterfly<ToTime>(step, values[0], values[1]);
+    } else if constexpr (Radix == 4) {
+        butterfly<ToTime>(2 * step, values[0], values[2]);
+        butterfly<ToTime>(2 * step, values[1], values[3]);
+        butterfly<ToTime>(step, values[0], values[1]);
+        butterfly<ToTime>(step + 4, values[2], values[3]);
+        const cvec second = values[2];
+        values[2] = values[1];
+        values[1] = second;
     }
 }
 
-//! Transposes a square of lane_count vectors.
-HWY_INLINE void transpose([[maybe_unused]] vec* rows)
+// A tile is a square of lane_count vectors. Its transposition takes two steps, within the
+// 128-bit blocks and between them, and its FFT takes two passes of the same sizes.
+constexpr int block_lanes = std::min(lane_count, 4);
+constexpr int blocks_per_vector = lane_count / block_lanes;
+
+//! Of block_lanes vectors.
+HWY_INLINE void transpose_iblocks_per_vector([[maybe_unused]] cvec* rows)
 {
 #if HWY_TARGET != HWY_SCALAR
-    HWY_UNROLL(4)
-    for (int i = 0; i < lane_count; i += 4)
-        transpose_tiles(rows[i], rows[i + 1], rows[i + 2], rows[i + 3]);
+    transpose_tiles(rows[0].re, rows[1].re, rows[2].re, rows[3].re);
+    transpose_tiles(rows[0].im, rows[1].im, rows[2].im, rows[3].im);
 #endif
+}
+
 #if HWY_ARCH_X86 && HWY_TARGET <= HWY_AVX3
-    // Highway has no name for taking the even, or the odd, 128-bit blocks of two vectors.
-    constexpr int even = 0x88;
-    constexpr int odd = 0xDD;
-    HWY_UNROLL(4)
-    for (int i = 0; i < 4; ++i) {
-        const auto a = _mm512_shuffle_f32x4(rows[i].raw, rows[i + 4].raw, even);
-        const auto b = _mm512_shuffle_f32x4(rows[i].raw, rows[i + 4].raw, odd);
-        const auto c = _mm512_shuffle_f32x4(rows[i + 8].raw, rows[i + 12].raw, even);
-        const auto d = _mm512_shuffle_f32x4(rows[i + 8].raw, rows[i + 12].raw, odd);
-        rows[i] = vec{ _mm512_shuffle_f32x4(a, c, even) };
-        rows[i + 4] = vec{ _mm512_shuffle_f32x4(b, d, even) };
-        rows[i + 8] = vec{ _mm512_shuffle_f32x4(a, c, odd) };
-        rows[i + 12] = vec{ _mm512_shuffle_f32x4(b, d, odd) };
-    }
-#elif HWY_ARCH_X86 && HWY_TARGET == HWY_AVX2
-    HWY_UNROLL(4)
-    for (int i = 0; i < 4; ++i) {
-        const vec lower = hn::ConcatLowerLower(floats, rows[i + 4], rows[i]);
-        rows[i + 4] = hn::ConcatUpperUpper(floats, rows[i + 4], rows[i]);
-        rows[i] = lower;
-    }
-#endif
-}
-
-//! The same for complex vectors, a part at a time so that it fits the registers.
-HWY_INLINE void transpose(const cvec* in, cvec* out)
+//! Highway has no name for taking the even, or the odd, blocks of two vectors.
+HWY_INLINE void unzip_blocks(vec& a, vec& b)
 {
-    vec rows[lane_count];
-    HWY_UNROLL(16)
-    for (int i = 0; i < lane_count; ++i)
-        rows[i] = in[i].re;
-    transpose(rows);
-    HWY_UNROLL(16)
-    for (int i = 0; i < lane_count; ++i) {
-        out[i].re = rows[i];
-        rows[i] = in[i].im;
+    const vec even{ _mm512_shuffle_f32x4(a.raw, b.raw, 0x88) };
+    b = vec{ _mm512_shuffle_f32x4(a.raw, b.raw, 0xDD) };
+    a = even;
+}
+#elif HWY_ARCH_X86 && HWY_TARGET == HWY_AVX2
+HWY_INLINE void unzip_blocks(vec& a, vec& b)
+{
+    const vec even = hn::ConcatLowerLower(floats, b, a);
+    b = hn::ConcatUpperUpper(floats, b, a);
+    a = even;
+}
+#else
+HWY_INLINE void unzip_blocks(vec& /*a*/, vec& /*b*/) {} // there is only one block
+#endif
+
+//! Of blocks_per_vector vectors.
+HWY_INLINE void transpose_blocks(cvec* rows)
+{
+    HWY_UNROLL(2)
+    for (int apart = 1; apart < blocks_per_vector; apart *= 2) {
+        HWY_UNROLL(4)
+        for (int i = 0; i < blocks_per_vector; ++i)
+            if ((i & apart) == 0) {
+                unzip_blocks(rows[i].re, rows[i + apart].re);
+                unzip_blocks(rows[i].im, rows[i + apart].im);
+            }
     }
-    transpose(rows);
-    HWY_UNROLL(16)
-    for (int i = 0; i < lane_count; ++i)
-        out[i].im = rows[i];
 }
 
-//! A source for small_fft().
-struct in_order {
-    HWY_INLINE cvec operator()(int i) const { return values[i]; }
-    const cvec* values;
+/*!
+ * \brief An FFT over lane_count vectors in two passes, the first of radix \p First.
+ *
+ * Between its groups of butterflies the caller shuffles, multiplies or clips. That keeps
+ * all the processor's pipes busy at once, and few values alive.
+ */
+template <int First, bool ToTime>
+struct tile_fft {
+    static constexpr int second = lane_count / First;
+
+    //! Takes the inputs group + second m, for each group under `second`.
+    HWY_INLINE void put(int group, cvec* inputs)
+    {
+        small_dft<First, ToTime>(inputs);
+        HWY_UNROLL(4)
+        for (int m = 0; m < First; ++m)
+            half_way[m][group] = inputs[m];
+    }
+
+    //! Then gives the outputs group + First m, for each group under First.
+    HWY_INLINE cvec* get(int group)
+    {
+        small_dft<second, ToTime>(half_way[group], 16 * group / lane_count);
+        return half_way[group];
+    }
+
+    cvec half_way[First][second];
 };
 
 } // namespace gr::drip::HWY_NAMESPACE

@@ -11,37 +11,78 @@
 #include "design/wideband/search_plans.h"
 #include "design/wideband/wideband_problem.h"
 
+#include <utility>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
 
-//! The peak limit of a wideband block on one grid.
+//! The peak limit of a wideband block.
 class grid_clipper
 {
 public:
-    grid_clipper(const wideband_problem& problem, const peak_grid& grid)
+    explicit grid_clipper(const wideband_problem& problem)
         : d_band(problem.band),
-          d_grid(grid),
-          d_interpolator(problem.band, grid),
+          d_interpolator(problem.band),
           d_size(d_interpolator.size()),
-          d_limits(d_size / tile_len),
-          d_inverse_powers(d_limits.size()),
+          d_peak_power(from_db(problem.options.papr_db) / problem.options.n_tx),
+          d_tiles(d_size / tile_len),
           d_points(static_cast<size_t>(problem.options.n_tx) * d_size),
           d_state(d_points.size()),
           d_silence(tile_len),
           d_phases_in_time(problem.options.n_tx)
     {
-        // A block's power may fall this short, which would raise its PAPR.
-        constexpr float power_slack = 1e-4F;
+        const int per_sample = d_band.fine.points_per_sample;
         for (int i = 0; i < d_size; ++i) {
-            const int point = d_interpolator.point(i - i % tile_len, i % tile_len);
-            const float power = from_db(problem.options.papr_db + grid.limit_db(point)) /
-                                problem.options.n_tx;
-            reinterpret_cast<float*>(d_limits.data())[i] = std::sqrt(power);
-            reinterpret_cast<float*>(d_inverse_powers.data())[i] =
-                (1.0F + power_slack) / power;
-            if (point != interpolator::no_point && point % grid.points_per_sample == 0)
-                d_samples.push_back(
-                    { i - i % tile_len, i % tile_len, point / grid.points_per_sample });
+            const int lane = i % tile_len;
+            const int point = d_interpolator.point(i - lane, lane);
+            if (point == interpolator::no_point || point % per_sample != 0)
+                continue;
+            reinterpret_cast<float*>(&d_tiles[i / tile_len].is_sample)[lane] = 1.0F;
+            d_samples.push_back({ i - lane, lane, point / per_sample });
+        }
+    }
+
+    /*!
+     * Steps clip the points of one grid, which may be coarser than that on which the
+     * peaks are \p tested, at the limits of the latter. It forgets the multipliers.
+     */
+    void use_grids(const peak_grid& clipped, const peak_grid& tested)
+    {
+        d_n_clipped = d_interpolator.phases_of(clipped);
+        d_n_tested = d_interpolator.phases_of(tested);
+        d_has_state = false;
+        const vec on_samples = splat(d_peak_power * tested.sample_limit);
+        const vec between = splat(d_peak_power * tested.between_limit);
+        for (int i = 0; i < n_tiles(d_n_tested); ++i) {
+            tile_limits& tile = d_tiles[i];
+            tile.power = hn::IfThenElse(tile.is_sample > splat(0), on_samples, between);
+            // A block's power may fall this short, which would raise its PAPR.
+            constexpr float power_slack = 1e-4F;
+            tile.inverse_power = splat(1.0F + power_slack) / tile.power;
+        }
+    }
+
+    //! Comes before each antenna's clip(). The first step on a grid starts from z = t.
+    void begin_step(const clip_step& step)
+    {
+        constexpr float log_per_db = 0.23025851F;
+        d_is_fresh = !std::exchange(d_has_state, true);
+        // The state is kept over the relaxation, so that a sum gives z over that.
+        const float scale = d_is_fresh ? 1.0F : step.relaxation;
+        const float to_answer = scale / n_points(d_n_clipped);
+        const float to_state = scale / step.relaxation;
+        const vec to_level =
+            splat(std::exp(-log_per_db * step.backoff_db) / (scale * scale));
+        for (int i = 0; i < n_tiles(d_n_clipped); ++i) {
+            clipping& change = d_tiles[i].change;
+            change.power = to_level * d_tiles[i].power;
+            // By the same estimate as the points, so that those under it stay exactly.
+            const vec level = splat(1) / inverse_sqrt<true>(change.power);
+            change.answer_slope = splat(to_answer * (1.0F + step.reflection)) * level;
+            change.answer_base = splat(to_answer * -step.reflection);
+            change.state_slope =
+                splat(to_state * (1.0F - step.relaxation - step.memory)) * level;
+            change.state_base = splat(to_state * step.memory);
         }
     }
 
@@ -54,11 +95,11 @@ public:
         const int len = d_interpolator.phase_len();
         float peak = 0.0F;
         int& phase = d_phases_in_time[antenna];
-        for (phase = 0; phase < d_interpolator.n_phases() && !(peak > enough); ++phase) {
+        for (phase = 0; phase < d_n_tested && !(peak > enough); ++phase) {
             const cvec* tiles = d_interpolator.to_tiles(spectrum, phase);
             vec worst = splat(0);
             for (int i = 0, at = phase * len; i < len; i += tile_len, at += tile_len)
-                worst = hn::Max(worst, d_inverse_powers[at / tile_len] *
+                worst = hn::Max(worst, d_tiles[at / tile_len].inverse_power *
                                            keep_tile(tiles + i, points_of(antenna) + at));
             peak = std::max(peak, hn::GetLane(hn::MaxOfLanes(floats, worst)));
         }
@@ -77,7 +118,9 @@ public:
     write_samples(int antenna, float scale, gr_complex* out, size_t step)
     {
         const size_t spacing =
-            d_grid.n_points / d_grid.points_per_sample / tile_len * step;
+            d_band.fine.n_points / d_band.fine.points_per_sample / tile_len * step;
+        if (d_interpolator.phase_len() == tile_len && spacing == tile_len && step == 1)
+            return write_first_tile(points_of(antenna), scale, out);
         cvec scaled[tile_len];
         vec peak = splat(0);
         float highest = 0.0F;
@@ -101,39 +144,26 @@ public:
         return highest;
     }
 
-    /*!
-     * Takes the step for an antenna. A \p fresh step starts from z = t. The \p answer is
-     * the least-squares fit on all bins of the span, the unused ones too.
-     */
-    void clip(int antenna, const cvec* spectrum, clip_step step, bool fresh, cvec* answer)
+    //! The \p answer is the least-squares fit on all bins, the unused ones too.
+    void clip(int antenna, const cvec* spectrum, cvec* answer)
     {
-        const float to_fit = 1.0F / d_grid.n_points;
-        clipping change{ splat(fresh ? 1.0F : step.relaxation),
-                         splat(to_fit * (1.0F + step.reflection)),
-                         splat(to_fit * -step.reflection),
-                         splat(1.0F - step.relaxation - step.memory),
-                         splat(step.memory) };
-        if (step.backoff_db != d_backoff_db) {
-            d_backoff_db = step.backoff_db;
-            d_backoff = std::exp(d_backoff_db * -nepers_per_db);
-        }
-        clear(answer);
         const int len = d_interpolator.phase_len();
         cvec* tiles = d_interpolator.tiles();
-        for (int phase = 0, at = 0; phase < d_interpolator.n_phases(); ++phase) {
+        for (int phase = 0, at = 0; phase < d_n_clipped; ++phase) {
             const bool is_in_time = phase < d_phases_in_time[antenna];
             if (!is_in_time)
                 d_interpolator.to_tiles(spectrum, phase);
             for (int i = 0; i < len; i += tile_len, at += tile_len) {
-                change.level = splat(d_backoff) * d_limits[at / tile_len];
-                change.state = state_of(antenna) + at;
-                change.earlier = fresh ? d_silence.data() : change.state;
+                cvec* state = state_of(antenna) + at;
+                const cvec* earlier = d_is_fresh ? d_silence.data() : state;
+                const clipping& change = d_tiles[at / tile_len].change;
                 if (is_in_time)
-                    clip_tile<true>(change, points_of(antenna) + at, tiles + i);
+                    clip_tile<true>(change, points_of(antenna) + at, earlier, state,
+                                    tiles + i);
                 else
-                    clip_tile<false>(change, tiles + i, tiles + i);
+                    clip_tile<false>(change, tiles + i, earlier, state, tiles + i);
             }
-            d_interpolator.add_tiles(phase, answer);
+            d_interpolator.from_tiles(phase, answer);
         }
         d_phases_in_time[antenna] = 0;
     }
@@ -147,25 +177,27 @@ public:
         const cvec* state = state_of(antenna);
         const int len = d_interpolator.phase_len();
         double support = 0.0;
-        clear(force);
-        for (int at = 0; at < d_size; at += tile_len) {
-            cvec scaled[tile_len];
-            for (int m = 0; m < tile_len; ++m) {
-                scaled[m] = splat(1.0F / d_grid.n_points) * state[at + m];
-                support +=
-                    sum_of(d_limits[at / tile_len] * hn::Sqrt(dot(scaled[m], scaled[m])));
+        for (int at = 0; at < d_n_clipped * len; at += tile_len) {
+            interpolator::tile_in_frequency fft;
+            for (int group = 0; group < blocks_per_vector; ++group) {
+                cvec values[block_lanes];
+                for (int m = 0; m < block_lanes; ++m) {
+                    values[m] = splat(1.0F / n_points(d_n_clipped)) *
+                                state[at + group + blocks_per_vector * m];
+                    support += sum_of(hn::Sqrt(d_tiles[at / tile_len].power *
+                                               dot(values[m], values[m])));
+                }
+                fft.put(group, values);
             }
-            interpolator::start_tile(in_order{ scaled },
-                                     d_interpolator.tiles() + at % len);
+            interpolator::start_tile(fft, d_interpolator.tiles() + at % len);
             if ((at + tile_len) % len == 0)
-                d_interpolator.add_tiles(at / len, force);
+                d_interpolator.from_tiles(at / len, force);
         }
         return support;
     }
 
 private:
     static constexpr int tile_len = interpolator::tile_len;
-    static constexpr float nepers_per_db = 0.11512925F;
 
     struct sample_place {
         int tile_start;
@@ -175,79 +207,111 @@ private:
 
     // The clipped z is z times a real number, and so are the answer and the state.
     struct clipping {
-        vec relaxation;
+        vec power; //!< at which it clips
         vec answer_slope;
         vec answer_base;
         vec state_slope;
         vec state_base;
-        vec level = splat(0);
-        const cvec* earlier = nullptr;
-        cvec* state = nullptr;
     };
 
-    struct clipped_points {
-        HWY_INLINE cvec operator()(int m) const
-        {
-            const cvec z = mul_add(change.relaxation, points[m], earlier[m]);
-            const vec reach = inverse_sqrt<true>(dot_add(z, z, splat(1e-30F)));
-            const vec kept = hn::Min(change.level * reach, splat(1));
-            state[m] = hn::MulAdd(change.state_slope, kept, change.state_base) * z;
-            return hn::MulAdd(change.answer_slope, kept, change.answer_base) * z;
-        }
-
-        const clipping& change;
-        const cvec* points;
-        const cvec* earlier;
-        cvec* state;
+    struct tile_limits {
+        vec is_sample; //!< 1 or 0
+        vec power;
+        vec inverse_power;
+        clipping change; //!< of the step in hand
     };
 
+    //! \param in the tile, or its points if they are \p InTime
     template <bool InTime>
-    static HWY_NOINLINE void clip_tile(const clipping& change, const cvec* in, cvec* out)
+    static HWY_NOINLINE void clip_tile(const clipping& change,
+                                       const cvec* in,
+                                       const cvec* earlier_state,
+                                       cvec* state,
+                                       cvec* out)
     {
-        cvec points[tile_len];
+        interpolator::tile_in_time forward;
+        interpolator::tile_in_frequency back;
         if (!InTime)
-            interpolator::finish_tile(in, points);
-        interpolator::start_tile(
-            clipped_points{ change, InTime ? in : points, change.earlier, change.state },
-            out);
+            interpolator::finish_tile(in, forward);
+        HWY_UNROLL(4)
+        for (int group = 0; group < blocks_per_vector; ++group) {
+            cvec* points = InTime ? forward.half_way[group] : forward.get(group);
+            HWY_UNROLL(4)
+            for (int m = 0; m < block_lanes; ++m) {
+                const int at = group + blocks_per_vector * m;
+                const cvec z = (InTime ? in[at] : points[m]) + earlier_state[at];
+                const vec kept = inverse_sqrt<true>(hn::Max(dot(z, z), change.power));
+                state[at] = hn::MulAdd(change.state_slope, kept, change.state_base) * z;
+                points[m] = hn::MulAdd(change.answer_slope, kept, change.answer_base) * z;
+            }
+            back.put(group, points);
+        }
+        interpolator::start_tile(back, out);
     }
 
     //! Returns the highest power in each lane.
     static HWY_NOINLINE vec keep_tile(const cvec* tile, cvec* kept)
     {
-        cvec points[tile_len];
-        interpolator::finish_tile(tile, points);
+        interpolator::tile_in_time fft;
+        interpolator::finish_tile(tile, fft);
         vec peak = splat(0);
-        HWY_UNROLL(16)
-        for (int m = 0; m < tile_len; ++m) {
-            kept[m] = points[m];
-            peak = hn::Max(peak, dot(points[m], points[m]));
+        HWY_UNROLL(4)
+        for (int group = 0; group < blocks_per_vector; ++group) {
+            const cvec* points = fft.get(group);
+            HWY_UNROLL(4)
+            for (int m = 0; m < block_lanes; ++m) {
+                kept[group + blocks_per_vector * m] = points[m];
+                peak = hn::Max(peak, dot(points[m], points[m]));
+            }
         }
         return peak;
     }
 
-    void clear(cvec* spectrum) const
+    //! Where that tile is all the samples.
+    float write_first_tile(const cvec* points, float scale, gr_complex* out) const
     {
-        for (int bin = 0; bin < d_band.span; bin += lane_count)
-            *spectrum++ = { splat(0), splat(0) };
+        int32_t lanes[lane_count];
+        for (int lane = 0; lane < lane_count; ++lane)
+            lanes[interpolator::output_in(lane)] = lane;
+        const auto in_order = hn::SetTableIndices(floats, lanes);
+        vec peak = splat(0);
+        for (int m = 0; m < tile_len; ++m, out += tile_len) {
+            const cvec sample =
+                splat(scale * d_band.root(d_band.lowest * m, tile_len)) * points[m];
+            peak = hn::Max(peak, dot(sample, sample));
+            hn::StoreInterleaved2(hn::TableLookupLanes(sample.re, in_order),
+                                  hn::TableLookupLanes(sample.im, in_order), floats,
+                                  floats_of(out));
+        }
+        return hn::GetLane(hn::MaxOfLanes(floats, peak));
     }
 
+    int n_tiles(int n_phases) const
+    {
+        return n_phases * d_interpolator.phase_len() / tile_len;
+    }
+    float n_points(int n_phases) const
+    {
+        return std::min(n_phases * d_interpolator.phase_len() * lane_count,
+                        d_band.fine.n_points);
+    }
     cvec* points_of(size_t antenna) { return &d_points[antenna * d_size]; }
     cvec* state_of(size_t antenna) { return &d_state[antenna * d_size]; }
 
     const band& d_band;
-    peak_grid d_grid;
     interpolator d_interpolator;
     int d_size;
-    lane_array<vec> d_limits; //!< per tile
-    lane_array<vec> d_inverse_powers;
+    float d_peak_power;
+    lane_array<tile_limits> d_tiles;
     lane_array<cvec> d_points;
     lane_array<cvec> d_state;
     lane_array<cvec> d_silence;
     std::vector<int> d_phases_in_time; //!< per antenna: those that d_points holds
     std::vector<sample_place> d_samples;
-    float d_backoff_db = 0.0F;
-    float d_backoff = 1.0F;
+    int d_n_clipped = 0; //!< phases
+    int d_n_tested = 0;
+    bool d_has_state = false;
+    bool d_is_fresh = true;
 };
 
 } // namespace gr::drip::HWY_NAMESPACE

@@ -8,7 +8,6 @@
 
 #include "design/solver.h"
 #include "design/wideband/grid_clipper-inl.h"
-#include <map>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
@@ -27,7 +26,8 @@ public:
         : sample_peaks(problem.options.n_tx),
           d_problem(problem),
           d_cols(cols),
-          d_in_use(cols)
+          d_in_use(cols),
+          d_clipper(problem)
     {
         for (const int bin : problem.band.bins)
             reinterpret_cast<float*>(d_in_use.data())[bin] = 1.0F;
@@ -49,17 +49,7 @@ public:
         return sum_of(lost.value());
     }
 
-    //! Chooses the grid, and forgets the peaks' multipliers.
-    void use_grid(const peak_grid& grid)
-    {
-        std::unique_ptr<grid_clipper>& clipper = d_clippers[&grid];
-        if (!clipper)
-            clipper = std::make_unique<grid_clipper>(d_problem, grid);
-        d_clipper = clipper.get();
-        d_is_fresh = true;
-    }
-
-    grid_clipper& clipper() { return *d_clipper; }
+    grid_clipper& clipper() { return d_clipper; }
 
     /*!
      * Sends x and returns true if it \p may_stop and its peaks are within the limit.
@@ -78,10 +68,10 @@ public:
             write_samples();
             return true;
         }
+        d_clipper.begin_step(step);
         for (int n = 0; n < d_problem.options.n_tx; ++n)
-            d_clipper->clip(n, &x[n * d_cols], step, d_is_fresh, &answer[n * d_cols]);
+            d_clipper.clip(n, &x[n * d_cols], &answer[n * d_cols]);
         clear_gaps(answer);
-        d_is_fresh = false;
         return false;
     }
 
@@ -102,7 +92,7 @@ private:
     {
         peak = 0.0F;
         for (int n = 0; n < d_problem.options.n_tx && !(peak > enough); ++n)
-            peak = std::max(peak, d_clipper->find_peak(n, &x[n * d_cols], enough));
+            peak = std::max(peak, d_clipper.find_peak(n, &x[n * d_cols], enough));
     }
 
     void write_samples()
@@ -112,22 +102,19 @@ private:
         for (int n = 0; sink.batch && n < d_problem.options.n_tx; ++n) {
             const float scale = sink.batch->output_scale;
             sample_peaks[n] =
-                d_clipper->write_samples(n, scale * to_samples,
-                                         &sink.batch->sample(n, sink.block, 0),
-                                         sink.batch->antenna_step) /
+                d_clipper.write_samples(n, scale * to_samples,
+                                        &sink.batch->sample(n, sink.block, 0),
+                                        sink.batch->antenna_step) /
                 (scale * scale);
         }
-        d_clipper->forget_points();
+        d_clipper.forget_points();
     }
 
     const wideband_problem& d_problem;
     ptrdiff_t d_cols;
     lane_array<vec> d_in_use; //!< 1 in the bins of the subcarriers
     std::vector<int> d_cols_with_gaps;
-    //! Each is made when it is first needed.
-    std::map<const peak_grid*, std::unique_ptr<grid_clipper>> d_clippers;
-    grid_clipper* d_clipper = nullptr;
-    bool d_is_fresh = true;
+    grid_clipper d_clipper;
 };
 
 } // namespace gr::drip::HWY_NAMESPACE

@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <array>
-
 // The schedules of the wideband search. Their numbers come from a search for the fewest
-// steps at a given EVM, over several sizes and channels.
+// steps at a given EVM, over several channels and scenes.
 namespace gr::drip {
 
 /*!
@@ -33,42 +31,73 @@ struct stage_plan {
     int n_steps; //!< at most
     clip_step first;
     float backoff_decay; //!< from one step to the next
-    //! With floors: the penalty makes their multipliers, over it, sum to this.
-    float floor_weight = 0.0F;
-    float weight_decay = 1.0F;
+    // The rest is for blocks whose floors bind.
+    float penalty_growth = 1.0F; //!< before each step
+    float first_growth = 1.0F;   //!< on top of that, before the first step
+    int n_held = 0;              //!< the first steps, which are floor_step::held
+    int n_uncorrected = 0;       //!< those and the next ones, which are only updated
+};
+
+//! What a step does with the floors' multipliers.
+enum class floor_step {
+    held,     //!< they stay as they are
+    updated,  //!< they move for the next step
+    corrected //!< they move, and the step is taken again
 };
 
 struct search_plan {
-    float first_penalty; //!< over the cost's typical curvature
-    stage_plan rough;    //!< cannot end the search
+    double first_penalty; //!< over the cost's typical curvature
+    stage_plan rough;     //!< cannot end the search
     stage_plan coarse;
     stage_plan fine;
 };
 
-constexpr search_plan plan_without_floors{ 0.045F,
-                                           { 4, { 5.7F, 0.95F, 1.1F, 0.55F }, 0.32F },
-                                           { 5, { 0.75F, 0.9F, 2.5F, 0.68F }, 0.56F },
-                                           { 6, { 0.3F, 1.9F, 1.2F, 0.65F }, 0.9F } };
+// clang-format off
+constexpr search_plan plan_without_floors{
+    0.045,
+    { 4, { 5.7F, 0.95F, 1.1F, 0.55F }, 0.32F },
+    { 5, { 0.75F, 0.9F, 2.5F, 0.68F }, 0.56F },
+    { 6, { 0.3F, 1.9F, 1.2F, 0.65F }, 0.9F } };
 
 constexpr search_plan plan_with_floors{
-    0.045F,
-    { 7, { 4.0F, 1.2F, 1.1F, 0.8F }, 0.5F, 1.0F, 0.9F },
-    { 5, { 0.6F, 1.2F, 2.0F, 0.68F }, 0.7F, 0.4F, 0.8F },
-    { 6, { 0.3F, 1.9F, 1.2F, 0.65F }, 0.9F, 0.2F, 0.8F }
-};
+    0.018,
+    { 6, { 1.66F, 1.9F, 0.59F, 0.39F }, 0.071F, 1.41F, 0.45F, 4, 6 },
+    { 6, { 0.35F, 1.09F, 3.62F, 0.47F }, 1.01F, 2.27F, 2.08F, 1, 1 },
+    { 8, { 0.36F, 1.56F, 1.46F, 0.68F }, 1.16F, 1.22F, 1.0F, 0, 0 } };
+// clang-format on
 
-struct floor_plan {
-    float aim = 0.002F;
-    float budget = 2.5F;
-    float growth = 3.0F;
-    float radial = 0.01F;
-    float gain = 1.0F;
-    float pre_steps = 1;
-    float beta = 0;
-    float stop = 1;
-    float memory = 1;
-    float shrink = 1.5;
-};
-constexpr floor_plan floor_tuning;
+//! How the floors' multipliers and the penalty follow each other. The price is the sum of
+//! the multipliers that beam_precoder finds, and their weight is that sum over the
+//! penalty.
+namespace floor_plan {
+
+// The first penalty rises by factor * price^power, both over the typical curvature.
+constexpr double price_factor = 0.073;
+constexpr double price_power = 0.77;
+//! The steps start with this share of the price, since the clipping does some of the
+//! work.
+constexpr double first_share = 0.3;
+// At first the weight may grow to so many times itself, and so much more.
+constexpr double budget_factor = 1.35;
+constexpr double least_budget = 1.7;
+//! Floors that want more than that raise the penalty by this too.
+constexpr double strain_growth = 1.48;
+//! The penalty grows at least until the cost is this share of what is enough.
+constexpr double spent_share = 0.097;
+//! An update that is not corrected overshoots by this, since the next step undoes some.
+constexpr double update_gain = 1.6;
+//! In nepers over a floor, so that a block crosses it rather than creeps to it.
+constexpr double aim = 0.00094;
+
+// What beam_precoder leaves for the peak limit: it takes these shares of the power, of
+// the SINR that may be lost, less a reserve, and of the allowed cost.
+constexpr double power_share = 0.97;
+constexpr double loss_share = 0.62;
+constexpr double loss_reserve = 0.0063;
+constexpr double cost_share = 0.43;
+//! Its ridge is at least this times the typical curvature.
+constexpr double least_ridge = 0.0027;
+
+} // namespace floor_plan
 
 } // namespace gr::drip

@@ -43,7 +43,8 @@ public:
                                      block, batch.gain);
             d_work.sender.sink = { &batch, block };
             search(usable);
-            const design_status status = d_problem.status(d_work.meets_floors());
+            const design_status status =
+                d_problem.status(d_work.meets_floors(floor_tolerance));
             batch.reports->blocks[block].status =
                 usable ? status : design_status::bad_input;
             if (!batch.reports->status_only)
@@ -89,7 +90,7 @@ public:
 
     cmatrix nearest_to_reference() override
     {
-        d_work.sender.use_grid(d_problem.band.fine);
+        d_work.use_grid(d_problem.band.fine);
         d_work.cost.aim_at(d_modes->reference());
         d_work.start_at(d_modes->reference(), false);
         d_work.make_exact();
@@ -102,7 +103,7 @@ public:
     {
         load_packed(symbols, gain);
         d_search.relax();
-        lane_array<cvec> force(d_work.x.size());
+        lane_array<cvec> force(d_work.x.size(), d_work.spare_len());
         double support = 0.0;
         for (int n = 0; n < d_problem.options.n_tx; ++n)
             support +=
@@ -141,6 +142,9 @@ private:
         }
         const double norm = std::sqrt(d_energy + 1e-37);
         d_amplitude = gain * d_energy / norm / d_problem.channel_scale;
+        d_usual_signal =
+            std::min(gain * gain * rows.count * bins.size() / channel_power(),
+                     max_amplitude * max_amplitude);
         // zf_distance does not depend on the gain, and must not by rounding either.
         d_solved_amplitude =
             d_work.cost.is_linear() ? 1.0 : std::min(d_amplitude, max_amplitude);
@@ -178,8 +182,11 @@ private:
             d_work.cost.is_linear() ? 0.0 : d_solved_amplitude * d_solved_amplitude;
         const std::optional<double> most_db = d_problem.options.max_evm_db;
         // A little under, so that rounding never lifts the reported EVM over it.
-        return { d_problem.stop_ratio() * signal + negligible_cost,
-                 most_db ? 0.999 * from_db(*most_db) * signal : INFINITY };
+        const auto most = [&](double of) {
+            return most_db ? 0.999 * from_db(*most_db) * of : INFINITY;
+        };
+        return { d_problem.stop_ratio() * signal + negligible_cost, most(signal),
+                 d_usual_signal, most(d_usual_signal) };
     }
 
     void read_sinrs(float* sinr)
@@ -207,7 +214,7 @@ private:
 
     void send_anchor()
     {
-        d_work.sender.use_grid(d_problem.band.fine);
+        d_work.use_grid(d_problem.band.fine);
         d_work.start_at(d_work.anchor());
         d_work.send();
     }
@@ -248,6 +255,7 @@ private:
     band_workspace d_work;
     band_search d_search;
     lane_array<cvec> d_symbols;
+    double d_usual_signal = 0.0;     //!< |gS|^2 for symbols of unit power, likewise
     double d_energy = 0.0;           //!< of the loaded symbols
     double d_amplitude = 0.0;        //!< |gS|, over the channel's scale
     double d_solved_amplitude = 0.0; //!< what the search takes it to be
