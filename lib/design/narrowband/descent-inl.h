@@ -11,6 +11,18 @@
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
 
+//! Lanes whose limits stretch x by more than \p scale, because the users need less than
+//! all power and the null space is too narrow to take the rest. The problem is not convex
+//! there: the search circles sooner, and crosses long plateaus.
+inline mask has_spare_power(const workspace& work, float scale)
+{
+    const designer_options& options = work.problem.options;
+    // Near constant modulus the scale says little.
+    if (2 * work.cost.modes().cols() <= options.n_tx || options.papr_db < 0.5)
+        return no_lanes();
+    return work.limits.mean_scale() > splat(scale);
+}
+
 //! The slower the convergence, the more is left to gain after a step of given size.
 //! It is slow near constant modulus, on a badly conditioned channel, and where the limits
 //! hardly bind. The constants keep the mean loss near 0.1 dB in all three.
@@ -19,9 +31,10 @@ inline vec descent_tolerance(const workspace& work, int step)
     if (work.problem.options.papr_db < 0.5)
         return splat(3e-4F);
     const float conditioning = std::min(work.cost.typical_curvature(), 0.4F);
-    return clamp(splat(3.1F * conditioning * conditioning) * work.cost.limits_curvature(),
-                 splat(std::max(0.006F * conditioning, 9e-4F)),
-                 splat(step < 3 ? 0.006F : 0.037F));
+    const vec usual = clamp(
+        splat(3.1F * conditioning * conditioning) * work.cost.limits_curvature(),
+        splat(std::max(0.006F * conditioning, 9e-4F)), splat(step < 3 ? 0.006F : 0.037F));
+    return hn::IfThenElse(has_spare_power(work, 1.02F), splat(5e-5F), usual);
 }
 
 //! Minimises MUI within power, peak and similarity, for any problem. Each \p active block
@@ -45,7 +58,8 @@ inline void descend(workspace& work, mask active)
         if (step % 3 == 2) {
             // The sphere is not convex: too small a penalty makes the search circle.
             const mask raise_penalty =
-                hn::Or(work.out_of_balance(), cost > splat(1.1F) * best_cost);
+                hn::Or(hn::Or(work.out_of_balance(), has_spare_power(work, 1.3F)),
+                       cost > splat(1.1F) * best_cost);
             least_penalty =
                 hn::IfThenElse(raise_penalty, splat(1.5F) * work.penalty, least_penalty);
             best_cost = hn::IfThenElse(raise_penalty, cost, best_cost);
