@@ -89,21 +89,6 @@ double radar_problem::worst_margin(const cmatrix& x) const
     return worst;
 }
 
-double radar_problem::gain_after_nulling(const look& look) const
-{
-    // No reflector can be sent more energy than n_tx.
-    const std::vector<int>& view = views[look.view];
-    const int count = static_cast<int>(view.size());
-    cmatrix gram(count, count);
-    for (int k = 0; k < count; ++k)
-        for (int j = 0; j < count; ++j)
-            gram(k, j) = 1.001 * array.n_tx * coupling(view[k], view[j]);
-    const double sinr = 1.0 / echo_combiner(gram)(look.target, look.target).real() - 1.0;
-    // Below this the subtractions have left only rounding noise.
-    const double resolution = 1e-11 * (1.0 + gram(look.target, look.target).real());
-    return std::max(sinr - resolution, 0.0) / (1.001 * array.n_tx);
-}
-
 problem::problem(const designer_options& options,
                  const cmatrix& channel,
                  const cmatrix& reference,

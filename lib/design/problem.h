@@ -25,17 +25,24 @@ struct radar_problem {
     //! The direction of each reflector. View 0 is the scene as given; each further view
     //! moves one target within its angle tolerance.
     std::vector<std::vector<int>> views;
-    std::vector<look> looks; //!< ordered by view, so it starts with the scene's targets
+    std::vector<look> looks; //!< the scene's targets, then by target and angle
     int n_targets = 0;
     bool is_resolved = false; //!< as the scene is
 
     radar_problem(const array_geometry& array, const scene& scene);
 
+    //! The echoes that can disturb a target: all of view 0, or none in a resolved scene.
+    int n_interfering() const
+    {
+        return is_resolved || views.empty() ? 0 : int(views[0].size());
+    }
+    //! The row of steering that a look's own echo comes from.
+    int direction(size_t look) const
+    {
+        return views[looks[look].view][looks[look].target];
+    }
     //! The smallest SINR / floor over all looks, in double precision; infinite if none.
     double worst_margin(const cmatrix& x) const;
-    //! SINR per unit of energy sent to the target, if only the receive array nulls the
-    //! rest.
-    double gain_after_nulling(const look& look) const;
 
     //! The scene of each view.
     std::vector<scene> scenes;

@@ -40,22 +40,29 @@ HWY_INLINE void narrow(dvec values, int half, vec& result)
     hn::Store(hn::DemoteTo(half_floats, values), half_floats, lanes + half * half_lanes);
 }
 
-//! Computes each look's SINR behind its optimal beamformer.
+/*!
+ * \brief Computes each look's SINR behind its optimal beamformer.
+ *
+ * The scene's K echoes are factorised once, I + G = L L^H. A look's echo has the energy e
+ * and the inner products g with those. Then SINR = e - |y|^2, where y is L^-1 g without
+ * its part along L^-1 e_q: the target q that the look stands for does not disturb it.
+ * So a look costs K^2, not the K^3 of inverting its view.
+ */
 class radar_meter
 {
 public:
     radar_meter(const radar_problem& radar, const layout& layout)
         : d_radar(radar),
           d_layout(layout),
-          d_directions(radar.steering.rows()),
-          d_reflectors(radar.views.empty() ? 0 : static_cast<int>(radar.views[0].size())),
+          d_echoes(radar.n_interfering()),
+          d_length(layout.cols * halves),
           d_steering(radar.steering, layout.cols),
-          d_narrow(static_cast<size_t>(d_directions) * layout.cols),
-          d_beams(d_narrow.size() * halves),
-          d_gram(static_cast<size_t>(parts()) * d_directions * d_directions),
-          d_inverse(static_cast<size_t>(d_reflectors) * d_reflectors),
-          d_weights(parts() * radar.looks.size() * d_reflectors),
-          d_wide_sinr(parts() * radar.looks.size()),
+          d_beams(static_cast<size_t>(radar.steering.rows()) * layout.cols),
+          d_wide_beams(d_beams.size() * halves),
+          d_gram(static_cast<size_t>(d_echoes) * d_echoes),
+          d_factors(parts() * d_gram.size()),
+          d_own_axes(static_cast<size_t>(radar.n_targets) * d_echoes),
+          d_overlaps(parts() * radar.looks.size() * d_echoes),
           d_sinr(radar.looks.size())
     {
     }
@@ -65,15 +72,22 @@ public:
 
     void measure(const cvec* x)
     {
-        form_beams(x, d_beams.data());
+        d_steering.apply(x, d_beams.data());
+        measure_beams(d_beams.data());
+    }
+
+    //! \param beams B = A X, the signal sent towards each direction
+    void measure_beams(const cvec* beams)
+    {
+        for (size_t i = 0; i < d_beams.size(); ++i)
+            for (int half = 0; half < halves; ++half)
+                d_wide_beams[i * halves + half] = { widen(beams[i].re, half),
+                                                    widen(beams[i].im, half) };
         for (int part = 0; part < parts(); ++part) {
-            cdvec* gram = &d_gram[part * d_directions * d_directions];
-            correlate<true>(d_beams.data(), part, gram);
-            for (size_t i = 0; i < d_radar.looks.size(); ++i) {
-                if (i == 0 || d_radar.looks[i].view != d_radar.looks[i - 1].view)
-                    invert(d_radar.views[d_radar.looks[i].view], gram);
-                read_look(part, i);
-            }
+            factorise(part);
+            find_own_axes(part);
+            for (size_t look = 0; look < d_radar.looks.size(); ++look)
+                read_look(part, look);
         }
     }
 
@@ -89,117 +103,128 @@ public:
         return worst;
     }
 
-    //! B = A X, the signal sent towards each direction, as directions * cols * halves.
-    const cdvec* beams() const { return d_beams.data(); }
-    //! B B^H
-    const cdvec* gram(int part) const
+    //! A row of B, as cols * halves vectors. A part has every parts()-th of them.
+    const cdvec* beam(int direction) const { return &d_wide_beams[direction * d_length]; }
+
+    //! The look's y.
+    const cdvec* overlaps(int part, size_t look) const
     {
-        return &d_gram[part * d_directions * d_directions];
-    }
-    dvec wide_sinr(int part, size_t look) const
-    {
-        return d_wide_sinr[part * d_radar.looks.size() + look];
-    }
-    //! How the look's beamformer combines its view's echoes, with 1 on its own.
-    const cdvec* weights(int part, size_t look) const
-    {
-        return &d_weights[(part * d_radar.looks.size() + look) * d_reflectors];
+        return &d_overlaps[(part * d_radar.looks.size() + look) * d_echoes];
     }
 
-    void form_beams(const cvec* signal, cdvec* beams)
+    //! Turns a y into -L^-H y: what the beamformer adds of each echo to the look's own.
+    void to_weights(int part, cdvec* values) const
     {
-        d_steering.apply(signal, d_narrow.data());
-        for (size_t i = 0; i < d_narrow.size(); ++i)
-            for (int half = 0; half < halves; ++half)
-                beams[i * halves + half] = { widen(d_narrow[i].re, half),
-                                             widen(d_narrow[i].im, half) };
-    }
-
-    //! result = other B^H
-    template <bool Hermitian>
-    void correlate(const cdvec* other, int part, cdvec* result) const
-    {
-        const int length = d_layout.cols * halves;
-        const int step = parts();
-        for (int k = 0; k < d_directions; ++k)
-            for (int j = 0; j < (Hermitian ? k + 1 : d_directions); ++j) {
-                const cdvec* a = other + k * length;
-                const cdvec* b = &d_beams[j * length];
-                cdvec sum{ wide(0.0), wide(0.0) };
-                cdvec crossed = sum;
-                for (int i = part; i < length; i += step) {
-                    sum = mul_add(b[i].re, a[i], sum);
-                    crossed = mul_add(b[i].im, a[i], crossed);
-                }
-                sum = { sum.re + crossed.im, sum.im - crossed.re };
-                if (d_layout.along_time)
-                    sum = { hn::SumOfLanes(doubles, sum.re),
-                            hn::SumOfLanes(doubles, sum.im) };
-                result[k * d_directions + j] = sum;
-                if (Hermitian)
-                    result[j * d_directions + k] = conjugate(sum);
-            }
-    }
-
-    //! Stores one part's per-block numbers in their lanes.
-    HWY_INLINE void publish(dvec values, int part, vec& result) const
-    {
-        for (int half = part; half < halves; half += parts())
-            narrow(values, half, result);
+        const cdvec* factor = &d_factors[part * d_gram.size()];
+        for (int k = d_echoes - 1; k >= 0; --k) {
+            const cdvec* row = factor + k * d_echoes;
+            values[k] = hn::Neg(row[k].re) * values[k];
+            for (int j = 0; j < k; ++j)
+                values[j] = mul_add(conjugate(row[j]), values[k], values[j]);
+        }
     }
 
 private:
-    //! (I + G)^-1 by Gauss-Jordan elimination; its pivots are at least 1.
-    void invert(const std::vector<int>& view, const cdvec* gram)
+    //! Of the echoes from two directions, over the noise.
+    HWY_INLINE cdvec inner_product(int part, int left, int right) const
     {
-        const int size = d_reflectors;
-        cdvec* a = d_inverse.data();
-        for (int k = 0; k < size; ++k) {
-            for (int j = 0; j < size; ++j)
-                a[k * size + j] = wide(d_radar.coupling(view[k], view[j])) *
-                                  gram[view[j] * d_directions + view[k]];
-            dvec& diagonal = a[k * size + k].re;
-            diagonal = hn::MulAdd(diagonal, wide(1.0 + 1e-14), wide(1.0));
+        const cdvec* a = beam(right);
+        const cdvec* b = beam(left);
+        cdvec sum{ wide(0.0), wide(0.0) };
+        cdvec crossed = sum;
+        for (int i = part, step = parts(); i < d_length; i += step) {
+            sum = mul_add(b[i].re, a[i], sum);
+            crossed = mul_add(b[i].im, a[i], crossed);
         }
-        for (int p = 0; p < size; ++p) {
-            const dvec inverse = wide(1.0) / hn::Max(a[p * size + p].re, wide(1.0));
-            a[p * size + p] = wide(cdouble(1.0));
-            for (int j = 0; j < size; ++j)
-                a[p * size + j] = inverse * a[p * size + j];
-            for (int k = 0; k < size; ++k) {
-                if (k == p)
-                    continue;
-                const cdvec factor = wide(-1.0) * a[k * size + p];
-                a[k * size + p] = wide(cdouble(0.0));
-                for (int j = 0; j < size; ++j)
-                    a[k * size + j] = mul_add(factor, a[p * size + j], a[k * size + j]);
+        sum = { sum.re + crossed.im, sum.im - crossed.re };
+        if (d_layout.along_time)
+            sum = { hn::SumOfLanes(doubles, sum.re), hn::SumOfLanes(doubles, sum.im) };
+        return wide(d_radar.coupling(left, right)) * sum;
+    }
+
+    //! Cholesky's method; its pivots are at least 1. L's diagonal is kept inverted.
+    void factorise(int part)
+    {
+        cdvec* factor = &d_factors[part * d_gram.size()];
+        for (int k = 0; k < d_echoes; ++k) {
+            cdvec* row = factor + k * d_echoes;
+            for (int j = 0; j <= k; ++j) {
+                row[j] = d_gram[k * d_echoes + j] = inner_product(part, j, k);
+                d_gram[j * d_echoes + k] = conjugate(row[j]);
             }
+            substitute(factor, 0, k, row);
+            dvec pivot = hn::MulAdd(row[k].re, wide(1.0 + 1e-14), wide(1.0));
+            for (int j = 0; j < k; ++j) {
+                pivot -= dot(row[j], row[j]);
+                row[j] = conjugate(row[j]);
+            }
+            row[k].re = wide(1.0) / hn::Sqrt(hn::Max(pivot, wide(1.0)));
+        }
+    }
+
+    //! values = L^-1 values, for those before \p end. Those before \p first must be zero.
+    HWY_INLINE void
+    substitute(const cdvec* factor, int first, int end, cdvec* values) const
+    {
+        for (int k = first; k < end; ++k) {
+            values[k] = factor[k * d_echoes + k].re * values[k];
+            const cdvec against = wide(-1.0) * values[k];
+            for (int j = k + 1; j < end; ++j)
+                values[j] = mul_add(factor[j * d_echoes + k], against, values[j]);
+        }
+    }
+
+    //! L^-1 e_q at unit norm, for each target.
+    void find_own_axes(int part)
+    {
+        d_own_axes.clear();
+        for (int q = 0; q < std::min(d_radar.n_targets, d_echoes); ++q) {
+            cdvec* axis = &d_own_axes[q * d_echoes];
+            axis[q].re = wide(1.0);
+            substitute(&d_factors[part * d_gram.size()], q, d_echoes, axis);
+            dvec energy = wide(0.0);
+            for (int k = q; k < d_echoes; ++k)
+                energy = dot_add(axis[k], axis[k], energy);
+            const dvec to_unit = wide(1.0) / hn::Sqrt(energy);
+            for (int k = q; k < d_echoes; ++k)
+                axis[k] = to_unit * axis[k];
         }
     }
 
     void read_look(int part, size_t look)
     {
         const int q = d_radar.looks[look].target;
-        const size_t slot = part * d_radar.looks.size() + look;
-        const dvec total =
-            wide(1.0) / hn::Max(d_inverse[q * d_reflectors + q].re, wide(1e-36));
-        for (int k = 0; k < d_reflectors; ++k)
-            d_weights[slot * d_reflectors + k] = total * d_inverse[k * d_reflectors + q];
-        d_wide_sinr[slot] = hn::Max(total - wide(1.0), wide(1e-21));
-        publish(d_wide_sinr[slot], part, d_sinr[look]);
+        const int own = d_radar.direction(look);
+        const bool is_known = own < d_echoes;
+        cdvec* y = &d_overlaps[(part * d_radar.looks.size() + look) * d_echoes];
+        for (int k = 0; k < d_echoes; ++k)
+            y[k] = is_known ? d_gram[own * d_echoes + k] : inner_product(part, k, own);
+        dvec sinr = (is_known ? y[own] : inner_product(part, own, own)).re;
+        substitute(&d_factors[part * d_gram.size()], 0, d_echoes, y);
+
+        const cdvec* axis = &d_own_axes[q * d_echoes];
+        cdvec along{ wide(0.0), wide(0.0) };
+        for (int k = q; k < d_echoes; ++k)
+            along = along - conjugate_times(axis[k], y[k]);
+        for (int k = 0; k < d_echoes; ++k) {
+            y[k] = mul_add(along, axis[k], y[k]);
+            sinr -= dot(y[k], y[k]);
+        }
+        for (int half = part; half < halves; half += parts())
+            narrow(hn::Max(sinr, wide(1e-21)), half, d_sinr[look]);
     }
 
     const radar_problem& d_radar;
     layout d_layout;
-    int d_directions;
-    int d_reflectors;
+    int d_echoes; //!< K
+    int d_length; //!< of a beam, in double vectors
     mixer d_steering;
-    lane_array<cvec> d_narrow;
-    lane_array<cdvec> d_beams;
-    lane_array<cdvec> d_gram;
-    lane_array<cdvec> d_inverse;
-    lane_array<cdvec> d_weights;
-    lane_array<dvec> d_wide_sinr;
+    lane_array<cvec> d_beams;
+    lane_array<cdvec> d_wide_beams;
+    lane_array<cdvec> d_gram; //!< of the part in hand, column by column
+    lane_array<cdvec> d_factors;
+    lane_array<cdvec> d_own_axes;
+    lane_array<cdvec> d_overlaps;
     lane_array<vec> d_sinr;
 };
 

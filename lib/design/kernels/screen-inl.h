@@ -6,8 +6,7 @@
 #define DRIP_DESIGN_SIMD_SCREEN_INL_H
 #endif
 
-#include "design/kernels/mixer-inl.h"
-#include "design/problem.h"
+#include "design/kernels/radar-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
@@ -48,14 +47,27 @@ private:
     //! A row per floor, scaled so that the energy of its beam is SINR / floor at least.
     static cmatrix floored_steering(const radar_problem& radar)
     {
+        // The worst case: all are sent one signal, and none can be sent more than n_tx.
+        const double most_energy = 1.001 * radar.steering.cols();
+        lane_array<cvec> beams(radar.steering.rows());
+        for (size_t i = 0; i < beams.size(); ++i)
+            beams[i].re = splat(std::sqrt(most_energy));
+        radar_meter meter(radar, { 1, false });
+        meter.measure_beams(beams.data());
+
         std::vector<cdouble> rows;
         int count = 0;
-        for (const radar_problem::look& look : radar.looks) {
-            if (look.floor == 0.0)
+        for (size_t look = 0; look < radar.looks.size(); ++look) {
+            const double floor = radar.looks[look].floor;
+            if (floor == 0.0)
                 continue;
-            const double scale = std::sqrt(radar.gain_after_nulling(look) / look.floor);
-            const cdouble* steering =
-                radar.steering.row(radar.views[look.view][look.target]);
+            const int own = radar.direction(look);
+            // Below this the subtractions have left only rounding noise.
+            const double resolution =
+                1e-11 * (1.0 + most_energy * radar.coupling(own, own).real());
+            const double sinr = std::max(hn::GetLane(meter.sinr(look)) - resolution, 0.0);
+            const double scale = std::sqrt(sinr / most_energy / floor);
+            const cdouble* steering = radar.steering.row(own);
             for (int n = 0; n < radar.steering.cols(); ++n)
                 rows.push_back(std::min(scale, 1e4) * steering[n]);
             ++count;

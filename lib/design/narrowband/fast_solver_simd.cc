@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Compiles the fast method once per instruction set, and picks one at run time.
 #include "core/simd_targets.h"
+#include "design/narrowband/reachable_sinr.h"
 #include "design/solver.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -20,6 +21,27 @@ solver* new_fast_solver(const problem& problem)
     return new fast_solver(problem);
 }
 
+std::vector<float> measure_margins(const problem& problem, const design_result& result)
+{
+    const designer_options& options = problem.options;
+    const layout layout = layout::best_for(options.n_tx, options.block_len);
+    radar_meter meter(problem.radar, layout);
+    lane_array<cvec> x(static_cast<size_t>(options.n_tx) * layout.cols);
+    std::vector<float> margins;
+    while (margins.size() < result.blocks.size()) {
+        const size_t first = margins.size();
+        const int count = std::min<int>(layout.blocks, int(result.blocks.size() - first));
+        for (int b = 0; b < count; ++b)
+            layout.put(cmatrix::from(options.n_tx, options.block_len,
+                                     &result.x[(first + b) * problem.n_samples()]),
+                       b, x.data());
+        meter.measure(x.data());
+        const lane_values worst(meter.worst_margin());
+        margins.insert(margins.end(), worst.at, worst.at + count);
+    }
+    return margins;
+}
+
 } // namespace gr::drip::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -27,10 +49,16 @@ HWY_AFTER_NAMESPACE();
 namespace gr::drip {
 
 HWY_EXPORT(new_fast_solver);
+HWY_EXPORT(measure_margins);
 
 std::unique_ptr<solver> make_fast_solver(const problem& problem)
 {
     return std::unique_ptr<solver>(HWY_DYNAMIC_DISPATCH(new_fast_solver)(problem));
+}
+
+std::vector<float> worst_margins(const problem& problem, const design_result& result)
+{
+    return HWY_DYNAMIC_DISPATCH(measure_margins)(problem, result);
 }
 
 uint64_t kernel_multiplies() { return multiply_tally; }

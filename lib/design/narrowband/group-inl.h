@@ -108,10 +108,7 @@ public:
                meter);
     }
 
-private:
-    //! Beyond this, HX is lost in the rounding of gS.
-    static constexpr float max_amplitude = 1e12F;
-
+    //! |HX - gS|^2, at the scale of amplitude().
     vec mui(const cvec* x)
     {
         d_channel.apply(x, d_received.data());
@@ -119,6 +116,10 @@ private:
             d_received[i] = mul_add(hn::Neg(d_amplitude), d_symbols[i], d_received[i]);
         return d_layout.energy(d_received.data(), d_problem.n_users());
     }
+
+private:
+    //! Beyond this, HX is lost in the rounding of gS.
+    static constexpr float max_amplitude = 1e12F;
 
     void report(const block_batch& batch,
                 const lane_values& papr,

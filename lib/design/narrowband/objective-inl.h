@@ -40,7 +40,8 @@ public:
           d_of_x(static_cast<size_t>(d_rank) * layout.cols),
           d_of_z(d_of_x.size()),
           d_move(d_of_x.size()),
-          d_resistance(d_rank)
+          d_resistance(d_rank),
+          d_mode_errors(d_rank)
     {
         double log_sum = 0.0;
         for (int r = 0; r < d_rank; ++r) {
@@ -196,6 +197,40 @@ public:
         d_from_modes.accumulate(d_move.data(), step);
     }
 
+    //! The largest penalty up to \p penalty at which prox(2 x - z + push) costs no more
+    //! than \p most. With it, that is the proximal step of the cost under this bound.
+    //! \param push in the modes
+    vec penalty_within(vec most, vec penalty, const cvec* push)
+    {
+        constexpr int newton_steps = 4;
+        constexpr float most_weight = 1e5F;
+        for (int r = 0, i = 0; r < d_rank; ++r) {
+            dot_sum sum;
+            for (int c = 0; c < d_layout.cols; ++c, ++i) {
+                const cvec from = mul_add(splat(2), d_of_x[i], push[i] - d_of_z[i]);
+                const cvec error = mul_add(splat(-d_sigmas[r]), from, d_wanted[i]);
+                sum.add(error, error);
+            }
+            d_mode_errors[r] = d_layout.total(sum.value());
+        }
+        // cost^(-1/2) is concave in the weight, so Newton's steps stay on one side.
+        vec weight = splat(1) / penalty;
+        for (int step = 0; step < newton_steps; ++step) {
+            vec cost = splat(0);
+            vec slope = splat(1e-30F);
+            for (int r = 0; r < d_rank; ++r) {
+                const vec curvature = splat(d_sigmas[r] * d_sigmas[r]);
+                const vec left = splat(1) / hn::MulAdd(curvature, weight, splat(1));
+                const vec part = d_mode_errors[r] * left * left;
+                cost += part;
+                slope = hn::MulAdd(part, curvature * left, slope);
+            }
+            const vec excess = hn::Sqrt(cost / (most + splat(1e-20F))) - splat(1);
+            weight = clamp(weight + excess * cost / slope, weight, splat(most_weight));
+        }
+        return splat(1) / weight;
+    }
+
     //! z += length * step without forming the step. For MUI it returns its energy.
     vec advance(const cvec* HWY_RESTRICT x, cvec* HWY_RESTRICT z, vec penalty, vec length)
     {
@@ -269,6 +304,7 @@ private:
     lane_array<cvec> d_of_z; //!< V^H z
     lane_array<cvec> d_move;
     lane_array<vec> d_resistance;
+    lane_array<vec> d_mode_errors;
 };
 
 } // namespace gr::drip::HWY_NAMESPACE

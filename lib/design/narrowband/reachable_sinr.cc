@@ -9,8 +9,9 @@ namespace gr::drip {
 std::vector<double>
 reachable_sinr_db(const problem& given, const scene& scene, double gain)
 {
-    constexpr int n_blocks = 16;
     const designer_options& options = given.options;
+    // Long blocks cost more, and differ less from each other.
+    const int n_blocks = std::clamp(512 / options.block_len, 2, 16);
     const drip::scene raised = with_floors_out_of_reach(options, scene);
     const problem trial(options, given.channel, raised);
     const std::vector<gr_complex> symbols =
@@ -18,10 +19,7 @@ reachable_sinr_db(const problem& given, const scene& scene, double gain)
     packed_blocks blocks(trial, symbols.data(), n_blocks);
     make_fast_solver(trial)->solve(blocks.batch(gain), 0, n_blocks);
 
-    std::vector<double> margins(n_blocks);
-    for (int b = 0; b < n_blocks; ++b)
-        margins[b] = trial.radar.worst_margin(cmatrix::from(
-            options.n_tx, options.block_len, &blocks.result.x[b * trial.n_samples()]));
+    const std::vector<float> margins = worst_margins(trial, blocks.result);
     const auto worst = std::min_element(margins.begin(), margins.end());
     return reached_db(
         raised, *worst,

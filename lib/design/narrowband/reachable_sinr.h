@@ -9,4 +9,7 @@ namespace gr::drip {
 std::vector<double>
 reachable_sinr_db(const problem& given, const scene& scene, double gain);
 
+//! Each block's smallest SINR / floor over all looks, as the fast method measures it.
+std::vector<float> worst_margins(const problem& problem, const design_result& result);
+
 } // namespace gr::drip

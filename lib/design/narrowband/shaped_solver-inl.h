@@ -79,21 +79,52 @@ private:
         const block_batch slots = window.batch(batch.gain);
         window.result.status_only = batch.reports->status_only;
 
-        start_groups(slots);
-        fix_samples_before(batch, first);
-        if (at_end && batch.context)
-            fix_samples_after(batch);
-        iterate();
+        const auto design = [&](bool heed_floors, double most_peak) HWY_ATTR {
+            start_groups(slots);
+            fix_samples_before(batch, first);
+            if (at_end && batch.context)
+                fix_samples_after(batch);
+            iterate(heed_floors, most_peak);
+            bool floors_met = true;
+            for (int g = 0; g < d_n_groups; ++g)
+                floors_met &= d_groups[g]->finish(slots);
+            return floors_met;
+        };
 
+        // max_evm_db is measured against the design without floors, which also stands if
+        // the search with them ends over it, or with a higher peak.
+        const bool limits_evm = d_groups[0]->evm.applies();
+        const bool floors_met = design(!limits_evm, INFINITY);
+        deliver(window, kept, batch, first);
+        if (floors_met || !limits_evm)
+            return;
+        const double most_peak =
+            std::max<double>(peak_of(lead, d_free_end, 0), tolerated_peak());
         for (int g = 0; g < d_n_groups; ++g)
-            d_groups[g]->finish(slots);
-        for (int slot = lead; slot < lead + kept; ++slot) {
+            d_groups[g]->evm.start();
+        design(true, most_peak);
+        bool is_sound = peak_of(lead, d_free_end, 0) <= most_peak;
+        for (int g = 0; g < d_n_groups; ++g)
+            is_sound &= d_groups[g]->keeps_evm();
+        if (is_sound)
+            deliver(window, kept, batch, first);
+    }
+
+    double tolerated_peak() const
+    {
+        return from_db(d_problem.options.papr_db + tolerance_db) / d_problem.n_samples();
+    }
+
+    void
+    deliver(packed_blocks& window, int kept, const block_batch& batch, size_t first) const
+    {
+        for (int i = 0, slot = d_plan.context_blocks; i < kept; ++i, ++slot) {
             block_report& report = window.result.blocks[slot];
-            report.shaped_papr = peak_of(slot, slot + 1, 0) * d_problem.n_samples();
-            if (report.status != design_status::bad_input &&
-                to_db(report.shaped_papr) > d_problem.options.papr_db + tolerance_db)
+            const float peak = peak_of(slot, slot + 1, 0);
+            report.shaped_papr = peak * d_problem.n_samples();
+            if (report.status != design_status::bad_input && peak > tolerated_peak())
                 report.status = design_status::peak_relaxed;
-            window.copy_block(slot, batch, first + slot - lead);
+            window.copy_block(slot, batch, first + i);
         }
     }
 
@@ -150,8 +181,9 @@ private:
     }
 
     // A small penalty finds a low cost; growing it then settles the peaks. If they still
-    // stand, the floors give way, and last the level rises to meet the lowest peak.
-    void iterate()
+    // stand, the floors give way, and last the level rises to meet the lowest peak,
+    // short of most_peak.
+    void iterate(bool heed_floors, double most_peak)
     {
         constexpr int least_steps = 12;
         constexpr int floors_yield = 44;
@@ -164,8 +196,16 @@ private:
             const float growth = step < 9 ? 1.0F : step < 20 ? 1.45F : 1.1F;
             const float relaxation = step < 24 ? 1.95F : 1.5F;
             bool floors_met = true;
-            for (int g = 0; g < d_n_groups; ++g)
-                floors_met &= d_groups[g]->advance(growth, relaxation);
+            bool evm_met = true;
+            for (int g = 0; g < d_n_groups; ++g) {
+                if (step % 8 == 7 && step < floors_yield)
+                    d_groups[g]->magnify_floors();
+                // The floors' price stops growing, or x would stay beyond max_evm_db.
+                if (d_groups[g]->evm.applies() && step >= 20)
+                    d_groups[g]->weaken_floors(1.0F / growth);
+                floors_met &= d_groups[g]->advance(growth, relaxation, heed_floors);
+                evm_met &= !d_groups[g]->is_over_evm();
+            }
             blend_with_shaped({ cols, static_cast<float>(std::sqrt(level)),
                                 step == 0 ? 0.0F : 1.0F / growth, relaxation,
                                 d_plan.context_blocks * d_length % cols,
@@ -180,14 +220,16 @@ private:
                 // level.
                 const double slack_db =
                     step < 20 ? tolerance_db + margin_db : tolerance_db;
-                const bool peak_met = peak <= level * from_db(slack_db);
+                const bool peak_met =
+                    peak <= std::min(level * from_db(slack_db), most_peak);
                 if (step == most_steps ||
-                    (peak_met && (floors_met || step >= level_yields)))
+                    (peak_met && evm_met && (floors_met || step >= level_yields)))
                     return;
                 for (int g = 0; !peak_met && step >= floors_yield && g < d_n_groups; ++g)
-                    d_groups[g]->weaken_floors();
+                    d_groups[g]->weaken_floors(0.75F);
                 if (!peak_met && step >= level_yields)
-                    level += 0.02 * (peak - level);
+                    level = std::min(level + 0.02 * (peak - level),
+                                     most_peak * from_db(-margin_db));
             }
             for (int g = 0; g < d_n_groups; ++g)
                 d_groups[g]->work.project_roughly(d_groups[g]->blend.data(),

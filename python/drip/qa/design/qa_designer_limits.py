@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 from design_oracle import (
+    check_evm,
     check_result,
     chirp,
     db,
@@ -13,6 +14,7 @@ from design_oracle import (
     paper_scene,
     rayleigh,
     symbols,
+    worst_sinr_db,
 )
 from gnuradio import drip, gr_unittest
 from hypothesis import given, settings
@@ -43,6 +45,7 @@ def random_problem(seed):
             for _ in range(n_interferers)
         ],
         noise_db,
+        resolved=seed % 7 == 1,
     )
     made = designer(
         channel,
@@ -92,18 +95,28 @@ class qa_designer_limits(gr_unittest.TestCase):
         return seen
 
     def test_ten_thousand_random_problems(self):
-        statuses = Counter()
+        statuses, under_evm = Counter(), Counter()
         for seed in range(10000):
             made, block_symbols = random_problem(seed)
             with self.subTest(seed=seed):
                 result = made.design(block_symbols)
                 check_result(made, block_symbols, result)
                 statuses.update(result.status)
-        print(dict(statuses))
+                if made.options().objective != "mui" or not made.scene().targets:
+                    continue
+                # From well under the EVM that the floors leave, to just over it.
+                made.set_max_evm_db(np.clip(result.evm_db[0] + 1 - seed % 13, -100, 0))
+                limited = made.design(block_symbols)
+                check_result(made, block_symbols, limited)
+                if check_evm(made, block_symbols, limited)[0]:
+                    under_evm[result.status[0], limited.status[0]] += 1
+        print(dict(statuses), dict(under_evm))
         self.assertGreater(statuses["ok"], 5000)
         self.assertGreater(
             min(statuses["sinr_relaxed"], statuses["similarity_relaxed"]), 200
         )
+        for unlimited in ("ok", "sinr_relaxed"):
+            self.assertGreater(under_evm[unlimited, "sinr_relaxed"], 50)
 
     @settings(max_examples=150, deadline=None, derandomize=True, database=None)
     @given(
@@ -190,15 +203,7 @@ class qa_designer_limits(gr_unittest.TestCase):
                 self.channel, paper_scene(51, tolerance_deg), epsilon=1.34
             ).design(self.symbols)
             self.assertTrue(result.feasible.all())
-            found = []
-            for q in range(2):
-                for error_deg in np.linspace(-3, 3, 25):
-                    scene = paper_scene()
-                    scene.targets = [
-                        drip.target(each.angle_deg + (k == q) * error_deg)
-                        for k, each in enumerate(scene.targets)]
-                    found += [dense_sinr_db(x, scene, 7)[q] for x in result.x]
-            return min(found)
+            return np.min([worst_sinr_db(x, paper_scene(51, 3), 7, 25) for x in result.x])
 
         self.assertGreater(worst_db(3), 51 - 0.05)
         self.assertLess(worst_db(0), 51 - 0.5)

@@ -18,6 +18,8 @@ SETTINGS = [
     (4, 2, 7, 1, 1.025, 0, 20),
     (4, 4, 5, 3, 1.3, 0, 20),
     (2, 1, 16, 3, 1.2, -1, 45),
+    (4, 4, 8, 3, 1.7, 0, 20),
+    (4, 4, 8, 3, 1.7, -2, 20),
 ]
 
 
@@ -29,7 +31,7 @@ class qa_designer_quality(gr_unittest.TestCase):
         for n_tx, n_users, length, papr_db, epsilon, gain_db, floor_db in SETTINGS:
             for objective in ("mui", "zf_distance"):
                 ours, theirs = [], []
-                for _ in range(25 if LONG else 3):
+                for _ in range(25 if LONG else 8 if n_tx == n_users else 3):
                     channel = rayleigh(self.rng, n_users, n_tx)
                     made = designer(
                         channel,
@@ -82,7 +84,9 @@ class qa_designer_quality(gr_unittest.TestCase):
             blocks = symbols(self.rng, "16qam", n_blocks, 4, length)
             blocks[5] = 0
             cuts = np.sort(self.rng.integers(0, n_blocks, 12))
-            for objective in ("mui", "zf_distance"):
+            for objective, max_evm_db in (
+                ("mui", None), ("mui", -15), ("zf_distance", None)
+            ):
                 for floor_db, papr_db in ((20, 2.5), (47, 2.5), (47, 0)):
 
                     def make(threads):
@@ -93,6 +97,7 @@ class qa_designer_quality(gr_unittest.TestCase):
                             papr_db=papr_db,
                             objective=objective,
                             threads=threads,
+                            max_evm_db=max_evm_db,
                         )
 
                     whole = make(1).design(blocks).x

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from gnuradio import drip
 from scipy.io import loadmat
+from scipy.optimize import minimize
 
 DATA = os.environ.get("DRIP_TEST_DATA")
 
@@ -43,6 +44,19 @@ def paper_scene(floor_db=20, tolerance_deg=0):
     )
 
 
+def crowd(count, floor_db, tolerance_deg=0, resolved=False):
+    """Targets spread over 120 degrees, and one clutter echo."""
+    return drip.scene(
+        [
+            drip.target(angle, 0, floor_db, angle_tolerance_deg=tolerance_deg)
+            for angle in np.linspace(-60, 60, count) + 2 * np.sin(np.arange(count))
+        ],
+        [drip.interferer(-70, 0)],
+        -40,
+        resolved=resolved,
+    )
+
+
 def measured_channels(n_users):
     stack = loadmat(os.path.join(DATA, "ubilocate_csi_4x4.mat"))["csi_data"].reshape(
         -1, 4, 4
@@ -54,24 +68,98 @@ def steering(count, angle_deg, spacing=0.5):
     return np.exp(2j * np.pi * spacing * np.arange(count) * np.sin(np.radians(angle_deg)))
 
 
-def dense_sinr_db(x, scene, n_rx, tx_response=None, rx_response=None):
-    """sigma_q^2 e^H T_2^-1 e, with T_2 formed in full. A response is a(angle_deg)."""
+def dense_sinr(x, scene, n_rx, tx_response=None, rx_response=None):
+    """Each target's sigma_q^2 e^H T_2^-1 e, with T_2 formed in full, and its gradient in
+    conj(x). A response is a(angle_deg)."""
     x = x.astype(complex)
     tx_response = tx_response or partial(steering, len(x))
     rx_response = rx_response or partial(steering, n_rx)
-    echoes = [
-        10 ** (each.power_db / 20)
-        * np.kron(tx_response(each.angle_deg) @ x, rx_response(each.angle_deg))
-        for each in [*scene.targets, *scene.interferers]
-    ]
-    result = []
+    reflectors = [*scene.targets, *scene.interferers]
+    sent = np.array([tx_response(each.angle_deg) for each in reflectors])
+    heard = np.array(
+        [10 ** (each.power_db / 20) * rx_response(each.angle_deg) for each in reflectors])
+    echoes = np.array([np.kron(beam, row) for beam, row in zip(sent @ x, heard)])
+    noise = 10 ** (scene.noise_db / 10) * np.eye(echoes.shape[1])
+    sinr, gradients = [], []
     for q in range(len(scene.targets)):
-        others = np.reshape(echoes[:q] + echoes[q + 1:], (-1, len(echoes[q])))
-        covariance = others.T @ others.conj() + 10 ** (scene.noise_db / 10) * np.eye(
-            len(echoes[q])
-        )
-        result.append(np.vdot(echoes[q], np.linalg.solve(covariance, echoes[q])).real)
-    return db(np.array(result))
+        # A resolved target has its range-Doppler cell to itself.
+        others = echoes * (0 if scene.resolved else 1)
+        others[q] = 0
+        beamformer = np.linalg.solve(others.T @ others.conj() + noise, echoes[q])
+        sinr.append(np.vdot(echoes[q], beamformer).real)
+        shares = -others @ beamformer.conj()
+        shares[q] = 1
+        by_antenna = beamformer.reshape(x.shape[1], -1).T
+        gradients.append((sent.conj().T * shares) @ heard.conj() @ by_antenna)
+    return np.array(sinr), np.array(gradients)
+
+
+def dense_sinr_db(*arguments, **responses):
+    return db(dense_sinr(*arguments, **responses)[0])
+
+
+def worst_sinr_db(x, scene, n_rx, points):
+    """Per target, the least SINR at so many angles across its tolerance."""
+    worst = []
+    for q, target in enumerate(scene.targets):
+        rest = [*scene.targets[:q], *scene.targets[q + 1:], *scene.interferers]
+        clutter = [drip.interferer(each.angle_deg, each.power_db) for each in rest]
+        errors_deg = target.angle_tolerance_deg * np.linspace(-1, 1, points)
+        views = [
+            drip.scene([drip.target(angle_deg, target.power_db)], clutter,
+                       scene.noise_db, resolved=scene.resolved)
+            for angle_deg in target.angle_deg + errors_deg
+        ]
+        worst.append(min(dense_sinr_db(x, view, n_rx)[0] for view in views))
+    return np.array(worst)
+
+
+def best_margin_db(made, block, starts):
+    """How far SLSQP can lift the worst target over its floor, within the designer's
+    limits on power, peak, similarity and EVM. It keeps the best of its starts."""
+    options, scene, channel = made.options(), made.scene(), made.channel()
+    reference, wanted = made.reference(), made.gain() * block
+    most_mui = 10 ** (options.max_evm_db / 10) * np.linalg.norm(wanted) ** 2
+    floors_db = np.array([target.min_sinr_db for target in scene.targets])
+    size = reference.size
+
+    def flat(x, last=0):
+        return np.append(np.ascontiguousarray(x, complex).view(float), last)
+
+    def limits(v):
+        """The last variable is the margin, in nepers. The first limit is an equation."""
+        x = np.array(v[:-1]).view(complex).reshape(reference.shape)
+        error = channel @ x - wanted
+        sinr, gradients = dense_sinr(x, scene, options.n_rx)
+        values = [
+            np.linalg.norm(x) ** 2 - 1,
+            np.vdot(reference, x).real - 1 + options.epsilon**2 / 2,
+            1 - np.linalg.norm(error) ** 2 / most_mui,
+            *((db(sinr) - floors_db) / db(np.e) - v[-1]),
+            *(10 ** (options.papr_db / 10) - size * abs(x.ravel()) ** 2),
+        ]
+        slopes = [
+            flat(2 * x),
+            flat(reference),
+            flat(-2 * channel.conj().T @ error / most_mui),
+            *(flat(2 * gradient / each, -1) for gradient, each in zip(gradients, sinr)),
+            *(-2 * size * np.repeat(np.eye(size, size + 1), 2, axis=1)[:, :-1] * v),
+        ]
+        return np.array(values), np.array(slopes)
+
+    def constraint(kind, rows):
+        return {"type": kind, "fun": lambda v: limits(v)[0][rows],
+                "jac": lambda v: limits(v)[1][rows]}
+
+    ends = [
+        minimize(lambda v: (-v[-1], flat(0 * reference, -1)), flat(start, -5), jac=True,
+                 method="SLSQP", options={"ftol": 1e-4, "maxiter": 150},
+                 constraints=[constraint("eq", slice(1)),
+                              constraint("ineq", slice(1, None))]).x
+        for start in starts
+    ]
+    return max(v[-1] * db(np.e) for v in ends
+               if limits(v)[0].min() > -2e-3 and limits(v)[0][0] < 2e-3)
 
 
 def designer(channel, scene=None, **options):
@@ -123,6 +211,26 @@ def check_result(made, block_symbols, result, check_sinr=True):
                 target.angle_tolerance_deg for target in scene.targets
             ):
                 assert np.any(sinr_db < floors), (sinr_db, floors)
+
+
+def check_evm(made, block_symbols, result):
+    """The floors leave each block under max_evm_db, or no worse than it is without them.
+    Returns which blocks are under it without them."""
+    scene = made.scene()
+    made.set_scene(drip.scene())
+    free = made.design(block_symbols)
+    made.set_scene(scene)
+    assert free.gain == result.gain, "the gain must be fixed"
+    wanted = result.gain * block_symbols.astype(complex)
+    signal = np.linalg.norm(wanted, axis=(1, 2))
+    error, free_error = (
+        np.linalg.norm(made.channel() @ each.x - wanted, axis=(1, 2))
+        for each in (result, free))
+    allowed = 10 ** (made.options().max_evm_db / 20) * signal
+    rounding = 2e-7 * (signal + np.linalg.norm(made.channel(), 2))
+    assert np.all(error <= np.maximum(allowed, free_error) + rounding), (
+        error / allowed, free_error / allowed)
+    return free_error <= allowed
 
 
 def rare_level_db(power):
