@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#if defined(DRIP_DESIGN_SIMD_MIXER_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef DRIP_DESIGN_SIMD_MIXER_INL_H
-#undef DRIP_DESIGN_SIMD_MIXER_INL_H
+#if defined(DRIP_DESIGN_KERNELS_MIXER_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef DRIP_DESIGN_KERNELS_MIXER_INL_H
+#undef DRIP_DESIGN_KERNELS_MIXER_INL_H
 #else
-#define DRIP_DESIGN_SIMD_MIXER_INL_H
+#define DRIP_DESIGN_KERNELS_MIXER_INL_H
 #endif
 
 #include "design/kernels/layout-inl.h"

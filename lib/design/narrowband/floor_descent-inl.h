@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#if defined(DRIP_DESIGN_SIMD_FLOOR_DESCENT_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef DRIP_DESIGN_SIMD_FLOOR_DESCENT_INL_H
-#undef DRIP_DESIGN_SIMD_FLOOR_DESCENT_INL_H
+#if defined(DRIP_DESIGN_NARROWBAND_FLOOR_DESCENT_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef DRIP_DESIGN_NARROWBAND_FLOOR_DESCENT_INL_H
+#undef DRIP_DESIGN_NARROWBAND_FLOOR_DESCENT_INL_H
 #else
-#define DRIP_DESIGN_SIMD_FLOOR_DESCENT_INL_H
+#define DRIP_DESIGN_NARROWBAND_FLOOR_DESCENT_INL_H
 #endif
 
-#include "design/kernels/floors-inl.h"
 #include "design/narrowband/evm_limit-inl.h"
+#include "design/narrowband/floors-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {

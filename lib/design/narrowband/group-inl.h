@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#if defined(DRIP_DESIGN_SIMD_GROUP_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef DRIP_DESIGN_SIMD_GROUP_INL_H
-#undef DRIP_DESIGN_SIMD_GROUP_INL_H
+#if defined(DRIP_DESIGN_NARROWBAND_GROUP_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef DRIP_DESIGN_NARROWBAND_GROUP_INL_H
+#undef DRIP_DESIGN_NARROWBAND_GROUP_INL_H
 #else
-#define DRIP_DESIGN_SIMD_GROUP_INL_H
+#define DRIP_DESIGN_NARROWBAND_GROUP_INL_H
 #endif
 
-#include "design/kernels/radar-inl.h"
+#include "design/narrowband/radar-inl.h"
 #include "design/solver.h"
 
 #include "design/kernels/transfer-inl.h"

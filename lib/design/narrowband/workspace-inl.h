@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#if defined(DRIP_DESIGN_SIMD_WORKSPACE_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef DRIP_DESIGN_SIMD_WORKSPACE_INL_H
-#undef DRIP_DESIGN_SIMD_WORKSPACE_INL_H
+#if defined(DRIP_DESIGN_NARROWBAND_WORKSPACE_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef DRIP_DESIGN_NARROWBAND_WORKSPACE_INL_H
+#undef DRIP_DESIGN_NARROWBAND_WORKSPACE_INL_H
 #else
-#define DRIP_DESIGN_SIMD_WORKSPACE_INL_H
+#define DRIP_DESIGN_NARROWBAND_WORKSPACE_INL_H
 #endif
 
 #include "design/kernels/projector-inl.h"
-#include "design/kernels/screen-inl.h"
 #include "design/narrowband/group-inl.h"
 #include "design/narrowband/objective-inl.h"
+#include "design/narrowband/screen-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {

@@ -42,7 +42,7 @@ public:
           d_beams(radar.steering, cols),
           d_rank(d_beams.rank()),
           d_meter(radar, multiply(radar.steering, adjoint(d_beams.basis()))),
-          d_sinrs(batches_for(radar.looks.size()) * double_lanes),
+          d_sinrs(batches_for(radar.looks.size()) * half_lanes),
           d_slopes(batches_for(capacity) * d_rank * d_rank),
           d_responses(d_slopes.size()),
           d_row(d_rank),
@@ -52,9 +52,9 @@ public:
     {
         const int n_looks = static_cast<int>(radar.looks.size());
         for (int look = 0; look < static_cast<int>(d_sinrs.size()); ++look) {
-            if (look % double_lanes == 0)
+            if (look % half_lanes == 0)
                 d_all.push_back(d_meter.make_batch());
-            d_meter.put_look(std::min(look, n_looks - 1), look % double_lanes,
+            d_meter.put_look(std::min(look, n_looks - 1), look % half_lanes,
                              d_all.back());
             if (look < n_looks && radar.looks[look].floor > 0.0)
                 d_floored.push_back(look);
@@ -150,8 +150,8 @@ public:
 
     double sinr(int look)
     {
-        for (; d_n_measured <= look; d_n_measured += double_lanes)
-            hn::StoreU(factored().sinr(d_all[d_n_measured / double_lanes]), doubles,
+        for (; d_n_measured <= look; d_n_measured += half_lanes)
+            hn::StoreU(factored().sinr(d_all[d_n_measured / half_lanes]), doubles,
                        &d_sinrs[d_n_measured]);
         return d_sinrs[look];
     }
@@ -243,7 +243,7 @@ private:
 
     static size_t batches_for(size_t n_looks)
     {
-        return (n_looks + double_lanes - 1) / double_lanes;
+        return (n_looks + half_lanes - 1) / half_lanes;
     }
 
     void choose_looks_soon() { d_steps = d_steps_per_choice * d_steps_per_gradient; }
@@ -282,7 +282,7 @@ private:
     void set_look(int place, int look)
     {
         if (std::exchange(d_looks[place], look) != look)
-            d_meter.put_look(look, place % double_lanes, d_working[place / double_lanes]);
+            d_meter.put_look(look, place % half_lanes, d_working[place / half_lanes]);
     }
 
     //! Keeps the looks that push. Of the others, it takes the worst.
@@ -319,13 +319,13 @@ private:
         const int size = d_rank * d_rank;
         for (size_t b = 0; b < d_working.size(); ++b) {
             const dvec sinrs = factored().sinr(d_working[b]);
-            hn::StoreU(sinrs, doubles, &d_levels[b * double_lanes]);
+            hn::StoreU(sinrs, doubles, &d_levels[b * half_lanes]);
             cdvec* slope = &d_slopes[b * size];
             d_meter.gradient(d_working[b], slope);
             const dvec to_level = wide(1.0) / sinrs;
             for (int i = 0; i < size; ++i)
                 slope[i] = to_level * slope[i];
-            hn::StoreU(trace_with(b, covariance()), doubles, &d_traces[b * double_lanes]);
+            hn::StoreU(trace_with(b, covariance()), doubles, &d_traces[b * half_lanes]);
         }
         for (int i = 0; i < d_programme.size; ++i)
             d_levels[i] = 0.5 * std::log(d_levels[i] / d_radar.looks[d_looks[i]].floor);
@@ -336,10 +336,10 @@ private:
         for (size_t b = 0; b < d_working.size(); ++b) {
             const dvec trace = trace_with(b, covariance());
             const dvec rise =
-                wide(0.5) * (trace - hn::LoadU(doubles, &d_traces[b * double_lanes]));
-            hn::StoreU(trace, doubles, &d_traces[b * double_lanes]);
-            hn::StoreU(hn::LoadU(doubles, &d_levels[b * double_lanes]) + rise, doubles,
-                       &d_levels[b * double_lanes]);
+                wide(0.5) * (trace - hn::LoadU(doubles, &d_traces[b * half_lanes]));
+            hn::StoreU(trace, doubles, &d_traces[b * half_lanes]);
+            hn::StoreU(hn::LoadU(doubles, &d_levels[b * half_lanes]) + rise, doubles,
+                       &d_levels[b * half_lanes]);
         }
     }
 
@@ -382,16 +382,16 @@ private:
         floor_programme::vector radial{};
         const int size = d_rank * d_rank;
         for (size_t b = 0; b < d_working.size(); ++b) {
-            hn::StoreU(trace_with(b, d_square), doubles, &radial[b * double_lanes]);
+            hn::StoreU(trace_with(b, d_square), doubles, &radial[b * half_lanes]);
             find_responses(&d_slopes[b * size], &d_responses[b * size]);
         }
         for (int j = 0; j < d_programme.size; ++j) {
             for (int i = 0; i < size; ++i)
                 d_square.data()[i] =
-                    element(&d_responses[j / double_lanes * size + i], j % double_lanes);
+                    element(&d_responses[j / half_lanes * size + i], j % half_lanes);
             floor_programme::vector& row = d_programme.hessian[j];
             for (size_t b = 0; b < d_working.size(); ++b)
-                hn::StoreU(trace_with(b, d_square), doubles, &row[b * double_lanes]);
+                hn::StoreU(trace_with(b, d_square), doubles, &row[b * half_lanes]);
             row[j] = row[j] * (1.0 + damping) + 1e-12;
             const double along = radial[j] / (radial_norm + 1e-300);
             for (int i = 0; i < d_programme.size; ++i)
@@ -428,7 +428,7 @@ private:
             for (int i = 0; weights[j] != 0.0 && i < size; ++i)
                 d_square.data()[i] +=
                     weights[j] *
-                    element(&d_slopes[j / double_lanes * size + i], j % double_lanes);
+                    element(&d_slopes[j / half_lanes * size + i], j % half_lanes);
         return d_square;
     }
 

@@ -23,7 +23,7 @@ public:
           d_to_beams(d_basis, cols),
           d_to_antennas(cmatrix(d_basis.cols(), rank()), cols),
           d_beams(static_cast<size_t>(rank()) * cols),
-          d_wide(d_beams.size() * parts),
+          d_wide(d_beams.size() * halves),
           d_half_way(rank(), d_basis.cols())
     {
     }
@@ -42,13 +42,11 @@ public:
     //! B B^H
     void find_covariance(cmatrix& covariance)
     {
-        const auto* narrow = reinterpret_cast<const float*>(d_beams.data());
-        for (size_t i = 0; i < d_beams.size(); ++i, narrow += 2 * lane_count)
-            for (int part = 0; part < parts; ++part)
-                d_wide[i * parts + part] = { widen(narrow + part * double_lanes),
-                                             widen(narrow + part * double_lanes +
-                                                   lane_count) };
-        const int len = d_cols * parts;
+        for (size_t i = 0; i < d_beams.size(); ++i)
+            for (int half = 0; half < halves; ++half)
+                d_wide[i * halves + half] = { widen(d_beams[i].re, half),
+                                              widen(d_beams[i].im, half) };
+        const int len = d_cols * halves;
         for (int n = 0; n < rank(); ++n)
             for (int m = 0; m <= n; ++m) {
                 const cdvec* a = &d_wide[n * len];
@@ -105,14 +103,6 @@ public:
     }
 
 private:
-    static constexpr int parts = lane_count / double_lanes;
-
-    static HWY_INLINE dvec widen(const float* values)
-    {
-        constexpr hn::Rebind<float, decltype(doubles)> few_floats;
-        return hn::PromoteTo(doubles, hn::Load(few_floats, values));
-    }
-
     //! The antennas themselves, unless there are fewer directions than those.
     static cmatrix basis_for(const cmatrix& steering)
     {

@@ -6,42 +6,11 @@
 #define DRIP_DESIGN_WIDEBAND_LOOK_METER_INL_H
 #endif
 
-#include "design/kernels/layout-inl.h"
+#include "design/kernels/double_lanes-inl.h"
 #include "design/problem.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
-
-// The reflectors' Gram matrix spans many decades and is nearly singular when two are
-// close, so all of this is in double precision.
-constexpr hn::ScalableTag<double> doubles;
-using dvec = hn::Vec<decltype(doubles)>;
-using cdvec = complex_lanes<dvec>;
-constexpr int double_lanes = hn::MaxLanes(doubles);
-
-HWY_INLINE dvec wide(double value) { return hn::Set(doubles, value); }
-HWY_INLINE cdvec wide(cdouble value)
-{
-    return { wide(value.real()), wide(value.imag()) };
-}
-HWY_INLINE double sum_of(dvec lanes)
-{
-    return hn::GetLane(hn::SumOfLanes(doubles, lanes));
-}
-
-//! Element \p i of an array of vectors.
-HWY_INLINE cdouble element(const cdvec* values, int i)
-{
-    const auto* parts = reinterpret_cast<const double*>(values + i / double_lanes);
-    return { parts[i % double_lanes], parts[i % double_lanes + double_lanes] };
-}
-
-HWY_INLINE void set_element(cdvec* values, int i, cdouble value)
-{
-    auto* parts = reinterpret_cast<double*>(values + i / double_lanes);
-    parts[i % double_lanes] = value.real();
-    parts[i % double_lanes + double_lanes] = value.imag();
-}
 
 /*!
  * \brief The SINR of a batch of looks, one in each lane, from the beams' covariance.
@@ -60,8 +29,8 @@ public:
           d_steering(std::move(steering)),
           d_receive(factor_coupling(radar)),
           d_rank(d_steering.cols()),
-          d_count(radar.is_resolved ? 0 : static_cast<int>(radar.views[0].size())),
-          d_height((d_count + double_lanes - 1) / double_lanes),
+          d_count(radar.n_interfering()),
+          d_height((d_count + half_lanes - 1) / half_lanes),
           d_scene_steering(static_cast<size_t>(d_rank) * d_height),
           d_scene_coupling(static_cast<size_t>(d_count) * d_height),
           d_scene_beams(d_scene_steering.size()),
@@ -97,7 +66,7 @@ public:
     void put_look(int look, int lane, batch& looks) const
     {
         const int q = d_radar.looks[look].target;
-        const int own = d_radar.views[d_radar.looks[look].view][q];
+        const int own = d_radar.direction(look);
         for (int n = 0; n < d_rank; ++n)
             set_element(&looks.steering[n], lane, d_steering(own, n));
         for (int m = 0; m < d_receive.cols(); ++m)
@@ -233,7 +202,7 @@ private:
     {
         cdvec* column = &d_factor[j * d_height];
         double diagonal = 0.0;
-        for (int i = j / double_lanes; i < d_height; ++i) {
+        for (int i = j / half_lanes; i < d_height; ++i) {
             cdvec sum = wide(cdouble());
             for (int n = 0; n < d_rank; ++n)
                 sum =
@@ -243,7 +212,7 @@ private:
                 earlier = conjugate_mul_add(wide(element(&d_factor[k * d_height], j)),
                                             d_factor[k * d_height + i], earlier);
             column[i] = sum * d_scene_coupling[j * d_height + i];
-            if (i == j / double_lanes)
+            if (i == j / half_lanes)
                 diagonal = element(column, j).real();
             column[i] = column[i] - earlier;
         }
@@ -251,7 +220,7 @@ private:
         const double pivot =
             1.0 + 1e-14 * diagonal + std::max(element(column, j).real(), 0.0);
         d_inverse_pivots[j] = 1.0 / std::sqrt(pivot);
-        for (int i = j / double_lanes; i < d_height; ++i)
+        for (int i = j / half_lanes; i < d_height; ++i)
             column[i] = wide(d_inverse_pivots[j]) * column[i];
     }
 

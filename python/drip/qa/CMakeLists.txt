@@ -11,7 +11,8 @@ set(slow_tests qa_array_blocks qa_baselines qa_bench qa_bounds qa_check qa_close
 # What these expect depends on a SIMD kernel's rounding, or on its number of lanes. They
 # also run on each narrower target, which scripts/qa skips if the host lacks it.
 set(kernel_tests qa_antenna_array qa_bounds qa_command_line qa_cube_detector
-  qa_designer_limits qa_designer_quality qa_multipath qa_radar_simulation
+  qa_designer_floors qa_designer_limits qa_designer_quality qa_wideband_floors
+  qa_multipath qa_radar_simulation
   qa_released_files qa_sequence_generator qa_shaped_design qa_vector_ports
   qa_wideband_generator qa_wideband_limits qa_wideband_quality)
 set(narrower_targets AVX2 SSE4 EMU128 SCALAR)

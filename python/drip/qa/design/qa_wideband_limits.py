@@ -9,8 +9,8 @@ from gnuradio import drip, gr_unittest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from long_tests import LONG
-from wideband_oracle import (ROOM_SUBCARRIERS, check_result, chirp_spectrum, designer,
-                             multipath, samples_of, spectrum_of, zf_gain)
+from wideband_oracle import (ROOM_SUBCARRIERS, check_evm, check_result, chirp_spectrum,
+                             designer, multipath, samples_of, spectrum_of, zf_gain)
 
 
 def random_problem(seed):
@@ -38,7 +38,7 @@ def random_problem(seed):
     scene = drip.scene(
         [drip.target(rng.uniform(-80, 80), *pair) for pair in zip(powers, floors)],
         [drip.interferer(rng.uniform(-80, 80), rng.uniform(-10, 20))
-         for _ in range(size(4) - 1)], noise_db)
+         for _ in range(size(4) - 1)], noise_db, resolved=seed % 7 == 3)
     own = samples_of(rayleigh(rng, n_tx, len(k)), k, length)
     stray = 0.2 * np.std(own) * rayleigh(rng, n_tx, length)
     made = designer(
@@ -50,7 +50,10 @@ def random_problem(seed):
         gain=None if seed % 16 == 0 else gain,
         stop_evm_db=-np.inf if seed % 23 == 0 else rng.uniform(-40, -10),
         reference=[None, None, "orthogonal_lfm", own, own + stray][seed % 5])
-    return made, symbols(rng, rng.choice(["bpsk", "qpsk", "64qam"]), 1, n_users, len(k))
+    blocks = symbols(rng, rng.choice(["bpsk", "qpsk", "64qam"]), 1, n_users, len(k))
+    if seed % 2 and made.options().objective == "mui":
+        made.set_max_evm_db(rng.uniform(-30, -3))
+    return made, blocks
 
 
 class qa_wideband_limits(gr_unittest.TestCase):
@@ -75,6 +78,8 @@ class qa_wideband_limits(gr_unittest.TestCase):
                 made, block_symbols = random_problem(seed)
                 result = made.design(block_symbols)
                 check_result(made, block_symbols, result)
+                if made.options().max_evm_db is not None:
+                    check_evm(made, block_symbols, result)
                 statuses.update(result.status)
         return statuses
 

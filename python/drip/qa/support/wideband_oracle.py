@@ -62,6 +62,8 @@ def sinr_db(x, scene, n_rx):
         * np.outer(steering(n_rx, each.angle_deg), steering(len(x), each.angle_deg) @ x)
         .ravel()
         for each in [*scene.targets, *scene.interferers]])
+    if scene.resolved:
+        return db(np.linalg.norm(echoes[:len(scene.targets)], axis=1) ** 2)
     stacked = np.hstack([echoes, np.eye(len(echoes))]).T
     result = []
     for q in range(len(scene.targets)):
@@ -69,6 +71,19 @@ def sinr_db(x, scene, n_rx):
         left = stacked[:, q] - others @ np.linalg.lstsq(others, stacked[:, q], None)[0]
         result.append(np.linalg.norm(left) ** 2 - 1)
     return db(np.array(result))
+
+
+def worst_sinr_db(x, scene, n_rx):
+    """Per target, the least SINR at its angle and at both ends of its tolerance."""
+    worst = sinr_db(x, scene, n_rx)
+    for q, target in enumerate(scene.targets):
+        for sign in (-1, 1) if target.angle_tolerance_deg else ():
+            targets = list(scene.targets)
+            targets[q] = drip.target(target.angle_deg + sign * target.angle_tolerance_deg,
+                                     target.power_db)
+            view = drip.scene(targets, scene.interferers, scene.noise_db, scene.resolved)
+            worst[q] = min(worst[q], sinr_db(x, view, n_rx)[q])
+    return worst
 
 
 def designer(response, subcarriers, scene=None, **options):
@@ -121,7 +136,20 @@ def check_result(made, block_symbols, result):
         assert result.feasible[b] == (status == "ok")
         sinr = sinr_db(x, scene, options.n_rx) if len(floors) else floors
         assert np.all(np.abs(result.sinr_db[b] - sinr)[sinr > -30] < 0.01)
+        has_tolerance = any(target.angle_tolerance_deg for target in scene.targets)
+        worst = worst_sinr_db(x, scene, options.n_rx) if has_tolerance else sinr
         if status == "ok":
-            assert np.all(sinr >= floors - 0.01), (sinr, floors)
-        elif status == "sinr_relaxed":
+            assert np.all(worst >= floors - 0.01), (worst, floors)
+        elif status == "sinr_relaxed" and not has_tolerance:
             assert np.any(sinr < floors), (sinr, floors)
+
+
+def check_evm(made, block_symbols, result):
+    """The floors leave each block under max_evm_db, or no worse than it is without."""
+    scene, most_db = made.scene(), made.options().max_evm_db
+    made.set_gain(result.gain)
+    made.set_scene(drip.scene())
+    free_db = made.design(block_symbols).evm_db
+    made.set_scene(scene)
+    assert np.all(result.evm_db <= np.maximum(most_db, free_db + 0.01)), (
+        result.evm_db, most_db, free_db)

@@ -1,44 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#if defined(DRIP_DESIGN_SIMD_RADAR_INL_H) == defined(HWY_TARGET_TOGGLE)
-#ifdef DRIP_DESIGN_SIMD_RADAR_INL_H
-#undef DRIP_DESIGN_SIMD_RADAR_INL_H
+#if defined(DRIP_DESIGN_NARROWBAND_RADAR_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef DRIP_DESIGN_NARROWBAND_RADAR_INL_H
+#undef DRIP_DESIGN_NARROWBAND_RADAR_INL_H
 #else
-#define DRIP_DESIGN_SIMD_RADAR_INL_H
+#define DRIP_DESIGN_NARROWBAND_RADAR_INL_H
 #endif
 
+#include "design/kernels/double_lanes-inl.h"
 #include "design/kernels/mixer-inl.h"
 #include "design/problem.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
-
-// The reflectors' Gram matrix spans many decades and is nearly singular when two are
-// close, so all K-by-K work is in double precision: a float vector takes `halves` of
-// these.
-constexpr hn::ScalableTag<double> doubles;
-using dvec = hn::Vec<decltype(doubles)>;
-using cdvec = complex_lanes<dvec>;
-constexpr int half_lanes = hn::MaxLanes(doubles);
-constexpr int halves = lane_count / half_lanes;
-constexpr hn::Rebind<float, decltype(doubles)> half_floats;
-
-HWY_INLINE dvec wide(double value) { return hn::Set(doubles, value); }
-HWY_INLINE cdvec wide(cdouble value)
-{
-    return { wide(value.real()), wide(value.imag()) };
-}
-
-HWY_INLINE dvec widen(const vec& values, int half)
-{
-    const float* lanes = reinterpret_cast<const float*>(&values);
-    return hn::PromoteTo(doubles, hn::Load(half_floats, lanes + half * half_lanes));
-}
-
-HWY_INLINE void narrow(dvec values, int half, vec& result)
-{
-    float* lanes = reinterpret_cast<float*>(&result);
-    hn::Store(hn::DemoteTo(half_floats, values), half_floats, lanes + half * half_lanes);
-}
 
 /*!
  * \brief Computes each look's SINR behind its optimal beamformer.
