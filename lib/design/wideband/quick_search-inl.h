@@ -42,10 +42,10 @@ public:
                 heeds_floors ? work.floors_price(allowed.usual_signal, allowed.usual_most)
                              : std::nullopt) {
             start_with_floors(allowed, *price);
+            flatten(plan_with_floors.rough);
             // The users then count for nothing, and only the worst margin is sought.
             if (work.floors_are_out_of_reach() && !std::isfinite(d_most))
                 return false;
-            flatten(plan_with_floors.rough);
         } else {
             start_without_floors(allowed, heeds_floors);
             flatten(plan_without_floors.rough);
@@ -150,7 +150,6 @@ private:
     void solve_with_floors(const stage_plan& plan, int step, double spend, bool is_rough)
     {
         constexpr double most_change = 8.0;
-        constexpr double least_unlimited_budget = 0.1;
         band_workspace& work = d_work;
         const double penalty = work.penalty;
         const bool is_strained = work.floors_are_strained();
@@ -158,8 +157,8 @@ private:
             std::min(plan.penalty_growth * (step == 0 ? plan.first_growth : 1.0),
                      std::max(max_penalty / penalty, 1.0));
         work.floor_budget /= planned;
-        if (is_strained && !std::isfinite(d_most))
-            work.floor_budget = std::max(work.floor_budget, least_unlimited_budget);
+        if (is_strained && work.value < floor_plan::settled_share * d_most)
+            work.floor_budget = std::max(work.floor_budget, floor_plan::kept_budget);
         const double growth =
             std::max(planned, std::min(spend / (work.value + 1e-30), most_change));
         work.change_penalty(growth * penalty);

@@ -82,6 +82,9 @@ constexpr double budget_factor = 1.35;
 constexpr double least_budget = 1.7;
 //! Floors that want more than that raise the penalty by this too.
 constexpr double strain_growth = 1.48;
+//! And they keep this budget while the cost is under this share of what is allowed.
+constexpr double kept_budget = 0.15;
+constexpr double settled_share = 0.4;
 //! The penalty grows at least until the cost is this share of what is enough.
 constexpr double spent_share = 0.097;
 //! An update that is not corrected overshoots by this, since the next step undoes some.

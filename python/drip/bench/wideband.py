@@ -15,12 +15,12 @@ FFTW_POINTS = 1024
 TASKS: list[tuple[str, Any, dict[str, Any]]] = [
     ("no floors", None, {}),
     ("slack floors", 30, {}),
-    ("binding floors", 48, {}),
     ("automatic gain", None, {"gain": None}),
     ("stopping at -30 dB", None, {"stop_evm_db": -30}),
     ("the optimum", None, {"stop_evm_db": -np.inf}),
     ("zf_distance", None, {"objective": "zf_distance"}),
 ]
+MAIN_TASKS = ("no floors", "slack floors")
 
 
 def run(quick: bool) -> Table:
@@ -32,10 +32,10 @@ def run(quick: bool) -> Table:
         f"{FFTW_POINTS:,} points, timed in turn with the designer.")
     best, *others = drip.simd_targets()
     try:
-        for target, tasks in [(best, TASKS), *((other, TASKS[:1]) for other in others)]:
+        for target, tasks in [(best, TASKS), *((other, TASKS[:2]) for other in others)]:
             drip.set_simd_target(target)
             for name, floor_db, options in tasks:
-                is_main = name == TASKS[0][0] and target in (best, "AVX2")
+                is_main = name in MAIN_TASKS and target in (best, "AVX2")
                 workloads = WidebandWorkload(floor_db=floor_db).on_channels(
                     1 if quick else 48 if is_main else 8)
                 n_blocks = 2 if quick else 32 if is_main else 8

@@ -17,6 +17,11 @@ LEVEL_POINTS_PER_SAMPLE = 8
 LEVEL_SHARE = 1e-4
 
 
+def two_targets(floor_db: float) -> Any:
+    return drip.scene([drip.target(angle, 0, floor_db) for angle in (10, -30)],
+                      [drip.interferer(50, 0)], noise_db=-40)
+
+
 @dataclass(frozen=True)
 class WidebandWorkload:
     """By default an office: 208 of 256 subcarriers, and Rayleigh paths."""
@@ -58,9 +63,7 @@ class WidebandWorkload:
             **changes})
         designer.set_channel(self.channel())
         if self.floor_db is not None:
-            designer.set_scene(drip.scene(
-                [drip.target(angle, 0, self.floor_db) for angle in (10, -30)],
-                [drip.interferer(50, 0)], noise_db=-40))
+            designer.set_scene(two_targets(self.floor_db))
         return designer
 
     def spectrum(self, x: np.ndarray) -> np.ndarray:

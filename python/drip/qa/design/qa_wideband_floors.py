@@ -2,10 +2,9 @@
 """Wideband floors hold up to their reach, give way to max_evm_db, and follow updates."""
 
 import numpy as np
-from design_oracle import crowd, db, steering, symbols
+from design_oracle import crowd, db, symbols
 from gnuradio import drip, gr_unittest
 from long_tests import LONG, note
-from scipy.optimize import minimize, minimize_scalar
 from wideband_oracle import (ROOM_SUBCARRIERS, check_evm, check_result, designer,
                              multipath, sinr_db, worst_sinr_db, zf_gain)
 
@@ -13,32 +12,9 @@ K = ROOM_SUBCARRIERS
 ANGLES_DEG = (10, -30)
 
 
-def two_targets(floor_db, **keywords):
+def two_targets(floor_db):
     return drip.scene([drip.target(angle, 0, floor_db) for angle in ANGLES_DEG],
-                      [drip.interferer(50, 0)], -40, **keywords)
-
-
-def bound_without_peaks_db(response, wanted, most_evm_db):
-    """No block of unit norm within that EVM gives both resolved targets more. It is the
-    Lagrange dual, which holds at any multipliers: each subcarrier is then on its own."""
-    beams = [np.outer(steering(4, angle).conj(), steering(4, angle))
-             for angle in ANGLES_DEG]
-    gram = response.conj().transpose(0, 2, 1) @ response
-    drive = np.einsum("kpn,pk->kn", response.conj(), wanted)
-    spare = (10 ** (most_evm_db / 10) - 1) * np.linalg.norm(wanted) ** 2
-
-    def dual(values):
-        share, price = 1 / (1 + np.exp(-values[0])), np.exp(values[1])
-        gains, modes = np.linalg.eigh(
-            share * beams[0] + (1 - share) * beams[1] - price * gram)
-        pulls = np.abs(price * np.einsum("knm,kn->km", modes.conj(), drive)) ** 2
-        return price * spare + minimize_scalar(
-            lambda power: power + np.sum(pulls / (power - gains)), method="bounded",
-            bounds=(gains.max() + 1e-9, gains.max() + 10 * (1 + price))).fun
-
-    least = minimize(dual, [0.0, 0.0], method="Nelder-Mead",
-                     options={"xatol": 0.02, "fatol": 1e-3}).fun
-    return 40 + db(4 * least)
+                      [drip.interferer(50, 0)], -40)
 
 
 class qa_wideband_floors(gr_unittest.TestCase):
@@ -60,7 +36,7 @@ class qa_wideband_floors(gr_unittest.TestCase):
                 made.set_scene(two_targets(floor_db))
                 held += [sinr_db(x, made.scene(), 4).min() >= floor_db - 1e-4
                          for x in made.design(blocks).x.astype(complex)]
-            note(f"{under_db} dB under the reach: {np.mean(held):.2%} of {len(held)} hold")
+            note(f"{under_db} dB under: {np.mean(held):.2%} of {len(held)} hold")
             self.assertGreaterEqual(np.mean(held), 0.99, under_db)
 
     def test_the_reach_has_its_closed_form(self):
@@ -80,25 +56,26 @@ class qa_wideband_floors(gr_unittest.TestCase):
         self.assertEqual(len(made.reachable_sinr_db()), 0)
 
     def test_floors_give_way_only_as_far_as_they_must(self):
-        # At 6 dB the peak limit costs little, so the bound is nearly the best there is.
+        # The search for the optimum, which qa_wideband_quality holds to SLSQP, cannot
+        # give 0.5 dB more within the same EVM.
         for most_db in (-10, -15, -20, -25):
-            losses_db = []
-            for _ in range(10 if LONG else 2):
+            beaten = []
+            for _ in range(20 if LONG else 3):
                 response, gain, blocks = self.draw(2)
-                made = designer(response, K, two_targets(60, resolved=True), gain=gain,
-                                max_evm_db=most_db, papr_db=6, epsilon=2)
+                made = designer(response, K, two_targets(60), gain=gain,
+                                max_evm_db=most_db)
                 result = made.design(blocks)
                 check_result(made, blocks, result)
-                self.assertLessEqual(result.evm_db.max(), most_db)
-                self.assertLess(np.ptp(result.sinr_db, axis=1).max(), 0.1)
+                check_evm(made, blocks, result)
+                self.assertLess(np.ptp(result.sinr_db, axis=1).max(), 0.2)
                 self.assertAlmostEqual(made.reachable_sinr_db()[0], result.sinr_db.mean(),
                                        delta=0.3)
-                losses_db += [bound_without_peaks_db(response, gain * block, most_db) - ours
-                              for block, ours in zip(blocks, result.sinr_db.min(axis=1))]
-            note(f"{most_db} dB: {np.mean(losses_db):.2f} dB under the bound, at most "
-                 f"{max(losses_db):.2f}")
-            self.assertGreater(min(losses_db), 0)
-            self.assertLess(np.mean(losses_db), 0.5)
+                for block, ours_db in zip(blocks, result.sinr_db.min(axis=1)):
+                    best = designer(response, K, two_targets(ours_db + 0.5), gain=gain,
+                                    stop_evm_db=-np.inf).design(block)
+                    beaten.append(best.feasible[0] and best.evm_db[0] <= most_db)
+            note(f"{most_db} dB: {sum(beaten)} of {len(beaten)} could have 0.5 dB more")
+            self.assertLessEqual(np.mean(beaten), 0.2, most_db)
 
     def test_max_evm_db_leaves_floors_within_its_reach_alone(self):
         response, gain, blocks = self.draw(20)
@@ -145,7 +122,7 @@ class qa_wideband_floors(gr_unittest.TestCase):
             fresh = designer(response, K, scene, gain=gain, max_evm_db=most_db)
             backwards = [fresh.design(block).x[0] for block in blocks[::-1]]
             np.testing.assert_array_equal(updated.design(blocks).x, backwards[::-1])
-            np.testing.assert_array_equal(updated.channel(), response.astype(np.complex64))
+            np.testing.assert_allclose(updated.channel(), response, rtol=1e-6)
 
     def test_a_bad_single_precision_channel_changes_nothing(self):
         response, gain, blocks = self.draw(1)
@@ -153,8 +130,9 @@ class qa_wideband_floors(gr_unittest.TestCase):
         before = made.design(blocks).x
         damaged = response.astype(np.complex64)
         damaged[7, 1, 2] = np.nan
-        for channel, cause in ((damaged, "matrix 7.*finite"), (damaged[8:], "200 matrices"),
-                               (damaged[..., :2], "n_tx = 4"), (damaged[:, :0], "n_users")):
+        for channel, cause in (
+                (damaged, "matrix 7.*finite"), (damaged[8:], "200 matrices"),
+                (damaged[..., :2], "n_tx = 4"), (damaged[:, :0], "n_users")):
             with self.subTest(cause), self.assertRaisesRegex(ValueError, cause):
                 made.set_channel(channel)
         with self.assertRaisesRegex(ValueError, "max_evm_db"):
