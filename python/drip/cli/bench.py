@@ -8,7 +8,8 @@ from importlib import import_module
 from ._radio import logs_on_stderr
 
 SECTIONS = ("flowgraph", "peers", "kernel", "scaling", "latency", "link", "wideband",
-            "wideband_peers", "wideband_scaling", "wideband_link", "virtual_radio",
+            "wideband_floors", "wideband_peers", "wideband_scaling",
+            "wideband_link", "virtual_radio",
             "room_simulation", "room_radar")
 
 
