@@ -228,8 +228,13 @@ private:
                    float relaxation = over_relaxation)
     {
         const auto kept = static_cast<float>(d_work.penalty / next_penalty);
-        if (d_work.send_or_clip(may_stop, { backoff_db, relaxation, kept, kept }, true))
+        if (may_stop)
+            d_work.make_exact();
+        if (d_work.sender.test(d_work.x.data(), true) && may_stop) {
+            d_work.sender.write_samples();
             return true;
+        }
+        d_work.clip({ backoff_db, relaxation, kept, kept });
         d_work.change_penalty(next_penalty);
         d_work.solve_spectrum({});
         return false;

@@ -110,14 +110,15 @@ public:
     }
     void use_grid(const peak_grid& grid) { use_grids(grid, grid); }
 
-    //! See grid_sender. The peak limit's answer is the input of the next
-    //! solve_spectrum().
-    bool send_or_clip(bool may_stop, const clip_step& step, bool finds_peak)
+    //! See grid_sender::test(). sender.write_samples() or clip() must follow.
+    bool peaks_pass()
     {
-        if (may_stop)
-            make_exact();
-        return sender.send_or_clip(x.data(), may_stop, step, finds_peak, d_input.data());
+        make_exact();
+        return sender.test(x.data(), false);
     }
+
+    //! The peak limit's answer is the input of the next solve_spectrum().
+    void clip(const clip_step& step) { sender.clip(x.data(), step, d_input.data()); }
 
     bool send() { return sender.send(x.data()); }
 

@@ -87,22 +87,26 @@ public:
     }
 
     /*!
-     * Returns an antenna's highest power over the limit, or stops at the first phase
-     * that is over \p enough. The next clip() of that antenna reuses the points.
+     * Returns the highest power of \p x over the limit, or stops at the first phase that
+     * is over \p enough. The next clip() of each antenna reuses the points.
      */
-    float find_peak(int antenna, const cvec* spectrum, float enough)
+    float find_peak(const cvec* x, ptrdiff_t cols, float enough)
     {
         const int len = d_interpolator.phase_len();
         float peak = 0.0F;
-        int& phase = d_phases_in_time[antenna];
-        for (phase = 0; phase < d_n_tested && !(peak > enough); ++phase) {
-            const cvec* tiles = d_interpolator.to_tiles(spectrum, phase);
-            vec worst = splat(0);
-            for (int i = 0, at = phase * len; i < len; i += tile_len, at += tile_len)
-                worst = hn::Max(worst, d_tiles[at / tile_len].inverse_power *
-                                           keep_tile(tiles + i, points_of(antenna) + at));
-            peak = std::max(peak, hn::GetLane(hn::MaxOfLanes(floats, worst)));
-        }
+        // Coarser grids first, since a step that follows needs those anyway.
+        for (int phase = 0; phase < d_n_tested; ++phase)
+            for (int n = 0; n < static_cast<int>(d_phases_in_time.size()); ++n) {
+                const cvec* tiles = d_interpolator.to_tiles(x + n * cols, phase);
+                vec worst = splat(0);
+                for (int i = 0, at = phase * len; i < len; i += tile_len, at += tile_len)
+                    worst = hn::Max(worst, d_tiles[at / tile_len].inverse_power *
+                                               keep_tile(tiles + i, points_of(n) + at));
+                d_phases_in_time[n] = phase + 1;
+                peak = std::max(peak, hn::GetLane(hn::MaxOfLanes(floats, worst)));
+                if (peak > enough)
+                    return peak;
+            }
         return peak;
     }
 

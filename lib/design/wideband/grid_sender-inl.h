@@ -51,50 +51,32 @@ public:
 
     grid_clipper& clipper() { return d_clipper; }
 
-    /*!
-     * Sends x and returns true if it \p may_stop and its peaks are within the limit.
-     * Otherwise takes the peak limit's side of \p step. Unless it \p finds_peak, `peak`
-     * is only measured as far as that decision needs.
-     */
-    bool send_or_clip(const cvec* x,
-                      bool may_stop,
-                      const clip_step& step,
-                      bool finds_peak,
-                      cvec* answer)
+    //! Whether x is within the limit. Unless it \p finds_peak, `peak` is only measured as
+    //! far as that needs. write_samples() or clip() must follow.
+    bool test(const cvec* x, bool finds_peak)
     {
-        if (may_stop || finds_peak)
-            find_peak(x, finds_peak ? INFINITY : 1.0F);
-        if (may_stop && peak <= 1.0F) {
-            write_samples();
-            return true;
-        }
+        peak = d_clipper.find_peak(x, d_cols, finds_peak ? INFINITY : 1.0F);
+        return peak <= 1.0F;
+    }
+
+    //! Takes the peak limit's side of \p step.
+    void clip(const cvec* x, const clip_step& step, cvec* answer)
+    {
         d_clipper.begin_step(step);
         for (int n = 0; n < d_problem.options.n_tx; ++n)
             d_clipper.clip(n, &x[n * d_cols], &answer[n * d_cols]);
         clear_gaps(answer);
-        return false;
     }
 
     //! Sends x whatever its peaks. Returns whether they are within the limit.
     bool send(const cvec* x)
     {
-        find_peak(x, INFINITY);
+        const bool passes = test(x, true);
         write_samples();
-        return peak <= 1.0F;
+        return passes;
     }
 
-    sample_sink sink;
-    std::vector<float> sample_peaks; //!< each antenna's highest power, at unit norm
-    float peak = 0.0F; //!< over the limit, of the x that was last sent or clipped
-
-private:
-    void find_peak(const cvec* x, float enough)
-    {
-        peak = 0.0F;
-        for (int n = 0; n < d_problem.options.n_tx && !(peak > enough); ++n)
-            peak = std::max(peak, d_clipper.find_peak(n, &x[n * d_cols], enough));
-    }
-
+    //! Of the x that has passed test().
     void write_samples()
     {
         // Rounded inwards, so that single precision never lifts a sample over the limit.
@@ -110,6 +92,11 @@ private:
         d_clipper.forget_points();
     }
 
+    sample_sink sink;
+    std::vector<float> sample_peaks; //!< each antenna's highest power, at unit norm
+    float peak = 0.0F; //!< over the limit, of the x that was last sent or clipped
+
+private:
     const wideband_problem& d_problem;
     ptrdiff_t d_cols;
     lane_array<vec> d_in_use; //!< 1 in the bins of the subcarriers

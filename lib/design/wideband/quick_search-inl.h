@@ -105,7 +105,7 @@ private:
         clip_step clip = plan.first;
         for (int step = 0; step < plan.n_steps; ++step) {
             const bool is_rough = step + 1 < plan.n_steps;
-            work.send_or_clip(false, clip, false);
+            work.clip(clip);
             if (work.floors_bind())
                 solve_with_floors(plan, step, 0.0, is_rough);
             else
@@ -122,11 +122,14 @@ private:
         work.use_grids(grid, work.floors_bind() ? work.problem.band.fine : grid);
         clip_step clip = plan.first;
         for (int step = 0; step < plan.n_steps; ++step) {
-            const bool may_stop = work.floors_bind()
-                                      ? step > plan.n_uncorrected && floors_are_settled()
-                                      : work.costs_at_most(d_enough);
-            if (work.send_or_clip(may_stop, clip, false))
+            if (work.floors_bind()
+                    ? step > plan.n_uncorrected && work.costs_at_most(d_most) &&
+                          work.peaks_pass() && floors_are_settled()
+                    : work.costs_at_most(d_enough) && work.peaks_pass()) {
+                work.sender.write_samples();
                 return true;
+            }
+            work.clip(clip);
             if (work.floors_bind())
                 solve_with_floors(plan, step, floor_plan::spent_share * d_enough, false);
             else
@@ -139,9 +142,8 @@ private:
     //! They are met, or have given way to the limit on the cost.
     bool floors_are_settled()
     {
-        return d_work.costs_at_most(d_most) &&
-               ((std::isfinite(d_most) && d_work.floors_are_strained()) ||
-                d_work.meets_floors(1.0));
+        return (std::isfinite(d_most) && d_work.floors_are_strained()) ||
+               d_work.meets_floors(1.0);
     }
 
     // A growing penalty, with the floors' budget shrinking in step, lets the block

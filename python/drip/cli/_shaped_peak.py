@@ -13,7 +13,7 @@ def shaped_peak_db(streams: np.ndarray, rolloff: float) -> float:
     """Over the mean power. `streams` is (antennas, symbols), with silence around it."""
     from gnuradio.filter import firdes
 
-    # The filter and the points of lib/design/narrowband/shaping_plan.cc, so that the figures agree.
+    # The filter and the points of the designer's shaping_plan, so that the figures agree.
     sps, span = _POINTS_PER_SYMBOL, 2 * min(max(math.ceil(1.5 / rolloff), 4), 24)
     taps = np.array(
         firdes.root_raised_cosine(1, 2 * sps, 1, rolloff, 2 * sps * span + 1))[1::2]

@@ -8,9 +8,8 @@ from importlib import import_module
 from ._radio import logs_on_stderr
 
 SECTIONS = ("flowgraph", "peers", "kernel", "scaling", "latency", "link", "wideband",
-            "wideband_floors", "wideband_peers", "wideband_scaling",
-            "wideband_link", "virtual_radio",
-            "room_simulation", "room_radar")
+            "wideband_floors", "wideband_peers", "wideband_scaling", "wideband_link",
+            "virtual_radio", "room_simulation", "room_radar")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
