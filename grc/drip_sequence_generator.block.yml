@@ -52,6 +52,7 @@ parameters:
 - {id: crossfade_len, label: Crossfade (None is half), dtype: raw, default: None, hide: part, category: Wideband}
 - {id: stop_evm_db, label: 'Stop at EVM (dB, None follows the SNR)', dtype: raw, default: None, hide: part, category: Wideband}
 - {id: vector_ports, label: Vector ports, dtype: bool, default: 'False', hide: part}
+- {id: max_evm_db, label: 'Floors give way at EVM (dB, None never)', dtype: raw, default: None, hide: part}
 
 inputs:
 - {label: user, domain: stream, dtype: complex,
@@ -76,6 +77,7 @@ asserts:
 - ${ epsilon >= 0 }
 - ${ gain is None or gain > 0 }
 - ${ papr_weight >= 0 }
+- ${ max_evm_db is None or (-100 <= max_evm_db <= 0 and method == 'fast' and objective == 'mui') }
 - ${ pulse is None or (method == 'fast' and papr_weight == 0) }
 - ${ subcarriers is None or (block_len >= 16 and block_len & (block_len - 1) == 0) }
 - ${ subcarriers is None or (method == 'fast' and pulse is None and papr_weight == 0) }
@@ -99,12 +101,13 @@ templates:
         metrics_interval=${metrics_interval}, channel=${channel}, scene=${scene},
         subcarriers=${subcarriers}, prefix_len=${prefix_len},
         crossfade_len=${crossfade_len}, stop_evm_db=${stop_evm_db},
-        vector_ports=${vector_ports})
+        max_evm_db=${max_evm_db}, vector_ports=${vector_ports})
   callbacks:
   - set_papr_db(${papr_db})
   - set_epsilon(${epsilon})
   - set_gain(${gain})
   - set_stop_evm_db(${stop_evm_db})
+  - set_max_evm_db(${max_evm_db})
   - set_channel(${channel})
   - set_scene(${scene})
   - set_metrics_interval(${metrics_interval})
@@ -121,14 +124,15 @@ documentation: |-
   Pulse: drip.pulse(sps=4, rolloff=0.25) also holds the PAPR limit after that root-raised-
   cosine filter, where the amplifier sees it. The output stays at one sample per symbol.
   Gain: g in |HX - gS|. None chooses the best sum rate at the stated user SNR.
+  Floors give way at EVM: the SINR floors give way together before a block's error passes it.
   Reference: 'chirp', 'orthogonal_lfm', or a matrix of TX antennas by block length.
   PAPR mode: Per antenna also gives all antennas equal power.
   PAPR weight: above 0, trades MUI for a PAPR below the limit. About 50 times slower.
 
   The block waits until it has a channel, from the channel port or First channel. The scene
   port sets targets, interferers and SINR floors. The cmd port takes a dict with papr_db,
-  epsilon, gain or stop_evm_db. Each update is marked by a drip_update tag that carries the
-  new gain. A block of symbols that holds NaN goes out as the reference.
+  epsilon, gain, stop_evm_db or max_evm_db. Each update is marked by a drip_update tag that
+  carries the new gain. A block of symbols that holds NaN goes out as the reference.
 
   Subcarriers: a list, such as numpy.r_[-104:0, 1:105], makes the blocks wideband. Each
   then takes a symbol per user and subcarrier, and gives a cyclic prefix and Block length

@@ -12,6 +12,7 @@ parameters:
 
 inputs:
 - {id: picture, domain: message, optional: true}
+- {id: metrics, domain: message, optional: true}
 
 asserts:
 - ${ 0 < span_s < 1e6 }
@@ -25,6 +26,7 @@ templates:
 
 documentation: |-
   Each target's SINR per block over the radio's time, against the floor. Connect a DRIP
-  Radar Receiver's picture or tracks.
+  Radar Receiver's picture or tracks. A DRIP Transmitter's metrics add the floor that can
+  be had.
 
 file_format: 1

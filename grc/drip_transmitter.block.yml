@@ -59,6 +59,15 @@ parameters:
 - {id: rx_array, label: RX array, dtype: raw, default: None, hide: part, category: Design}
 - {id: threads, label: Threads, dtype: int, default: '1', hide: part, category: Design}
 - {id: vector_ports, label: Vector ports, dtype: bool, default: 'False', hide: part}
+- id: priority
+  label: Priority
+  dtype: enum
+  options: ["''", "'users'", "'radar'"]
+  option_labels: ['Usual (users if wideband)', Users, Radar]
+  hide: ${ 'part' if str(priority) == "''" else 'none' }
+  category: Design
+- {id: max_evm_db, label: 'Floors give way at EVM (dB, None never)', dtype: raw, default: None, hide: part,
+   category: Design}
 
 inputs:
 - {id: data, domain: message, optional: true, multiplicity: '${ n_users }'}
@@ -83,6 +92,7 @@ asserts:
 - ${ 1 <= n_rx <= 64 }
 - ${ papr_db >= 0 and epsilon >= 0 }
 - ${ 0 < amplitude <= 1 }
+- ${ max_evm_db is None or -100 <= max_evm_db <= 0 }
 - ${ start_time_s >= 0 and lead_s >= 0 }
 - ${ tx_array is None or tx_array.n_elements == frame.n_tx }
 - ${ rx_array is None or rx_array.n_elements == n_rx }
@@ -104,12 +114,14 @@ templates:
         tx_array=${tx_array}, rx_array=${rx_array},
         pulse=(drip.pulse(${frame}.sps, ${frame}.rolloff)
                if ${pulse} and not ${frame}.is_wideband else None),
-        threads=${threads},
+        threads=${threads}, priority=${priority}, max_evm_db=${max_evm_db},
         vector_ports=${vector_ports})
   callbacks:
   - set_papr_db(${papr_db})
   - set_epsilon(${epsilon})
   - set_scene(${scene})
+  - set_priority(${priority})
+  - set_max_evm_db(${max_evm_db})
 
 documentation: |-
   Sends each user's PDUs as DRIP frames, in timed bursts. Until a user reports its channel
@@ -120,6 +132,9 @@ documentation: |-
 
   Constellation auto: picks each user's constellation and code rate from its reports.
   Users may take turns: serves them in different frames when they cannot be separated.
+  Priority: with Users, SINR floors rise only as far as the users' modes allow. With Radar,
+  any floor within reach is held, whatever the users lose.
+  Floors give way at EVM: a limit on the users' error that holds under either priority.
   Make frames ahead: a wideband frame is made 4 ms before its time, for the newest channel.
   With 0, or without async_msgs, frames are made as fast as they are taken.
   Own design function: x, gain = f(H, S), such as one from a Python Module block.
@@ -133,7 +148,8 @@ documentation: |-
   Amplitude: per channel, with full scale at 1. It is lowered if a peak could clip.
   First burst: on the radio's clock. If that is past, the block catches up.
 
-  The cmd port takes a dict with papr_db, epsilon or gain. The sound port takes {frames: N}.
+  The cmd port takes a dict with papr_db, epsilon, gain or max_evm_db. The sound port takes
+  {frames: N}.
 
   Vector ports: tx is one wire of vectors. Leave it off in front of a USRP Sink.
 

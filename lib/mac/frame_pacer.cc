@@ -13,8 +13,8 @@ constexpr std::chrono::seconds longest_hold(1);
 constexpr double longest_grown_queue_s = 0.064;
 constexpr double queue_shrinks_after_s = 2.0;
 constexpr int faulty_frames_before_skip = 3; // one late burst can report in two frames
-constexpr size_t timed_designs = 5;
-constexpr double design_time_margin = 1.25;
+constexpr size_t timed_frames = 5;
+constexpr double work_time_margin = 1.25;
 
 } // namespace
 
@@ -100,7 +100,7 @@ void frame_pacer::on_sink_fault(bool late, int64_t now)
 
 void frame_pacer::on_late()
 {
-    d_is_too_slow = frames_per_design() > 1;
+    d_is_too_slow = frames_per_work() > 1;
     // All the bursts that were on their way together are one fault.
     if (d_ahead == 0 || d_frames_since_change < static_cast<long>(d_ahead))
         return;
@@ -109,25 +109,25 @@ void frame_pacer::on_late()
     d_frames_since_change = 0;
 }
 
-void frame_pacer::add_design_time(double seconds, bool may_skip)
+void frame_pacer::add_work_time(double seconds, bool may_skip)
 {
-    d_design_times_s.push_back(seconds);
-    if (d_design_times_s.size() > timed_designs)
-        d_design_times_s.pop_front();
-    d_is_too_slow = d_is_too_slow && frames_per_design() > 1;
-    d_step = may_skip && d_is_too_slow ? frames_per_design() : 1;
+    d_work_times_s.push_back(seconds);
+    if (d_work_times_s.size() > timed_frames)
+        d_work_times_s.pop_front();
+    d_is_too_slow = d_is_too_slow && frames_per_work() > 1;
+    d_step = may_skip && d_is_too_slow ? frames_per_work() : 1;
 }
 
-double frame_pacer::design_s() const
+double frame_pacer::work_s() const
 {
-    std::vector<double> times(d_design_times_s.begin(), d_design_times_s.end());
+    std::vector<double> times(d_work_times_s.begin(), d_work_times_s.end());
     std::sort(times.begin(), times.end());
     return times.empty() ? 0.0 : times[(times.size() - 1) / 2];
 }
 
-int frame_pacer::frames_per_design() const
+int frame_pacer::frames_per_work() const
 {
-    return static_cast<int>(std::ceil(design_time_margin * design_s() / d_frame_s));
+    return static_cast<int>(std::ceil(work_time_margin * work_s() / d_frame_s));
 }
 
 } // namespace gr::drip

@@ -56,10 +56,11 @@ public:
     //! Frames on their way no longer count, as after a skip or a stop.
     void forget() { d_in_flight.clear(); }
 
-    //! How long a frame took to make. \param may_skip whether frame_step() may exceed 1
-    void add_design_time(double seconds, bool may_skip = true);
+    //! All the time that a frame took.
+    //! \param may_skip whether frame_step() may exceed 1
+    void add_work_time(double seconds, bool may_skip = true);
     //! The median of the latest.
-    double design_s() const;
+    double work_s() const;
     //! Above 1 if frames take longer to make than a clock that does not wait allows.
     int frame_step() const { return d_step; }
     double queue_s() const { return d_least_ahead == 0 ? 0.0 : d_ahead * d_frame_s; }
@@ -67,7 +68,7 @@ public:
 private:
     //! The clock does not wait, so frames must leave earlier.
     void on_late();
-    int frames_per_design() const;
+    int frames_per_work() const;
 
     double d_frame_s;
     late_burst_policy d_policy;
@@ -82,7 +83,7 @@ private:
     bool d_is_unanswered = false;
     bool d_is_too_slow = false;
     long d_frames_since_change = 0;
-    std::deque<double> d_design_times_s;
+    std::deque<double> d_work_times_s;
 };
 
 } // namespace gr::drip

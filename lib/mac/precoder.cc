@@ -2,10 +2,13 @@
 #include "mac/precoder.h"
 
 #include "core/linear_algebra.h"
+#include "core/units.h"
 
 #include <gnuradio/drip/constellation.h>
 #include <gnuradio/drip/design_check.h>
 #include <gnuradio/drip/design_methods.h>
+
+#include <numeric>
 
 namespace gr::drip {
 namespace {
@@ -41,12 +44,54 @@ cmatrix trial_symbols(int n_users, int count)
     return scaled(symbols, std::sqrt(symbols.size() / energy(symbols)));
 }
 
+//! (sum p)^2 / (n sum p^2) for a beam's power p in n parts of the band. Each part spans
+//! enough subcarriers to average out their symbols.
+double filled_share(const cmatrix& beam)
+{
+    constexpr int subcarriers_per_part = 8;
+    const int n_parts = std::max(beam.cols() / subcarriers_per_part, 1);
+    std::vector<double> powers(n_parts);
+    for (int k = 0; k < beam.cols(); ++k)
+        powers[k * n_parts / beam.cols()] += std::norm(beam(0, k));
+    const double squares =
+        std::inner_product(powers.begin(), powers.end(), powers.begin(), 1e-300);
+    return std::pow(energy(beam), 2) / (n_parts * squares);
+}
+
 } // namespace
 
 precoder::precoder(const designer_options& options)
     : d_baseline(is_baseline(options.method) ? options.method : ""),
       d_designer(for_designer(options))
 {
+}
+
+void precoder::set_scene(const drip::scene& scene)
+{
+    d_designer.set_scene(scene);
+    d_scene = scene;
+    d_lowered_db = 0.0;
+}
+
+void precoder::lower_floors(double by_db)
+{
+    if (std::exchange(d_lowered_db, by_db) == by_db)
+        return;
+    drip::scene lowered = d_scene;
+    for (target& each : lowered.targets)
+        each.min_sinr_db = std::max(each.min_sinr_db - by_db, no_floor_db);
+    d_designer.set_scene(lowered);
+}
+
+void precoder::mark_missed_floors(design_reports& reports) const
+{
+    const size_t n_targets = reports.n_targets;
+    for (size_t i = 0; i < reports.sinr.size(); ++i) {
+        design_status& status = reports.blocks[i / n_targets].status;
+        if (status == design_status::ok &&
+            to_db(reports.sinr[i]) < d_scene.targets[i % n_targets].min_sinr_db)
+            status = design_status::sinr_relaxed;
+    }
 }
 
 void precoder::set_method(const std::string& method)
@@ -71,11 +116,12 @@ void precoder::set_function(design_function function)
 
 bool precoder::is_present(int row) const
 {
-    const channel_response& response = d_designer.response();
-    return std::any_of(response.begin(), response.end(), [row](const cmatrix& channel) {
-        return std::any_of(channel.row(row), channel.row(row + 1),
-                           [](cdouble entry) { return entry != 0.0; });
-    });
+    const channel_tensor& channel = d_designer.tensor();
+    for (int k = 0; k < channel.n_subcarriers(); ++k)
+        if (std::any_of(channel.row(k, row), channel.row(k, row) + channel.n_tx(),
+                        [](gr_complex entry) { return entry != 0.0F; }))
+            return true;
+    return false;
 }
 
 designed_blocks precoder::design_baseline(const channel_response& channel,
@@ -107,6 +153,8 @@ void precoder::design(const stream_matrix& symbols,
         d_designer.design_streams(row_pointers(symbols).data(), antennas, n_blocks,
                                   reports, context);
         d_gain = d_designer.gain();
+        if (d_lowered_db > 0.0)
+            mark_missed_floors(reports);
         return;
     }
 
@@ -138,7 +186,58 @@ void precoder::design(const stream_matrix& symbols,
     }
 }
 
-design_forecast precoder::forecast()
+design_forecast precoder::forecast(bool with_floors)
+{
+    if (with_floors)
+        return try_block();
+    const drip::scene in_use = d_designer.scene();
+    d_designer.set_scene({});
+    design_forecast plain = try_block();
+    d_designer.set_scene(in_use);
+    return plain;
+}
+
+double precoder::kept_bandwidth(const std::vector<double>& floors_db)
+{
+    const designer_options& options = d_designer.options();
+    const cmatrix symbols =
+        trial_symbols(d_designer.tensor().n_users(), options.symbols_per_block());
+    const auto design_for = [&](const drip::scene& tried) {
+        d_designer.set_scene(tried);
+        return d_designer.design(std::vector<gr_complex>(symbols.begin(), symbols.end()));
+    };
+    const drip::scene in_use = d_designer.scene();
+    drip::scene raised = d_scene;
+    for (size_t q = 0; q < floors_db.size(); ++q)
+        if (raised.targets[q].min_sinr_db > no_floor_db)
+            raised.targets[q].min_sinr_db = std::clamp(floors_db[q], no_floor_db, 300.0);
+    const design_result with_floors = design_for(raised);
+    const design_result plain = design_for({});
+    d_designer.set_scene(in_use);
+
+    const auto spectrum_of = [&](const design_result& result) {
+        return to_subcarriers(
+            cmatrix::from(options.n_tx, options.block_len, result.x.data()),
+            options.subcarriers);
+    };
+    const cmatrix floored_spectrum = spectrum_of(with_floors);
+    const cmatrix plain_spectrum = spectrum_of(plain);
+    double sum = 0.0;
+    int n_binding = 0;
+    for (size_t q = 0; q < raised.targets.size(); ++q) {
+        const target& each = raised.targets[q];
+        if (to_db(with_floors.sinr[q]) > each.min_sinr_db + binding_margin_db)
+            continue;
+        const cmatrix steering =
+            cmatrix::from(1, options.n_tx, options.tx_steering(each.angle_deg).data());
+        sum += filled_share(multiply(steering, floored_spectrum)) /
+               (filled_share(multiply(steering, plain_spectrum)) + 1e-9);
+        ++n_binding;
+    }
+    return n_binding > 0 ? sum / n_binding : 1.0;
+}
+
+design_forecast precoder::try_block()
 {
     const designer_options& options = d_designer.options();
     const channel_response& channel = d_designer.response();

@@ -24,7 +24,7 @@ class qa_adaptation : public CppUnit::TestFixture
     CPPUNIT_TEST(a_coded_header_has_the_second_version);
     CPPUNIT_TEST(prediction_beats_the_last_report_moving_or_still);
     CPPUNIT_TEST(the_pacer_waits_for_the_radio_but_not_for_ever);
-    CPPUNIT_TEST(the_pacer_slows_only_for_a_slow_design_that_was_late);
+    CPPUNIT_TEST(the_pacer_slows_only_for_slow_work_that_was_late);
     CPPUNIT_TEST(the_pacer_skips_when_it_is_behind_or_faults_persist);
     CPPUNIT_TEST(the_gap_doubles_until_a_burst_is_sent);
     CPPUNIT_TEST(a_wideband_chains_delay_is_undone);
@@ -164,18 +164,18 @@ class qa_adaptation : public CppUnit::TestFixture
         CPPUNIT_ASSERT(without_radio.may_send(later));
     }
 
-    void the_pacer_slows_only_for_a_slow_design_that_was_late()
+    void the_pacer_slows_only_for_slow_work_that_was_late()
     {
         frame_pacer pacer(2e-3, 0.0);
-        pacer.add_design_time(7e-3);
+        pacer.add_work_time(7e-3);
         CPPUNIT_ASSERT_EQUAL(1, pacer.frame_step());
         pacer.count_fault(true);
-        pacer.add_design_time(7e-3, false);
+        pacer.add_work_time(7e-3, false);
         CPPUNIT_ASSERT_EQUAL(1, pacer.frame_step());
-        pacer.add_design_time(7e-3);
+        pacer.add_work_time(7e-3);
         CPPUNIT_ASSERT_EQUAL(5, pacer.frame_step());
         for (int frame = 0; frame < 5; ++frame)
-            pacer.add_design_time(1e-3);
+            pacer.add_work_time(1e-3);
         CPPUNIT_ASSERT_EQUAL(1, pacer.frame_step());
     }
 

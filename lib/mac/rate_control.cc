@@ -3,6 +3,8 @@
 
 #include "core/units.h"
 
+#include <algorithm>
+
 namespace gr::drip {
 namespace {
 
@@ -32,13 +34,25 @@ void rate_control::add(double sinr_db, bool is_intact)
                        least_correction_db, most_correction_db);
 }
 
-link_mode rate_control::mode() const
+link_mode rate_control::mode_at(double sinr_db) const
 {
     link_mode best = automatic_modes().front();
     for (const link_mode& mode : automatic_modes())
-        if (d_sinr_db && mode.needed_sinr_db() <= *d_sinr_db + d_correction_db)
+        if (mode.needed_sinr_db() <= sinr_db + d_correction_db)
             best = mode;
     return best;
+}
+
+link_mode rate_control::mode() const { return mode_at(d_sinr_db.value_or(-INFINITY)); }
+
+double rate_control::sinr_db_for_share(double share, double sinr_db) const
+{
+    constexpr double sinr_scatter_db = 0.75; // from frame to frame
+    const double wanted = share * mode_at(sinr_db).efficiency() - 1e-9;
+    const auto least =
+        std::find_if(automatic_modes().begin(), automatic_modes().end(),
+                     [&](const link_mode& mode) { return mode.efficiency() >= wanted; });
+    return least->needed_sinr_db() - d_correction_db + sinr_scatter_db;
 }
 
 double rate_control::efficiency_at(double sinr_db)

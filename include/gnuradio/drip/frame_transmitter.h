@@ -36,6 +36,13 @@ struct transmitter_options {
     bool measure_peaks = false;
     //! Makes the blocks, in place of the designer's method.
     design_function design = {};
+    /*!
+     * "users": SINR floors rise only as far as the users' modes allow; with "auto", until
+     * three quarters of their data rate are left. "radar": any floor within reach is
+     * held, whatever they lose; one out of reach gets what "users" gives it. Empty is
+     * "users" if wideband, and else leaves the floors to the designer, in reach or not.
+     */
+    std::string priority = {};
 };
 
 struct transmitter_reading {
@@ -65,6 +72,18 @@ struct transmitter_reading {
     //! Frames that went out as sounding frames because the design function failed.
     uint64_t failed_designs = 0;
     std::string design_error = {}; //!< why it last did
+    // The relaxed blocks, by the limit that gave way.
+    uint64_t sinr_relaxed_blocks = 0;
+    uint64_t similarity_relaxed_blocks = 0;
+    uint64_t peak_relaxed_blocks = 0;
+    //! Per target, the floor that is asked for now, and the one that can be had. Both are
+    //! empty without floors; and without a priority, unless the floors give way.
+    std::vector<double> min_sinr_db = {};
+    std::vector<double> reachable_sinr_db = {};
+    //! What keeps the floors from rising further: "users", "max_evm_db", "power", or in a
+    //! resolved scene the "bandwidth" of the echoes.
+    std::string floor_limit = {};
+    double work_s = 0.0; //!< the time that all data frames took to make
 };
 
 /*!
@@ -112,6 +131,11 @@ public:
 
     virtual transmitter_reading reading() const = 0;
     virtual uint64_t bad_messages() const = 0;
+
+    //! As transmitter_options::priority.
+    virtual void set_priority(const std::string& priority) = 0;
+    //! As designer_options::max_evm_db. It holds under either priority.
+    virtual void set_max_evm_db(std::optional<double> max_evm_db) = 0;
 };
 
 } // namespace gr::drip

@@ -43,6 +43,7 @@ struct waveform_settings {
     std::optional<double> snr_db;   //!< for the automatic gain; empty is the users'
     bool pulse = false;             //!< hold papr_db after the radio's pulse shaping
     std::string code_rate = {};     //!< empty is the waveform's usual one
+    std::string priority = {};      //!< the transmitter's; empty likewise
 };
 
 struct user_settings {

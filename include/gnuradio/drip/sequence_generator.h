@@ -59,6 +59,9 @@ public:
     virtual uint64_t bad_blocks() const = 0;
     //! Messages that were malformed and dropped.
     virtual uint64_t bad_messages() const = 0;
+
+    //! Empty holds the SINR floors whatever the users lose.
+    virtual void set_max_evm_db(std::optional<double> max_evm_db) = 0;
 };
 
 } // namespace gr::drip

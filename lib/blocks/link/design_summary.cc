@@ -5,6 +5,8 @@
 
 #include <gnuradio/drip/metrics.h>
 
+#include <map>
+
 namespace gr::drip {
 
 void design_summary::add(const design_reports& reports, size_t first, size_t count)
@@ -67,6 +69,42 @@ void peak_warning::check(const design_reports& reports, gr::logger& logger)
                         "found is {:.2f} dB",
                         to_db(block->shaped_papr));
     }
+}
+
+size_t count_blocks(const design_reports& reports, design_status status)
+{
+    return std::count_if(
+        reports.blocks.begin(), reports.blocks.end(),
+        [status](const block_report& block) { return block.status == status; });
+}
+
+void limit_warnings::check(const design_reports& reports,
+                           const floor_reach& reach,
+                           gr::logger& logger)
+{
+    if (!d_said_similarity && count_blocks(reports, design_status::similarity_relaxed)) {
+        d_said_similarity = true;
+        logger.warn("epsilon gives way: no waveform within papr_db is that near the "
+                    "reference");
+    }
+    // The first reports on a user, and a floor at the very edge, are no news.
+    constexpr int lasting_frames = 32;
+    const double margin_db = reach.margin_db();
+    d_frames_out_of_reach = margin_db < -held_floor_db
+                                ? std::min(d_frames_out_of_reach, lasting_frames) + 1
+                                : 0;
+    if (d_frames_out_of_reach != lasting_frames || !is_worth_logging(++d_spells))
+        return;
+    const double asked_db =
+        *std::max_element(reach.asked_db.begin(), reach.asked_db.end());
+    static const std::map<std::string, const char*> limits = {
+        { "users", "what the users' modes need" },
+        { "max_evm_db", "max_evm_db" },
+        { "power", "the power, papr_db and epsilon" },
+        { "bandwidth", "the bandwidth that the echoes need" }
+    };
+    logger.warn("the SINR floor of {:.1f} dB gives way to {}: {:.1f} dB can be had",
+                asked_db, limits.at(reach.limit), asked_db + margin_db);
 }
 
 } // namespace gr::drip

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "blocks/messages/messages.h"
+#include "mac/floor_control.h"
 
 #include <gnuradio/drip/designer.h>
 #include <gnuradio/logger.h>
@@ -39,5 +40,24 @@ public:
 private:
     bool d_said = false;
 };
+
+//! Says when the floors go out of reach, ever more seldom, and once that epsilon gave
+//! way.
+class limit_warnings
+{
+public:
+    void
+    check(const design_reports& reports, const floor_reach& reach, gr::logger& logger);
+
+private:
+    int d_frames_out_of_reach = 0;
+    uint64_t d_spells = 0;
+    bool d_said_similarity = false;
+};
+
+size_t count_blocks(const design_reports& reports, design_status status);
+
+//! The first, second, fourth and so on, so that a lasting fault does not flood the log.
+inline bool is_worth_logging(uint64_t count) { return (count & (count - 1)) == 0; }
 
 } // namespace gr::drip

@@ -43,9 +43,20 @@ void design_updates::set_channel_response(const channel_response& response)
     if (!response.empty())
         check_shape("channel (n_users by n_tx)", response[0], d_n_users, d_n_tx);
     check_channel_response(response, std::max(d_n_subcarriers, 1), d_n_tx);
+    if (d_n_subcarriers > 0) {
+        channel_tensor channel(response);
+        return swap_in(channel);
+    }
     const std::lock_guard lock(d_mutex);
     d_settings.response = response;
     d_changed = true;
+}
+
+void design_updates::swap_in(channel_tensor& channel)
+{
+    const std::lock_guard lock(d_mutex);
+    std::swap(d_channel, channel);
+    d_has_new_channel = true;
 }
 
 void design_updates::set_scene(const scene& scene)
@@ -76,6 +87,11 @@ void design_updates::set_stop_evm_db(std::optional<double> stop_evm_db)
     change_options([&](designer_options& options) { options.stop_evm_db = stop_evm_db; });
 }
 
+void design_updates::set_max_evm_db(std::optional<double> max_evm_db)
+{
+    change_options([&](designer_options& options) { options.max_evm_db = max_evm_db; });
+}
+
 void design_updates::set_method(const std::string& method)
 {
     change_options([&](designer_options& options) { options.method = method; });
@@ -83,7 +99,12 @@ void design_updates::set_method(const std::string& method)
 
 void design_updates::handle_channel(const pmt::pmt_t& message)
 {
-    set_channel_response(parse_response_message(message));
+    parse_tensor_message(message, d_parsed);
+    if (d_parsed.n_subcarriers() == d_n_subcarriers && d_parsed.n_users() == d_n_users &&
+        d_parsed.n_tx() == d_n_tx)
+        swap_in(d_parsed);
+    else
+        set_channel_response(d_parsed.matrices());
 }
 
 void design_updates::handle_scene(const pmt::pmt_t& message)
@@ -98,8 +119,8 @@ void design_updates::handle_scene(const pmt::pmt_t& message)
 void design_updates::handle_cmd(const pmt::pmt_t& message)
 {
     const dict_reader dict(message);
-    dict.allow_only({ "papr_db", "epsilon", "gain", "stop_evm_db" });
-    // Nil returns to the automatic choice.
+    dict.allow_only({ "papr_db", "epsilon", "gain", "stop_evm_db", "max_evm_db" });
+    // Nil returns to the automatic choice, or lifts the limit.
     const auto take = [&](const std::string& key, std::optional<double>& setting) {
         if (const auto value = dict.find(key))
             setting = pmt::is_null(*value) ? std::nullopt : dict.number(key);
@@ -109,6 +130,7 @@ void design_updates::handle_cmd(const pmt::pmt_t& message)
         options.epsilon = dict.number("epsilon").value_or(options.epsilon);
         take("gain", options.gain);
         take("stop_evm_db", options.stop_evm_db);
+        take("max_evm_db", options.max_evm_db);
     });
 }
 
@@ -122,11 +144,24 @@ std::optional<design_settings> design_updates::take()
     return taken;
 }
 
+const channel_tensor* design_updates::take_channel()
+{
+    const std::lock_guard lock(d_mutex);
+    if (!std::exchange(d_has_new_channel, false))
+        return nullptr;
+    std::swap(d_channel, d_taken);
+    return &d_taken;
+}
+
 bool design_updates::apply(designer& designer)
 {
+    // A channel comes first, so that it never overtakes limits that were set before it.
+    const channel_tensor* channel = take_channel();
+    if (channel)
+        designer.set_channel_tensor(*channel);
     const std::optional<design_settings> settings = take();
     if (!settings)
-        return false;
+        return channel != nullptr;
     if (!settings->response.empty())
         designer.set_channel_response(settings->response);
     settings->apply_limits(designer);

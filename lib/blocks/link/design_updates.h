@@ -28,19 +28,24 @@ public:
     void set_epsilon(double epsilon);
     void set_gain(std::optional<double> gain);
     void set_stop_evm_db(std::optional<double> stop_evm_db);
+    void set_max_evm_db(std::optional<double> max_evm_db);
     void set_method(const std::string& method);
     void handle_channel(const pmt::pmt_t& message);
     void handle_scene(const pmt::pmt_t& message);
     void handle_cmd(const pmt::pmt_t& message);
 
-    //! Empty unless something is new.
+    //! Empty unless something is new. Only a narrowband channel is part of them.
     std::optional<design_settings> take();
+    //! A wideband channel, if it is new. It is valid until the next call.
+    const channel_tensor* take_channel();
     //! Returns whether anything was new.
     bool apply(designer& designer);
 
 private:
     template <typename Change>
     void change_options(Change change);
+    //! Leaves an older channel in its place, for its memory to be used again.
+    void swap_in(channel_tensor& channel);
 
     const int d_n_users;
     const int d_n_tx;
@@ -48,6 +53,12 @@ private:
     std::mutex d_mutex;
     design_settings d_settings;
     bool d_changed = false;
+    channel_tensor d_channel;
+    bool d_has_new_channel = false;
+
+    // Only the block's thread uses these.
+    channel_tensor d_parsed;
+    channel_tensor d_taken;
 };
 
 } // namespace gr::drip

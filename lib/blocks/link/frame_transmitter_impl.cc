@@ -35,23 +35,23 @@ std::vector<arq_sender> make_senders(const transmitter_options& options)
     return std::vector(n_users, arq_sender(options.repeat_lost, std::random_device()()));
 }
 
-//! This thread's CPU time, which a stall of the host does not lengthen. A user's function
-//! runs on another thread, and may also wait.
-double design_clock_s(bool has_function)
+double seconds_on(clockid_t clock)
 {
     timespec now{};
-    clock_gettime(has_function ? CLOCK_MONOTONIC : CLOCK_THREAD_CPUTIME_ID, &now);
+    clock_gettime(clock, &now);
     return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
 }
+
+//! This thread's CPU time, which a stall of the host does not lengthen.
+double cpu_clock_s() { return seconds_on(CLOCK_THREAD_CPUTIME_ID); }
+//! It advances only while this thread does not run.
+double idle_clock_s() { return seconds_on(CLOCK_MONOTONIC) - cpu_clock_s(); }
 
 //! The first that starts at or after \p time_s.
 int64_t frame_at(const frame_layout& layout, double time_s)
 {
     return static_cast<int64_t>(std::ceil(time_s / layout.frame_s()));
 }
-
-//! The first, second, fourth and so on, so that a lasting fault does not flood the log.
-bool is_worth_logging(uint64_t count) { return (count & (count - 1)) == 0; }
 
 //! Sends \p count of the last \p left columns.
 void send_next(gr::block& block,
@@ -99,6 +99,7 @@ frame_transmitter_impl::frame_transmitter_impl(const frame_layout& layout,
       d_shaper(layout, options.amplitude)
 {
     d_scheduler.set_mode(options.constellation, options.code_rate);
+    d_scheduler.set_priority(options.priority);
     d_reading.frames_served.resize(options.n_users);
     frame_transmitter_impl::set_start_time(options.start_time_s);
     // The front end must see frames that the radio has yet to send.
@@ -184,6 +185,12 @@ void frame_transmitter_impl::set_code_rate(const std::string& code_rate)
     d_options.code_rate = code_rate;
 }
 
+void frame_transmitter_impl::set_priority(const std::string& priority)
+{
+    const std::lock_guard lock(d_mutex);
+    d_scheduler.set_priority(priority);
+}
+
 void frame_transmitter_impl::sound(int n_frames)
 {
     const std::lock_guard lock(d_mutex);
@@ -216,6 +223,10 @@ transmitter_reading frame_transmitter_impl::reading() const
     reading.underflows = d_pacer.totals().underflows;
     reading.restarts = d_pacer.totals().skips;
     reading.queue_s = d_pacer.queue_s();
+    const floor_reach& reach = d_scheduler.reach();
+    reading.min_sinr_db = reach.asked_db;
+    reading.reachable_sinr_db = reach.reachable_db;
+    reading.floor_limit = reach.limit;
     return reading;
 }
 
@@ -282,23 +293,24 @@ void frame_transmitter_impl::take_updates()
         d_builder.precoder().set_function(d_options.design);
         d_scheduler.plan_again();
     }
-    std::optional<design_settings> settings = d_updates.take();
-    if (!settings)
-        return;
-    // A channel with subcarriers is new in every frame, and too large to be recorded.
-    d_settings_changed =
-        d_settings_changed || settings->has_new_limits || d_traits.has_flat_channel;
-    d_scheduler.update(std::move(*settings), d_heard_frames, d_pacer.next_frame(),
-                       d_builder.precoder());
+    if (const channel_tensor* channel = d_updates.take_channel())
+        d_scheduler.add_channel(*channel, d_heard_frames, d_pacer.next_frame());
+    if (std::optional<design_settings> settings = d_updates.take()) {
+        d_settings_changed = true;
+        d_scheduler.update(std::move(*settings), d_builder.precoder());
+    }
 }
 
 frame_transmitter_impl::frame_order frame_transmitter_impl::order_frame()
 {
+    time_last_frame();
     take_updates();
     frame_order order{ { d_pacer.take_frame(), next_kind() }, {} };
     if (order.info.kind == frame_kind::data) {
         order.shares = d_scheduler.next(order.info.number, d_builder);
         d_builder.load(order.info.number, order.shares);
+    } else {
+        d_ordered_s.reset();
     }
     return order;
 }
@@ -320,18 +332,27 @@ stream_matrix& frame_transmitter_impl::build_frame(frame_order& order)
         }
     }
     order.info.kind = frame_kind::sounding;
+    d_ordered_s.reset();
     return d_builder.build(order.info.kind);
 }
 
-void frame_transmitter_impl::note_design_time(double seconds)
+// From one order to the next, the thread has done all that a frame costs: its messages,
+// planning, coding, design, shaping and copying out.
+void frame_transmitter_impl::time_last_frame()
 {
+    const double now_s = cpu_clock_s();
+    const std::optional<double> ordered_s = std::exchange(d_ordered_s, now_s);
+    if (!ordered_s)
+        return;
+    const double work_s = now_s - *ordered_s + d_function_s;
+    d_reading.work_s += work_s;
     const bool has_function = d_builder.precoder().has_function();
-    d_pacer.add_design_time(seconds, has_function || d_traits.skips_frames_when_slow);
+    d_pacer.add_work_time(work_s, has_function || d_traits.skips_frames_when_slow);
     if (d_pacer.frame_step() > 1 && !std::exchange(d_said_slow, true))
         d_logger->warn("{} takes {:.3g} ms for a frame of {:.3g} ms, so only one frame "
                        "in {} is sent",
-                       has_function ? "the design function" : "the design",
-                       1e3 * d_pacer.design_s(), 1e3 * d_layout.frame_s(),
+                       has_function ? "the design function" : "the transmitter",
+                       1e3 * d_pacer.work_s(), 1e3 * d_layout.frame_s(),
                        d_pacer.frame_step());
 }
 
@@ -356,7 +377,7 @@ void frame_transmitter_impl::tag_settings()
         fields.value("channel", make_channel_message(design.channel()));
     const int sent = d_sent.first_port();
     add_item_tag(sent, nitems_written(sent), tag_keys::settings(),
-                 fields.value("scene", make_scene_message(design.scene()))
+                 fields.value("scene", make_scene_message(d_builder.precoder().scene()))
                      .number("papr_db", design.options().papr_db)
                      .number("epsilon", design.options().epsilon)
                      .number("gain", d_builder.precoder().gain())
@@ -365,9 +386,11 @@ void frame_transmitter_impl::tag_settings()
 
 void frame_transmitter_impl::begin_frame(frame_order order, bool has_sent_output)
 {
+    // A user's function runs on another thread, and may also wait.
     const bool has_function = d_builder.precoder().has_function();
-    const double began_s = design_clock_s(has_function);
+    const double idle_s = has_function ? idle_clock_s() : 0.0;
     stream_matrix& frame = build_frame(order);
+    d_function_s = has_function ? idle_clock_s() - idle_s : 0.0;
     const frame_info& info = order.info;
     d_burst = &d_shaper.shape(frame, d_builder.precoder().designer().options().papr_db,
                               !d_measuring);
@@ -386,7 +409,6 @@ void frame_transmitter_impl::begin_frame(frame_order order, bool has_sent_output
         if (has_sent_output && std::exchange(d_settings_changed, false))
             tag_settings();
         count_data_frame(order, fields);
-        note_design_time(design_clock_s(has_function) - began_s);
     }
     if (info.kind == frame_kind::calibration)
         return; // users cannot answer these, so they are no tick of the collector's clock
@@ -400,14 +422,20 @@ void frame_transmitter_impl::count_data_frame(const frame_order& order,
 {
     const design_reports& reports = d_builder.reports();
     const precoder& design = d_builder.precoder();
-    if (design.uses_designer())
+    d_scheduler.observe(reports, design);
+    if (design.uses_designer()) {
         d_peak_warning.check(reports, *d_logger);
+        d_limit_warnings.check(reports, d_scheduler.reach(), *d_logger);
+    }
     d_summary.add(reports, 0, reports.blocks.size());
-    const auto relaxed = std::count_if(
-        reports.blocks.begin(), reports.blocks.end(),
-        [](const block_report& block) { return block.status != design_status::ok; });
+    const size_t relaxed =
+        reports.blocks.size() - count_blocks(reports, design_status::ok);
     d_reading.blocks += reports.blocks.size();
     d_reading.relaxed_blocks += relaxed;
+    d_reading.sinr_relaxed_blocks += count_blocks(reports, design_status::sinr_relaxed);
+    d_reading.similarity_relaxed_blocks +=
+        count_blocks(reports, design_status::similarity_relaxed);
+    d_reading.peak_relaxed_blocks += count_blocks(reports, design_status::peak_relaxed);
     d_reading.data_s += d_pacer.frame_step() * d_layout.frame_s();
     uint64_t served = 0;
     for (size_t row = 0; row < order.shares.size(); ++row)
@@ -430,6 +458,10 @@ void frame_transmitter_impl::publish_metrics()
     d_summary = {};
     if (const std::optional<double> age_s = d_scheduler.channel_age_s())
         fields.number("channel_age_s", *age_s);
+    if (const floor_reach& reach = d_scheduler.reach(); !reach.reachable_db.empty())
+        fields.numbers("min_sinr_db", reach.asked_db)
+            .numbers("reachable_sinr_db", reach.reachable_db)
+            .value("floor_limit", pmt::intern(reach.limit));
     const frame_pacer::counts& totals = d_pacer.totals();
     message_port_pub(ports::metrics(), fields.count("frames", d_reading.frames)
                                            .count("late_bursts", totals.late_bursts)
@@ -444,6 +476,7 @@ bool frame_transmitter_impl::start()
 {
     d_guard.start(*this);
     d_samples_left = d_symbols_left = 0; // the sink forgets a burst that a stop cut short
+    d_ordered_s.reset();                 // it was on another thread's clock
     const std::lock_guard lock(d_mutex);
     d_pacer.forget();
     return block::start();

@@ -37,6 +37,11 @@ public:
         d_updates.set_channel_response(response);
     }
     void set_method(const std::string& method) override { d_updates.set_method(method); }
+    void set_max_evm_db(std::optional<double> max_evm_db) override
+    {
+        d_updates.set_max_evm_db(max_evm_db);
+    }
+    void set_priority(const std::string& priority) override;
     void set_design(design_function design) override;
     void set_constellation(const std::string& constellation) override;
     void set_code_rate(const std::string& code_rate) override;
@@ -70,7 +75,7 @@ private:
     void tag_burst(const frame_info& info);
     void tag_settings();
     void count_data_frame(const frame_order& order, dict_writer& fields);
-    void note_design_time(double seconds);
+    void time_last_frame();
     void publish_metrics();
 
     const array_ports d_radio;
@@ -94,6 +99,7 @@ private:
     transmitter_reading d_reading; //!< without what reading() takes from the parts
     design_summary d_summary;
     peak_warning d_peak_warning;
+    limit_warnings d_limit_warnings;
     int d_sounding_left = 0;
     bool d_measuring = false;
     bool d_settings_changed = true;
@@ -103,6 +109,9 @@ private:
     const stream_matrix* d_burst = nullptr;
     int d_symbols_left = 0;
     int d_samples_left = 0;
+    //! When it was ordered, on the thread's CPU clock; empty unless it carries data.
+    std::optional<double> d_ordered_s;
+    double d_function_s = 0.0; //!< that the thread waited for a user's function
 };
 
 } // namespace gr::drip

@@ -68,6 +68,10 @@ public:
     {
         d_updates.set_stop_evm_db(stop_evm_db);
     }
+    void set_max_evm_db(std::optional<double> max_evm_db) override
+    {
+        d_updates.set_max_evm_db(max_evm_db);
+    }
     void set_metrics_interval(int n_blocks) override
     {
         d_metrics_interval = check_count("metrics_interval", n_blocks, 0, INT32_MAX);
@@ -114,7 +118,7 @@ public:
                      gr_vector_void_star& output_items) override
     {
         const bool updated = d_updates.apply(d_designer);
-        if (d_designer.channel().empty())
+        if (d_designer.tensor().empty())
             return wait_for_channel();
         // A stop may have discarded the last tag along with the buffers.
         if (updated || nitems_written(0) == 0)
@@ -250,11 +254,7 @@ private:
 
     void account_for_reports()
     {
-        const auto bad =
-            std::count_if(d_reports.blocks.begin(), d_reports.blocks.end(),
-                          [](const block_report& block) {
-                              return block.status == design_status::bad_input;
-                          });
+        const size_t bad = count_blocks(d_reports, design_status::bad_input);
         if (bad > 0 && d_bad_blocks.fetch_add(bad) == 0)
             d_logger->warn(
                 "NaN or infinite symbols: such blocks go out as the reference");

@@ -21,6 +21,26 @@ double to_number(const std::string& key, const pmt::pmt_t& value)
     throw std::invalid_argument(key + " must be a real number");
 }
 
+//! It may be a list of one, as a recording holds it.
+std::optional<double> single_number(const dict_reader& dict, const std::string& key)
+{
+    const auto values = dict.numbers(key);
+    if (!values)
+        return std::nullopt;
+    check_count("the length of " + key, values->size(), 1, 1);
+    return values->front();
+}
+
+std::optional<bool> single_flag(const dict_reader& dict, const std::string& key)
+{
+    if (const auto value = dict.find(key); value && pmt::is_bool(*value))
+        return pmt::to_bool(*value);
+    const std::optional<double> number = single_number(dict, key);
+    if (number && *number != 0.0 && *number != 1.0)
+        throw std::invalid_argument(key + " must be a boolean, 0 or 1");
+    return number ? std::optional(*number == 1.0) : std::nullopt;
+}
+
 //! One key of the scene message: a field of every target or of every interferer.
 template <typename Reflector>
 struct scene_column {
@@ -189,7 +209,7 @@ pmt::pmt_t make_response_message(const channel_response& response)
     return pmt::cons(header.dict(), pmt::init_c32vector(values.size(), values.data()));
 }
 
-channel_response parse_response_message(const pmt::pmt_t& message)
+void parse_tensor_message(const pmt::pmt_t& message, channel_tensor& channel)
 {
     if (!pmt::is_pair(message) || !pmt::is_c32vector(pmt::cdr(message)))
         throw std::invalid_argument("expected a PDU holding a c32vector");
@@ -203,11 +223,19 @@ channel_response parse_response_message(const pmt::pmt_t& message)
     const gr_complex* values = pmt::c32vector_elements(pmt::cdr(message), length);
     check_count("the vector's length (n_users * n_tx, times any n_subcarriers)", length,
                 count * n_users * n_tx, count * n_users * n_tx);
-    channel_response response(count);
-    for (int i = 0; i < count; ++i)
-        response[i] = cmatrix::from(n_users, n_tx, values + i * n_users * n_tx);
-    check_channel_response(response, count, n_tx);
-    return response;
+    channel.resize(count, n_users, n_tx);
+    std::copy_n(values, length, channel.data());
+    // Under this sum of squares, no entry can be too large or not a number.
+    constexpr double most_plain_energy = 1e30;
+    if (!(channel.mean_power() * static_cast<double>(length) < most_plain_energy))
+        check_channel_response(channel.matrices(), count, n_tx);
+}
+
+channel_response parse_response_message(const pmt::pmt_t& message)
+{
+    channel_tensor channel;
+    parse_tensor_message(message, channel);
+    return channel.matrices();
 }
 
 pmt::pmt_t make_channel_message(const cmatrix& channel)
@@ -227,12 +255,14 @@ pmt::pmt_t make_scene_message(const scene& scene)
     dict_writer dict;
     write_columns(dict, target_columns, scene.targets);
     write_columns(dict, interferer_columns, scene.interferers);
-    return dict.number("noise_db", scene.noise_db).dict();
+    return dict.number("noise_db", scene.noise_db)
+        .count("resolved", scene.resolved)
+        .dict();
 }
 
 scene parse_scene_message(const pmt::pmt_t& message, const scene& current)
 {
-    std::vector<std::string> keys = { "noise_db" };
+    std::vector<std::string> keys = { "noise_db", "resolved" };
     for (const auto& column : target_columns)
         keys.push_back(column.key);
     for (const auto& column : interferer_columns)
@@ -243,10 +273,8 @@ scene parse_scene_message(const pmt::pmt_t& message, const scene& current)
     scene next = current;
     read_columns(dict, target_columns, next.targets);
     read_columns(dict, interferer_columns, next.interferers);
-    if (const auto noise = dict.numbers("noise_db")) {
-        check_count("the length of noise_db", noise->size(), 1, 1);
-        next.noise_db = noise->front();
-    }
+    next.noise_db = single_number(dict, "noise_db").value_or(next.noise_db);
+    next.resolved = single_flag(dict, "resolved").value_or(next.resolved);
     next.validate();
     return next;
 }

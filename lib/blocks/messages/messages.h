@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/drip/channel_tensor.h>
 #include <gnuradio/drip/scene.h>
 #include <gnuradio/drip/wideband.h>
 #include <pmt/pmt.h>
@@ -56,6 +57,8 @@ private:
 //! A `channel` message; that of a single matrix has no n_subcarriers.
 pmt::pmt_t make_response_message(const channel_response& response);
 channel_response parse_response_message(const pmt::pmt_t& message);
+//! The same, into memory that is used again.
+void parse_tensor_message(const pmt::pmt_t& message, channel_tensor& channel);
 pmt::pmt_t make_channel_message(const cmatrix& channel);
 //! Refuses a matrix per subcarrier.
 cmatrix parse_channel_message(const pmt::pmt_t& message);

@@ -66,6 +66,8 @@ std::vector<scenario_key> fixed_keys(scenario& s)
         { "waveform.reference_variable", &s.waveform.reference_variable },
         { "waveform.reference_layout", &s.waveform.reference_layout },
         { "waveform.threads", &s.designer.threads, 1, 256 },
+        { "waveform.max_evm_db", &s.designer.max_evm_db, -100, 0 },
+        choice("waveform.priority", &s.waveform.priority, { "", "users", "radar" }),
         { "users.count", &s.users.count, 1, max_users },
         { "users.snr_db", &s.users.snr_db, -100, 200 },
         path_or("users.channel", &s.users.channel,

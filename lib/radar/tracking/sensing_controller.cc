@@ -2,7 +2,6 @@
 #include <gnuradio/drip/sensing_controller.h>
 
 #include "core/checks.h"
-#include "core/units.h"
 
 #include <gnuradio/drip/limits.h>
 
@@ -16,34 +15,6 @@ constexpr int least_intervals_between_soundings = 16;
 // From an interval's middle to the middle of the frames that its scene will shape.
 constexpr double lead_intervals = 1.5;
 constexpr double widest_tolerance_deg = 20.0;
-constexpr double shared_beam_cells = 0.4;
-
-// The designer takes all reflectors to share one range and speed, so for it two people in
-// one direction drown each other, whatever it sends. The wideband radar tells them apart.
-// So the weaker stands for both, with a floor that reaches the other's angle.
-std::vector<target> one_per_beam(std::vector<target> targets, double angle_cell_deg)
-{
-    const auto sine = [](const target& each) {
-        return std::sin(to_radians(each.angle_deg));
-    };
-    for (size_t later = targets.size(); later-- > 1;) {
-        for (size_t i = 0; i < later; ++i) {
-            const double apart_deg =
-                std::abs(targets[i].angle_deg - targets[later].angle_deg);
-            if (apart_deg > 2 * widest_tolerance_deg ||
-                std::abs(sine(targets[i]) - sine(targets[later])) >=
-                    shared_beam_cells * to_radians(angle_cell_deg))
-                continue;
-            if (targets[later].power_db < targets[i].power_db)
-                std::swap(targets[i], targets[later]);
-            targets[i].angle_tolerance_deg = std::clamp(
-                apart_deg, targets[i].angle_tolerance_deg, widest_tolerance_deg);
-            targets.erase(targets.begin() + static_cast<long>(later));
-            break;
-        }
-    }
-    return targets;
-}
 
 } // namespace
 
@@ -101,6 +72,9 @@ scene sensing_controller::scene_of(const std::vector<track>& tracks,
     const double lead_s = lead_intervals * interval.duration_s;
     scene told;
     told.noise_db = noise_db;
+    // Only the wideband radar gives an angle cell. It measures each reflector's SINR at
+    // its own range and speed.
+    told.resolved = interval.angle_cell_deg > 0.0;
     for (const track& each : tracks) {
         reflector ahead = static_cast<const reflector&>(each);
         ahead.angle_deg = std::clamp(each.angle_deg + each.angle_rate_deg_per_s * lead_s,
@@ -112,7 +86,6 @@ scene sensing_controller::scene_of(const std::vector<track>& tracks,
         else
             told.interferers.push_back(ahead);
     }
-    told.targets = one_per_beam(std::move(told.targets), interval.angle_cell_deg);
     // If there are too many, the youngest clutter goes first.
     const size_t room = max_reflectors;
     told.targets.resize(std::min(told.targets.size(), room));

@@ -111,6 +111,7 @@ NAMES = {
     "interferers": "the clutter: reflectors whose echoes the radar rejects",
     "interval": "samples per reading",
     "max_detections": "the most reflectors to report from one interval",
+    "max_evm_db": "the SINR floors give way before a block's EVM passes this; None never",
     "misses_to_drop": "missed detections that end a track",
     "n_channels": "the number of streams",
     "n_rx": "the number of receive antennas",
@@ -123,6 +124,8 @@ NAMES = {
     "path": "the file's name",
     "prefix_len": "samples of cyclic prefix",
     "preset": "the name of one of radio_presets(), which gives all that is left out",
+    "priority": 'who comes first if a floor and the users\' modes conflict: "users" or '
+    '"radar"',
     "radar_antenna": "the receive port that the radar uses",
     "range_m": "the distance from the array",
     "reading": "what has been measured or counted so far",

@@ -12,6 +12,7 @@ from .. import drip_python as drip
 from ..link.receivers import frame_of
 from ..link.testbed import Testbed, wait_for
 from ..scenarios import load_scenario
+from ..sensing.closed_loop import ClosedLoop
 from ..shutdown import run_to_end, running
 from . import Table
 from .workload import in_turn, thread_seconds
@@ -20,6 +21,18 @@ SIZE = gr.sizeof_gr_complex
 FRAMES_HEARD = 24
 SNR_DB = 25
 LENGTH_TAG = "packet_len"
+# Four rows of four, who walk away from the radar or towards it at different speeds.
+CROWD = [{"path_m": [[x, y], [x * (1 + way / y), y + way]], "limbs": False,
+          "speed_mps": 0.5 + 0.1 * (4 * column + row)}
+         for row, y in enumerate((4.5, 7, 9.5, 12))
+         for column, x in enumerate((-4.5, -1.5, 1.5, 4.5))
+         for way in [2.5 * (-1) ** (row + column)]]
+ROOMS: dict[str, dict[str, Any]] = {
+    "DRIP transmitter and collector": {},
+    "with a floor out of reach": {"room.min_sinr_db": 45},
+    "with 16 people": {"room.people": CROWD},
+    "with both": {"room.people": CROWD, "room.min_sinr_db": 45}}
+TRACKING_FRAMES = 300  # until the radar has found the people
 
 
 def _cpu_seconds(job: Callable[[], object]) -> float:
@@ -29,24 +42,31 @@ def _cpu_seconds(job: Callable[[], object]) -> float:
     return time.process_time() - start
 
 
-def _transmitter_seconds(scenario: Any, n_frames: int) -> float:
-    """Of the transmitter and the collector, while users on the virtual radio report."""
-    testbed = Testbed(scenario, radio_block=True)
+def _transmitter_seconds(keys: dict[str, Any], n_frames: int,
+                         targets: list[int]) -> float:
+    """Of the transmitter and the collector, in the room's closed loop.
+
+    It adds the number of targets that had a floor in the end to `targets`.
+    """
+    testbed = Testbed(load_scenario("room", keys), radio_block=True, open_loop=False)
+    testbed.transmitter.core.set_log_level("error")  # floors are meant to give way
+    ClosedLoop(testbed, picture_rate_hz=0)
     pdu = np.random.default_rng(1).bytes(testbed.frame.payload_bytes(4))
     for user in testbed.users:
-        for _ in range(2 * n_frames):
+        for _ in range(2 * (TRACKING_FRAMES + n_frames)):
             testbed.transmitter.send(user, pdu)
 
     def after(frames: int) -> np.ndarray:
         wait_for(lambda: testbed.frames_sent() >= frames or testbed.radio_errors(), 600)
+        good = min(user.reading().frames_ok for user in testbed.users.values())
         return np.array(
-            [thread_seconds("frame_trans", "channel_col"),
-             testbed.frames_sent()])
+            [thread_seconds("frame_trans", "channel_col"), testbed.frames_sent(), good])
 
     with running(testbed):
-        first = after(FRAMES_HEARD)
-        seconds, frames = after(int(first[1]) + n_frames) - first
-    if min(user.reading().frames_ok for user in testbed.users.values()) < 0.8 * frames:
+        first = after(TRACKING_FRAMES)
+        seconds, frames, good = after(int(first[1]) + n_frames) - first
+        targets.append(len(testbed.transmitter.reading().min_sinr_db))
+    if good < 0.8 * frames:
         raise RuntimeError("the users lost frames, so the time would mean nothing")
     return seconds / frames
 
@@ -152,22 +172,26 @@ def run(quick: bool) -> Table:
         arrived.append(share)
         return seconds
 
+    targets: dict[str, list[int]] = {
+        name: [] for name in list(ROOMS)[:1 if quick else None]}
     cores = in_turn([
-        partial(_transmitter_seconds, scenario, n_frames),
+        *(partial(_transmitter_seconds, ROOMS[name], n_frames, counts)
+          for name, counts in targets.items()),
         partial(_receiver_seconds, frame, _heard(scenario), n_frames),
         lambda: _stock_transmitter(frame, n_frames, blocks.null_sink(SIZE)),
         stock_receiver_seconds
     ], 1 if quick else 3) / frame.frame_s
     per_user = 8e-6 * frame.payload_bytes(4) / frame.frame_s
-    rows = [("DRIP transmitter and collector", frame.n_tx, n_users * per_user),
-            ("DRIP receiver", 1, per_user), ("stock OFDM transmitter", 1, per_user),
-            ("stock OFDM receiver", 1, per_user * float(np.mean(arrived)))]
+    rows = [*((name, frame.n_tx, n_users * per_user, min(counts))
+              for name, counts in targets.items()),
+            ("DRIP receiver", 1, per_user, 0), ("stock OFDM transmitter", 1, per_user, 0),
+            ("stock OFDM receiver", 1, per_user * float(np.mean(arrived)), 0)]
     return Table(
         "The wideband link's cost", [
             "part", "antennas", "cores per second of air", "goodput, Mbit/s",
-            "Mbit/s per core"
-        ], [[name, antennas, load, goodput, goodput / load]
-            for (name, antennas, goodput), load in zip(rows, cores)],
-        "The room's frame, with a new channel for every burst. Receivers get the whole "
-        "50 MS/s stream. The stock chain has the same subcarriers, bursts and bytes, in "
-        "uncoded 8-PSK, with no precoding or peak limit, on a flat channel.")
+            "Mbit/s per core", "floors", "time over the first row's"
+        ], [[name, antennas, load, goodput, goodput / load, floors, load / cores[0]]
+            for (name, antennas, goodput, floors), load in zip(rows, cores)],
+        "The room's closed loop, with a new channel for every burst. Receivers get the "
+        "whole 50 MS/s stream. The stock chain has the same subcarriers, bursts and "
+        "bytes, in uncoded 8-PSK, with no precoding or peak limit, on a flat channel.")

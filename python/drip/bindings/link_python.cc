@@ -116,7 +116,15 @@ void bind_link_readings(py::module_& m)
         .field("frame_step", &transmitter_reading::frame_step)
         .field("data_s", &transmitter_reading::data_s)
         .field("failed_designs", &transmitter_reading::failed_designs)
-        .field("design_error", &transmitter_reading::design_error);
+        .field("design_error", &transmitter_reading::design_error)
+        .field("sinr_relaxed_blocks", &transmitter_reading::sinr_relaxed_blocks)
+        .field("similarity_relaxed_blocks",
+               &transmitter_reading::similarity_relaxed_blocks)
+        .field("peak_relaxed_blocks", &transmitter_reading::peak_relaxed_blocks)
+        .field("min_sinr_db", &transmitter_reading::min_sinr_db)
+        .field("reachable_sinr_db", &transmitter_reading::reachable_sinr_db)
+        .field("floor_limit", &transmitter_reading::floor_limit)
+        .field("work_s", &transmitter_reading::work_s);
     reading_class<receiver_reading>(m, "receiver_reading")
         .field("frames_ok", &receiver_reading::frames_ok)
         .field("frames_bad", &receiver_reading::frames_bad)
@@ -148,7 +156,8 @@ void bind_frame_transmitter(py::module_& m)
                          uint64_t max_frames, const std::optional<scene>& scene,
                          bool vector_ports, const std::string& code_rate, bool take_turns,
                          std::optional<double> queue_s, bool measure_peaks,
-                         const py::object& design, const py::kwargs& keywords) {
+                         const py::object& design, const std::string& priority,
+                         const py::kwargs& keywords) {
                  if (!keywords.contains("options")) {
                      keywords.attr("setdefault")("n_tx", frame.n_tx);
                      keywords.attr("setdefault")("block_len", frame.block_len);
@@ -159,7 +168,7 @@ void bind_frame_transmitter(py::module_& m)
                      frame, designer_options_from(py::args(), keywords),
                      { n_users, constellation, amplitude, repeat_lost, start_time_s,
                        lead_s, max_frames, code_rate, take_turns, queue_s, measure_peaks,
-                       design_function_from(design) },
+                       design_function_from(design), priority },
                      vector_ports);
                  if (scene)
                      made->set_scene(*scene);
@@ -172,7 +181,7 @@ void bind_frame_transmitter(py::module_& m)
              "scene"_a = py::none(), "vector_ports"_a = false,
              "code_rate"_a = usual.code_rate, "take_turns"_a = usual.take_turns,
              "queue_s"_a = py::none(), "measure_peaks"_a = usual.measure_peaks,
-             "design"_a = py::none())
+             "design"_a = py::none(), "priority"_a = usual.priority)
         .def(
             "send",
             [](block& self, int user, const py::bytes& pdu) {
@@ -204,6 +213,8 @@ void bind_frame_transmitter(py::module_& m)
         .def("set_papr_db", &block::set_papr_db, "papr_db"_a)
         .def("set_epsilon", &block::set_epsilon, "epsilon"_a)
         .def("set_gain", &block::set_gain, "gain"_a)
+        .def("set_max_evm_db", &block::set_max_evm_db, "max_evm_db"_a)
+        .def("set_priority", &block::set_priority, "priority"_a, without_gil())
         .def("sound", &block::sound, "n_frames"_a, without_gil())
         .def("set_start_time", &block::set_start_time, "time_s"_a, without_gil())
         .def("reading", &block::reading, without_gil())

@@ -3,6 +3,12 @@
 
 from typing import Any, Iterator
 
+RELAXED = {"sinr_relaxed_blocks": "an SINR floor", "similarity_relaxed_blocks": "epsilon",
+           "peak_relaxed_blocks": "the peak limit"}
+FLOOR_LIMITS = {"users": "what the users' modes need", "max_evm_db": "max_evm_db",
+                "power": "the power, papr_db and epsilon",
+                "bandwidth": "the bandwidth that the echoes need"}
+
 
 def _user_line(figures: dict[str, Any]) -> str:
     if figures["frames_ok"] is None:
@@ -30,9 +36,13 @@ def _transmitter_lines(sent: dict[str, Any]) -> Iterator[str]:
         yield f"  users take turns: each is served in one frame of {sent['turns']}"
     if sent["frame_step"] > 1:
         yield f"  design is slow: one frame in {sent['frame_step']} is sent"
-    if sent["relaxed_blocks"]:
-        yield (f"  an SINR floor, epsilon or the peak limit gave way in "
-               f"{sent['relaxed_blocks']} of {sent['blocks']} blocks")
+    for key, limit in RELAXED.items():
+        if sent[key]:
+            yield f"  {limit} gave way in {sent[key]} of {sent['blocks']} blocks"
+    if sent["reachable_sinr_db"]:
+        asked_db, had_db = max(zip(sent["min_sinr_db"], sent["reachable_sinr_db"]))
+        yield (f"  at the end, {had_db:.1f} dB could be had for the floor of "
+               f"{asked_db:.1f} dB, limited by {FLOOR_LIMITS[sent['floor_limit']]}")
     if sent["clipped_samples"]:
         yield f"  {sent['clipped_samples']} samples were cut down to full scale"
 

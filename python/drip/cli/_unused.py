@@ -93,6 +93,8 @@ def _by_other_keys(scenario: Scenario) -> Iterator[Rule]:
         yield r"waveform\.bccd_", "waveform.method is not bccd"
     if waveform.method not in design_methods() or design_methods()[waveform.method].cost:
         yield r"waveform\.objective", f"method {waveform.method} has its own objective"
+    if waveform.method not in design_methods():
+        yield r"waveform\.priority", f"method {waveform.method} heeds no floor"
     if waveform.gain is not None:
         yield r"waveform\.snr_db", "waveform.gain is not auto"
     if waveform.pulse:
@@ -128,7 +130,7 @@ def _gain_alone(scenario: Scenario) -> Iterator[Rule]:
 
 def in_demo(scenario: Scenario) -> Iterator[Rule]:
     yield rf"radio\.(?!freq_hz|samp_rate|sps|rolloff)|simulation|{_IN_TIME}", _NO_RADIO
-    yield rf"waveform\.code_rate|{_RADAR_IN_ROOM}", _NO_RADIO
+    yield rf"waveform\.(code_rate|priority)|{_RADAR_IN_ROOM}", _NO_RADIO
     if scenario.users.channel != "room":
         yield r"room\.", "here a room only gives the users.channel room"
     if not scenario.waveform.pulse:

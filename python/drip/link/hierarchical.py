@@ -54,8 +54,8 @@ class transmitter(gr.hier_block2):
         self.collector = drip.channel_collector(frame, n_users, timeout_frames)
         for method in ("send", "pending_bytes", "set_scene", "set_papr_db", "set_epsilon",
                        "set_gain", "set_method", "set_design", "set_constellation",
-                       "set_code_rate", "sound", "set_start_time", "reading",
-                       "bad_messages"):
+                       "set_code_rate", "set_priority", "set_max_evm_db", "sound",
+                       "set_start_time", "reading", "bad_messages"):
             setattr(self, method, getattr(core, method))
 
         for port in range(len(sizes)):

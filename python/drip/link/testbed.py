@@ -65,7 +65,8 @@ class Testbed(Receivers):
         self.transmitter = transmitter(
             self.frame, scenario.users.count, options=designer_options(scenario),
             constellation=scenario.waveform.constellation, vector_ports=radio_block,
-            **{"code_rate": scenario.waveform.code_rate, **keywords})
+            **{"code_rate": scenario.waveform.code_rate,
+               "priority": scenario.waveform.priority, **keywords})
         args = in_world(scenario, self.args)
         self.radio: Any = (BlockRadio(scenario, args, windows) if radio_block
                            else BaseRadio(scenario, args))

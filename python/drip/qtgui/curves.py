@@ -49,19 +49,33 @@ class beampattern_sink(Sink):
 
 
 class sinr_sink(Sink):
-    """Each target's SINR and the floor, from a radar receiver's `picture` or `tracks`."""
+    """Each target's SINR and the floor, from a radar receiver's `picture` or `tracks`.
+
+    A transmitter's `metrics` add the floor that can be had.
+    """
 
     def __init__(self, title: str = "Radar SINR", span_s: float = 5.0,
                  update_s: float = 0.1):
         check_span(span_s)
         super().__init__("sinr_sink", title, ("Radio time (s)", "SINR per block (dB)"),
-                         update_s)
+                         update_s, ("picture", "metrics"))
         self.plot.showGrid(True, True, 0.3)
         self.span_s = span_s
         # Time, the floor, and the SINR of each target that was seen.
         self.history: collections.deque = collections.deque(maxlen=4000)
+        # The floor that could be had at each of those times.
+        self.reaches_db: collections.deque = collections.deque(maxlen=4000)
+        self._reach_db, self._limit = np.nan, ""
+
+    def _take_reach(self, fields: Any) -> None:
+        self._reach_db, self._limit = np.nan, ""
+        if "reachable_sinr_db" in fields:
+            self._limit = str(fields["floor_limit"])
+            self._reach_db = fields["reachable_sinr_db"][np.argmax(fields["min_sinr_db"])]
 
     def draw(self, fields: Any, port: int) -> None:
+        if port == 1:
+            return self._take_reach(fields)
         if fields["sounding"]:
             return  # the floors are for data frames
         now_s, floor_db = fields["time_s"], fields["min_sinr_db"]
@@ -69,11 +83,13 @@ class sinr_sink(Sink):
         targets = [track for track in tracks_of(fields) if track.is_target]
         while self.history and not 0 <= now_s - self.history[0][0] <= self.span_s:
             self.history.popleft()
+            self.reaches_db.popleft()
         self.history.append((now_s, floor_db if has_floor else np.nan,
                              {t.id: t.sinr_db for t in targets if not t.misses}))
+        self.reaches_db.append(self._reach_db)
         times, floors, readings = zip(*self.history)
-        levels = np.array([floors, *([seen.get(t.id, np.nan) for seen in readings]
-                                     for t in targets)])
+        levels = np.array([floors, self.reaches_db, *(
+            [seen.get(t.id, np.nan) for seen in readings] for t in targets)])
         self.clear_marks()
         self.set_note(f"floor {floor_db:.1f} dB" if has_floor else "no floor")
         if np.isnan(levels).all():
@@ -81,7 +97,7 @@ class sinr_sink(Sink):
         left_s = max(now_s - self.span_s, times[0])
         self.plot.setRange(xRange=(left_s, max(now_s, left_s + 0.1)), padding=0, yRange=(
             np.floor(np.nanmin(levels)) - 2, np.ceil(np.nanmax(levels)) + 2))
-        for row, track in zip(levels[1:], targets):
+        for row, track in zip(levels[2:], targets):
             self.mark(pg.PlotCurveItem(np.array(times), row, connect="finite",
                                        pen=theme.pen(track.color, 1.8), antialias=True))
         if has_floor:
@@ -89,7 +105,13 @@ class sinr_sink(Sink):
                 np.array(times), np.nan_to_num(floors, nan=-400), fillLevel=-400,
                 pen=theme.pen(theme.FLOOR, 1.2, True),
                 brush=theme.faded(theme.FLOOR, 28)))
+        if not np.isnan(levels[1]).all():
+            self.mark(pg.PlotCurveItem(np.array(times), levels[1], connect="finite",
+                                       pen=theme.pen(theme.TEXT, 1.2, True)))
         corner = self.plot.viewRange()
+        if not np.isnan(self._reach_db):
+            self.mark(theme.label(f"{self._reach_db:.1f} dB can be had ({self._limit})",
+                                  theme.TEXT, (0, 1)), corner[0][0], corner[1][0])
         for place, track in enumerate(targets):
             self.mark(theme.label(f"{track.name}  {track.sinr_db:4.1f}", track.color,
                                   (-1.1 * place, 0)), corner[0][0], corner[1][1])

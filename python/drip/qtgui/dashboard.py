@@ -66,7 +66,7 @@ class Dashboard(QtWidgets.QWidget):
         overhead = self._place(maps.range_angle_sink(), 0, 0, 1, 2)
         self._place(maps.range_doppler_sink(), 0, 2, 1, 2)
         self._place(curves.beampattern_sink(), 1, 0)
-        self._place(curves.sinr_sink(), 1, 1)
+        self._show_sinr(testbed, 1, 1)
         self._place(curves.ccdf_sink(), 1, 3)
         for sink in self.sinks:
             testbed.msg_connect(radar, "picture", sink, "picture")
@@ -84,7 +84,7 @@ class Dashboard(QtWidgets.QWidget):
             maps.range_angle_sink("Floor plan", FLOOR_LEVELS_DB, room_m=room_m),
             0, 0, 2, 2)
         self._place(maps.range_doppler_sink(levels_db=SPEED_LEVELS_DB), 0, 2, 1, 2)
-        self._place(curves.sinr_sink(span_s=ROOM_SPAN_S), 2, 0)
+        self._show_sinr(testbed, 2, 0, span_s=ROOM_SPAN_S)
         self._place(curves.ccdf_sink(), 2, 3)
         for sink in self.sinks:
             testbed.msg_connect(radar, "picture", sink, "picture")
@@ -99,6 +99,10 @@ class Dashboard(QtWidgets.QWidget):
                          span_s=ROOM_SPAN_S)
         for row in range(3):
             self.grid.setRowStretch(row, 1)
+
+    def _show_sinr(self, testbed: Any, *cell: int, **keywords: Any) -> None:
+        sink = self._place(curves.sinr_sink(**keywords), *cell)
+        testbed.msg_connect(testbed.transmitter, "metrics", sink, "metrics")
 
     def _show_users(self, testbed: Any, make: Callable[..., Any], port: str, *cell: int,
                     **keywords: Any) -> None:

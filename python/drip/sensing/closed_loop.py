@@ -10,7 +10,7 @@ from .receiver import radar_receiver
 
 
 class ClosedLoop:
-    """Of the scenario, it reads the arrays and the radio's settings alone.
+    """Of the scenario, it reads the arrays, the radio's settings and room.min_sinr_db.
 
     Make a Testbed with open_loop=False for it. Keywords go to `radar_receiver`.
     """
@@ -20,7 +20,7 @@ class ClosedLoop:
         self.radar = radar_receiver(
             graph.frame, **graph.arrays_beside_frame(),
             freq_hz=graph.scenario.radio.freq_hz, vector_ports=graph.vector_ports,
-            **keywords)
+            **{"min_sinr_db": graph.scenario.room.min_sinr_db, **keywords})
         self._recorders: list[EstimateRecorder] = []
         graph.feed(self.radar)
         if transmitter := getattr(graph, "transmitter", None):

@@ -32,7 +32,7 @@ def malformed_messages():
         {"papr_db": nan}, {"papr_db": -1}, {"papr_db": 20, "epsilon": "wide"},
         {"gain": 1j}, {"papr": 20}, {"frames": 0.5}, {"frames": 1e300},
         {"stop_evm_db": 3},
-        {"noise_db": float("inf")}, {"target_angles_deg": [91.0]},
+        {"noise_db": float("inf")}, {"resolved": 2}, {"target_angles_deg": [91.0]},
         {"target_angles_deg": [0.0] * 99}, {"target_powers_db": [[0.0]]},
         {"id": 10**9, "kind": "target"}, {"id": 1, "kind": 2},
         {"measuring": 1, "gains_db": [0.0], "phases_deg": [], "delays_samples": [0.0]},

@@ -121,6 +121,34 @@ class qa_wideband_generator(gr_unittest.TestCase):
         self.assertEqual(reported_db(command(-45)), fine)
         self.assertEqual(reported_db(command(None), stop_evm_db=-45), usual)
 
+    def test_max_evm_db_and_resolved_scenes_by_keyword_setter_and_message(self):
+        response, sent = room_case(4, 4)
+        pair = [drip.target(angle_deg, min_sinr_db=90) for angle_deg in (10, 11)]
+
+        def reported(change, **keywords):
+            block = generator(channel=response, gain=0.5 * zf_gain(response),
+                              scene=drip.scene(pair), metrics_interval=4, **keywords)
+            change(block)
+            rig = Rig()
+            rig.record(rig.wire(rig.sources(streams_of(sent)), block, 4))
+            store = rig.listen(block, "metrics")
+            rig.finish()
+            return pmt.to_python(messages(store)[0])
+
+        def posting(port, **fields):
+            return lambda block: post(block, port, pmt.to_pmt(fields))
+
+        limited = reported(lambda _: None, max_evm_db=-20)
+        self.assertLessEqual(limited["evm_db"], -20)
+        for change in (lambda block: block.set_max_evm_db(-20),
+                       posting("cmd", max_evm_db=-20)):
+            self.assertEqual(reported(change)["evm_db"], limited["evm_db"])
+        lifted = reported(posting("cmd", max_evm_db=None), max_evm_db=-20)
+        self.assertGreater(lifted["evm_db"], -15)
+        for flag in (True, 1, [1.0]):  # the last is a recording's
+            apart = reported(posting("scene", resolved=flag), max_evm_db=-20)
+            self.assertGreater(min(apart["sinr_db"]), max(limited["sinr_db"]) + 3)
+
     def test_a_flat_message_serves_and_a_misfit_is_dropped(self):
         response, sent = room_case(5, 2)
         block = generator()

@@ -64,6 +64,24 @@ class qa_room_screens(gr_unittest.TestCase):
                    or sink.pictures_drawn >= goal)
         self.assertEqual(sink.bad_messages(), 0)
 
+    def test_the_floor_that_can_be_had_is_drawn_beside_the_one_asked_for(self):
+        def levels_db():
+            return {item.getData()[1][-1] for item in sink.plot.items
+                    if hasattr(item, "getData")}
+
+        sink = qtgui.sinr_sink()
+        self.start(sink)
+        person = dict(report(1, {3: (2 + 4j, 0)}), sounding=0)
+        self.show(sink, "metrics", dict(min_sinr_db=np.array([20.0]), floor_limit="users",
+                                        reachable_sinr_db=np.array([17.5])))
+        self.show(sink, "picture", person)
+        self.assertEqual(levels_db(), {30, 20, 17.5})
+        self.assertIn("17.5 dB can be had (users)", [
+            item.toPlainText() for item in sink.plot.items if hasattr(item, "textItem")])
+        self.show(sink, "metrics", dict(frames=200))
+        self.show(sink, "picture", dict(person, time_s=9.0))
+        self.assertEqual(levels_db(), {30, 20})
+
     def test_the_floor_plan_puts_echoes_in_place_and_takes_clicks(self):
         sink = qtgui.range_angle_sink(room_m=(14, 16))
         chosen, pinned = self.start(sink, "chosen", "pin")

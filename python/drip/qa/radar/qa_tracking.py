@@ -76,6 +76,20 @@ class qa_tracking(LinkTest):
                                min_sinr_db=17, angle_tolerances_deg=2).items():
             np.testing.assert_allclose(scenes[0][key], [value])
 
+    def test_only_wideband_scenes_are_resolved_and_keep_two_in_one_direction(self):
+        wideband = dict(
+            n_speeds=1, micro_doppler_db=np.zeros(2, np.float32), min_angle_deg=-90.0,
+            max_angle_deg=90.0, angle_cell_deg=7.0, is_static=np.zeros(2),
+            among_bounces=np.zeros(2), scene_offsets_db=np.zeros(2))
+        for fields in ({}, wideband):
+            self.start_tracker(initial_intervals=0)
+            for step in range(30):
+                self.post("detections",
+                          detections(step, [(10, 300, 9), (11, 900, -9)], **fields))
+            scene = self.heard("scene", 30)[-1]
+            self.assertEqual(scene["resolved"], bool(fields))
+            np.testing.assert_allclose(scene["target_angles_deg"], [10, 11], atol=0.5)
+
     def test_identities_survive_a_crossing_and_noise_is_smoothed(self):
         self.start_tracker()
         rng = np.random.default_rng(1)

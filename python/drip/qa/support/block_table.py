@@ -139,11 +139,11 @@ def screen(name, *ports):
 SCENE = dict(set_scene=lambda step: (scene(step),))
 CHANNEL = dict(set_channel=lambda step: (channel(step),))
 DESIGN = dict(SCENE, set_papr_db=in_turn(2.0, PAPR_DB), set_epsilon=in_turn(1.2, 1.8),
-              set_gain=in_turn(None, 0.1, 0.2))
+              set_gain=in_turn(None, 0.1, 0.2), set_max_evm_db=in_turn(None, -15))
 SENDING = dict(DESIGN, sound=in_turn(0, 1), send=lambda _: (0, b"data"),
                set_start_time=in_turn(1.0), set_method=in_turn("zf", "fast"),
                set_constellation=in_turn("16qam", "qpsk"), set_code_rate=in_turn(""),
-               set_design=in_turn(None))
+               set_design=in_turn(None), set_priority=in_turn("users", "radar", ""))
 METER = dict(reset=lambda _: (), reading=lambda _: ())
 SEARCH = dict(set_false_alarm_probability=in_turn(1e-6, 1e-8))
 TRACKING = dict(set_min_sinr_db=in_turn(10, 20), set_angle_tolerance_deg=in_turn(0, 2),
@@ -233,7 +233,7 @@ TABLE = dict(
     micro_doppler_sink=screen("micro_doppler_sink", "tracks", "chosen"),
     range_angle_sink=screen("range_angle_sink"),
     range_doppler_sink=screen("range_doppler_sink"),
-    sinr_sink=screen("sinr_sink"),
+    sinr_sink=screen("sinr_sink", "picture", "metrics"),
     symbols_sink=screen("symbols_sink", "symbols"),
 )
 TABLE.update(
