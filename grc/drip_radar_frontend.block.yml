@@ -41,6 +41,7 @@ outputs:
    vlen: '${ frame.n_tx if vector_ports else 1 }'}
 - {id: calibration, domain: message, optional: true}
 - {id: command, domain: message, optional: true}
+- {id: skipped, domain: message, optional: true}
 
 asserts:
 - ${ 1 <= n_rx <= 64 }

@@ -62,6 +62,7 @@ inputs:
    multiplicity: "${ 1 if vector_ports else (frame.n_tx if behind == 'frontend' else n_tx) }",
    vlen: "${ (frame.n_tx if behind == 'frontend' else n_tx) if vector_ports else 1 }"}
 - {id: pin, domain: message, optional: true}
+- {id: skipped, domain: message, optional: true}
 
 outputs:
 - {id: scene, domain: message, optional: true}

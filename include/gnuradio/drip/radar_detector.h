@@ -67,6 +67,7 @@ public:
     //! That of the latest interval searched.
     virtual detector_coverage coverage() const = 0;
     virtual detector_reading reading() const = 0;
+    virtual uint64_t bad_messages() const = 0;
 };
 
 } // namespace gr::drip

@@ -76,6 +76,8 @@ public:
         return d_reading;
     }
 
+    uint64_t bad_messages() const override { return d_guard.dropped(); }
+
     int work(int noutput_items,
              gr_vector_const_void_star& input_items,
              gr_vector_void_star& /*output_items*/) override

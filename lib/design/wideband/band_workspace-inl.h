@@ -233,7 +233,6 @@ public:
         return value <= most;
     }
 
-    bool has_targets() const { return d_floors != nullptr; }
     bool has_floors() const { return d_floors && d_floors->has_floors(); }
 
     //! The floors, as they see the present x. There must be targets.

@@ -10,6 +10,8 @@
 #include "design/wideband/band_floors-inl.h"
 #include "design/wideband/search_plans.h"
 
+#include <numeric>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::drip::HWY_NAMESPACE {
 
@@ -28,6 +30,7 @@ public:
     beam_precoder(const channel_modes& modes, const best_beams& beams, int cols)
         : d_modes(modes),
           d_beams(beams),
+          d_may_lose(loss_before_clipping(beams)),
           d_n_tx(beams.directions.rows()),
           d_n_users(modes.count()),
           d_cols(cols),
@@ -86,6 +89,19 @@ public:
     }
 
 private:
+    //! Clipping spreads some power evenly, so the start must lose less than the floors
+    //! allow. Near their reach, the steps' push makes up for most of that.
+    static double loss_before_clipping(const best_beams& beams)
+    {
+        using namespace floor_plan;
+        constexpr double least = 1e-3;
+        const double isotropic =
+            std::accumulate(beams.losses.begin(), beams.losses.end(), 0.0) /
+            beams.losses.size();
+        return std::max({ (beams.slack - spread_share * isotropic) / (1.0 - spread_share),
+                          loss_share * beams.slack - loss_reserve, least });
+    }
+
     //! H^H in the modes and the best beams' directions, by column, direction and mode.
     void load_channel()
     {
@@ -170,11 +186,9 @@ private:
         const double total = sum_of(power) + 1e-30;
         const double cost =
             d_setting.signal * std::max(1.0 - sum_of(served) / n_symbols, 1e-6);
-        const double may_lose = std::max(
-            floor_plan::loss_share * d_beams.slack - floor_plan::loss_reserve, 1e-3);
         return { std::log(d_setting.signal / n_symbols * total / floor_plan::power_share +
                           1e-30),
-                 std::min(std::log(sum_of(lost) / total / may_lose + 1e-30),
+                 std::min(std::log(sum_of(lost) / total / d_may_lose + 1e-30),
                           0.5 * std::log(floor_plan::cost_share * d_setting.most_cost /
                                          (cost + 1e-300))) };
     }
@@ -218,6 +232,7 @@ private:
 
     const channel_modes& d_modes;
     best_beams d_beams;
+    double d_may_lose;
     int d_n_tx;
     int d_n_users;
     int d_cols;

@@ -98,6 +98,8 @@ constexpr double power_share = 0.97;
 constexpr double loss_share = 0.62;
 constexpr double loss_reserve = 0.0063;
 constexpr double cost_share = 0.43;
+//! The share of the power that clipping spreads over all directions.
+constexpr double spread_share = 0.25;
 //! Its ridge is at least this times the typical curvature.
 constexpr double least_ridge = 0.0027;
 

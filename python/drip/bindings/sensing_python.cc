@@ -335,7 +335,8 @@ void bind_sensing(py::module_& m)
              "probability"_a)
         .def("reset", &radar_detector::reset, without_gil())
         .def("coverage", &radar_detector::coverage)
-        .def("reading", &radar_detector::reading, without_gil());
+        .def("reading", &radar_detector::reading, without_gil())
+        .def("bad_messages", &radar_detector::bad_messages);
 
     py::class_<radar_tracker, gr::block, gr::basic_block, radar_tracker::sptr>(
         m, "radar_tracker", "Tracks detections and closes the loop; see docs/sensing.md.")

@@ -23,6 +23,7 @@ class ClosedLoop:
             **{"min_sinr_db": graph.scenario.room.min_sinr_db, **keywords})
         self._recorders: list[EstimateRecorder] = []
         graph.feed(self.radar)
+        graph.msg_connect(graph.frontend, "skipped", self.radar, "skipped")
         if transmitter := getattr(graph, "transmitter", None):
             for port in ("scene", "sound"):
                 graph.msg_connect(self.radar, port, transmitter, port)

@@ -77,14 +77,15 @@ class radar_receiver(gr.hier_block2):
         self.coverage = detector.coverage
         self.set_false_alarm_probability = detector.set_false_alarm_probability
         for method in ("pin", "set_min_sinr_db", "set_angle_tolerance_deg",
-                       "set_speed_threshold_mps", "reading", "bad_messages"):
+                       "set_speed_threshold_mps", "reading"):
             setattr(self, method, getattr(self.tracker, method))
 
         for port in range(detector.input_signature().min_streams()):
             self.connect((self, port), (detector, port))
         self.msg_connect(detector, "detections", self.tracker, "detections")
-        self.message_port_register_hier_in("pin")
-        self.msg_connect(self, "pin", self.tracker, "pin")
+        for name, block in (("pin", self.tracker), ("skipped", detector)):
+            self.message_port_register_hier_in(name)
+            self.msg_connect(self, name, block, name)
         for name in ("scene", "sound", "tracks", "picture"):
             self.message_port_register_hier_out(name)
             self.msg_connect(self.tracker, name, self, name)
@@ -96,6 +97,10 @@ class radar_receiver(gr.hier_block2):
         """Forgets the learnt room and drops all tracks, as after a change of gain."""
         self.detector.reset()
         self.tracker.reset()
+
+    def bad_messages(self) -> int:
+        """The malformed messages that were dropped."""
+        return self.detector.bad_messages() + self.tracker.bad_messages()
 
     def tracks(self) -> list[drip.track]:
         """The confirmed tracks, as last estimated."""

@@ -121,7 +121,7 @@ class qa_gaps(gr_unittest.TestCase):
         graph = Station(radio, Bursts(radio.frame, 1), numbers, min_sinr_db=12)
         make = graph.sources[0].make
         graph.sources[0].make = lambda some: (make(some).T * heard(some)).T
-        graph.msg_connect(graph.frontend, "skipped", graph.radar.detector, "skipped")
+        graph.msg_connect(graph.frontend, "skipped", graph.radar, "skipped")
         scenes = listen(graph, graph.radar, "scene")
         with running(graph):
             wait_until(lambda: graph.radar.reading().time_s > last_s

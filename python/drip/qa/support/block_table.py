@@ -216,7 +216,7 @@ TABLE = dict(
     radar_detector=Row(
         lambda s: drip.radar_detector(**s.arrays, **s.searching, interval_len=s.interval,
                                       max_delay_samples=64),
-        SEARCH),
+        SEARCH, refusing_ports=("skipped",)),
     radar_tracker=Row(
         lambda s: drip.radar_tracker(), TRACKING,
         Flood("detections", detections(1.0), detections(2.0),
@@ -224,7 +224,7 @@ TABLE = dict(
     radar_receiver=Row(
         lambda s: drip.radar_receiver(s.frame, s.n_rx, interval_s=s.interval / 1e6,
                                       **s.ports, **s.searching),
-        dict(SEARCH, **TRACKING), refusing_ports=("pin",)),
+        dict(SEARCH, **TRACKING), refusing_ports=("pin", "skipped")),
     sigmf_recorder=Row(lambda s: drip.sigmf_recorder(str(s.folder / "out"), 1, 1e6, 1e9)),
     sigmf_player=Row(endless_recording),
     beampattern_sink=screen("beampattern_sink"),
