@@ -74,7 +74,7 @@ class qa_every_block(LinkTest):
             setters = {name for name in dir(rig.block) if name.startswith("set_")}
             self.assertLessEqual(setters - stock - {"set_note"}, set(rig.row.setters))
             ports = set(rig.ports()) - {"next", "frames", "calibrate"}
-            if rig.listener is not rig.block:
+            if rig.core is not rig.block:
                 ports -= {"channel", "detections"}  # wired within
             self.assertEqual(ports, set(rig.row.refusing_ports))
 

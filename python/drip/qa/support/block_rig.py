@@ -50,10 +50,13 @@ class BlockRig(gr.top_block):
         self.block = block = self.row.make(setting)
         # A hierarchical block's streams and messages end in these.
         self.core = getattr(block, "core", getattr(block, "detector", block))
-        self.listener = getattr(block, "tracker", self.core)
+        self.listeners = {
+            name: inner.to_basic_block()
+            for inner in (self.core, getattr(block, "tracker", self.core))
+            for name in pmt.to_python(inner.to_basic_block().message_ports_in())
+        }
         self.n_inputs = block.input_signature().min_streams()
         self.n_outputs = block.output_signature().min_streams()
-        self._deliver = self.listener.to_basic_block()._post
         self.posted = 0
         self.watchers = []
         self.pace = blocks.throttle(gr.sizeof_gr_complex, rate)
@@ -92,11 +95,10 @@ class BlockRig(gr.top_block):
             self.msg_connect(silent, "pdus", self.block, self.ports()[0])
 
     def ports(self):
-        names = pmt.to_python(self.listener.to_basic_block().message_ports_in())
-        return [name for name in names if name != "system"]
+        return [name for name in self.listeners if name != "system"]
 
     def post(self, port, message):
-        self._deliver(pmt.intern(port), message)
+        self.listeners[port]._post(pmt.intern(port), message)
         self.posted += 1
 
     def bad_messages(self):
