@@ -85,13 +85,14 @@ public:
     }
 
     //! After floors_price() has given one.
-    void start_on_beams(double first_penalty, double weight)
+    void start_on_beams(double first_penalty)
     {
         restart(first_penalty);
         x.copy_from(d_start.data());
         d_precoder->apply(cost.wanted(), x.data());
         fill_power();
-        floors().restart_at_best(weight);
+        floors().restart_at_best(d_precoder->first_share() * d_precoder->price() /
+                                 first_penalty);
         d_floors_bind = true;
         value = 0.0;
     }

@@ -63,7 +63,7 @@ public:
         load_channel();
         const double least_ridge =
             std::log(floor_plan::least_ridge * d_modes.typical_curvature());
-        d_binds = residuals(least_ridge, -INFINITY)[1] > 0.0;
+        d_binds = residuals(least_ridge, -INFINITY, 0.0)[1] > 0.0;
         if (d_binds)
             solve(least_ridge);
         return d_binds;
@@ -71,6 +71,9 @@ public:
 
     //! The floors' multipliers sum to this.
     double price() const { return d_price; }
+
+    //! The share of the price with which the steps begin.
+    double first_share() const { return d_first_share; }
 
     double slack() const { return d_beams.slack; }
 
@@ -126,8 +129,15 @@ private:
         constexpr double most_ratio = 7.0;
         double ridge = least_ridge + 1.0;
         double ratio = 1.5;
+        const double help = floor_plan::spare_power_help.at(d_beams.slack);
+        const auto residuals = [this, help](double log_ridge, double log_ratio) {
+            return this->residuals(log_ridge, log_ratio, help);
+        };
         for (int step = 0;; ++step) {
             const auto [power, floors] = residuals(ridge, ratio);
+            d_first_share = floor_plan::first_share *
+                            std::exp(floor_plan::spare_power_fade.at(d_beams.slack) *
+                                     std::min(power, 0.0));
             const bool has_spare_power = ridge == least_ridge && power < 0.0;
             if (step == max_steps || ((has_spare_power || std::abs(power) < tolerance) &&
                                       std::abs(floors) < tolerance))
@@ -153,7 +163,7 @@ private:
 
     //! The logarithms of the power, and of how much more the floors want, or the cost
     //! allows. Leaves the precoder.
-    std::array<double, 2> residuals(double log_ridge, double log_ratio)
+    std::array<double, 2> residuals(double log_ridge, double log_ratio, double spare_help)
     {
         const double ridge = std::exp(log_ridge);
         const double ratio = std::exp(log_ratio);
@@ -186,9 +196,10 @@ private:
         const double total = sum_of(power) + 1e-30;
         const double cost =
             d_setting.signal * std::max(1.0 - sum_of(served) / n_symbols, 1e-6);
-        return { std::log(d_setting.signal / n_symbols * total / floor_plan::power_share +
-                          1e-30),
-                 std::min(std::log(sum_of(lost) / total / d_may_lose + 1e-30),
+        const double log_power = std::log(d_setting.signal / n_symbols * total + 1e-30);
+        return { log_power - std::log(floor_plan::power_share),
+                 std::min(std::log(sum_of(lost) / total / d_may_lose + 1e-30) +
+                              spare_help * std::min(log_power, 0.0),
                           0.5 * std::log(floor_plan::cost_share * d_setting.most_cost /
                                          (cost + 1e-300))) };
     }
@@ -246,6 +257,7 @@ private:
     setting d_setting{};
     bool d_binds = false;
     double d_price = 0.0;
+    double d_first_share = 0.0;
 };
 
 } // namespace gr::drip::HWY_NAMESPACE

@@ -92,7 +92,7 @@ private:
             std::min(curvature * (plan_with_floors.first_penalty + rise), max_penalty);
         const double weight = floor_plan::first_share * price / penalty;
         d_enough = std::min(allowed.enough, d_most);
-        d_work.start_on_beams(penalty, weight);
+        d_work.start_on_beams(penalty);
         d_work.floor_budget =
             floor_plan::budget_factor * weight + floor_plan::least_budget;
     }

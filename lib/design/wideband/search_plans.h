@@ -100,6 +100,21 @@ constexpr double loss_reserve = 0.0063;
 constexpr double cost_share = 0.43;
 //! The share of the power that clipping spreads over all directions.
 constexpr double spread_share = 0.25;
+//! It is 0 up to a slack of the floors, the share of their reach that they can lose.
+struct slack_ramp {
+    double from;
+    double slope;
+    constexpr double at(double slack) const
+    {
+        return slack > from ? slope * (slack - from) : 0.0;
+    }
+};
+// The power that the precoder leaves over goes to the null space, where any push turns it
+// into the beams at no cost. Mild floors would so be passed by decibels, and their echoes
+// narrowed. So the precoder's power, to these exponents, scales the loss that it counts,
+// and the first push.
+constexpr slack_ramp spare_power_help{ 0.42, 0.75 };
+constexpr slack_ramp spare_power_fade{ 0.28, 20.0 };
 //! Its ridge is at least this times the typical curvature.
 constexpr double least_ridge = 0.0027;
 

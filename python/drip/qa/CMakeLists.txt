@@ -2,19 +2,19 @@
 # Every other test is in the quick tier, which must stay under two minutes on two cores.
 set(slow_tests qa_array_blocks qa_baselines qa_bench qa_bounds qa_check qa_closed_loop
   qa_dashboard qa_designer_limits qa_doctor qa_every_block qa_figures qa_grc_examples
-  qa_install qa_lab_guide qa_link_restarts qa_radio_detection qa_radio_link
-  qa_real_samples qa_released_flowgraphs qa_room_commands qa_room_link qa_room_loop
-  qa_room_numpy qa_run_command qa_shaped_design qa_shaped_link qa_shaped_loop
-  qa_shutdown qa_sweep qa_sweep_on_radio qa_tutorial qa_unused_settings
-  qa_virtual_front_ends qa_virtual_link qa_virtual_wideband qa_wideband_commands
-  qa_wideband_rates)
+  qa_install qa_lab_guide qa_link_restarts qa_priority qa_radio_detection qa_radio_link
+  qa_real_samples qa_released_flowgraphs qa_room_commands qa_room_floors qa_room_link
+  qa_room_loop qa_room_numpy qa_run_command qa_shaped_design qa_shaped_link
+  qa_shaped_loop qa_shutdown qa_slow_host qa_sweep qa_sweep_on_radio qa_tutorial
+  qa_unused_settings qa_virtual_front_ends qa_virtual_link qa_virtual_wideband
+  qa_wideband_commands qa_wideband_rates)
 # What these expect depends on a SIMD kernel's rounding, or on its number of lanes. They
 # also run on each narrower target, which scripts/qa skips if the host lacks it.
 set(kernel_tests qa_antenna_array qa_bounds qa_command_line qa_cube_detector
-  qa_designer_floors qa_designer_limits qa_designer_quality qa_wideband_floors
-  qa_multipath qa_radar_simulation
-  qa_released_files qa_sequence_generator qa_shaped_design qa_vector_ports
-  qa_wideband_generator qa_wideband_limits qa_wideband_quality)
+  qa_designer_floors qa_designer_limits qa_designer_quality qa_multipath
+  qa_radar_simulation qa_released_files qa_sequence_generator qa_shaped_design
+  qa_vector_ports qa_wideband_floors qa_wideband_generator qa_wideband_limits
+  qa_wideband_quality)
 set(narrower_targets AVX2 SSE4 EMU128 SCALAR)
 set(signs_of_the_virtual_radio
   "device_rig|grc_rig|link_rig|sensing_rig|drip_sim|virtual_args|Testbed")

@@ -39,6 +39,16 @@ class qa_wideband_floors(gr_unittest.TestCase):
             note(f"{under_db} dB under: {np.mean(held):.2%} of {len(held)} hold")
             self.assertGreaterEqual(np.mean(held), 0.99, under_db)
 
+    def test_mild_floors_are_not_overshot_with_spare_power(self):
+        for backoff_db in (0, 3):
+            response, gain, blocks = self.draw(8)
+            for floor_db in 40 + db(16) - np.array([4.5, 3.5, 2.5, 1.5]):
+                scene = drip.scene([drip.target(20, 0, floor_db)], [], -40)
+                made = designer(response, K, scene, gain=gain * 10 ** (-backoff_db / 20))
+                over_db = np.mean([sinr_db(x, scene, 4) - floor_db
+                                   for x in made.design(blocks).x.astype(complex)])
+                self.assertTrue(0 <= over_db < 0.5, (backoff_db, floor_db, over_db))
+
     def test_the_reach_has_its_closed_form(self):
         response, gain, _ = self.draw(1)
         whole_db = 40 + db(16)

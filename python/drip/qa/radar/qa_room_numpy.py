@@ -163,7 +163,7 @@ class qa_streams(gr_unittest.TestCase):
         graph.radar.reset()
         self.assertEqual(graph.radar.tracks(), [])
 
-    def test_two_people_in_line_are_one_target_to_the_designer(self):
+    def test_two_people_in_line_are_resolved_targets_to_the_designer(self):
         rng = np.random.default_rng(1)
         room = Room(9, [Person(polar(range_m, angle), [(2, *polar(speed, angle))], rng)
                         for range_m, angle, speed in ((5, 10, 1), (11, 13, 1.3))])
@@ -171,7 +171,9 @@ class qa_streams(gr_unittest.TestCase):
         scenes = listen(graph, graph.radar, "scene")
         self.assertEqual(
             graph.play(lambda: scenes.num_messages() == 5)[-1]["is_target"].sum(), 2)
-        np.testing.assert_allclose(dicts(scenes)[-1]["target_angles_deg"], [13], atol=1.5)
+        scene = dicts(scenes)[-1]
+        np.testing.assert_allclose(sorted(scene["target_angles_deg"]), [10, 13], atol=1.5)
+        self.assertTrue(scene["resolved"])
 
     def test_bad_settings_are_named(self):
         with self.assertRaisesRegex(ValueError, "interval_s is 0.016; it must hold 16"):
