@@ -29,6 +29,11 @@ public:
             finish(allowed.enough);
             if (!may_give_way || !work.floors_bind() || work.costs_at_most(allowed.most))
                 return;
+            if (d_quick.run(allowed, true) && work.costs_at_most(allowed.most))
+                return;
+            work.start();
+            work.heeds_floors = false;
+            return finish(allowed.enough);
         }
         if (d_quick.run(allowed, true))
             return;

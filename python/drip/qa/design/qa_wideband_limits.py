@@ -85,7 +85,8 @@ class qa_wideband_limits(gr_unittest.TestCase):
 
     def test_random_problems(self):
         count = 10000 if LONG else 300
-        statuses = self.check_random_problems(range(count))
+        # The last is a search for the optimum whose floors must give way altogether.
+        statuses = self.check_random_problems([*range(count), 8165])
         print(dict(statuses))
         self.assertGreater(statuses["ok"], count / 3)
         self.assertGreater(min(statuses["sinr_relaxed"], statuses["similarity_relaxed"]),
